@@ -1,0 +1,1 @@
+"""Speed and quality targets. Run them alone: python -m benchmarks [NAME ...]"""

@@ -1,0 +1,68 @@
+"""What every benchmark module uses. Each has `measure()`, which yields figures."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+
+
+class Figure(NamedTuple):
+    """`met` is None for a figure that has no target."""
+
+    what: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+
+class Finished(NamedTuple):
+    """A command's JSON, its wall time with start-up, and its largest process's peak memory."""
+
+    output: dict[str, Any]
+    wall: float
+    megabytes: float
+
+
+def expected_cost(case: str) -> float:
+    with (SHARED / "cases" / "expected.csv").open() as file:
+        return next(float(r["cost"]) for r in csv.DictReader(file) if r["file"] == f"{case}.json")
+
+
+def case_path(case: str) -> Path:
+    return SHARED / "cases" / f"{case}.json"
+
+
+def best_seconds(action: Callable[[], object], repeats: int = 5) -> float:
+    """The least wall time of several calls, after one that compiles and warms the caches."""
+    action()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        action()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def command(*arguments: object) -> Finished:
+    """Run `simlot ARGUMENTS --json` as a user would."""
+    words = [sys.executable, "-m", "simlot", *map(str, arguments), "--json"]
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(words, stdout=output, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, words)
+        output.seek(0)
+        kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
+        return Finished(json.load(output), wall, kilobytes / 1024)

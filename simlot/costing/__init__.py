@@ -1,0 +1,1 @@
+"""A plan's exact expected cost, and its nominal cost."""

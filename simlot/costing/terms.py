@@ -1,0 +1,46 @@
+"""The costs that no lead time changes: purchase and ordering."""
+
+from collections import defaultdict
+
+from simlot.model.lines import Line
+from simlot.model.scenario import Scenario
+
+
+def purchase_cost(scenario: Scenario, lines: list[Line]) -> float:
+    """Prices and shipping, less the credit for what the plan's orders leave over."""
+    paid = 0.0
+    bought: dict[str, float] = defaultdict(float)
+    left = {name: item.opening_stock for name, item in scenario.items.items()}
+    for _, name, point in scenario.demand_points():
+        left[name] -= sum(point.demand or ())
+    for (supplier, site, due, _), item, quantity, _ in lines:
+        if supplier is not None:
+            left[item] += quantity
+        if due is None:
+            continue
+        if supplier is not None:
+            bought[item] += quantity
+            offer = scenario.suppliers[supplier].offer(item)
+            assert offer is not None
+            paid += quantity * scenario.at(offer.price, due)
+        elif site is not None:
+            paid += quantity * scenario.at(scenario.retailers[site].items[item].shipping_cost, due)
+    spare = {item: min(left[item], bought[item]) for item in bought if left[item] > 0}
+    return paid - sum(quantity * scenario.lowest_price(item) for item, quantity in spare.items())
+
+
+def ordering_cost(scenario: Scenario, lines: list[Line]) -> float:
+    """One order cost for each shipment, and an offer's own for each of its lines."""
+    total = 0.0
+    seen = set()
+    for shipment, item, _, _ in lines:
+        supplier, site, due, _ = shipment
+        if due is None:
+            continue
+        if shipment not in seen:
+            seen.add(shipment)
+            source = scenario.retailers[site] if site else scenario.suppliers[supplier or ""]
+            total += scenario.at(source.order_cost, due)
+        if supplier is not None and (offer := scenario.suppliers[supplier].offer(item)):
+            total += scenario.at(offer.order_cost, due)
+    return total

@@ -1,0 +1,1 @@
+"""Scenario files, tables, purchase history and exports."""

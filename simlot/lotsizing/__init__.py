@@ -1,0 +1,1 @@
+"""Quantities and suppliers, with each lead time taken as certain."""

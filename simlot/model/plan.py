@@ -1,0 +1,142 @@
+"""A plan, and the result that every solver returns."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, model_validator
+
+from simlot.model.calendar import Date
+from simlot.model.errors import InputError
+from simlot.model.fields import Amount, Flag, Format, Name, Period, Record, explained, plain
+from simlot.model.limits import FORMAT
+from simlot.model.scenario import Scenario, dated_entries
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Order(Record):
+    """One line of a plan: from a `supplier`, or from the warehouse to the retailer `site`.
+
+    `late` marks demand that nothing released today can reach in time. The dates only repeat the
+    periods, for people to read.
+    """
+
+    item: Name
+    supplier: Name | None = None
+    site: Name | None = None
+    quantity: Amount
+    due: Period
+    release: Period
+    late: Flag = False
+    due_date: Date | None = None
+    release_date: Date | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> "Order":
+        if (self.supplier is None) == (self.site is None):
+            raise ValueError("give either a supplier or, for a retailer's order, a site")
+        return self
+
+    @property
+    def planned_lead_time(self) -> int:
+        return self.due - self.release
+
+
+class Plan(Record):
+    """Orders, and each item's safety stock (at the warehouse, where there are retailers)."""
+
+    format: Format = FORMAT
+    safety_stock: dict[Name, Amount] = Field(default_factory=dict)
+    orders: tuple[Order, ...] = Field(repr=False)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _validate(cls, data: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return handler(data)
+        except ValidationError as error:
+            raise explained(error) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan as its JSON file holds it."""
+        document = {key: plain(value) for key, value in self}
+        return document | {"orders": document.pop("orders")}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each order, with its planned lead time."""
+        import pandas as pd
+
+        rows = [dict(order, planned_lead_time=order.planned_lead_time) for order in self.orders]
+        frame = pd.DataFrame(rows, columns=[*Order.model_fields, "planned_lead_time"])
+        optional = ("site", "late", "due_date", "release_date")
+        return frame.drop(columns=[key for key in optional if not any(row[key] for row in rows)])
+
+
+class Costs(Record):
+    """A cost's parts. Shipping to retailers counts as purchase."""
+
+    purchase: float
+    ordering: float
+    holding: float
+    backlog: float
+
+    @property
+    def total(self) -> float:
+        return self.purchase + self.ordering + self.holding + self.backlog
+
+
+class Result(Plan):
+    """A plan with its cost.
+
+    `exact` is false for a cost estimated by simulation, which has a `standard_error`, and for one
+    computed to within `error_bound`. `lower_bound` and `optimal` are set only with a proof.
+    `details` holds what only one method reports. `failed` names items left without a plan.
+    """
+
+    method: str
+    seed: int = 0
+    seconds: float = 0.0
+    cost: float
+    exact: bool = True
+    standard_error: float | None = None
+    error_bound: float | None = None
+    lower_bound: float | None = None
+    optimal: bool = False
+    fill_rate: float
+    costs: Costs
+    details: dict[str, Any] = Field(default_factory=dict, repr=False)
+    warnings: tuple[str, ...] = ()
+    failed: dict[str, str] = Field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        document = super().to_dict()
+        return document | {key: document.pop(key) for key in ("safety_stock", "orders")}
+
+
+def plan_from_document(document: Any, scenario: Scenario) -> Plan:
+    """The plan in a plan or result file; its dates are read on the scenario's calendar."""
+    if not isinstance(document, Mapping):
+        raise InputError('a plan is a table with "orders"; this is not a table')
+    # A result's figures are recomputed, never trusted, so any of them may be absent or stale.
+    figures = Result.model_fields.keys() - Plan.model_fields.keys()
+    kept = {key: value for key, value in document.items() if key not in figures}
+    if "orders" not in kept and "items" in kept:
+        raise InputError("this is a scenario, not a plan; make a plan with simlot optimize")
+    if isinstance(orders := kept.get("orders"), list | tuple):
+        kept["orders"] = dated_entries(orders, "orders", scenario.calendar, scenario.first_period)
+    return Plan.model_validate(kept)
+
+
+def dated(scenario: Scenario, orders: tuple[Order, ...]) -> tuple[Order, ...]:
+    """The orders with their dates on the scenario's calendar, where it has one."""
+    if scenario.calendar is None:
+        return orders
+    periods = {period for order in orders for period in (order.due, order.release)}
+    dates = {period: scenario.date_of(period) for period in periods}
+    return tuple(
+        order.model_copy(
+            update={"due_date": dates[order.due], "release_date": dates[order.release]}
+        )
+        for order in orders
+    )

@@ -1,0 +1,199 @@
+"""The scenario: everything that is given, whatever file it came from."""
+
+import datetime as dt
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from pydantic import ValidationError, ValidatorFunctionWrapHandler, model_validator
+
+from simlot.model.calendar import Calendar, as_period
+from simlot.model.errors import InputError
+from simlot.model.fields import Format, Name, Period, Record, explained, plain, whole
+from simlot.model.law import Law
+from simlot.model.limits import FORMAT, MAX_ITEMS
+from simlot.model.parties import Item, Offer, OpenOrder, Retailer, RetailerItem, Supplier
+from simlot.model.scenario_checks import check_scenario
+
+T = TypeVar("T")
+
+
+class Scenario(Record):
+    """Demand, costs and suppliers. `Scenario(**document)` takes what a scenario file holds."""
+
+    format: Format = FORMAT
+    name: Name | None = None
+    first_period: Period = 1
+    calendar: Calendar | None = None
+    earliest_release: Period | None = None
+    safety_stock_from: Period | None = None
+    holding_until: Period | None = None
+    items: dict[Name, Item]
+    suppliers: dict[Name, Supplier]
+    retailers: dict[Name, Retailer] = {}  # noqa: RUF012 (pydantic copies defaults)
+    open_orders: tuple[OpenOrder, ...] = ()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _validate(cls, data: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        if isinstance(data, Mapping):
+            if isinstance(items := data.get("items"), Mapping) and len(items) > MAX_ITEMS:
+                raise InputError(
+                    f"items: {len(items):,} is past the limit of {MAX_ITEMS:,} items; "
+                    "split the scenario"
+                )
+            data = _with_dates_as_periods(data)
+        try:
+            scenario = handler(data)
+        except ValidationError as error:
+            raise explained(error) from None
+        check_scenario(scenario)
+        return scenario
+
+    def to_dict(self) -> dict[str, Any]:
+        """The scenario as a JSON file holds it; `Scenario(**that)` is equal to this one."""
+        return {"format": FORMAT} | plain(self)
+
+    # Time
+
+    @property
+    def periods(self) -> int:
+        """The horizon's length."""
+        return len(next(self.demand_points())[2].demand or ())
+
+    @property
+    def last_period(self) -> int:
+        return self.first_period + self.periods - 1
+
+    @property
+    def last_holding_period(self) -> int:
+        return self.last_period if self.holding_until is None else self.holding_until
+
+    @property
+    def free_safety_stock_from(self) -> int | None:
+        """When safety stock appears unbought; None in live planning, where orders buy it."""
+        if self.earliest_release is not None:
+            return None
+        return self.first_period if self.safety_stock_from is None else self.safety_stock_from
+
+    def at(self, value: T | tuple[T, ...], period: int) -> T:
+        """A per-period value in one period; outside the horizon, the nearest period's."""
+        if not isinstance(value, tuple):
+            return value
+        return value[min(max(period - self.first_period, 0), len(value) - 1)]
+
+    def over(
+        self, value: float | tuple[float, ...], periods: np.ndarray | None = None
+    ) -> np.ndarray:
+        """A per-period value in each of the periods (default: the horizon's)."""
+        if periods is None:
+            periods = np.arange(self.first_period, self.last_period + 1)
+        values = np.atleast_1d(np.asarray(value, dtype=float))
+        return values.take(periods - self.first_period, mode="clip")
+
+    def date_of(self, period: int) -> dt.date | None:
+        return self.calendar.date_after(period - self.first_period) if self.calendar else None
+
+    def label(self, period: int) -> str:
+        """A period as a message shows it: with its date, where there is a calendar."""
+        return f"period {period}" + (f" ({self.date_of(period)})" if self.calendar else "")
+
+    # Who needs and who sells what
+
+    def demand_points(self) -> Iterator[tuple[str | None, str, Item | RetailerItem]]:
+        """Each (site, item's name, item) with a demand list; the site is None without retailers."""
+        if not self.retailers:
+            yield from ((None, name, item) for name, item in self.items.items())
+        for site, retailer in self.retailers.items():
+            yield from ((site, name, item) for name, item in retailer.items.items())
+
+    def offers(self, item: str) -> dict[str, Offer]:
+        """The item's offers, by supplier."""
+        found = ((name, supplier.offer(item)) for name, supplier in self.suppliers.items())
+        return {name: offer for name, offer in found if offer is not None}
+
+    def law(self, supplier: str, item: str, due: int) -> Law:
+        return self.at(self.suppliers[supplier].lead_time_of(item), due)
+
+    def open_order_law(self, order: OpenOrder) -> Law:
+        """The law from release, given that the order had not arrived before `first_period`."""
+        law = self.law(order.supplier, order.item, order.release)
+        return law.at_least(self.first_period - order.release)
+
+    def lowest_price(self, item: str) -> float:
+        """The price at which units left over are credited."""
+        return min((float(np.min(offer.price)) for offer in self.offers(item).values()), default=0)
+
+    def laws(self) -> Iterator[Law]:
+        """Every law that an order can meet."""
+        sources = [retailer.lead_time for retailer in self.retailers.values()]
+        for supplier in self.suppliers.values():
+            sources += map(supplier.lead_time_of, supplier.offers or [""])
+        for source in sources:
+            yield from source if isinstance(source, tuple) else (source,)
+
+    @property
+    def has_random_lead_times(self) -> bool:
+        return not all(law.is_certain for law in self.laws())
+
+    @property
+    def needs_simulation(self) -> str | None:
+        """The field for which the scenario has no exact cost, or None where it has one."""
+        if any(item.demand_cv for item in self.items.values()):
+            return "demand_cv"
+        if not all(supplier.overtaking for supplier in self.suppliers.values()):
+            return "overtaking"
+        if self.has_random_lead_times:
+            if self.retailers:
+                return "retailers"
+            if any(supplier.correlation for supplier in self.suppliers.values()):
+                return "correlation"
+        return None
+
+    def only(self, items: Iterable[str]) -> Self:
+        """The part of the scenario that concerns these items."""
+        kept = {name: self.items[name] for name in items}
+        suppliers = {}
+        for name, supplier in self.suppliers.items():
+            offers = {item: supplier.offers[item] for item in kept if item in supplier.offers}
+            if offers or not supplier.offers:
+                suppliers[name] = supplier.model_copy(update={"offers": offers})
+        retailers = {}
+        for name, retailer in self.retailers.items():
+            if sold := {item: retailer.items[item] for item in kept if item in retailer.items}:
+                retailers[name] = retailer.model_copy(update={"items": sold})
+        open_orders = tuple(order for order in self.open_orders if order.item in kept)
+        parts = {"items": kept, "suppliers": suppliers, "retailers": retailers}
+        return self.model_copy(update={**parts, "open_orders": open_orders})
+
+
+def _with_dates_as_periods(data: Mapping[str, Any]) -> Mapping[str, Any]:
+    try:
+        calendar = Calendar.model_validate(data["calendar"]) if data.get("calendar") else None
+    except ValidationError as error:
+        raise InputError(f"calendar: {explained(error)}") from None
+    try:
+        first = whole(data.get("first_period", 1))
+    except ValueError as error:
+        raise InputError(f"first_period: {error}") from None
+    changed = dict(data)
+    for key in data.keys() & {"earliest_release", "safety_stock_from", "holding_until"}:
+        changed[key] = as_period(data[key], key, calendar, first)
+    if isinstance(orders := data.get("open_orders"), list | tuple):
+        changed["open_orders"] = dated_entries(orders, "open_orders", calendar, first)
+    return changed
+
+
+def dated_entries(
+    entries: Iterable[Any], place: str, calendar: Calendar | None, first_period: int
+) -> list[Any]:
+    """Orders as a file holds them, with each `due` or `release` date turned into its period."""
+    changed = []
+    for position, entry in enumerate(entries, 1):
+        if isinstance(entry, Mapping):
+            entry = dict(entry)
+            for key in entry.keys() & {"due", "release"}:
+                where = f"{place}[{position}].{key}"
+                entry[key] = as_period(entry[key], where, calendar, first_period)
+        changed.append(entry)
+    return changed

@@ -1,0 +1,1 @@
+"""What every solver needs of the machine: compiling, time, progress and cores."""

@@ -1,0 +1,84 @@
+"""The time that a solve may take, and Ctrl-C as a request to stop early."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+class _Process:
+    """What all budgets in this process share."""
+
+    start_up_seconds = 0.0
+    interrupted = False
+    # In a worker: a file that the parent creates on Ctrl-C.
+    stop_file: Path | None = None
+
+
+def now() -> float:
+    """A clock that stands still while kernels compile or load: that is start-up, not solving."""
+    return time.perf_counter() - _Process.start_up_seconds
+
+
+def discount(seconds: float) -> None:
+    _Process.start_up_seconds += seconds
+
+
+def interrupted() -> bool:
+    return _Process.interrupted or bool(_Process.stop_file and _Process.stop_file.exists())
+
+
+def watch(stop_file: Path | None) -> None:
+    _Process.stop_file = stop_file
+
+
+class Budget:
+    """Seconds from now, or no limit. A search asks `expired` often and returns its best so far."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self.seconds = math.inf if seconds is None else seconds
+        self._start = now()
+
+    @property
+    def limited(self) -> bool:
+        return math.isfinite(self.seconds)
+
+    @property
+    def elapsed(self) -> float:
+        return max(0.0, now() - self._start)
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if interrupted() else max(0.0, self.seconds - self.elapsed)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining <= 0
+
+    def share(self, fraction: float) -> "Budget":
+        """A budget for one stage: that fraction of what remains."""
+        return Budget(self.remaining * fraction if self.limited else None)
+
+
+@contextmanager
+def stopping_on_interrupt() -> Iterator[None]:
+    """Make the first Ctrl-C expire every budget. A second one raises KeyboardInterrupt."""
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if not on_main_thread or signal.getsignal(signal.SIGINT) is _on_interrupt:
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, _on_interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+        _Process.interrupted = False
+
+
+def _on_interrupt(*_: object) -> None:
+    if _Process.interrupted:
+        raise KeyboardInterrupt
+    _Process.interrupted = True

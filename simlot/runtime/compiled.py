@@ -1,0 +1,94 @@
+"""`@compiled`: Numba with a disk cache that is safe to rely on."""
+
+import hashlib
+import logging
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from simlot.runtime.budget import discount
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def compiled(function: F) -> F:
+    """Compile on the first call, release the GIL, and keep the code on disk where that can be."""
+    root, usual = _cache_root(), numba.config.CACHE_DIR
+    # Numba notices changes to a kernel's own file only, so the others it calls name the folder.
+    numba.config.CACHE_DIR = str(root / _imported_sources(function)) if root else usual
+    try:
+        return cast(F, numba.njit(cache=bool(root), nogil=True, error_model="numpy")(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def _imported_sources(function: Callable[..., Any]) -> str:
+    files: set[str] = set()
+    waiting = [function]
+    while waiting:
+        current = waiting.pop()
+        if current.__code__.co_filename not in files:
+            files.add(current.__code__.co_filename)
+            values = current.__globals__.values()
+            waiting += [
+                v.py_func for v in values if isinstance(v, numba.core.dispatcher.Dispatcher)
+            ]
+    files.discard(function.__code__.co_filename)
+    sources = b"".join(Path(name).read_bytes() for name in sorted(files))
+    return hashlib.sha256(sources).hexdigest()[:12]
+
+
+@cache
+def _cache_root() -> Path | None:
+    """The first writable folder: the user's choice, the package's own, the user's cache."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    package = Path(__file__).parents[1] / "__pycache__" / "kernels"
+    for folder in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), package, Path(home, "simlot"))):
+        try:
+            Path(folder).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return Path(folder)
+    return None
+
+
+class _StopsTheClock(event.Listener):
+    """Numba holds its lock to compile or load. The lock nests, so only the outermost counts."""
+
+    depth = 0
+    since = 0.0
+
+    def on_start(self, _: event.Event) -> None:
+        if not self.depth:
+            self.since = time.perf_counter()
+        self.depth += 1
+
+    def on_end(self, _: event.Event) -> None:
+        self.depth -= 1
+        if not self.depth:
+            discount(time.perf_counter() - self.since)
+
+
+class _SaysItCompiles(event.Listener):
+    said = False
+
+    def on_start(self, happening: event.Event) -> None:
+        if not self.said and happening.data["dispatcher"].py_func.__module__.startswith("simlot."):
+            self.said = True
+            again = "only the first run does" if _cache_root() else "set NUMBA_CACHE_DIR to keep it"
+            logging.getLogger("simlot").info("Compiling the fast code for this job (%s).", again)
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+event.register("numba:compiler_lock", _StopsTheClock())
+event.register("numba:compile", _SaysItCompiles())

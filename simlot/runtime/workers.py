@@ -1,0 +1,96 @@
+"""Independent tasks on this machine's cores, or on a Dask cluster."""
+
+import signal
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from threading import Event, Thread
+from typing import TypeVar
+
+from simlot.model.errors import InputError
+from simlot.runtime.budget import interrupted, watch
+from simlot.runtime.progress import listening, report_progress
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where tasks run: `jobs` processes here (default: all cores), or the Dask `cluster`."""
+
+    jobs: int | None = None
+    cluster: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and self.jobs < 1:
+            raise InputError(f"jobs: {self.jobs} is too few; use 1 or more, or leave it out")
+
+    @property
+    def count(self) -> int:
+        """How many tasks run at once."""
+        if self.cluster:
+            from simlot.runtime.cluster import thread_count
+
+            return thread_count(self.cluster)
+        from joblib import cpu_count
+
+        return self.jobs or cpu_count()
+
+    def if_worth(self, seconds: float) -> "Workers":
+        """These workers, or this process alone for work shorter than starting others."""
+        return self if self.cluster or seconds > 4 else Workers(1)
+
+    def map(self, function: Callable[[T], R], tasks: Sequence[T], stage: str = "") -> Iterator[R]:
+        """The results in the tasks' order, each as soon as it is ready."""
+        if self.cluster:
+            from simlot.runtime.cluster import map_on_cluster
+
+            results = map_on_cluster(self.cluster, function, tasks)
+        elif len(tasks) <= 1:
+            yield from map(function, tasks)
+            return
+        elif self.count == 1:
+            results = (_quietly(function, task) for task in tasks)
+        else:
+            results = _map_on_cores(min(self.count, len(tasks)), function, tasks)
+        for done, result in enumerate(results, 1):
+            report_progress(stage, done / len(tasks))
+            yield result
+
+
+def _quietly(function: Callable[[T], R], task: T) -> R:
+    with listening(None):
+        return function(task)
+
+
+def _map_on_cores(jobs: int, function: Callable[[T], R], tasks: Sequence[T]) -> Iterator[R]:
+    from joblib import Parallel, delayed, parallel_config
+
+    finished = Event()
+    with tempfile.TemporaryDirectory() as folder:
+        stop_file = Path(folder, "stop")
+
+        def pass_on_interrupt() -> None:
+            while not finished.wait(0.05):
+                if interrupted():
+                    stop_file.touch()
+                    return
+
+        messenger = Thread(target=pass_on_interrupt, daemon=True)
+        messenger.start()
+        try:
+            # A terminal sends Ctrl-C to the workers too; they must stop by their budgets instead.
+            ignore = (signal.SIGINT, signal.SIG_IGN)
+            with parallel_config("loky", initializer=signal.signal, initargs=ignore):
+                pool = Parallel(jobs, return_as="generator", batch_size=1, max_nbytes=None)
+            yield from pool(delayed(_in_worker)(function, task, stop_file) for task in tasks)
+        finally:
+            finished.set()
+            messenger.join()
+
+
+def _in_worker(function: Callable[[T], R], task: T, stop_file: Path) -> R:
+    watch(stop_file)
+    return function(task)

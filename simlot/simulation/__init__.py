@@ -1,0 +1,1 @@
+"""Replaying plans under sampled lead times."""

@@ -1,0 +1,1 @@
+"""Work that takes several solves: the whole run, sensitivity, the papers' tables."""

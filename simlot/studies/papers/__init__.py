@@ -1,0 +1,1 @@
+"""The papers' examples and tables, recomputed beside the printed figures."""
