@@ -1,0 +1,48 @@
+"""A plan as a list of orders to act on."""
+
+from typing import TYPE_CHECKING
+
+from simlot.files.source import Location, as_path
+from simlot.files.write import write_frames, write_json
+from simlot.model.plan import Order, Plan, dated
+from simlot.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def orders_frame(scenario: Scenario, plan: Plan) -> "pd.DataFrame":
+    """The orders by release, with the dates and the status where the scenario has them."""
+    import pandas as pd
+
+    columns = ["item", "supplier", "site", "quantity", "due", "release", "planned_lead_time"]
+    if not scenario.retailers:
+        columns.remove("site")
+    if scenario.calendar:
+        columns += ["due_date", "release_date"]
+    orders = sorted(dated(scenario, plan.orders), key=lambda order: (order.release, order.due))
+    rows = [[getattr(order, key) for key in columns] for order in orders]
+    frame = pd.DataFrame(rows, columns=columns)
+    if (today := scenario.earliest_release) is not None:
+        frame["status"] = [_status(order, today) for order in orders]
+    return frame
+
+
+def _status(order: Order, today: int) -> str:
+    if order.late:
+        return "already late"
+    return "release now" if order.release <= today else ""
+
+
+def write_plan(path: Location, scenario: Scenario, result: Plan) -> None:
+    """By the name's suffix: the whole result (.json), or its orders (.csv, .xlsx)."""
+    if as_path(path).suffix.lower() == ".json":
+        write_json(path, result.to_dict())
+        return
+    import pandas as pd
+
+    sheets = {"orders": orders_frame(scenario, result)}
+    if any(result.safety_stock.values()):
+        stocks = list(result.safety_stock.items())
+        sheets["safety_stock"] = pd.DataFrame(stocks, columns=["item", "safety_stock"])
+    write_frames(path, None, sheets)
