@@ -1,0 +1,62 @@
+"""Lot sizing's entry point: choose the method, run it, and price what it returns."""
+
+from simlot.lotsizing.netting import net
+from simlot.lotsizing.options import DEFAULTS, Options
+from simlot.model.errors import MethodError, shown, suggest
+from simlot.model.plan import Result
+from simlot.model.scenario import Scenario
+from simlot.runtime.budget import Budget
+from simlot.runtime.workers import Workers
+
+METHODS = (
+    "auto",
+    "lot-for-lot",
+    "period-order-quantity",
+    "silver-meal",
+    "wagner-whitin",
+    "enumerate",
+    "h1",
+    "h2",
+    "echelon-dp",
+    "echelon-heuristic",
+    "branch-and-bound",
+    "partition",
+    "mip",
+)
+_THIS_PROCESS = Workers(1)
+
+
+def size_lots(
+    scenario: Scenario,
+    method: str = "auto",
+    *,
+    budget: Budget,
+    seed: int = 0,
+    workers: Workers = _THIS_PROCESS,
+    options: Options = DEFAULTS,
+) -> Result:
+    """Quantities and suppliers that allow no shortage, at their nominal cost."""
+    if method not in METHODS:
+        raise MethodError(f"method: unknown method {shown(method)}; {suggest(method, METHODS)}")
+    options.check(method)
+    if scenario.retailers or method == "branch-and-bound":
+        from simlot.lotsizing.warehouse.solve import solve_warehouse
+
+        result = solve_warehouse(scenario, method, budget=budget, seed=seed, options=options)
+    elif method == "partition":
+        from simlot.lotsizing.partition.solve import solve_partition
+
+        result = solve_partition(scenario, budget=budget, options=options)
+    else:
+        from simlot.lotsizing.problem import Solution
+        from simlot.lotsizing.rules import RULES, by_rule
+        from simlot.lotsizing.wagner_whitin import wagner_whitin
+
+        netted = net(scenario)
+        p = netted.problem
+        if method in RULES or p.has_limits:
+            solution = Solution(by_rule(p, RULES.get(method, RULES["silver-meal"])))
+        else:
+            solution = Solution(wagner_whitin(p), optimal=p.items == 1)
+        result = netted.result(solution, method)
+    return result.model_copy(update={"seconds": budget.elapsed, "seed": seed})
