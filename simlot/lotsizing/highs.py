@@ -82,7 +82,13 @@ class Model:
         self.entries(rows, small, 1)
         self.entries(rows, large, -np.asarray(factor))
 
-    def arrays(self) -> tuple[Any, ...]:
+    def cost_scale(self) -> float:
+        """HiGHS's tolerances are absolute, so very small or very large costs are rescaled."""
+        sizes = np.abs(np.concatenate([block[0] for block in self._columns]))
+        usual = float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
+        return 1.0 if 0.1 <= usual <= 1e6 else 2.0 ** (7 - round(math.log2(usual)))
+
+    def arrays(self, scale: float = 1.0) -> tuple[Any, ...]:
         """The arguments of `Highs.passModel`: stored by column, to be minimised, no offset."""
         cost, lower, upper, integer = _joined(self._columns)
         row, column, value = _joined(self._entries)
@@ -90,7 +96,7 @@ class Model:
         first = np.searchsorted(column[order], np.arange(self.column_count))
         return (
             *(self.column_count, self.row_count, self.entry_count, 1, 1, 0.0),
-            *(cost, lower, upper, *_joined(self._rows)),
+            *(cost * scale, lower, upper, *_joined(self._rows)),
             *(first.astype(np.int32), row[order].astype(np.int32), value[order]),
             integer.astype(np.int32),
         )
@@ -123,12 +129,15 @@ def minimise(
     if budget.expired:
         return Answer()
     exact = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
-    task = Task(model.arrays(), start, exact | settings, steps)
+    scale = model.cost_scale()
+    task = Task(model.arrays(scale), start, exact | settings, steps)
     if model.entry_count > _LARGE:
         from simlot.lotsizing.highs_process import run_apart
 
-        return run_apart(task, budget)
-    return run(task, budget)
+        answer = run_apart(task, budget)
+    else:
+        answer = run(task, budget)
+    return answer._replace(objective=answer.objective / scale, bound=answer.bound / scale)
 
 
 def run(task: Task, budget: Budget, tell: Callable[[Answer], None] | None = None) -> Answer:

@@ -188,7 +188,7 @@ def _holding(scenario: Scenario, periods: int) -> tuple[np.ndarray, np.ndarray]:
 def _requirements(
     scenario: Scenario, first_due: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
-    """Net demand, each item's late quantity, and warnings of the shortages that cannot be helped."""
+    """Net demand, each item's late quantity, and warnings of unavoidable shortages."""
     horizon, items = scenario.periods, scenario.items
     demand = np.zeros((len(items), max(horizon, first_due.max() + 1)))
     demand[:, :horizon] = [item.demand for item in items.values()]

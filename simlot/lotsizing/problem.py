@@ -138,12 +138,20 @@ class Problem:
             + (self.leftover * stock[:, -1]).sum()
         )
 
+    def setups(self, opened: np.ndarray | bool = False) -> np.ndarray:
+        """[offer, period]: an order's fixed cost, where the `opened` deliveries are paid for."""
+        return np.where(opened, 0.0, self.order_cost)[self.lane] + self.line_cost
+
+    def cheapest(self, *candidates: Lots | None) -> Lots:
+        """The first of the cheapest."""
+        return min((lots for lots in candidates if lots is not None), key=self.cost)
+
     def allows(self, lots: Lots) -> bool:
         """Whether lots that meet their minimums and multiples also meet demand and capacity."""
-        supplied = np.cumsum(self.receipts(lots), axis=1) * (1 + 100 * ROUNDING)
+        supplied = np.cumsum(self.receipts(lots), axis=1) * (1 + 10 * ROUNDING)
         return bool(
             (supplied >= np.cumsum(self.demand, axis=1)).all()
-            and (self.loads(lots) <= self.capacity * (1 + 100 * ROUNDING)).all()
+            and (self.loads(lots) <= self.capacity * (1 + 10 * ROUNDING)).all()
         )
 
     # Smaller problems
@@ -207,3 +215,8 @@ def net_of(demand: np.ndarray, receipts: np.ndarray, first: np.ndarray | int = 0
     # Differences of sums carry rounding, which must neither force an order nor alter a quantity.
     noise = 1e-14 * total
     return np.where(np.abs(net - demand) <= noise, demand, np.where(net <= noise, 0.0, net))
+
+
+def closes(cost: float, bound: float) -> bool:
+    """Whether the bound proves the cost optimal, to within the rounding of long sums."""
+    return cost - bound <= 1e-10 * abs(cost)

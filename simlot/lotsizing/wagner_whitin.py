@@ -25,7 +25,7 @@ def wagner_whitin(problem: Problem, setup: np.ndarray | None = None) -> Lots:
     `setup` [offer, period] replaces an order's fixed cost. Ties go to the later order.
     """
     if setup is None:
-        setup = problem.order_cost[problem.lane] + problem.line_cost
+        setup = problem.setups()
     programme = _programme if setup.size <= _SMALL else _compiled_programme()
     found = programme(problem.demand, problem.holding, problem.first_offer, problem.price, setup)
     return Lots(*found)

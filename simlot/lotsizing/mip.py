@@ -1,0 +1,44 @@
+"""The whole problem as one mixed-integer programme, in HiGHS."""
+
+import math
+
+import numpy as np
+
+from simlot.lotsizing.problem import Lots, Problem, Solution
+from simlot.lotsizing.programmes.arcs import arcs_of
+from simlot.lotsizing.programmes.facility import solve_facility
+from simlot.lotsizing.programmes.feasibility import first_plan
+from simlot.lotsizing.programmes.flows import Flows
+from simlot.lotsizing.programmes.verdict import judged
+from simlot.model.errors import MethodError
+from simlot.runtime.budget import Budget
+
+# HiGHS needs a kilobyte or two for each arc, and several for each possible order.
+MAX_ARCS = 1_500_000
+MAX_ORDERS = 600_000
+_FLOW_ARCS = 300_000
+
+
+def solve_mip(
+    problem: Problem, budget: Budget, *, start: Lots | None = None, steps: float = math.inf
+) -> Solution | None:
+    """The best lots found, even with no time at all; None with a proof that there are none.
+
+    For a sub-problem, see `Problem.between`, `Problem.with_deliveries` and `dataclasses.replace`.
+    `start` must be lots that the problem allows; `steps` is as in `highs.minimise`.
+    """
+    arcs = None if problem.has_limits else arcs_of(problem, MAX_ARCS)
+    if arcs is None and (not problem.has_limits or np.isfinite(problem.price).sum() > MAX_ORDERS):
+        raise MethodError(
+            f"method mip: {len(problem.item):,} offers over {problem.periods:,} periods make a "
+            "programme too large for memory; use method auto"
+        )
+    if start is None and (start := first_plan(problem, budget)) is None:
+        return None
+    if budget.expired:
+        return Solution(start)
+    if arcs is not None:
+        return solve_facility(problem, arcs, start, budget, steps)
+    flows = Flows(problem, _FLOW_ARCS)
+    found, answer = flows.solve(budget, start, steps)
+    return judged(problem, problem.cheapest(found, start), answer, flows.constant)

@@ -1,0 +1,1 @@
+"""The methods of Basnet and Leung, and of Lin, Huh and Wan."""

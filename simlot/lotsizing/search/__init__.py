@@ -1,0 +1,1 @@
+"""The default method for items that share order costs or capacity."""

@@ -1,0 +1,1 @@
+"""Exact programmes for one item with minimums, multiples or capacity."""
