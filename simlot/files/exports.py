@@ -1,5 +1,6 @@
 """A plan as a list of orders to act on."""
 
+import logging
 from typing import TYPE_CHECKING
 
 from simlot.files.source import Location, as_path
@@ -9,6 +10,8 @@ from simlot.model.scenario import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
+
+log = logging.getLogger("simlot")
 
 
 def orders_frame(scenario: Scenario, plan: Plan) -> "pd.DataFrame":
@@ -45,4 +48,6 @@ def write_plan(path: Location, scenario: Scenario, result: Plan) -> None:
     if any(result.safety_stock.values()):
         stocks = list(result.safety_stock.items())
         sheets["safety_stock"] = pd.DataFrame(stocks, columns=["item", "safety_stock"])
+        if as_path(path).suffix.lower() == ".csv":
+            log.warning(f"{path}: holds the orders only; .json and .xlsx keep the safety stock")
     write_frames(path, None, sheets)

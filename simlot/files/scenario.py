@@ -1,10 +1,15 @@
 """A scenario from any of its forms."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import read_document
-from simlot.files.source import Location, as_path, naming
+from simlot.files.history.references import with_laws
+from simlot.files.source import Location, as_path, is_folder, naming
+from simlot.files.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
+from simlot.files.tables.spelling import Dialect
+from simlot.model.errors import InputError
 from simlot.model.scenario import Scenario
 
 
@@ -12,7 +17,35 @@ def load_scenario(source: Scenario | Mapping[str, Any] | Location) -> Scenario:
     if isinstance(source, Scenario):
         return source
     if isinstance(source, Mapping):
-        return Scenario.model_validate(source)
-    path = as_path(source)
+        return Scenario.model_validate(with_laws(source, Path()))
+    return read_scenario(as_path(source), Dialect())[1]
+
+
+def read_scenario(path: Path, dialect: Dialect) -> tuple[dict[str, Any], Scenario]:
+    """The document as it is written, and the scenario that it describes."""
     with naming(path):
-        return Scenario.model_validate(read_document(path))
+        document = _read(path, dialect)
+        if not isinstance(document, dict):
+            raise InputError("is not a scenario, which is a table with items and suppliers")
+        if "orders" in document and "items" not in document:
+            raise InputError("this is a plan, not a scenario; give the scenario first")
+        return document, Scenario.model_validate(with_laws(document, folder_of(path)))
+
+
+def folder_of(path: Path) -> Path:
+    """The folder that a scenario's history files are relative to."""
+    return path if is_folder(path) else path.parent
+
+
+def _read(path: Path, dialect: Dialect) -> Any:
+    suffix = path.suffix.lower()
+    if is_folder(path) or suffix in WORKBOOK_SUFFIXES:
+        from simlot.files.sheets.opening import read_tables
+
+        return read_tables(path, dialect)
+    if suffix in TEXT_SUFFIXES[:2]:
+        raise InputError(
+            "one table is not a scenario; give the folder that holds items.csv, demand.csv and "
+            "suppliers.csv (for a purchase history, use simlot fit)"
+        )
+    return read_document(path, dialect.encoding)

@@ -12,8 +12,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlot.files.escapes import defused
 from simlot.files.source import Location, as_path, reason
+from simlot.files.tables.names import defused, escaped
 from simlot.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -42,6 +42,11 @@ def check_writable(
             raise InputError(f"{path}: {home} is a file, not a folder; choose another name")
         if not os.access(home, os.W_OK | os.X_OK):
             raise InputError(f"{path}: cannot write in {home}; choose another folder")
+
+
+def check_distinct(source: Path, target: Path) -> None:
+    if os.path.realpath(source) == os.path.realpath(target):
+        raise InputError(f"{target}: is the file being read; give the output another name")
 
 
 @contextmanager
@@ -84,7 +89,8 @@ def write_text(path: Location, text: str) -> None:
 
 
 def write_json(path: Location, document: Any) -> None:
-    write_text(path, json.dumps(document, indent=1, allow_nan=False, ensure_ascii=False) + "\n")
+    text = json.dumps(document, indent=1, allow_nan=False, ensure_ascii=False, default=str)
+    write_text(path, text + "\n")
 
 
 def write_csv(path: Location, frame: "pd.DataFrame") -> None:
@@ -109,15 +115,16 @@ def write_frames(path: Location, document: Any, sheets: Mapping[str, "pd.DataFra
 
 def _rows(frame: "pd.DataFrame") -> Rows:
     cells = frame.astype(object).where(frame.notna(), None)
-    return [list(frame.columns), *cells.itertuples(index=False, name=None)]
+    for row in (frame.columns, *cells.itertuples(index=False, name=None)):
+        yield [escaped(cell) if isinstance(cell, str) else cell for cell in row]
 
 
 def _cell(value: Any) -> Any:
     """None, a flag, a finite number, a date or text."""
-    if hasattr(value, "item"):
-        value = value.item()
     if isinstance(value, dt.datetime):
         return value.date()
+    if hasattr(value, "item"):
+        value = value.item()
     if isinstance(value, float) and math.isfinite(value):
         return int(value) if value.is_integer() and abs(value) < 1e15 else value
     return value if value is None or isinstance(value, int | dt.date) else str(value)
@@ -156,12 +163,21 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
     return buffer.getvalue()
 
 
+class _AllDigits(float):
+    """XlsxWriter keeps 16 digits of a number, and some floats need 17."""
+
+    def __format__(self, _: str) -> str:
+        return float.__repr__(self).upper()
+
+
 def _write_cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> int:
     """Zero, or XlsxWriter's code for a cell that does not fit."""
     if isinstance(value, dt.date) and (style or value.year <= 1900):
         value = value.isoformat()
     if value is None or value == "":
         return 0
+    if isinstance(value, float):
+        value = _AllDigits(value)
     # `write` would make a formula or a link of some text.
     write = sheet.write_string if isinstance(value, str) else sheet.write
     return write(row, column, value, style)

@@ -1,0 +1,82 @@
+"""`simlot fit`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from simlot.cli.convert import DateOrder, Decimal, Encoding
+from simlot.cli.options import Json
+from simlot.cli.output import print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from simlot.files.history.fitted import Fitted
+
+
+def _column(meaning: str) -> Any:
+    return Option(metavar="COLUMN", help=meaning)
+
+
+def command(
+    history: Annotated[
+        Path, Argument(metavar="HISTORY", help="A CSV file or a workbook of purchase orders.")
+    ],
+    supplier: Annotated[str | None, _column("The supplier's name.")] = None,
+    ordered: Annotated[str | None, _column("The date of the order.")] = None,
+    received: Annotated[str | None, _column("The date of the actual receipt.")] = None,
+    item: Annotated[str | None, _column("Also fit each supplier's items, named here.")] = None,
+    order_number: Annotated[
+        str | None, _column("Count an order's lines that were received together once.")
+    ] = None,
+    by_item: Annotated[
+        bool, Option("--by-item", help="As --item, finding the column by its heading.")
+    ] = False,
+    period: Annotated[str, Option(help="day, workday, week or month.")] = "week",
+    as_of: Annotated[
+        str | None,
+        Option(metavar="DATE", help="The export's date, as 2027-01-31: count open orders too."),
+    ] = None,
+    smooth: Annotated[bool, Option(help="Smooth or pool laws that have few receipts.")] = True,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    out: Annotated[
+        Path | None, Option(help="Write the laws to this .csv, .xlsx, .toml or .json file.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Fit lead-time laws to a purchase history."""
+    options = {key: value for key, value in locals().items() if key != "json"}
+    from simlot.api.data import fit
+
+    fitted = fit(**options)
+    for line in fitted.account():
+        say(line)
+    warn(fitted.warnings)
+    if json:
+        print_json(fitted.to_dict())
+    else:
+        _show(fitted)
+    if out is not None:
+        say(f"wrote {out}")
+
+
+def _show(fitted: "Fitted") -> None:
+    unit = f"{fitted.period}s"
+    headings = ["supplier", "item", "orders", "open", "mean days", f"50% {unit}"]
+    headings += [f"95% {unit}", "law", "correlation", "days/year"]
+    rows: list[list[Any]] = [
+        [
+            *(supplier, item, each.observations, each.open, each.mean_days),
+            *(each.law.quantile(0.5), each.law.quantile(0.95), each.method),
+            *(each.trends.correlation, each.trends.drift_days_per_year),
+        ]
+        for supplier, item, each in fitted.estimates()
+    ]
+    # The table is cut short, so the busiest suppliers come first.
+    rows.sort(key=lambda row: -fitted.suppliers[str(row[0])].observations)
+    if "item" not in fitted.columns:
+        for row in (headings, *rows):
+            del row[1]
+    print_table(headings, rows)

@@ -1,0 +1,97 @@
+"""A scenario written in another form, or a new one from the template."""
+
+import datetime as dt
+import os
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from simlot.files.documents import parse_toml, toml_text
+from simlot.files.history.references import moved
+from simlot.files.scenario import folder_of, read_scenario
+from simlot.files.sheets.layout import Document
+from simlot.files.sheets.write import Tables, tables_from, write_folder
+from simlot.files.source import is_folder, naming
+from simlot.files.tables.spelling import Dialect
+from simlot.files.write import (
+    check_distinct,
+    check_writable,
+    workbook_bytes,
+    write_bytes,
+    write_json,
+    write_text,
+)
+from simlot.model.calendar import read_date
+from simlot.model.errors import InputError
+from simlot.model.limits import FORMAT
+from simlot.model.scenario import Scenario
+
+_DATED = ("start", "earliest_release", "safety_stock_from", "holding_until", "release", "as_of")
+_NOTES = [
+    ["table", "what it holds"],
+    ["settings", "The date of the first period, a period's length, and today (earliest_release)."],
+    ["items", "Costs for a unit and a period, and stock on hand. Set backlog_cost or fill_rate."],
+    ["suppliers", "The cost of a shipment. lead_time may be periods, or a history file's name."],
+    ["offers", "Who sells what, at what price, with any minimum quantity and pack size."],
+    ["demand", "A column for each period. Columns item, date and demand work too."],
+    ["lead_times", "Each possible lead time, in periods, with its probability. See simlot fit."],
+    ["open_orders", "Orders placed and not yet received."],
+    ["notes", "Not read; nor is any table or column whose name starts with #."],
+]
+
+
+def convert_scenario(source: Path, target: Path, dialect: Dialect) -> None:
+    """Work on the document, so that named laws, dates and history files stay as written."""
+    form = _form(target)
+    check_distinct(source, target)
+    document, scenario = read_scenario(source, dialect)
+    document = moved(document, folder_of(source), target.parent if form else target)
+    _write(target, form, {"format": FORMAT} | _tidied(document), scenario, {})
+
+
+def write_template(target: Path) -> None:
+    form = _form(target)
+    empty_folder = is_folder(target) and not any(target.iterdir())
+    if os.path.lexists(target) and not empty_folder:
+        raise InputError(f"{target}: exists already; remove it, or give another name")
+    text = files("simlot.files").joinpath("template.toml").read_text("utf-8")
+    if form == ".toml":
+        write_text(target, text)
+    else:
+        document = parse_toml(text)
+        _write(target, form, document, Scenario(**document), {"notes": _NOTES})
+
+
+def _form(target: Path) -> str:
+    """The suffix, or "" for a folder."""
+    form = "" if is_folder(target) else target.suffix.lower()
+    if form not in ("", ".toml", ".json", ".xlsx"):
+        raise InputError(
+            f"{target}: the name must end in .toml, .json or .xlsx, or have no suffix for a "
+            "folder of CSV files"
+        )
+    check_writable(target, folder=not form)
+    return form
+
+
+def _write(target: Path, form: str, document: Document, scenario: Scenario, more: Tables) -> None:
+    match form:
+        case ".toml":
+            write_text(target, toml_text(document))
+        case ".json":
+            write_json(target, document)
+        case ".xlsx":
+            with naming(target):
+                data = workbook_bytes(tables_from(document, scenario) | more)
+            write_bytes(target, data)
+        case _:
+            write_folder(target, tables_from(document, scenario) | more)
+
+
+def _tidied(value: Any, key: str = "") -> Any:
+    """Without JSON's nulls, and with real dates for those that JSON holds as text."""
+    if isinstance(value, dict):
+        return {name: _tidied(entry, name) for name, entry in value.items() if entry is not None}
+    if isinstance(value, list):
+        return [_tidied(entry) for entry in value]
+    return read_date(value) if key in _DATED and isinstance(value, str | dt.date) else value

@@ -1,0 +1,1 @@
+"""Lead-time laws from a purchase history."""

@@ -1,0 +1,117 @@
+"""Which sheet and which columns of an export hold the supplier and the two dates."""
+
+from collections.abc import Sequence
+
+from simlot.files.history.options import Options
+from simlot.files.tables.names import Names, heading_key, name_of
+from simlot.files.tables.table import Sheet, Table, find_table
+from simlot.model.errors import InputError, shown, suggest
+
+
+def _dated(words: str) -> str:
+    forms = ("{}date", "date{}", "dateof{}", "{}on", "{}at", "{}dt")
+    return " ".join(form.format(word) for word in words.split() for form in forms)
+
+
+# For each role, the usual headings from the surest to the least sure. They are whole headings,
+# so that Expected Receipt Date is no receipt. Nor is Delivery Date: in SAP it is the planned one.
+_USUAL = {
+    "supplier": (
+        "supplier vendor lieferant fournisseur proveedor leverancier fornitore",
+        "suppliername vendorname nameofsupplier nameofvendor buyfromvendorname "
+        "suppliersupplyingplant vendorsupplyingplant",
+        "supplierno suppliernumber suppliercode supplierid vendorno vendornumber vendorcode "
+        "vendorid vendoraccount buyfromvendorno lifnr",
+    ),
+    "ordered": (
+        _dated("order ordered po purchaseorder purchase orderplaced placed posent posenttovendor")
+        + " bestelldatum datedecommande datecommande fechadepedido besteldatum",
+        _dated("confirmation orderconfirmation release released poissue poissued issued approve"),
+        _dated("document pocreation pocreated") + " ordered bedat",
+    ),
+    "received": (
+        _dated("actualreceipt actualdelivery actualarrival actualreceived")
+        + " actualreceipt actualdelivery actualarrival",
+        _dated("receipt received goodsreceipt goodsreceived gr grn delivered deliveredtoclient")
+        + " grpostingdate wareneingang wareneingangsdatum datederéception datederecepción "
+        "fechaderecepción ontvangstdatum",
+        _dated("arrival arrived effective receiving") + " received delivered arrived arrival",
+    ),
+    "item": (
+        "item sku material product part article artikel",
+        "itemno itemnumber itemcode itemid materialnumber materialno partno partnumber "
+        "productcode productid matnr",
+        "itemname productname itemdescription",
+    ),
+}
+_MEANINGS = {
+    "supplier": "the supplier",
+    "ordered": "the date of the order",
+    "received": "the date of the actual receipt (not a scheduled or expected one)",
+    "item": "the item",
+}
+_ALL_USUAL = {key for tiers in _USUAL.values() for tier in tiers for key in tier.split()}
+ROLES = ("supplier", "ordered", "received", "item", "order_number")
+
+
+def choose_table(sheets: Sequence[Sheet], options: Options) -> Table:
+    wanted = _ALL_USUAL | {heading_key(name) for role in ROLES if (name := getattr(options, role))}
+    names = [sheet.name for sheet in sheets if sheet.name]
+    if options.sheet is not None:
+        if (name := Names(names).find(options.sheet)) is None:
+            raise InputError(
+                f"there is no sheet {options.sheet!r}; {suggest(options.sheet, names)}"
+            )
+        sheets = [sheet for sheet in sheets if sheet.name == name]
+    table = find_table(sheets, wanted)
+    others = [sheet for sheet in sheets if sheet.name != table.sheet.name and any(sheet.rows())]
+    if others and (rival := find_table(others, wanted)).known >= min(max(table.known, 1), 3):
+        raise InputError(
+            f"the sheets {table.sheet.name!r} and {rival.sheet.name!r} could both be the "
+            "history; name one with --sheet"
+        )
+    return table
+
+
+def choose_columns(table: Table, options: Options) -> dict[str, int]:
+    """The position of each role's column."""
+    headings = [name_of(cell) for cell in table.headings]
+    needed = ROLES[: 4 if options.by_item else 3]
+    columns = {}
+    for role in ROLES:
+        if (given := getattr(options, role)) is not None:
+            columns[role] = _named(headings, role, given)
+        elif role in needed:
+            columns[role] = _usual(headings, role)
+    if columns["ordered"] == columns["received"]:
+        raise InputError(
+            f"{headings[columns['ordered']]!r} cannot date both the order and the receipt; "
+            "name two columns with --ordered and --received"
+        )
+    return columns
+
+
+def _named(headings: list[str], role: str, given: str) -> int:
+    flag = f"--{role.replace('_', '-')}"
+    found = [p for p, heading in enumerate(headings) if heading == given]
+    found = found or [p for p, h in enumerate(headings) if heading_key(h) == heading_key(given)]
+    if not found:
+        raise InputError(f"{flag}: there is no column {shown(given)}; {suggest(given, headings)}")
+    if len(found) > 1:
+        raise InputError(f"{flag}: {len(found)} columns are headed {shown(given)}; rename one")
+    return found[0]
+
+
+def _usual(headings: list[str], role: str) -> int:
+    keys = [heading_key(heading) for heading in headings]
+    found: list[int] = []
+    for tier in _USUAL[role]:
+        usual = tier.split()
+        found = found or [position for position, key in enumerate(keys) if key in usual]
+    if len(found) == 1:
+        return found[0]
+    choices = [headings[position] for position in found] or list(filter(None, headings))
+    listed = ", ".join(map(shown, choices[:40]))
+    raise InputError(
+        f"not sure which column holds {_MEANINGS[role]}; name it with --{role}, from {listed}"
+    )

@@ -1,0 +1,81 @@
+"""A law from observed lead times, of which some are still running.
+
+Kaplan and Meier (1958): P(L > t) is the product, over receipt times u <= t, of 1 - d(u) / n(u),
+where d(u) orders were received after exactly u and n(u) had not been received sooner. An order
+open at age a counts in n(u) for u <= a. With no open order this is the plain histogram.
+
+A history of n < THIN receipts gets weight n / (n + PRIOR), and a smoother law gets the rest.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simlot.model.limits import MAX_LEAD_TIME
+
+THIN = 30
+PRIOR = 10
+# How many observations the other suppliers' spread counts for, against a supplier's own.
+_POOLED = 4
+# A smooth law's tail past this joins its last period, so that plans are not sized for it.
+_TAIL = 0.002
+
+
+class Curve(NamedTuple):
+    """Ascending lead times, in days or workdays, and their probabilities."""
+
+    lengths: np.ndarray
+    masses: np.ndarray
+
+    @property
+    def mean(self) -> float:
+        return float(self.lengths @ self.masses)
+
+    @property
+    def variance(self) -> float:
+        return float((self.lengths - self.mean) ** 2 @ self.masses)
+
+    def by_period(self, period_length: int) -> np.ndarray:
+        """The probability of each number of periods from 0, rounding up."""
+        return np.bincount(-(-self.lengths // period_length), self.masses)
+
+
+def kaplan_meier(lengths: np.ndarray, still_open: np.ndarray) -> Curve:
+    """What is left after the oldest open order is put on the day after its age."""
+    times, inverse, leaving = np.unique(lengths, return_inverse=True, return_counts=True)
+    if not still_open.any():
+        return Curve(times, leaving / len(lengths))
+    at_risk = len(lengths) - np.cumsum(leaving) + leaving
+    survival = np.cumprod(1 - np.bincount(inverse, ~still_open) / at_risk)
+    masses = -np.diff(survival, prepend=1.0, append=0.0)
+    return Curve(np.append(times, times[-1] + 1)[masses > 0], masses[masses > 0])
+
+
+def squared_variation(curve: Curve, receipts: int) -> float | None:
+    """The sample's variance over its squared mean, where it has one."""
+    if receipts < 2 or not curve.mean:
+        return None
+    return curve.variance / curve.mean**2 * receipts / (receipts - 1)
+
+
+def gamma_like(curve: Curve, receipts: int, typical: float, period_length: int) -> np.ndarray:
+    """By period, a gamma law with the curve's mean and a spread drawn to the `typical` one."""
+    from scipy.special import gammainc, gammaincinv
+
+    own = (squared_variation(curve, receipts) or 0.0) * (receipts - 1)
+    # The last factor adds the uncertainty of a mean taken from so few orders.
+    variation = (own + _POOLED * typical) / (receipts - 1 + _POOLED) * (1 + 1 / receipts)
+    if variation < 1e-9 or not curve.mean:
+        return curve.by_period(period_length)
+    shape, scale = 1 / variation, curve.mean * variation
+    last = min(np.ceil(gammaincinv(shape, 1 - _TAIL) * scale / period_length), MAX_LEAD_TIME)
+    cdf = gammainc(shape, (np.arange(last) * period_length + 0.5) / scale)
+    return np.diff(np.where(cdf < _TAIL, 0, cdf), prepend=0.0, append=1.0)
+
+
+def blended(own: np.ndarray, receipts: int, prior: np.ndarray) -> np.ndarray:
+    weight = receipts / (receipts + PRIOR)
+    masses = np.zeros(max(len(own), len(prior)))
+    masses[: len(own)] = weight * own
+    masses[: len(prior)] += (1 - weight) * prior
+    return masses

@@ -1,0 +1,125 @@
+"""What `fit` returns."""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from simlot.files.documents import toml_text
+from simlot.files.history.trends import Trends
+from simlot.files.source import Location, as_path
+from simlot.files.write import FRAME_SUFFIXES, write_frames, write_text
+from simlot.model.law import Law
+from simlot.model.limits import FORMAT
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FIT_SUFFIXES = (*FRAME_SUFFIXES, ".toml")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One supplier's law, or one of its items'. `observations` includes the `open` orders.
+
+    `method` is observed, kaplan-meier, smoothed or pooled. The mean and the standard deviation are
+    those of the history, before any smoothing.
+    """
+
+    law: Law
+    observations: int
+    open: int
+    mean_days: float
+    sd_days: float
+    method: str
+    trends: Trends = field(default_factory=Trends)
+    items: dict[str, "Estimate"] = field(default_factory=dict)
+
+    def figures(self) -> dict[str, Any]:
+        keys = ("observations", "open", "mean_days", "sd_days", "method")
+        return {key: getattr(self, key) for key in keys} | {
+            "correlation": self.trends.correlation,
+            "drift_days_per_year": self.trends.drift_days_per_year,
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        law = {str(periods): probability for periods, probability in self.law.items()}
+        items = {name: item.to_dict() for name, item in self.items.items()}
+        return {"lead_time": law, **self.figures()} | ({"items": items} if items else {})
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """Lead-time laws by supplier, and an account of the rows: `used` and `skipped` make `rows`."""
+
+    period: str
+    as_of: dt.date | None
+    columns: dict[str, str]
+    rows: int
+    used: int
+    skipped: dict[str, int]
+    skipped_examples: dict[str, str] = field(repr=False)
+    notes: tuple[str, ...] = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+    suppliers: dict[str, Estimate] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `simlot fit --json` prints."""
+        return {"format": FORMAT, **vars(self)} | {
+            "as_of": self.as_of and self.as_of.isoformat(),
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "suppliers": {name: each.to_dict() for name, each in self.suppliers.items()},
+        }
+
+    def account(self) -> Iterator[str]:
+        """In words: the columns and rows used, each reason for a skip, and what was assumed."""
+        columns = ", ".join(f"{role} {heading!r}" for role, heading in self.columns.items())
+        yield f"used {self.used:,} of {self.rows:,} rows, with the columns: {columns}"
+        for reason, count in self.skipped.items():
+            yield f"skipped {count:,}: {reason} (such as {self.skipped_examples[reason]})"
+        yield from self.notes
+
+    def estimates(self) -> Iterator[tuple[str, str | None, Estimate]]:
+        """Each supplier (with no item), and then its items."""
+        for supplier, estimate in self.suppliers.items():
+            yield supplier, None, estimate
+            yield from ((supplier, item, each) for item, each in estimate.items.items())
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The laws, one row for each possible lead time: a scenario's `lead_times` table."""
+        rows = [
+            (supplier, item, periods, probability, self.period)
+            for supplier, item, estimate in self.estimates()
+            for periods, probability in estimate.law.items()
+        ]
+        return self._frame(rows, ["lead_time", "probability", "unit"])
+
+    def summary(self) -> "pd.DataFrame":
+        """One row of figures for each law."""
+        rows = [(name, item, *each.figures().values()) for name, item, each in self.estimates()]
+        return self._frame(rows, list(next(iter(self.suppliers.values())).figures()))
+
+    def _frame(self, rows: list[tuple[Any, ...]], columns: list[str]) -> "pd.DataFrame":
+        import pandas as pd
+
+        frame = pd.DataFrame(rows, columns=["supplier", "item", *columns])
+        return frame if "item" in self.columns else frame.drop(columns="item")
+
+
+def write_laws(path: Location, fitted: Fitted) -> None:
+    """By the name's suffix: all (.json), a scenario's suppliers (.toml) or its `lead_times`."""
+    match as_path(path).suffix.lower():
+        case ".toml":
+            suppliers = {name: _terms(each) for name, each in fitted.suppliers.items()}
+            text = toml_text({"suppliers": suppliers})
+            write_text(path, f"# Lead times in {fitted.period}s.\n\n{text}")
+        case ".json":
+            write_frames(path, fitted.to_dict(), {})
+        case _:
+            write_frames(path, None, {"lead_times": fitted.to_frame(), "#fit": fitted.summary()})
+
+
+def _terms(estimate: Estimate) -> dict[str, Any]:
+    offers = {name: _terms(item) for name, item in estimate.items.items()}
+    return {"lead_time": estimate.law.to_plain()} | ({"offers": offers} if offers else {})

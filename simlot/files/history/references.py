@@ -1,0 +1,130 @@
+"""Laws written as `{history = "purchases.csv"}`, fitted when the scenario is loaded."""
+
+import logging
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from simlot.files.sheets.layout import parts_of
+from simlot.files.source import as_path, naming
+from simlot.files.tables.names import Names
+from simlot.files.tables.opening import open_sheets
+from simlot.model.errors import InputError, shown, suggest
+from simlot.model.fields import is_list
+from simlot.model.law import Law
+
+if TYPE_CHECKING:
+    from simlot.files.history.fitted import Fitted
+    from simlot.files.history.options import Options
+
+log = logging.getLogger("simlot")
+
+Reference = Mapping[str, Any]
+
+
+def with_laws(document: Mapping[str, Any], folder: Path) -> Mapping[str, Any]:
+    """The document with a law for each reference. Files are relative to the folder."""
+    return _replaced(document, _Histories(document, folder).law)
+
+
+def moved(document: Mapping[str, Any], source: Path, target: Path) -> dict[str, Any]:
+    """The document of one folder, with its references as they are written in another."""
+
+    def seen_from_target(reference: Reference, _: Mapping[str, str]) -> Reference:
+        file = as_path(reference["history"])
+        if file.is_absolute():
+            return reference
+        file = (source / file).parent.resolve() / file.name
+        if file.drive == target.resolve().drive:
+            file = Path(os.path.relpath(file, target.resolve()))
+        return {**reference, "history": file.as_posix()}
+
+    return _replaced(document, seen_from_target)
+
+
+def _replaced(
+    document: Mapping[str, Any], change: Callable[[Reference, Mapping[str, str]], Any]
+) -> dict[str, Any]:
+    """A copy with each reference changed; the parts that have none are shared."""
+    changed = dict(document)
+    for table, names, part in parts_of(document):
+        given = part.get("lead_time")
+        laws = given if isinstance(given, list | tuple) else [given]
+        if table in ("items", "retailer_items") or not any(map(_is_reference, laws)):
+            continue
+        owner = next(iter(names))
+        path = [f"{owner}s", names[owner], *(("offers", names["item"]) if "item" in names else ())]
+        with naming(".".join(map(str, [*path, "lead_time"]))):
+            laws = [change(law, names) if _is_reference(law) else law for law in laws]
+        original, copy = document, changed
+        for key in path:
+            if copy[key] is (original := original[key]):
+                copy[key] = dict(original)
+            copy = copy[key]
+        copy["lead_time"] = laws if is_list(given) else laws[0]
+    return changed
+
+
+def _is_reference(law: Any) -> bool:
+    return isinstance(law, Mapping) and "history" in law
+
+
+class _Histories:
+    """Fits each file once for each set of options, and says what it assumed."""
+
+    def __init__(self, document: Mapping[str, Any], folder: Path) -> None:
+        calendar = document.get("calendar")
+        self.period = getattr(calendar, "period", None)
+        if isinstance(calendar, Mapping):
+            self.period = calendar.get("period")
+        self.folder = folder
+        self.fits: dict[tuple[Path, Options], tuple[Fitted, Names]] = {}
+
+    def law(self, reference: Reference, names: Mapping[str, str]) -> Law:
+        given = dict(reference)
+        path = self.folder / as_path(given.pop("history"))
+        written = str(given.pop("name", next(iter(names.values()))))
+        options = self._options(given | {"by_item": "item" in names})
+        with naming(path):
+            fitted, suppliers = self._fit(path, options)
+            if (supplier := suppliers.find(written)) is None:
+                raise InputError(
+                    f"no usable row is for {shown(written)}; {suggest(written, suppliers.known)} "
+                    '(name = "..." gives the name that the file uses)'
+                )
+        estimate, about = fitted.suppliers[supplier], repr(supplier)
+        if "item" in names:
+            item = Names(estimate.items).find(str(names["item"]))
+            estimate = estimate if item is None else estimate.items[item]
+            about += f" for {item!r}" if item else f" for all items (none is {names['item']!r})"
+        log.info(
+            f"{path.name}: {about} takes {estimate.law.mean:.1f} {options.period}s on average "
+            f"({estimate.observations:,} orders, {estimate.method})"
+        )
+        return estimate.law
+
+    def _options(self, given: dict[str, Any]) -> "Options":
+        from simlot.files.history.options import Options
+
+        period = given.setdefault("period", self.period)
+        if period is None:
+            raise InputError(
+                "a history is in days, but the scenario does not say how long a period is; "
+                'add a calendar, or period = "week" (or day, workday, month) beside history'
+            )
+        if self.period not in (None, period):
+            raise InputError(f"period {shown(period)} is not the calendar's; remove it")
+        return Options.checked(given)
+
+    def _fit(self, path: Path, options: "Options") -> tuple["Fitted", Names]:
+        from simlot.files.history.fit import fit_history
+
+        if (path, options) not in self.fits:
+            fitted = fit_history(open_sheets(path, options.encoding), options)
+            self.fits[path, options] = fitted, Names(fitted.suppliers)
+            for line in fitted.account():
+                log.info(f"{path.name}: {line}")
+            for warning in fitted.warnings:
+                log.warning(f"{path.name}: {warning}")
+        return self.fits[path, options]

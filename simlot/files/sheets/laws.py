@@ -1,0 +1,117 @@
+"""Lead times in tables: in one cell, or as rows of the `lead_times` table."""
+
+import logging
+from functools import partial
+from typing import Any
+
+from simlot.files.documents import parse_toml
+from simlot.files.sheets.horizon import Horizon
+from simlot.files.sheets.layout import OWNERS, Directory, Document
+from simlot.files.sheets.lists import filled
+from simlot.files.source import naming
+from simlot.files.tables.names import name_of
+from simlot.files.tables.opening import TABLE_SUFFIXES
+from simlot.files.tables.records import Reader, Records, keyword
+from simlot.model.errors import InputError, shown
+
+log = logging.getLogger("simlot")
+
+
+def law_cell(table: Records, cell: Any) -> Any:
+    """A number of periods, a history file's name, or any law as TOML writes it."""
+    text = name_of(cell)
+    if text.startswith("{"):
+        # Spreadsheets curl quotation marks as they are typed.
+        straight = text if '"' in text else text.replace("\u201c", '"').replace("\u201d", '"')
+        return parse_toml(f"lead_time = {straight}")["lead_time"]
+    if text.lower().endswith(TABLE_SUFFIXES):
+        return {"history": text}
+    return table.spelling.number(cell)
+
+
+def read_lead_times(table: Records, directory: Directory, horizon: Horizon) -> None:
+    table.leave_out(table.others)
+    readers: dict[str, Reader] = {
+        "lead_time": partial(law_cell, table),
+        "period": lambda cell: horizon.position(table.when(cell, horizon.first)),
+        "unit": partial(_check_unit, horizon),
+    }
+    found: dict[int, tuple[int, Document, dict[int | None, Any]]] = {}
+    spare: list[tuple[int, dict[str, Any]]] = []
+    for number, row in table.read(readers, ["lead_time"]):
+        with naming(f"row {number}"):
+            if (part := _owner(row, directory)) is None:
+                spare.append((number, row))
+            else:
+                _add(found.setdefault(id(part), (number, part, {}))[2], row)
+    horizon.reserve(sum(laws.keys() != {None} for _, _, laws in found.values()))
+    for number, part, laws in found.values():
+        with naming(f"row {number}"):
+            _assign(part, laws, horizon)
+    _leave_out(table, spare, directory)
+
+
+def _check_unit(horizon: Horizon, cell: Any) -> None:
+    if horizon.calendar and keyword(cell).removesuffix("s") != horizon.calendar.period:
+        period = horizon.calendar.period
+        raise InputError(
+            f"{shown(cell)} is not the calendar's period; run simlot fit with --period {period}"
+        )
+
+
+def _owner(row: dict[str, Any], directory: Directory) -> Document | None:
+    """The supplier, offer or retailer; None for a supplier or offer that the scenario lacks."""
+    if "supplier" in row and "retailer" not in row:
+        if not all(directory.knows(owner, row[owner]) for owner in OWNERS if owner in row):
+            return None
+        names = directory.names(row)
+        supplier = directory.document["suppliers"][names["supplier"]]
+        if "item" not in names:
+            return supplier
+        if "offers" not in supplier:
+            # Such a supplier sells every item, and still does once one has a law of its own.
+            supplier["offers"] = {item: {} for item in directory.document["items"]}
+        return supplier["offers"].get(names["item"])
+    kind, part = directory.part(row)
+    if kind != "retailers":
+        raise InputError("a lead time belongs to a supplier, a supplier's item or a retailer")
+    return part
+
+
+def _add(laws: dict[int | None, Any], row: dict[str, Any]) -> None:
+    position, lead_time = row.get("period"), row["lead_time"]
+    if "probability" not in row or isinstance(lead_time, dict):
+        if position in laws or "probability" in row:
+            raise InputError(
+                "give one row with the whole law and no probability, or one row with a "
+                "probability for each number of periods"
+            )
+        laws[position] = lead_time
+        return
+    law = laws.setdefault(position, {})
+    if not isinstance(law, dict) or str(lead_time) in law:
+        raise InputError(f"lead time {lead_time} repeats an earlier row; give it one probability")
+    law[str(lead_time)] = row["probability"]
+
+
+def _assign(part: Document, laws: dict[Any, Any], horizon: Horizon) -> None:
+    if None in laws and "lead_time" in part:
+        raise InputError("the main table gives this lead time too; keep one of the two")
+    usual = laws.pop(None, part.get("lead_time"))
+    part["lead_time"] = filled(laws, usual, "lead_time", horizon) if laws else usual
+
+
+def _leave_out(table: Records, rows: list[tuple[int, Document]], directory: Directory) -> None:
+    """`fit` writes every supplier in a history. While one here lacks a law, suspect a typo."""
+    if not rows:
+        return
+    if not all("lead_time" in supplier for supplier in directory.document["suppliers"].values()):
+        for number, row in rows:
+            with naming(f"row {number}"):
+                directory.name("supplier", row["supplier"])
+    number, row = rows[0]
+    names = ", ".join(repr(row[owner]) for owner in OWNERS if owner in row)
+    log.warning(
+        f"{table.name}: {len(rows):,} rows are for suppliers or offers that the scenario does "
+        f"not have, and are not used; the first is row {number} ({names})"
+    )

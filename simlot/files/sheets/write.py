@@ -1,0 +1,124 @@
+"""A scenario's document as tables, and tables as a folder of CSV files."""
+
+import shutil
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from simlot.files.documents import inline
+from simlot.files.sheets.layout import (
+    COLUMNS,
+    OWNERS,
+    PARTS,
+    SETTINGS,
+    Document,
+    parts_of,
+    table_named,
+)
+from simlot.files.sheets.opening import table_files
+from simlot.files.tables.names import escaped
+from simlot.files.tables.opening import TABLE_SUFFIXES
+from simlot.files.write import csv_bytes, draft_beside, writing
+from simlot.model.scenario import Scenario
+
+Tables = dict[str, list[list[Any]]]
+
+
+def tables_from(document: Document, scenario: Scenario) -> Tables:
+    """The tables that have rows, each with its headings first. The scenario gives the horizon."""
+    periods = range(scenario.first_period, scenario.last_period + 1)
+    times = [scenario.date_of(period) or period for period in periods]
+    rows: dict[str, list[dict[Any, Any]]] = {table: [] for table in COLUMNS}
+    calendar = {f"calendar_{key}": value for key, value in document.get("calendar", {}).items()}
+    settings = document | calendar | {"name": _name(document.get("name"))}
+    rows["settings"] = [{"setting": key, "value": settings.get(key)} for key in SETTINGS]
+    for table, names, part in parts_of(document):
+        for home, row in _rows_of(table, part, times):
+            rows[home].append({owner: _name(name) for owner, name in names.items()} | row)
+    for order in document.get("open_orders", ()):
+        rows["open_orders"].append(order | {key: _name(order[key]) for key in ("item", "supplier")})
+    wide = {"demand": (*OWNERS, *times), "by_period": (*OWNERS, "field", *times)}
+    return {
+        table: _laid_out(rows[table], wide.get(table, COLUMNS[table]), table in PARTS)
+        for table in COLUMNS
+        if rows[table]
+    }
+
+
+def _name(name: str | None) -> str | None:
+    return name and escaped(name, total=True)
+
+
+def _rows_of(table: str, part: Document, times: list[Any]) -> Iterator[tuple[str, dict[Any, Any]]]:
+    """A part's own row, and its rows in the other tables."""
+    own = {}
+    for field, value in part.items():
+        if field == "lead_time" and isinstance(value, list):
+            for time, law in zip(times, value, strict=True):
+                yield from (("lead_times", row | {"period": time}) for row in _law_rows(law))
+        elif field == "lead_time" and _is_probabilities(value):
+            yield from (("lead_times", row) for row in _law_rows(value))
+        elif isinstance(value, list):
+            home = "demand" if field == "demand" else "by_period"
+            yield home, {"field": field} | dict(zip(times, value, strict=True))
+        else:
+            own[field] = _law_cell(value) if field == "lead_time" else value
+    yield table, own
+
+
+def _is_probabilities(law: Any) -> bool:
+    return isinstance(law, Mapping) and not law.keys() & {"distribution", "history"}
+
+
+def _law_rows(law: Any) -> list[dict[str, Any]]:
+    if _is_probabilities(law):
+        return [{"lead_time": float(periods), "probability": p} for periods, p in law.items()]
+    return [{"lead_time": _law_cell(law)}]
+
+
+def _law_cell(law: Any) -> Any:
+    if not isinstance(law, Mapping):
+        return law
+    file = law["history"] if law.keys() == {"history"} else ""
+    bare = file.lower().endswith(TABLE_SUFFIXES) and not file.startswith("{")
+    return escaped(file if bare else inline(law))
+
+
+def _laid_out(rows: list[dict[Any, Any]], columns: Any, keep_blank: bool) -> list[list[Any]]:
+    """A part's table keeps its blank columns, to show what else can be set."""
+    used = [key for key in columns if keep_blank or any(key in row for row in rows)]
+    return [used, *([row.get(key) for key in used] for row in rows)]
+
+
+def write_folder(folder: Path, tables: Tables) -> None:
+    """Replace all of the folder's tables, or none. Its other files stay as they are."""
+    with writing(folder):
+        exists = folder.is_dir()
+        draft = draft_beside(folder / "tables" if exists else folder)
+        try:
+            draft.mkdir()
+            files = [draft / f"{name}.csv" for name in tables]
+            for file, rows in zip(files, tables.values(), strict=True):
+                file.write_bytes(csv_bytes(rows))
+            if not exists:
+                draft.rename(folder)
+                return
+            stale = [file for file in table_files(folder) if table_named(file.stem)]
+            _rename_all(
+                [(file, draft / f"{file.name}.old") for file in stale]
+                + [(file, folder / file.name) for file in files]
+            )
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+
+def _rename_all(moves: list[tuple[Path, Path]]) -> None:
+    done = []
+    try:
+        for source, target in moves:
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise

@@ -1,0 +1,1 @@
+"""The one way to read a table: CSV, workbook or data frame, as people save them."""

@@ -1,0 +1,109 @@
+"""Dates as people write them: 2019-12-31, 31-Dec-19, 12/31/19, 31.12.2019, 43830."""
+
+import datetime as dt
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Any
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+# English, German, French, Spanish, Italian and Dutch; any first three letters or more will do.
+_MONTHS = (
+    "january januar janvier enero gennaio januari",
+    "february februar février fevrier febrero febbraio februari",
+    "march märz mrz mars marzo maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio mei",
+    "june juni juin junio giugno",
+    "july juli juillet julio luglio",
+    "august août aout agosto augustus",
+    "september septembre septiembre settembre",
+    "october oktober octobre octubre ottobre",
+    "november novembre noviembre",
+    "december dezember décembre decembre diciembre dicembre",
+)
+_TIME = re.compile(r"(?:[T ]|, )\d\d?:\d\d[\d:.,]*\s?(?:[APap][Mm])?\s?(?:Z|UTC|[+-][\d:]+)?$")
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_PARTS = re.compile(r"(\d+)(?:st|nd|rd|th)?|([^\W\d_]+)|[^-/.,\s]")
+_SERIAL_START = dt.date(1899, 12, 30)
+# Smaller and larger numbers are more likely quantities than days from 1954 to 2119.
+_SERIALS = (20_000, 80_000)
+
+Readings = dict[str, dt.date]
+
+
+def date_readings(cell: Any) -> Readings:
+    """The cell's date under each order of day, month and year with which it is one."""
+    if isinstance(cell, dt.date):
+        return _certain(cell.year, cell.month, cell.day)
+    text = _TIME.sub("", str(cell).strip())
+    return _read(text) if len(text) < 40 else {}
+
+
+@lru_cache(maxsize=65536)
+def _read(text: str) -> Readings:
+    text = _WEEKDAY.sub("", unicodedata.normalize("NFKC", text).casefold())
+    if found := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0)?", text):
+        return _certain(*map(int, found.groups()))
+    if found := re.fullmatch(r"(\d{5})(?:[.,]\d+)?", text):
+        days = int(found[1])
+        known = _SERIALS[0] <= days <= _SERIALS[1]
+        return date_readings(_SERIAL_START + dt.timedelta(days)) if known else {}
+    if found := re.fullmatch(r"(\d{4})-?w(\d\d?)", text):
+        try:
+            return date_readings(dt.date.fromisocalendar(int(found[1]), int(found[2]), 1))
+        except ValueError:
+            return {}
+    if found := re.fullmatch(r"(\d{4})[-/](\d\d)", text):
+        return _certain(int(found[1]), int(found[2]), 1)
+    parts = _PARTS.findall(re.sub("[年月日]", " ", text))
+    numbers = [digits for digits, _ in parts if digits]
+    if len(numbers) == len(parts) == 3:
+        return _from_numbers(*numbers)
+    months = [_month(word) for _, word in parts if word]
+    if len(months) == 1 and len(parts) == len(numbers) + 1 and len(numbers) in (1, 2):
+        day, year = ["1", *numbers][-2:]
+        day, year = (year, day) if len(day) == 4 else (day, year)
+        return _certain(_year(year), months[0], int(day))
+    return {}
+
+
+def _from_numbers(first: str, second: str, third: str) -> Readings:
+    if len(first) == 4:
+        return _certain(int(first), int(second), int(third))
+    dates = {
+        "dmy": _date(_year(third), int(second), int(first)),
+        "mdy": _date(_year(third), int(first), int(second)),
+        "ymd": _date(_year(first), int(second), int(third)),
+    }
+    return {order: date for order, date in dates.items() if date}
+
+
+def _month(word: str) -> int:
+    """The month's number, or 0."""
+    found = [
+        number
+        for number, names in enumerate(_MONTHS, 1)
+        if len(word) >= 3 and any(name.startswith(word) for name in names.split())
+    ]
+    return found[0] if len(found) == 1 else 0
+
+
+def _year(digits: str) -> int:
+    """The year, or 0. Two digits mean 1970 to 2069."""
+    if len(digits) == 2:
+        return int(digits) + (2000 if int(digits) < 70 else 1900)
+    return int(digits) if len(digits) == 4 else 0
+
+
+def _date(year: int, month: int, day: int) -> dt.date | None:
+    try:
+        return dt.date(year, month, day)
+    except (ValueError, OverflowError):
+        return None
+
+
+def _certain(year: int, month: int, day: int) -> Readings:
+    date = _date(year, month, day)
+    return dict.fromkeys(DATE_ORDERS, date) if date else {}

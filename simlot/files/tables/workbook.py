@@ -1,0 +1,38 @@
+"""A workbook's sheets, read in a process of their own.
+
+A few bytes can describe a sheet of billions of cells, and calamine then aborts the process that
+called it. So `workbook_reader.py` runs apart, with a cap on its memory.
+"""
+
+import pickle
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from simlot.files.tables.table import Row, Sheet
+from simlot.model.errors import InputError
+
+SIGNATURES = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+_TOO_LARGE = (
+    "the workbook is past the limit of what can be read; delete any stray cell far from the "
+    "table (Ctrl+End finds it), or save the table as CSV"
+)
+
+
+def workbook_sheets(data: bytes) -> list[Sheet]:
+    reader = Path(__file__).with_name("workbook_reader.py")
+    # -P keeps this folder's numbers.py from hiding the standard library's.
+    done = subprocess.run([sys.executable, "-P", reader], input=data, capture_output=True)
+    if done.returncode:
+        raise InputError(_TOO_LARGE)
+    answer = pickle.loads(done.stdout)
+    if isinstance(answer, str):
+        raise InputError(f"cannot be read as a workbook ({answer}); save it again as .xlsx")
+    return [Sheet(name, partial(_rows, batches)) for name, batches in answer.items()]
+
+
+def _rows(batches: list[bytes]) -> Iterator[Row]:
+    for batch in batches:
+        yield from pickle.loads(batch)
