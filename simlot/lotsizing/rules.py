@@ -78,21 +78,22 @@ def _orders(problem: Problem, item: int, rule: Rule) -> Iterator[tuple[int, int,
         zip(problem.minimum[offers].tolist(), problem.multiple[offers].tolist(), strict=True)
     )
     mean_holding = sum(need) * sum(holding) / len(need) ** 2
-    credit = min(map(min, prices)) if terms else 0.0
+    credit = -float(problem.leftover[item])
     for t in range(len(need)):
         if need[t] <= 0:
             continue
+        # Where lead times change by period, nothing may be able to arrive just now.
+        due = next(s for s in range(t, -1, -1) if min(prices[s]) < math.inf)
         quotes = []
-        for k, (price, setup) in enumerate(zip(prices[t], setups[t], strict=True)):
+        for k, (price, setup) in enumerate(zip(prices[due], setups[due], strict=True)):
             if price < math.inf:
-                stop = rule(Shortfall(need, holding, t, setup, mean_holding))
-                wanted = sum(need[t:stop])
+                wanted = sum(need[t : rule(Shortfall(need, holding, t, setup, mean_holding))])
                 quantity = rounded_up(wanted, *terms[k])
-                held, spare = _holding(need, holding, t, quantity)
+                held, spare = _holding(need, holding, due, quantity)
                 cost = setup + price * quantity + held - credit * spare
                 quotes.append((cost / max(quantity - spare, wanted), k, quantity))
         _, k, quantity = min(quotes)
-        yield offers.start + k, t, quantity
+        yield offers.start + k, due, quantity
         _consume(need, t, quantity)
 
 

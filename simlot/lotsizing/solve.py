@@ -1,7 +1,9 @@
 """Lot sizing's entry point: choose the method, run it, and price what it returns."""
 
+from simlot.lotsizing.methods import Run
 from simlot.lotsizing.netting import net
 from simlot.lotsizing.options import DEFAULTS, Options
+from simlot.lotsizing.stock_point import plan_lots
 from simlot.model.errors import MethodError, shown, suggest
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
@@ -48,15 +50,7 @@ def size_lots(
 
         result = solve_partition(scenario, budget=budget, options=options)
     else:
-        from simlot.lotsizing.problem import Solution
-        from simlot.lotsizing.rules import RULES, by_rule
-        from simlot.lotsizing.wagner_whitin import wagner_whitin
-
         netted = net(scenario)
-        p = netted.problem
-        if method in RULES or p.has_limits:
-            solution = Solution(by_rule(p, RULES.get(method, RULES["silver-meal"])))
-        else:
-            solution = Solution(wagner_whitin(p), optimal=p.items == 1)
+        solution = plan_lots(netted, method, Run(budget, seed, options), workers)
         result = netted.result(solution, method)
     return result.model_copy(update={"seconds": budget.elapsed, "seed": seed})

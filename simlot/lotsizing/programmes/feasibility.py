@@ -1,19 +1,16 @@
 """A first plan, or the first period that no plan can meet."""
 
 from bisect import bisect_left
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from simlot.lotsizing.netting import Netted
 from simlot.lotsizing.problem import NO_LOTS, Lots, Problem
 from simlot.lotsizing.programmes.fill import fill
 from simlot.lotsizing.programmes.flows import Flows, usable, without_costs
 from simlot.lotsizing.wagner_whitin import wagner_whitin
 from simlot.model.errors import InfeasibleError, MethodError
 from simlot.runtime.budget import Budget
-
-if TYPE_CHECKING:
-    from simlot.lotsizing.netting import Netted
 
 # Without any plan there is nothing to return, so the time limit gives way for this long.
 _PATIENCE = 30.0
@@ -51,14 +48,11 @@ def _plainly_short(problem: Problem) -> bool:
     )
 
 
-def infeasible(netted: "Netted", items: np.ndarray, budget: Budget) -> InfeasibleError:
-    """The error for these items, which have no plan, naming the first period at fault."""
+def infeasible(netted: Netted, groups: list[np.ndarray], budget: Budget) -> InfeasibleError:
+    """The error for these groups of items, which have no plan, naming the first period at fault."""
+    periods = [_first_failure(netted.problem.only(items)[0], budget) for items in groups]
+    period, items = min(periods), groups[int(np.argmin(periods))]
     scenario, (problem, offers) = netted.scenario, netted.problem.only(items)
-
-    def fails(period: int) -> bool:
-        return first_plan(problem.between(0, period + 1), budget) is None
-
-    period = bisect_left(range(problem.periods - 1), True, key=fails)
     wanting = items[problem.demand[:, period] > 0]
     for item in wanting[:50]:
         alone = netted.problem.only(np.array([item]))[0].between(0, period + 1)
@@ -77,6 +71,13 @@ def infeasible(netted: "Netted", items: np.ndarray, budget: Budget) -> Infeasibl
         + (" in the quantities that can be ordered" if problem.has_minimums else "")
         + "; raise a capacity, add a supplier or opening_stock, or move demand later"
     )
+
+
+def _first_failure(problem: Problem, budget: Budget) -> int:
+    def fails(period: int) -> bool:
+        return first_plan(problem.between(0, period + 1), budget) is None
+
+    return bisect_left(range(problem.periods - 1), True, key=fails)
 
 
 def _some(names: list[str], chosen: np.ndarray) -> str:

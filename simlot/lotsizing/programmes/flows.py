@@ -149,9 +149,10 @@ class Flows:
         placed &= ~self._switched | (values[self._ordered] > 0.5)
         offer, quantity = self._offer[placed], (count * self._step)[placed]
         size = 10.0 ** np.floor(np.log10(quantity))
-        # The fewest digits that will do: HiGHS gives 100 as 99.99999999997.
-        for digits in (8, 11, 15):
-            tidy = np.where(whole[placed], quantity, np.round(quantity / size, digits) * size)
+        # HiGHS gives 100 as 99.99999999997, but a third must keep its digits.
+        short = np.where(whole[placed], quantity, np.round(quantity / size, 7) * size)
+        for noise in (1e-11, 1e-9, 0.0):
+            tidy = np.where(np.abs(short - quantity) <= noise * quantity, short, quantity)
             lots = Lots(offer, self._period[placed], np.maximum(tidy, self.problem.minimum[offer]))
             if self.problem.allows(lots):
                 return lots

@@ -1,0 +1,104 @@
+"""Each method, on one group of items that are tied together.
+
+All but the simplest are imported when called, so that a small job loads neither Numba nor HiGHS.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from simlot.lotsizing.options import Options
+from simlot.lotsizing.problem import Problem, Solution
+from simlot.lotsizing.single.solve import exact_lots
+from simlot.lotsizing.structure import not_additive
+from simlot.lotsizing.wagner_whitin import wagner_whitin
+from simlot.model.errors import MethodError
+from simlot.runtime.budget import Budget
+
+# Steps of the echelon programme: about a third of a second for `auto`, and minutes on request.
+_QUICK, _SLOW = 3e8, 3e11
+
+
+class Run(NamedTuple):
+    """How to solve a group. `effort` is its share of the work allowed where time is not limited."""
+
+    budget: Budget
+    seed: int
+    options: Options
+    effort: float = 1.0
+
+
+def _auto(problem: Problem, run: Run) -> Solution | None:
+    if problem.items == 1 and not run.budget.expired and (lots := exact_lots(problem)):
+        return Solution(lots, optimal=True)
+    if not (problem.has_limits or problem.has_line_costs or not_additive(problem)):
+        from simlot.lotsizing.papers.additive import echelon_dp, steps_needed
+
+        if steps_needed(problem) < _QUICK and (lots := echelon_dp(problem, run.budget)):
+            return Solution(lots, optimal=True)
+    from simlot.lotsizing.search.solve import search
+
+    return search(problem, run.budget, run.seed, run.effort)
+
+
+def _mip(problem: Problem, run: Run) -> Solution | None:
+    from simlot.lotsizing.mip import solve_mip
+
+    return solve_mip(problem, run.budget)
+
+
+def _wagner_whitin(problem: Problem, _: Run) -> Solution:
+    if lots := exact_lots(problem):
+        return Solution(lots, optimal=True)
+    raise MethodError(
+        "min_quantity, multiple: with quantities this large or fine, method wagner-whitin would "
+        "need too many states; use auto, mip or a planner's rule such as silver-meal"
+    )
+
+
+def _enumerate(problem: Problem, run: Run) -> Solution:
+    from simlot.lotsizing.papers.enumeration import enumerate_lots
+
+    return enumerate_lots(problem, run.budget)
+
+
+def _h1(problem: Problem, run: Run) -> Solution:
+    from simlot.lotsizing.papers.assignment import h1
+
+    return Solution(h1(problem, run.budget, run.options.improve))
+
+
+def _h2(problem: Problem, run: Run) -> Solution:
+    from simlot.lotsizing.papers.assignment import h2
+
+    return Solution(h2(problem, run.budget, run.options.improve))
+
+
+def _echelon_dp(problem: Problem, run: Run) -> Solution:
+    from simlot.lotsizing.papers.additive import echelon_dp, steps_needed
+    from simlot.lotsizing.papers.together import refuse_past
+
+    refuse_past(_SLOW, steps_needed(problem), problem, "echelon-dp")
+    if lots := echelon_dp(problem, run.budget):
+        return Solution(lots, optimal=True)
+    warning = "echelon-dp did not finish in the time allowed, so each item is planned alone."
+    return Solution(wagner_whitin(problem), warnings=(warning,))
+
+
+def _echelon_heuristic(problem: Problem, run: Run) -> Solution:
+    from simlot.lotsizing.papers.echelon_heuristic import echelon_heuristic
+
+    options = run.options
+    return echelon_heuristic(problem, run.budget, options.max_suppliers or 3, options.improve)
+
+
+# Each gives None with a proof that the group has no plan.
+SOLVERS: dict[str, Callable[[Problem, Run], Solution | None]] = {
+    "auto": _auto,
+    "mip": _mip,
+    "wagner-whitin": _wagner_whitin,
+    "enumerate": _enumerate,
+    "h1": _h1,
+    "h2": _h2,
+    "echelon-dp": _echelon_dp,
+    "echelon-heuristic": _echelon_heuristic,
+}

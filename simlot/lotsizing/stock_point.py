@@ -1,0 +1,114 @@
+"""Lot sizing at one stock point: split the items, solve each group, and join the answers."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import nullcontext
+from typing import NamedTuple
+
+import numpy as np
+
+from simlot.lotsizing.methods import SOLVERS, Run
+from simlot.lotsizing.netting import Netted
+from simlot.lotsizing.problem import Lots, Problem, Solution
+from simlot.lotsizing.rules import RULES, by_rule
+from simlot.lotsizing.structure import check_fit, split
+from simlot.lotsizing.wagner_whitin import wagner_whitin
+from simlot.runtime.budget import Budget
+from simlot.runtime.progress import listening, report_progress
+from simlot.runtime.workers import Workers
+
+# What it takes to build and price the result, for each item and period with demand.
+_SECONDS_TO_FINISH = 1.5e-5
+
+
+class _Batch(NamedTuple):
+    """Groups for one process. A clock does not travel, so the time is given in seconds."""
+
+    method: str
+    problems: list[Problem]
+    efforts: list[float]
+    run: Run
+    seconds: float | None
+
+
+def plan_lots(netted: Netted, method: str, run: Run, workers: Workers) -> Solution:
+    """The method's lots for all the items."""
+    problem = netted.problem
+    plain, groups = split(problem)
+    check_fit(netted, groups, method)
+    if method in RULES:
+        return Solution(by_rule(problem, RULES[method]))
+    if not groups and (method in ("auto", "wagner-whitin") or not len(plain)):
+        return Solution(wagner_whitin(problem), optimal=True)
+
+    # An item that stands alone has an exact answer at once, but a named method gives its own.
+    exact = len(plain) > 0 and method in ("auto", "wagner-whitin")
+    groups = sorted(groups if exact else [*groups, *plain[:, None]], key=len)
+    parts = [problem.only(items) for items in groups]
+    solutions = _solve_all([part for part, _ in parts], method, run, workers)
+    if None in solutions:
+        from simlot.lotsizing.programmes.feasibility import infeasible
+
+        failed = [items for items, found in zip(groups, solutions, strict=True) if found is None]
+        raise infeasible(netted, failed, run.budget)
+    if exact:
+        parts.append(problem.only(plain))
+        solutions.append(Solution(wagner_whitin(parts[-1][0]), optimal=True))
+    return _joined(parts, [found for found in solutions if found])
+
+
+def _solve_all(
+    problems: list[Problem], method: str, run: Run, workers: Workers
+) -> list[Solution | None]:
+    sizes = np.array([np.count_nonzero(problem.demand) for problem in problems])
+    efforts, seconds = (sizes / sizes.sum()).tolist(), None
+    if run.budget.limited:
+        remaining = run.budget.remaining
+        seconds = max(0.7 * remaining, remaining - _SECONDS_TO_FINISH * sizes.sum())
+    # A group of several items takes about a second, and one item a few milliseconds.
+    expected = sum(1.0 if problem.items > 1 else 0.003 for problem in problems)
+    workers = workers.if_worth(min(expected, run.budget.remaining / 2))
+    count = 1 if workers == Workers(1) else min(workers.count, len(problems))
+    if count == 1:
+        return _solve_batch(_Batch(method, problems, efforts, run, seconds))
+    # Starting the other processes takes some of the time.
+    seconds = None if seconds is None else max(0.0, seconds - 2.0)
+    batches = [
+        _Batch(method, problems[k::count], efforts[k::count], run, seconds) for k in range(count)
+    ]
+    solutions: list[Solution | None] = [None] * len(problems)
+    for k, found in enumerate(workers.map(_solve_batch, batches, "lot sizing")):
+        solutions[k::count] = found
+    return solutions
+
+
+def _solve_batch(batch: _Batch) -> list[Solution | None]:
+    return list(_each(batch, Budget(batch.seconds)))
+
+
+def _each(batch: _Batch, budget: Budget) -> Iterator[Solution | None]:
+    total = left = sum(batch.efforts)
+    for problem, effort in zip(batch.problems, batch.efforts, strict=True):
+        run = batch.run._replace(budget=budget.share(effort / max(left, effort)), effort=effort)
+        several = len(batch.problems) > 1
+        with listening(None) if several else nullcontext():
+            solution = SOLVERS[batch.method](problem, run)
+        left -= effort
+        if several:
+            report_progress("lot sizing", 1 - left / total)
+        yield solution
+
+
+def _joined(parts: list[tuple[Problem, np.ndarray]], solutions: list[Solution]) -> Solution:
+    lots, bound = [], 0.0
+    counts: Counter[str] = Counter()
+    for (part, offers), solution in zip(parts, solutions, strict=True):
+        lots.append(solution.lots._replace(offer=offers[solution.lots.offer]))
+        counts.update(solution.details)
+        if solution.optimal:
+            bound += part.cost(solution.lots)
+        else:
+            bound += -np.inf if solution.bound is None else solution.bound
+    optimal = all(solution.optimal for solution in solutions)
+    warnings = dict.fromkeys(line for solution in solutions for line in solution.warnings)
+    return Solution(Lots.joined(lots), bound, optimal, dict(counts), tuple(warnings))
