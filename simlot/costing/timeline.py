@@ -23,7 +23,7 @@ def span(scenario: Scenario, earliest: Iterable[int], latest: Iterable[int]) -> 
     safety_from = scenario.free_safety_stock_from
     stocked = scenario.first_period if safety_from is None else safety_from
     first = min(scenario.first_period, stocked, *earliest)
-    last = max(scenario.last_period, scenario.last_holding_period, *latest)
+    last = max(scenario.last_period, scenario.last_holding_period, stocked, *latest)
     return np.arange(first, last + 1)
 
 

@@ -1,0 +1,167 @@
+"""Expected stock and shortage where all quantities are whole multiples of one unit.
+
+At a period's end each order has arrived or not, independently, so the distribution of the arrived
+quantity A follows order by order: P'(a) = (1 - p) P(a) + p P(a - q). That is the expectation which
+Ben-Ammar et al. (2019, equation 3) take by summing over subsets.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from simlot.model.law import Law
+from simlot.runtime.compiled import compiled
+
+# The columns that `expect_periods` fills.
+STOCK, SHORT, UNMET = 0, 1, 2
+
+
+def common_unit(quantities: np.ndarray) -> float | None:
+    """The largest unit, of at most nine decimals, that divides all the quantities."""
+    for decimals in range(10):
+        scaled = np.abs(quantities) * 10.0**decimals
+        rounded = np.rint(scaled)
+        if rounded.max(initial=0) > 2**53:
+            break
+        if np.all(np.abs(scaled - rounded) <= 1e-13 * scaled):
+            return max(int(np.gcd.reduce(rounded.astype(np.int64))), 1) / 10**decimals
+    return None
+
+
+def cdf_table(laws: Iterable[Law]) -> tuple[np.ndarray, np.ndarray]:
+    """Each law's row number, and the rows of P(L <= x), padded with ones."""
+    rows: dict[int, tuple[int, Law]] = {}
+    # By identity: hashing a wide law for each of its orders costs more than the rest.
+    index = [rows.setdefault(id(law), (len(rows), law))[0] for law in list(laws)]
+    table = np.ones((len(rows), 1 + max((law.longest for _, law in rows.values()), default=0)))
+    for row, law in rows.values():
+        table[row, : len(law.cdf)] = law.cdf
+    return np.array(index, dtype=np.int64), table
+
+
+@compiled
+def arrival_chance(cdf: np.ndarray, law: int, age: int) -> float:
+    """The chance that an order released `age` periods ago has arrived."""
+    return 0.0 if age < 0 else cdf[law, min(age, cdf.shape[1] - 1)]
+
+
+@compiled
+def in_flight(
+    period: int,
+    units: np.ndarray,
+    release: np.ndarray,
+    law: np.ndarray,
+    cdf: np.ndarray,
+    sizes: np.ndarray,
+    chances: np.ndarray,
+) -> tuple[int, int, int, float]:
+    """List the orders that may have arrived in `sizes` and `chances`.
+
+    Returns their count, the units surely arrived, and the units in flight: all, and expected.
+    """
+    count = arrived = total = 0
+    expected = 0.0
+    for line in range(len(units)):
+        chance = arrival_chance(cdf, law[line], period - release[line])
+        if chance >= 1:
+            arrived += units[line]
+        elif chance > 0 and units[line] > 0:
+            sizes[count], chances[count] = units[line], chance
+            total += units[line]
+            expected += chance * units[line]
+            count += 1
+    return count, arrived, total, expected
+
+
+@compiled
+def distribution(
+    sizes: np.ndarray, chances: np.ndarray, count: int, most: int, old: np.ndarray, new: np.ndarray
+) -> np.ndarray:
+    """P(A = a) for a from 0 to `most`, in whichever of the two buffers is returned."""
+    old[0] = 1.0
+    top = 0
+    for order in range(count):
+        size, chance = sizes[order], chances[order]
+        reach = min(top + size, most)
+        # Unsigned indices spare the check for negative ones, which lets the loops vectorise.
+        shift, end = np.uint64(size), np.uint64(reach + 1)
+        for a in range(np.uint64(top + 1), end):
+            old[a] = 0.0
+        for a in range(min(shift, end)):
+            new[a] = (1 - chance) * old[a]
+        for a in range(shift, end):
+            new[a] = (1 - chance) * old[a] + chance * old[a - shift]
+        old, new, top = new, old, reach
+    return old
+
+
+@compiled
+def _below(masses: np.ndarray, level: float) -> float:
+    """E[(level - A)+], from the masses below the level."""
+    if level <= 0:
+        return 0.0
+    end = int(np.ceil(level))
+    # Four running sums, so that each addition need not wait for the last.
+    first = second = third = fourth = 0.0
+    for a in range(0, end - 3, 4):
+        first += masses[a] * (level - a)
+        second += masses[a + 1] * (level - a - 1)
+        third += masses[a + 2] * (level - a - 2)
+        fourth += masses[a + 3] * (level - a - 3)
+    for a in range(end - end % 4, end):
+        first += masses[a] * (level - a)
+    return first + second + third + fourth
+
+
+@compiled
+def expect_periods(
+    units: np.ndarray,
+    release: np.ndarray,
+    law: np.ndarray,
+    cdf: np.ndarray,
+    need: np.ndarray,
+    demand: np.ndarray,
+    start: int,
+    stop: int,
+    out: np.ndarray,
+) -> int:
+    """Fill `out[t]` with the expected stock, backlog and unmet demand of periods start to stop.
+
+    Releases count from the timeline's first period. Returns a measure of the work done.
+    """
+    sizes, chances = np.empty(len(units), np.int64), np.empty(len(units))
+    old, new = np.empty(1024), np.empty(1024)
+    work = 0
+    for t in range(start, stop):
+        count, arrived, total, expected = in_flight(t, units, release, law, cdf, sizes, chances)
+        level = need[t] - arrived
+        earlier = level - demand[t]
+        work += 60 + 8 * len(units)
+        if level <= 0:
+            short = short_earlier = 0.0
+        elif earlier >= total:
+            short, short_earlier = level - expected, earlier - expected
+        else:
+            # Only outcomes on one side of the level matter. Where it is shorter, take the far
+            # side, by counting what is still missing: (level - A)+ = level - A + (A - level)+.
+            mirrored = earlier > 0 and total - earlier < level
+            most = min(int(np.ceil(total - earlier if mirrored else level)), total)
+            if most >= len(old):
+                old, new = np.empty(2 * most), np.empty(2 * most)
+            if mirrored:
+                for order in range(count):
+                    chances[order] = 1 - chances[order]
+            masses = distribution(sizes, chances, count, most, old, new)
+            work += count * (most + 60) + 3 * most
+            if mirrored:
+                short = level - expected + _below(masses, total - level)
+                short_earlier = short
+                if demand[t] > 0:
+                    short_earlier = earlier - expected + _below(masses, total - earlier)
+            else:
+                short = level - expected if level > total else _below(masses, level)
+                short_earlier = _below(masses, earlier) if demand[t] > 0 else short
+        out[t, STOCK] = max(expected - level + short, 0.0)
+        out[t, SHORT] = max(short, 0.0)
+        out[t, UNMET] = max(short - short_earlier, 0.0)
+    return work

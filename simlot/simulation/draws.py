@@ -1,0 +1,109 @@
+"""The random numbers that both engines replay.
+
+A draw is a pure function of the seed, the purpose, what it is for and the run's number. So any run
+can be made alone, on any core, and plans meet the same luck whichever others they are compared with.
+"""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from simlot.runtime.compiled import compiled
+from simlot.simulation.layout import Layout, key_of
+
+# Each purpose has its own numbers, so that a cost is never reported from those that chose the plan.
+Purpose = Literal["replay", "search", "choice", "estimate"]
+
+
+class Draws(NamedTuple):
+    """Lead times by line and run; demand by stock point, period and run (one, if it is certain)."""
+
+    lead_times: np.ndarray
+    demand: np.ndarray
+
+
+def draw(layout: Layout, seed: int, purpose: Purpose, runs: range) -> Draws:
+    scores = normal_scores(layout.shipment_keys, seed, purpose, runs)
+    return Draws(lead_times(layout, scores, layout.release), demand(layout, seed, purpose, runs))
+
+
+def normal_scores(keys: np.ndarray, seed: int, purpose: Purpose, runs: range) -> np.ndarray:
+    """Independent standard normal numbers, by key and run."""
+    salt = np.uint64(key_of(int(seed), purpose))
+    uniforms = _uniforms(keys ^ salt, runs.start, len(runs))
+    return ndtri(uniforms, out=uniforms)
+
+
+def lead_times(layout: Layout, scores: np.ndarray, release: np.ndarray) -> np.ndarray:
+    """Each line's lead time: its law's quantile at its shipment's score (a Gaussian copula)."""
+    if layout.correlation.any():
+        scores = _chained(scores, layout.turn(release), layout.supplier_of, layout.correlation)
+    return _quantiles(scores, layout.shipment_of, *layout.thresholds)
+
+
+def demand(layout: Layout, seed: int, purpose: Purpose, runs: range) -> np.ndarray:
+    """The forecast times a lognormal factor of mean 1, drawn anew for each period and site."""
+    forecast = layout.forecast[:, :, None]
+    if not layout.demand_cv.any():
+        return forecast.copy()
+    points = np.array([key_of("demand", *point) for point in layout.points], dtype=np.uint64)
+    keys = points[:, None] + np.arange(forecast.shape[1], dtype=np.uint64)
+    scores = normal_scores(keys.ravel(), seed, purpose, runs).reshape(*keys.shape, len(runs))
+    sigma = np.sqrt(np.log1p(layout.demand_cv**2))[:, None, None]
+    return forecast * np.exp(sigma * scores - sigma**2 / 2)
+
+
+@compiled
+def _mixed(bits: np.uint64) -> np.uint64:
+    """SplitMix64's output function (Steele, Lea and Flood 2014)."""
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@compiled
+def _uniforms(keys: np.ndarray, first_run: int, runs: int) -> np.ndarray:
+    """One SplitMix64 stream for each key; NumPy's generators cost too much to start so many."""
+    uniforms = np.empty((len(keys), runs))
+    for row in range(len(keys)):
+        start = _mixed(keys[row])
+        for run in range(runs):
+            bits = _mixed(start + np.uint64(first_run + run) * np.uint64(0x9E3779B97F4A7C15))
+            uniforms[row, run] = (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
+    return uniforms
+
+
+@compiled
+def _chained(
+    scores: np.ndarray, turn: np.ndarray, supplier_of: np.ndarray, correlation: np.ndarray
+) -> np.ndarray:
+    """Make each score lean on that of its supplier's previous shipment."""
+    chained = np.empty(scores.shape)
+    previous = np.empty(len(correlation), np.int64)
+    previous[:] = -1
+    for shipment in turn:
+        supplier = supplier_of[shipment]
+        before, previous[supplier] = previous[supplier], shipment
+        lean = correlation[supplier]
+        own = np.sqrt(1 - lean * lean)
+        for run in range(scores.shape[1]):
+            score = scores[shipment, run]
+            chained[shipment, run] = score if before < 0 else lean * chained[before, run] + own * score
+    return chained
+
+
+@compiled
+def _quantiles(
+    scores: np.ndarray, shipment_of: np.ndarray, law_of: np.ndarray, thresholds: np.ndarray
+) -> np.ndarray:
+    periods = np.zeros((len(law_of), scores.shape[1]), np.int64)
+    for line in range(len(law_of)):
+        own, found = scores[shipment_of[line]], periods[line]
+        # Counting has no branch to mispredict, so it beats a search on all but the widest laws.
+        for threshold in thresholds[law_of[line]]:
+            if threshold == np.inf:
+                break
+            for run in range(len(own)):
+                found[run] += own[run] > threshold
+    return periods

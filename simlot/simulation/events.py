@@ -1,0 +1,222 @@
+"""The SimPy model: orders in transit, a warehouse queue, arrivals, demand and backlog.
+
+It keeps its own books and shares no cost formula with `simlot.costing`, so that agreement between
+the two is a real check. Period t lasts from time t to t + 1: stock arrives at its start, retailers
+order a quarter of the way in, and demand is served and costs are counted half way.
+"""
+
+from collections import defaultdict
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import simpy
+
+from simlot.model.lines import Line, Shipment
+from simlot.model.plan_checks import slack
+from simlot.simulation.draws import Draws
+from simlot.simulation.layout import Layout, Point
+from simlot.simulation.runs import Runs
+
+Process = Generator[simpy.Event, Any, None]
+
+
+class Event(NamedTuple):
+    """One row of a trace. `stock` is the site's after the event; negative is backlog."""
+
+    period: int
+    event: str
+    site: str | None
+    item: str
+    supplier: str | None
+    quantity: float
+    stock: float
+
+
+@dataclass
+class _Books:
+    purchase: float = 0.0
+    ordering: float = 0.0
+    holding: float = 0.0
+    backlog: float = 0.0
+    unmet: float = 0.0
+
+
+class SimPyEngine:
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+
+    def replay(self, draws: Draws, trace: list[Event] | None = None) -> Runs:
+        runs = draws.lead_times.shape[1]
+        figures = np.empty((5, runs))
+        stock = np.empty((len(self.layout.points), len(self.layout.periods), runs))
+        for run in range(runs):
+            demand = draws.demand[:, :, min(run, draws.demand.shape[2] - 1)]
+            chain = _Chain(self.layout, trace)
+            stock[:, :, run] = chain.run(draws.lead_times[:, run].tolist(), demand.tolist())
+            figures[:, run] = list(vars(chain.books).values())
+        purchase, ordering, holding, backlog, unmet = figures
+        return Runs(purchase, ordering, holding, backlog, unmet, stock)
+
+
+class _Chain:
+    """One run of the supply chain."""
+
+    def __init__(self, layout: Layout, trace: list[Event] | None) -> None:
+        self.layout, self.scenario, self.trace = layout, layout.scenario, trace
+        self.env = simpy.Environment(int(layout.periods[0]))
+        self.books = _Books()
+        self.stock = dict.fromkeys(layout.points, 0.0)
+        self.awaited = dict.fromkeys(layout.points, 0)
+        self.invoiced: set[Shipment] = set()
+        asked: dict[str, float] = defaultdict(float)
+        for line in layout.lines:
+            self.awaited[line.shipment.site, line.item] += 1
+            if line.shipment.site:
+                asked[line.item] += line.quantity
+        # A container serves its queue first come, first served, and each request whole.
+        self.shelves = {
+            item: simpy.Container(self.env, init=slack(1.0) * total)
+            for item, total in asked.items()
+        }
+
+    def run(self, lead_times: list[int], demand: list[list[float]]) -> list[list[float]]:
+        """Play every event, and return each point's stock at each period's end."""
+        scenario, env = self.scenario, self.env
+        for name, item in scenario.items.items():
+            if item.opening_stock:
+                env.process(self._appear(name, item.opening_stock, scenario.first_period, "opening"))
+            safety, start = self.layout.safety_stock.get(name), scenario.free_safety_stock_from
+            if safety and start is not None:
+                env.process(self._appear(name, safety, start, "safety stock"))
+        convoys: dict[str | None, _Convoy] = defaultdict(lambda: _Convoy(env))
+        for line, lead_time in zip(self.layout.lines, lead_times, strict=True):
+            supplier = line.shipment.supplier
+            if supplier is None:
+                env.process(self._transfer(line, lead_time))
+            elif scenario.suppliers[supplier].overtaking:
+                env.process(self._purchase(line, lead_time, None))
+            else:
+                ahead = convoys[supplier].ahead_of(line.shipment.release)
+                convoys[supplier].join(env.process(self._purchase(line, lead_time, ahead)))
+        levels: list[list[float]] = [[] for _ in self.stock]
+        env.process(self._trade(demand, levels))
+        env.run()
+        self._credit_leftovers()
+        return levels
+
+    def _until(self, time: float) -> simpy.Event:
+        return self.env.timeout(time - self.env.now)
+
+    def _appear(self, item: str, quantity: float, period: int, event: str) -> Process:
+        yield self._until(period)
+        self._receive(event, (None, item), None, quantity)
+
+    def _purchase(self, line: Line, lead_time: int, ahead: simpy.Event | None) -> Process:
+        yield self._until(line.shipment.release)
+        self._invoice(line)
+        yield self.env.timeout(lead_time)
+        if ahead is not None:
+            yield ahead
+        self._arrive(line)
+
+    def _transfer(self, line: Line, lead_time: int) -> Process:
+        yield self._until(line.shipment.release + 0.25)
+        self._invoice(line)
+        yield self.shelves[line.item].get(line.quantity)
+        self.stock[None, line.item] -= line.quantity
+        self._note("dispatch", (None, line.item), None, line.quantity)
+        yield self.env.timeout(lead_time)
+        self._arrive(line)
+
+    def _arrive(self, line: Line) -> None:
+        point = line.shipment.site, line.item
+        self.awaited[point] -= 1
+        self._receive("arrival", point, line.shipment.supplier, line.quantity)
+
+    def _receive(self, event: str, point: Point, supplier: str | None, quantity: float) -> None:
+        site, item = point
+        self.stock[point] += quantity
+        if site is None and item in self.shelves:
+            self.shelves[item].put(quantity)
+        self._note(event, point, supplier, quantity)
+
+    def _trade(self, demand: list[list[float]], levels: list[list[float]]) -> Process:
+        scenario, books = self.scenario, self.books
+        first, last = scenario.first_period, scenario.last_period
+        last_held = scenario.last_holding_period
+        places = list(zip(self.layout.points.items(), demand, levels, strict=True))
+        for period in self.layout.periods.tolist():
+            yield self._until(period + 0.5)
+            for (point, terms), wanted, level in places:
+                if first <= period <= last and (quantity := wanted[period - first]):
+                    missed = quantity - min(quantity, max(self.stock[point], 0.0))
+                    books.unmet += missed
+                    self.stock[point] -= quantity
+                    self._note("demand", point, None, quantity)
+                    if missed > slack(quantity):
+                        self._note("shortage", point, None, missed)
+                on_hand = self.stock[point]
+                if on_hand > 0 and period <= last_held:
+                    books.holding += on_hand * scenario.at(terms.holding_cost, period)
+                elif on_hand < 0 and (period <= last or self.awaited[point]):
+                    books.backlog -= on_hand * (terms.backlog_cost or 0.0)
+                level.append(on_hand)
+
+    def _invoice(self, line: Line) -> None:
+        scenario, (supplier, site, due, _) = self.scenario, line.shipment
+        self._note("release", (site, line.item), supplier, line.quantity)
+        if due is None:
+            return
+        if supplier is None:
+            retailer = scenario.retailers[site or ""]
+            fee, price = retailer.order_cost, retailer.items[line.item].shipping_cost
+        else:
+            offer = scenario.suppliers[supplier].offer(line.item)
+            assert offer is not None
+            fee, price = scenario.suppliers[supplier].order_cost, offer.price
+            self.books.ordering += scenario.at(offer.order_cost, due)
+        self.books.purchase += line.quantity * scenario.at(price, due)
+        if line.shipment not in self.invoiced:
+            self.invoiced.add(line.shipment)
+            self.books.ordering += scenario.at(fee, due)
+
+    def _credit_leftovers(self) -> None:
+        """Leftovers are measured against the forecast: its errors average out."""
+        scenario = self.scenario
+        bought = dict.fromkeys(scenario.items, 0.0)
+        left = {name: item.opening_stock for name, item in scenario.items.items()}
+        for (_, name), terms in self.layout.points.items():
+            left[name] -= sum(terms.demand or ())
+        for line in self.layout.lines:
+            if line.shipment.supplier is not None:
+                left[line.item] += line.quantity
+                bought[line.item] += line.quantity * (line.shipment.due is not None)
+        for name, quantity in left.items():
+            if quantity > 0:
+                self.books.purchase -= min(quantity, bought[name]) * scenario.lowest_price(name)
+
+    def _note(self, event: str, point: Point, supplier: str | None, quantity: float) -> None:
+        if self.trace is not None:
+            period = int(self.env.now // 1)
+            self.trace.append(Event(period, event, *point, supplier, quantity, self.stock[point]))
+
+
+class _Convoy:
+    """The deliveries of a supplier that allows no overtaking, joined in order of release."""
+
+    def __init__(self, env: simpy.Environment) -> None:
+        self.env = env
+        self.release: int | None = None
+        self.ahead: simpy.Event | None = None
+        self.abreast: list[simpy.Event] = []
+
+    def ahead_of(self, release: int) -> simpy.Event | None:
+        """The event that all deliveries released before this period have arrived."""
+        if release != self.release:
+            self.release, self.ahead, self.abreast = release, self.env.all_of(self.abreast), []
+        return self.ahead
+
+    def join(self, delivery: simpy.Event) -> None:
+        self.abreast.append(delivery)

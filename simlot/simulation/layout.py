@@ -1,0 +1,128 @@
+"""A scenario and a plan as the flat arrays on which lead times are drawn and replayed."""
+
+import hashlib
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri
+
+from simlot.costing.lattice import cdf_table
+from simlot.costing.timeline import span
+from simlot.model.lines import Line, Shipment
+from simlot.model.parties import Item, RetailerItem
+from simlot.model.scenario import Scenario
+
+Point = tuple[str | None, str]
+
+
+def stock_points(scenario: Scenario) -> dict[Point, Item | RetailerItem]:
+    """Each (site, item) that holds stock: an item's warehouse (site None), then its retailers."""
+    points: dict[Point, Item | RetailerItem] = {}
+    for name, item in scenario.items.items():
+        points[None, name] = item
+        for site, retailer in scenario.retailers.items():
+            if name in retailer.items:
+                points[site, name] = retailer.items[name]
+    return points
+
+
+def replay_periods(scenario: Scenario, lines: list[Line], leeway: int = 0) -> np.ndarray:
+    """Every period that a replay can touch, also if releases move by up to `leeway`."""
+    inbound = [line for line in lines if line.shipment.site is None]
+    onward = max((line.law.longest for line in lines if line.shipment.site), default=0)
+    ends = [line.shipment.release + line.law.longest + leeway for line in inbound]
+    ends += [line.shipment.release + leeway for line in lines]
+    periods = span(scenario, (line.shipment.release - leeway for line in lines), ends)
+    return np.arange(periods[0], periods[-1] + onward + 1)
+
+
+def key_of(*parts: object) -> int:
+    """A number that names one stream of draws, the same in every process."""
+    return int.from_bytes(hashlib.blake2b(ascii(parts).encode(), digest_size=8).digest())
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Lines come in the order of `lines_of`, and shipments in the order of their first lines."""
+
+    scenario: Scenario
+    lines: list[Line]
+    safety_stock: dict[str, float]
+    periods: np.ndarray
+
+    @cached_property
+    def points(self) -> dict[Point, Item | RetailerItem]:
+        return stock_points(self.scenario)
+
+    @cached_property
+    def shipments(self) -> list[Shipment]:
+        return list(dict.fromkeys(line.shipment for line in self.lines))
+
+    @cached_property
+    def shipment_of(self) -> np.ndarray:
+        number = {shipment: position for position, shipment in enumerate(self.shipments)}
+        return np.array([number[line.shipment] for line in self.lines], dtype=np.int64)
+
+    @cached_property
+    def release(self) -> np.ndarray:
+        return np.array([shipment.release for shipment in self.shipments], dtype=np.int64)
+
+    @cached_property
+    def sequence(self) -> np.ndarray:
+        """Each shipment's rank among those released in the same period."""
+        due = [-np.inf if each.due is None else each.due for each in self.shipments]
+        rank = {site: number for number, site in enumerate([None, *self.scenario.retailers])}
+        order = np.lexsort(([rank[each.site] for each in self.shipments], due))
+        return np.argsort(order)
+
+    def turn(self, release: np.ndarray) -> np.ndarray:
+        """The shipments, first released first."""
+        return np.lexsort((self.sequence, release))
+
+    @cached_property
+    def supplier_of(self) -> np.ndarray:
+        """Each shipment's supplier's number; the warehouse's own shipments take the last."""
+        number = {name: n for n, name in enumerate([*self.scenario.suppliers, None])}
+        return np.array([number[each.supplier] for each in self.shipments], dtype=np.int64)
+
+    @cached_property
+    def correlation(self) -> np.ndarray:
+        return np.array([*(each.correlation for each in self.scenario.suppliers.values()), 0.0])
+
+    @cached_property
+    def overtaking(self) -> np.ndarray:
+        return np.array([*(each.overtaking for each in self.scenario.suppliers.values()), True])
+
+    @cached_property
+    def thresholds(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each line's row, and the normal scores past which its lead time grows by a period."""
+        rows, cdf = cdf_table(line.law for line in self.lines)
+        return rows, ndtri(cdf)
+
+    @cached_property
+    def shipment_keys(self) -> np.ndarray:
+        """A shipment's draws go by its source and due period, so that plans share their luck."""
+        seen: Counter[tuple[object, ...]] = Counter()
+        keys = []
+        for supplier, site, due, _ in self.shipments:
+            seen[supplier, site, due] += 1
+            keys.append(key_of(supplier, site, due, seen[supplier, site, due]))
+        return np.array(keys, dtype=np.uint64)
+
+    @cached_property
+    def demand_cv(self) -> np.ndarray:
+        items = self.scenario.items
+        return np.array([items[item].demand_cv for _, item in self.points])
+
+    @cached_property
+    def forecast(self) -> np.ndarray:
+        """Demand by stock point and period of the horizon."""
+        none = [0.0] * self.scenario.periods
+        return np.array([point.demand or none for point in self.points.values()])
+
+    @property
+    def cells(self) -> int:
+        """The numbers that one run needs: a measure of both its memory and its time."""
+        return len(self.points) * len(self.periods) + 2 * len(self.lines)
