@@ -37,7 +37,6 @@ def fit(
     smooth: bool = True,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: str | None = None,
     date_order: str | None = None,
     out: Location | None = None,
 ) -> "Fitted":

@@ -11,7 +11,6 @@ from simlot.cli.output import print_json
 Encoding = Annotated[
     str | None, Option(metavar="NAME", help="The text's code page, such as cp1250 or gbk.")
 ]
-Decimal = Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")]
 DateOrder = Annotated[
     str | None, Option(metavar="ORDER", help="How to read 01/02/2027: dmy, mdy or ymd.")
 ]
@@ -24,7 +23,7 @@ def command(
         Argument(metavar="OUT", help="A .toml, .json or .xlsx file, or a folder for CSV files."),
     ],
     encoding: Encoding = None,
-    decimal: Decimal = None,
+    decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")] = None,
     date_order: DateOrder = None,
     json: Json = False,
 ) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from simlot.cli.convert import DateOrder, Decimal, Encoding
+from simlot.cli.convert import DateOrder, Encoding
 from simlot.cli.options import Json
 from simlot.cli.output import print_json, print_table, say, warn
 
@@ -39,7 +39,6 @@ def command(
     smooth: Annotated[bool, Option(help="Smooth or pool laws that have few receipts.")] = True,
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
     encoding: Encoding = None,
-    decimal: Decimal = None,
     date_order: DateOrder = None,
     out: Annotated[
         Path | None, Option(help="Write the laws to this .csv, .xlsx, .toml or .json file.")

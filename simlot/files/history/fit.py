@@ -15,7 +15,13 @@ from simlot.files.history.estimate import (
 )
 from simlot.files.history.fitted import Estimate, Fitted
 from simlot.files.history.options import Options
-from simlot.files.history.purchases import PERIOD_LENGTHS, STILL_OPEN, Purchases, read_purchases
+from simlot.files.history.purchases import (
+    BACKWARDS,
+    PERIOD_LENGTHS,
+    STILL_OPEN,
+    Purchases,
+    read_purchases,
+)
 from simlot.files.history.trends import find_trends
 from simlot.files.tables.table import Sheet
 from simlot.model.errors import InputError, shown
@@ -145,6 +151,8 @@ def _warnings(purchases: Purchases, suppliers: dict[str, Estimate]) -> Iterator[
             f"orders not yet received ({count:,}) are left out, which makes lead times look "
             "short; give the export's date with --as-of (as_of in a scenario) to count them"
         )
+    if (count := purchases.skipped.get(BACKWARDS, 0)) > max(2, purchases.rows / 10):
+        yield f"{count:,} rows are {BACKWARDS}; check the two columns, and --date-order"
     days, still_open = purchases.arrays["days"], purchases.arrays["open"]
     if count := int((days[still_open] > days[~still_open].max()).sum()):
         yield (

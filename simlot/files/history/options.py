@@ -23,7 +23,6 @@ class Options(Record):
     smooth: Flag = True
     sheet: Name | None = None
     encoding: Name | None = None
-    decimal: Name | None = None
     date_order: Name | None = None
 
     @classmethod
@@ -35,4 +34,4 @@ class Options(Record):
 
     @property
     def dialect(self) -> Dialect:
-        return Dialect(self.encoding, self.decimal, self.date_order)
+        return Dialect(self.encoding, date_order=self.date_order)

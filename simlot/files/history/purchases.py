@@ -21,7 +21,7 @@ from simlot.model.limits import MAX_LEAD_TIME
 
 # In days; a workday's lead times are counted in workdays already.
 PERIOD_LENGTHS = {"day": 1, "workday": 1, "week": 7, "month": 30}
-STILL_OPEN = "not yet received"
+STILL_OPEN, BACKWARDS = "not yet received", "received before ordered"
 
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 _NO_DATE, _UNREADABLE = 10**6, 10**6 + 1
@@ -157,7 +157,7 @@ def _screen(arrays: dict[str, np.ndarray], options: Options, skip: Callable[...,
     skip("no order date", ordered >= _NO_DATE, "ordered")
     skip("no supplier", arrays["supplier"] < 0, "supplier")
     skip("unreadable receipt date", received == _UNREADABLE, "received")
-    skip("received before ordered", received < ordered, "received")
+    skip(BACKWARDS, received < ordered, "received")
     if options.as_of is None:
         today = _NO_DATE - 1
         skip(STILL_OPEN, received == _NO_DATE, "received")

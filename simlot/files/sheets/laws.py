@@ -48,7 +48,20 @@ def read_lead_times(table: Records, directory: Directory, horizon: Horizon) -> N
     for number, part, laws in found.values():
         with naming(f"row {number}"):
             _assign(part, laws, horizon)
-    _leave_out(table, spare, directory)
+    lacking = [name for name, each in directory.document["suppliers"].items() if _lacks_law(each)]
+    # `fit` writes every supplier in a history. But while one here lacks a law, suspect a typo.
+    for number, row in spare if lacking else ():
+        with naming(f"row {number}"):
+            directory.name("supplier", row["supplier"])
+    if spare:
+        _leave_out(table, spare)
+    if lacking:
+        log.warning(f"{table.name}: no lead time for {shown(lacking)}, so it is taken as 0")
+
+
+def _lacks_law(supplier: Document) -> bool:
+    offers = supplier.get("offers", {"any": {}}).values()
+    return "lead_time" not in supplier and any("lead_time" not in offer for offer in offers)
 
 
 def _check_unit(horizon: Horizon, cell: Any) -> None:
@@ -90,7 +103,10 @@ def _add(laws: dict[int | None, Any], row: dict[str, Any]) -> None:
         return
     law = laws.setdefault(position, {})
     if not isinstance(law, dict) or str(lead_time) in law:
-        raise InputError(f"lead time {lead_time} repeats an earlier row; give it one probability")
+        raise InputError(
+            f"lead time {lead_time} clashes with an earlier row; list each lead time once, "
+            "with its probability"
+        )
     law[str(lead_time)] = row["probability"]
 
 
@@ -101,14 +117,7 @@ def _assign(part: Document, laws: dict[Any, Any], horizon: Horizon) -> None:
     part["lead_time"] = filled(laws, usual, "lead_time", horizon) if laws else usual
 
 
-def _leave_out(table: Records, rows: list[tuple[int, Document]], directory: Directory) -> None:
-    """`fit` writes every supplier in a history. While one here lacks a law, suspect a typo."""
-    if not rows:
-        return
-    if not all("lead_time" in supplier for supplier in directory.document["suppliers"].values()):
-        for number, row in rows:
-            with naming(f"row {number}"):
-                directory.name("supplier", row["supplier"])
+def _leave_out(table: Records, rows: list[tuple[int, Document]]) -> None:
     number, row = rows[0]
     names = ", ".join(repr(row[owner]) for owner in OWNERS if owner in row)
     log.warning(

@@ -42,12 +42,12 @@ def _wide(table: Records, value: str, when: Any) -> Iterator[Run]:
             positions.append(position)
         elif not is_total(heading):
             notes.append(position)
-    table.leave_out(notes)
     if not positions:
         raise InputError(
             "there are no periods; head a column with each period's number or date, or give "
             f"the columns period and {value}"
         )
+    table.leave_out(notes)
     times = [table.cell(table.heading_row, p, table.headings[p], when) for p in positions]
     for (number, names), (_, cells) in zip(table.read({"field": keyword}), table.rows, strict=True):
         yield Run(number, names, times, [_value(table, number, cells, p) for p in positions])

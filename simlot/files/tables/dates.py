@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 import unicodedata
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -50,23 +51,28 @@ def _read(text: str) -> Readings:
         days = int(found[1])
         known = _SERIALS[0] <= days <= _SERIALS[1]
         return date_readings(_SERIAL_START + dt.timedelta(days)) if known else {}
-    if found := re.fullmatch(r"(\d{4})-?w(\d\d?)", text):
-        try:
-            return date_readings(dt.date.fromisocalendar(int(found[1]), int(found[2]), 1))
-        except ValueError:
-            return {}
-    if found := re.fullmatch(r"(\d{4})[-/](\d\d)", text):
-        return _certain(int(found[1]), int(found[2]), 1)
     parts = _PARTS.findall(re.sub("[年月日]", " ", text))
     numbers = [digits for digits, _ in parts if digits]
     if len(numbers) == len(parts) == 3:
         return _from_numbers(*numbers)
     months = [_month(word) for _, word in parts if word]
-    if len(months) == 1 and len(parts) == len(numbers) + 1 and len(numbers) in (1, 2):
-        day, year = ["1", *numbers][-2:]
-        day, year = (year, day) if len(day) == 4 else (day, year)
+    if len(months) == 1 and len(numbers) == 2 and len(parts) == 3:
+        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
         return _certain(_year(year), months[0], int(day))
     return {}
+
+
+def period_start(text: str) -> dt.date | None:
+    """The first day of a month or an ISO week written as 2027-01, Jan-27 or 2027-W05."""
+    text = text.strip().casefold()
+    if found := re.fullmatch(r"(\d{4})-?w(\d\d?)", text):
+        with suppress(ValueError):
+            return dt.date.fromisocalendar(int(found[1]), int(found[2]), 1)
+    if found := re.fullmatch(r"(\d{4})[-/](\d\d)", text):
+        return _date(int(found[1]), int(found[2]), 1)
+    if found := re.fullmatch(r"([^\W\d_]+)\.?(?:[- /](\d{4})|-(\d\d))", text):
+        return _date(_year(found[2] or found[3]), _month(found[1]), 1)
+    return None
 
 
 def _from_numbers(first: str, second: str, third: str) -> Readings:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from difflib import get_close_matches
 from typing import Any
 
+from simlot.files.tables.dates import period_start
 from simlot.files.tables.names import heading_key, is_blank, is_total, name_of
 from simlot.files.tables.numbers import number_readings
 from simlot.files.tables.spelling import Dialect, Spelling
@@ -173,7 +174,7 @@ class Records:
         number = number_readings(str(cell)).get(".")
         # Far from any period, a number is a spreadsheet's count of days, or 20270131.
         near = number is not None and abs(number - first_period) <= 3 * MAX_PERIODS
-        if not near and (date := self.spelling.date(cell)):
+        if not near and (date := self.spelling.date(cell) or period_start(str(cell))):
             return date
         if number is None or not (period := float(self.spelling.number(cell))).is_integer():
             raise InputError(

@@ -1,6 +1,6 @@
 """A workbook's sheets, read in a process of their own.
 
-A few bytes can describe a sheet of billions of cells, and calamine then aborts the process that
+A few bytes can describe a sheet of billions of cells, and calamine may then abort the process that
 called it. So `workbook_reader.py` runs apart, with a cap on its memory.
 """
 
@@ -29,6 +29,8 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
         raise InputError(_TOO_LARGE)
     answer = pickle.loads(done.stdout)
     if isinstance(answer, str):
+        if "limit exceeded" in answer:
+            raise InputError(_TOO_LARGE)
         raise InputError(f"cannot be read as a workbook ({answer}); save it again as .xlsx")
     return [Sheet(name, partial(_rows, batches)) for name, batches in answer.items()]
 

@@ -1,0 +1,129 @@
+"""Files of format 1 must always open, whole. Add files to format1/; never change one."""
+
+from pathlib import Path
+
+import pytest
+
+import simlot
+from simlot.files.plan import load_plan
+from simlot.model.fields import Record
+from simlot.model.law import Law
+from simlot.model.parties import Item, Offer, OpenOrder, Retailer, RetailerItem, Supplier
+
+FROZEN = Path(__file__).parent / "format1"
+MÜLLER = "Müller & Söhne"
+EXPECTED = {
+    "direct": simlot.Scenario(
+        name='=Direct, "every" field',
+        first_period=11,
+        calendar={"start": "2027-01-04", "period": "week"},
+        earliest_release=11,
+        holding_until=15,
+        open_orders=[
+            OpenOrder(item="NA", supplier=MÜLLER, quantity=4, release=10),
+            OpenOrder(item="007", supplier="Total", quantity=2.5, release=9),
+        ],
+        items={
+            "NA": Item(
+                demand=[10, 0, 5.5],
+                holding_cost=[1, 1.5, 0.1 + 0.2],
+                backlog_cost=9,
+                opening_stock=-2,
+            ),
+            "007": Item(demand=[3, 3, 3], holding_cost=0.5, fill_rate=0.95, demand_cv=0.1),
+        },
+        suppliers={
+            MÜLLER: Supplier(
+                order_cost=[20, 20, 25],
+                lead_time={1: 0.75, 3: 0.25},
+                capacity=[100, 100, 50],
+                correlation=0.3,
+                overtaking=False,
+                offers={
+                    "NA": Offer(price=[2, 2, 3], order_cost=[1, 0, 1], min_quantity=4, multiple=2),
+                    "007": Offer(
+                        price=7,
+                        order_cost=2,
+                        lead_time=[1, {1: 0.5, 2: 0.5}, Law.named("uniform", 2, 0.5)],
+                    ),
+                },
+            ),
+            "Total": Supplier(
+                order_cost=5,
+                lead_time=Law.named("gamma", 2, 0.5),
+                capacity=80,
+                offers={"007": Offer(price=8)},
+            ),
+            # Shipments of 7, 10 and 10 days, and one open for 2.
+            "mill": Supplier(
+                lead_time={1: 1 - (1 - 1 / 3), 2: 1 - 1 / 3}, offers={"NA": Offer(price=4)}
+            ),
+        },
+    ),
+    "network": simlot.Scenario(
+        safety_stock_from=2,
+        items={"bolt": Item(holding_cost=1, opening_stock=3)},
+        suppliers={"plant": Supplier(order_cost=50, lead_time=[1, 2])},
+        retailers={
+            "south": Retailer(
+                order_cost=[4, 5],
+                lead_time={0: 0.5, 1: 0.5},
+                items={
+                    "bolt": RetailerItem(
+                        demand=[2, 4], holding_cost=[2, 3], backlog_cost=20, shipping_cost=[0.5, 1]
+                    )
+                },
+            ),
+            "north": Retailer(
+                order_cost=6,
+                lead_time=1,
+                items={"bolt": RetailerItem(demand=[0, 7], holding_cost=2, shipping_cost=0.25)},
+            ),
+        },
+    ),
+}
+ORDERS = {
+    "direct": [
+        ("NA", MÜLLER, None, 14, 11, 11, True),
+        ("007", "Total", None, 6.5, 13, 12, False),
+    ],
+    "network": [
+        ("bolt", "plant", None, 10, 0, -1, False),
+        ("bolt", None, "south", 6, 1, 0, False),
+        ("bolt", None, "north", 7, 2, 1, False),
+    ],
+}
+
+
+@pytest.mark.parametrize("form", [".toml", ".json", ".xlsx", ""])
+@pytest.mark.parametrize("name", EXPECTED)
+def test_a_scenario_opens_whole(name, form):
+    scenario = simlot.load(FROZEN / f"{name}{form}")
+    assert scenario == EXPECTED[name]
+    for key in ("items", "suppliers", "retailers"):
+        assert list(getattr(scenario, key)) == list(getattr(EXPECTED[name], key))
+
+
+@pytest.mark.parametrize(
+    "file", ["direct-plan.json", "direct-plan.xlsx", "network-plan.json", "network-plan.csv"]
+)
+def test_a_plan_opens_whole(file):
+    name = file.partition("-")[0]
+    plan = load_plan(FROZEN / file, EXPECTED[name])
+    keys = ("item", "supplier", "site", "quantity", "due", "release", "late")
+    assert [tuple(getattr(order, key) for key in keys) for order in plan.orders] == ORDERS[name]
+    assert plan.safety_stock == ({"NA": 0.5} if name == "direct" else {})
+
+
+def test_the_frozen_files_use_every_field():
+    def used(value):
+        if isinstance(value, Record):
+            yield from ((type(value), key) for key in value.model_fields_set)
+            value = dict(value)
+        if isinstance(value, dict | tuple):
+            for entry in value.values() if isinstance(value, dict) else value:
+                yield from used(entry)
+
+    found = {pair for name in EXPECTED for pair in used(simlot.load(FROZEN / f"{name}.toml"))}
+    models = (simlot.Scenario, Item, Supplier, Offer, Retailer, RetailerItem, OpenOrder)
+    assert {(model, key) for model in models for key in model.model_fields} <= found
