@@ -1,0 +1,1 @@
+"""Time partitioning (Federgruen and Tzur, 1999): one frame for three models."""

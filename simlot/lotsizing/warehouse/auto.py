@@ -1,0 +1,74 @@
+"""The default: the sharing bound, the plans that it suggests, and an exact search for the rest.
+
+In the paper's model that search is branch and bound on the warehouse's deliveries. With stock,
+limits or several suppliers of several items, it is HiGHS, where the programme is small enough.
+"""
+
+import math
+
+import numpy as np
+
+from simlot.lotsizing.warehouse.ascent import ascend
+from simlot.lotsizing.warehouse.baseline import first_flows
+from simlot.lotsizing.warehouse.bounds import Sharing
+from simlot.lotsizing.warehouse.branching import branch_and_bound, most_disputed
+from simlot.lotsizing.warehouse.layout import Layout
+from simlot.lotsizing.warehouse.mip import MAX_COLUMNS, Programme
+from simlot.lotsizing.warehouse.network import Flows, Found, Network
+from simlot.lotsizing.warehouse.replies import Replies
+from simlot.lotsizing.warehouse.search import Search
+from simlot.lotsizing.warehouse.sources import sources_of
+from simlot.lotsizing.warehouse.splitting import Splitting
+from simlot.lotsizing.warehouse.tandem import best_flows, obstacle, tandem_of
+from simlot.runtime.budget import Budget
+
+# Without a time limit: about half a minute of searching, and as much again of HiGHS.
+_WORK = 2e9
+_HIGHS_COLUMNS, _HIGHS_WORK = 50_000, 2e7
+# HiGHS seldom gets through its first linear programme faster than this.
+_COLUMNS_A_SECOND = 10_000
+_MOST_SHARES = 10_000_000
+
+
+def solve_auto(layout: Layout, budget: Budget) -> Found:
+    network = layout.network
+    work = math.inf if budget.limited else _WORK
+    if obstacle(network) is None:
+        return _branch(network, budget, work)
+    found = _reply(network, first_flows(layout, budget), budget, work / 2)
+    if found.optimal or budget.expired:
+        return found
+    programme = Programme(network)
+    most = budget.remaining * _COLUMNS_A_SECOND if budget.limited else _HIGHS_COLUMNS
+    if programme.columns > min(most, MAX_COLUMNS):
+        return found
+    steps = math.inf if budget.limited else _HIGHS_WORK / programme.columns
+    exact = programme.solve(found.flows, budget, steps)
+    return Found(exact.flows, max(found.bound, exact.bound), exact.optimal)
+
+
+def _branch(network: Network, budget: Budget, work: float) -> Found:
+    tandem = tandem_of(network)
+    search = Search(tandem.price, budget, work)
+    proof = branch_and_bound(tandem, Sharing(tandem), most_disputed, search)
+    flows = best_flows(network, tandem, search.opened)
+    return Found(flows, proof.bound, proof.optimal, {"nodes": proof.nodes})
+
+
+def _reply(network: Network, start: Flows, budget: Budget, work: float) -> Found:
+    warehouse, replies = network.warehouse, Replies(network, start)
+    # The bound may take most of the effort, but must leave some for improving the plan.
+    search = Search(replies.price, budget.share(0.7), 0.7 * work)
+    search.cost, search.opened = network.cost(start), warehouse.deliveries(start.lots).T.ravel()
+    search.consider(search.opened)
+    bound, doubtful = -math.inf, np.ones(len(search.opened), bool)
+    slots = np.diff(warehouse.first_offer).max() + 1
+    if network.demand.size * slots <= _MOST_SHARES:
+        splitting = Splitting(network, sources_of(network))
+        ascent = ascend(splitting, splitting.start(), search, patience=20)
+        bound = ascent.bound
+        doubtful = doubtful if warehouse.has_limits else (ascent.wanted > 0.02) | search.opened
+    if not search.proves(bound):
+        search.budget, search.work = budget, work
+        search.descend(doubtful & (warehouse.order_cost.T.ravel() > 0), len(warehouse.supplier))
+    return Found(replies.best, bound, search.proves(bound))

@@ -1,0 +1,30 @@
+"""Plans in which each demand leaves the warehouse as late as it can."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from simlot.lotsizing.programmes.feasibility import first_plan, infeasible
+from simlot.lotsizing.rules import by_rule, lot_for_lot
+from simlot.lotsizing.warehouse.layout import Layout
+from simlot.lotsizing.warehouse.network import Flows, Network
+from simlot.model.errors import InfeasibleError
+from simlot.runtime.budget import Budget
+
+
+def lot_for_lot_flows(network: Network) -> Flows:
+    """Both levels order each period's own need. Capacity is not looked at."""
+    shipped = network.shipments(network.latest)
+    return Flows(by_rule(network.upstream(shipped), lot_for_lot), shipped)
+
+
+def first_flows(layout: Layout, budget: Budget) -> Flows:
+    """A plan within all limits. No shipments ask less of the warehouse, so else there is none."""
+    network = layout.network
+    shipped = network.shipments(network.latest)
+    upstream = network.upstream(shipped)
+    if (lots := first_plan(upstream, budget)) is None:
+        netted = replace(layout.warehouse, problem=upstream, late=layout.awaited)
+        error = infeasible(netted, [np.arange(upstream.items)], budget)
+        raise InfeasibleError(f"At the warehouse, {error}")
+    return Flows(lots, shipped)

@@ -1,0 +1,208 @@
+"""The cheapest supply of each retailer, if it had the warehouse to itself at given fixed costs.
+
+A *chain* is a retailer with a depot of its own: two stock points in series (Zangwill, 1969). A
+*gate* is a way into the depot: period * slots + slot, where a slot is a supplier, or stock that is
+already paid for. A chain pays a fee for each gate and each shipment that it uses, and
+
+    supply[item, gate] + onward[row, shipment]
+
+for each unit. Some optimum serves each period's demand through one (gate, shipment) pair, so the
+programme walks forward in time with the pairs that may yet be the best. A pair is dropped once
+another has cost no more so far and costs no more for each further unit, which leaves about the
+square of an order cycle's length.
+
+This is exact for a chain of one item. For several, the items must agree on which of two gates, and
+of two shipments, is the cheaper: they do where there is no speculative motive.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from simlot.runtime.compiled import compiled
+
+_MOST_PAIRS = 30_000_000
+
+
+class Paths(NamedTuple):
+    """`cost` is infinite where some chain cannot be supplied. `work` counts the steps taken."""
+
+    cost: float
+    work: int
+    gates: np.ndarray  # [chain, gate]: 1 where used
+    shipments: np.ndarray  # [chain, period]: 1 where used
+    gate: np.ndarray  # [chain, period]: which gate serves that demand; -1 without demand
+    serving: np.ndarray  # [chain, period]: which shipment does
+
+
+@dataclass(frozen=True, eq=False)
+class Chains:
+    first_row: np.ndarray  # [chain + 1]
+    item: np.ndarray  # [row]
+    demand: np.ndarray  # [row, period]
+    onward: np.ndarray  # [row, period]
+    departure: np.ndarray  # [chain, period], never falling from one allowed shipment to the next
+    supply: np.ndarray  # [item, gate]; infinite where there is no such gate
+
+    @property
+    def count(self) -> int:
+        return len(self.departure)
+
+    @property
+    def slots(self) -> int:
+        return self.supply.shape[1] // self.demand.shape[1]
+
+    @cached_property
+    def chain(self) -> np.ndarray:
+        """[row]: its chain."""
+        return np.repeat(np.arange(self.count), np.diff(self.first_row))
+
+    @cached_property
+    def _ranking(self) -> tuple[np.ndarray, ...]:
+        """[item, gate]: how dear each gate is, the gates from the dearest, and each one's rank."""
+        dearness = self.supply
+        if self.count < len(self.item):
+            dearness = np.tile(dearness.sum(axis=0), (len(dearness), 1))
+        order = np.argsort(-dearness, axis=1, kind="stable")
+        return dearness, order, np.argsort(order, axis=1)
+
+    @cached_property
+    def _slope(self) -> np.ndarray:
+        """[chain, period]: how dear each shipment is."""
+        return np.add.reduceat(self.onward, self.first_row[:-1])
+
+    def cheapest(self, gate_fee: np.ndarray, shipment_fee: np.ndarray) -> Paths:
+        """The fees are by [chain, gate] and [chain, period]; an infinite one forbids."""
+        gate, serving = np.full((2, *shipment_fee.shape), -1)
+        used = np.zeros(gate_fee.shape), np.zeros(shipment_fee.shape), gate, serving
+        tables = self.first_row, self.item, self.demand, self.onward, self.departure, self.supply
+        cost, work = _walk(*tables, self._slope, *self._ranking, gate_fee, shipment_fee, *used)
+        return Paths(cost, work, *used)
+
+
+def stocked_chains(chains: Chains, onward: np.ndarray, order_cost: np.ndarray) -> Paths:
+    """Each chain as a single stock point, where `onward` is all that a unit costs."""
+    fee = np.full(chains.departure.shape, np.inf)
+    fee[:, 0] = 0.0
+    supply = np.zeros((len(chains.supply), fee.shape[1]))
+    return replace(chains, onward=onward, supply=supply).cheapest(fee, order_cost)
+
+
+@compiled
+def _walk(
+    first_row: np.ndarray,
+    item: np.ndarray,
+    demand: np.ndarray,
+    onward: np.ndarray,
+    departure: np.ndarray,
+    supply: np.ndarray,
+    slope: np.ndarray,
+    dearness: np.ndarray,
+    order: np.ndarray,
+    rank: np.ndarray,
+    gate_fee: np.ndarray,
+    shipment_fee: np.ndarray,
+    gates: np.ndarray,
+    shipments: np.ndarray,
+    gate_of: np.ndarray,
+    serving: np.ndarray,
+) -> tuple[float, int]:
+    periods, count = demand.shape[1], supply.shape[1]
+    slots = count // periods
+    room = min(periods * count, _MOST_PAIRS) + count
+    # Of these large tables only the cells near the diagonal are ever touched.
+    parent = np.empty(periods * count, np.int64)
+    pair_gate, pair_shipment = np.empty(room, np.int64), np.empty(room, np.int64)
+    value = np.empty(room)
+    # For each gate: its best pair's value and shipment, and the period in which they were found.
+    held, held_by, seen = np.empty(count), np.empty(count, np.int64), np.empty(count, np.int64)
+    gate_cost, shipment_cost = np.empty(count), np.empty(periods)
+    priced = np.empty(periods, np.int64)
+    total, work = 0.0, 0
+
+    for c in range(len(departure)):
+        low, high = first_row[c], first_row[c + 1]
+        j = item[low]
+        for g in range(count):
+            seen[g] = -2
+        for t in range(periods):
+            priced[t] = -1
+        live = arrived = top = 0
+        # The best path so far and its last pair; before the first demand, it has none.
+        best, best_gate, best_shipment = 0.0, -1, -1
+
+        for t in range(periods):
+            if shipment_fee[c, t] < np.inf:
+                if live + count > room:
+                    raise MemoryError("too many order cycles to compare; shorten the horizon")
+                while arrived < (departure[c, t] + 1) * slots:
+                    top = max(top, rank[j, arrived] + 1)
+                    arrived += 1
+                ceiling = np.inf if best_gate < 0 else dearness[j, best_gate]
+                for place in range(0 if best_gate < 0 else rank[j, best_gate], top):
+                    g = order[j, place]
+                    if g >= arrived or (dearness[j, g] >= ceiling and g != best_gate):
+                        continue
+                    start, before = best + gate_fee[c, g], best_shipment * count + best_gate
+                    if seen[g] == t - 1 and held[g] < start:
+                        start, before = held[g], held_by[g] * count + g
+                    if start < np.inf:
+                        parent[t * count + g] = before
+                        pair_gate[live], pair_shipment[live] = g, t
+                        value[live] = start + shipment_fee[c, t]
+                        live += 1
+
+            least, leader = np.inf, -1
+            for p in range(live):
+                g, s = pair_gate[p], pair_shipment[p]
+                if seen[g] != t:
+                    cost = 0.0
+                    for row in range(low, high):
+                        cost += demand[row, t] * supply[item[row], g]
+                    seen[g], held[g], gate_cost[g] = t, np.inf, cost
+                if priced[s] != t:
+                    cost = 0.0
+                    for row in range(low, high):
+                        cost += demand[row, t] * onward[row, s]
+                    priced[s], shipment_cost[s] = t, cost
+                value[p] += gate_cost[g] + shipment_cost[s]
+                if value[p] <= held[g]:
+                    held[g], held_by[g] = value[p], s
+                if value[p] <= least:
+                    least, leader = value[p], p
+            work += live + high - low
+
+            for row in range(low, high):
+                if demand[row, t] > 0:
+                    serving[c, t] = 0
+            if leader < 0:
+                if serving[c, t] == 0:
+                    return np.inf, work
+                continue
+            lead_gate, lead_shipment = pair_gate[leader], pair_shipment[leader]
+            if serving[c, t] == 0 or best_gate >= 0:
+                best, best_gate, best_shipment = least, lead_gate, lead_shipment
+
+            kept = 0
+            for p in range(live):
+                g, s = pair_gate[p], pair_shipment[p]
+                beaten = s != held_by[g] and slope[c, s] >= slope[c, held_by[g]]
+                if dearness[j, g] >= dearness[j, lead_gate] and p != leader:
+                    beaten = beaten or slope[c, s] >= slope[c, lead_shipment]
+                if not beaten:
+                    pair_gate[kept], pair_shipment[kept], value[kept] = g, s, value[p]
+                    kept += 1
+            live = kept
+
+        total += best
+        pair = best_shipment * count + best_gate
+        for t in range(periods - 1, -1, -1):
+            if serving[c, t] == 0:
+                while pair // count > t:
+                    pair = parent[pair]
+                s, g = pair // count, pair % count
+                serving[c, t], gate_of[c, t] = s, g
+                shipments[c, s] = gates[c, g] = 1.0
+    return total, work
