@@ -65,7 +65,7 @@ def cut(can_start: np.ndarray, length: int, overlap: int = 0) -> list[Interval]:
     starts = list(range(0, periods, step))
     if not can_start[starts[1:]].all():
         starts = _shortest_path(np.array([0, *np.flatnonzero(can_start[1:]) + 1]), periods, step)
-    intervals = []
+    intervals: list[Interval] = []
     for start, keep in zip(starts, [*starts[1:], periods], strict=True):
         if keep + overlap >= periods:
             return [*intervals, Interval(start, periods, periods)]

@@ -64,7 +64,7 @@ class StockPoint:
         unpaid = (fixed.line_cost > 0) & (self._quantities == 0)
         price, free = np.where(unpaid, np.inf, fixed.price), np.zeros(unpaid.shape)
         solution = solve_mip(replace(fixed, price=price, line_cost=free), budget, start=lots)
-        return self.problem.cheapest(solution and solution.lots, lots)
+        return self.problem.cheapest(solution.lots if solution else None, lots)
 
     def cost(self, plan: Lots) -> float:
         return self.problem.cost(plan)

@@ -26,7 +26,7 @@ from simlot.runtime.budget import Budget
 _WORK = 2e9
 _HIGHS_COLUMNS, _HIGHS_WORK = 50_000, 2e7
 # HiGHS seldom gets through its first linear programme faster than this.
-_COLUMNS_A_SECOND = 10_000
+_COLUMNS_A_SECOND = 25_000
 _MOST_SHARES = 10_000_000
 
 

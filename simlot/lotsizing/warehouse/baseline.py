@@ -14,14 +14,14 @@ from simlot.runtime.budget import Budget
 
 def lot_for_lot_flows(network: Network) -> Flows:
     """Both levels order each period's own need. Capacity is not looked at."""
-    shipped = network.shipments(network.latest)
+    shipped = network.just_in_time
     return Flows(by_rule(network.upstream(shipped), lot_for_lot), shipped)
 
 
 def first_flows(layout: Layout, budget: Budget) -> Flows:
     """A plan within all limits. No shipments ask less of the warehouse, so else there is none."""
     network = layout.network
-    shipped = network.shipments(network.latest)
+    shipped = network.just_in_time
     upstream = network.upstream(shipped)
     if (lots := first_plan(upstream, budget)) is None:
         netted = replace(layout.warehouse, problem=upstream, late=layout.awaited)

@@ -60,7 +60,7 @@ class Chains:
         return np.repeat(np.arange(self.count), np.diff(self.first_row))
 
     @cached_property
-    def _ranking(self) -> tuple[np.ndarray, ...]:
+    def _ranking(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """[item, gate]: how dear each gate is, the gates from the dearest, and each one's rank."""
         dearness = self.supply
         if self.count < len(self.item):

@@ -36,7 +36,7 @@ class Guarantee(NamedTuple):
 
 def guarantee(network: Network, tandem: Tandem) -> Guarantee | str:
     """The guarantee, or else the condition for it that the network fails."""
-    delivering = tandem.exists.reshape(network.periods, -1).any(axis=1)
+    delivering = tandem.exists.reshape(network.periods, -1).max(axis=1)
     if not delivering[delivering.argmax() :].all():
         return "a delivery is possible in every period"
     trips = np.where(network.order_cost < np.inf, network.order_cost, 0.0)

@@ -108,6 +108,13 @@ class Network:
         """[item]: what a unit left over adds to `bought`, and so what using a receipt saves."""
         return self.warehouse.holding.sum(axis=1) + self.warehouse.leftover
 
+    def prices(self, opened: np.ndarray | bool = True) -> np.ndarray:
+        """[item, period]: the least `bought` so far, among the `opened` [lane, period]."""
+        warehouse, prices = self.warehouse, np.full(self.receipts.shape, np.inf)
+        offered = np.broadcast_to(opened, warehouse.order_cost.shape)[warehouse.lane]
+        np.minimum.at(prices, warehouse.item, np.where(offered, self.bought, np.inf))
+        return np.minimum.accumulate(prices, axis=1)
+
     # What a plan comes to
 
     def shipments(self, serving: np.ndarray) -> np.ndarray:
@@ -125,6 +132,11 @@ class Network:
         if self.receipts.any():
             demand = net_of(demand, self.receipts)
         return replace(self.warehouse, demand=demand)
+
+    @cached_property
+    def just_in_time(self) -> np.ndarray:
+        """[row, period]: the shipments that ask least of the warehouse by every period."""
+        return self.shipments(self.latest)
 
     def trips(self, shipped: np.ndarray) -> np.ndarray:
         """[retailer, period]: whether a shipment is due."""

@@ -2,8 +2,8 @@
 
 The retailers reply to the prices that those deliveries imply, as in the paper's model. The
 warehouse then plans for the shipments as one stock point, with all of its stock and limits. Where
-it cannot, or only at the cost of an earlier delivery, the shipments are split so that what is not
-yet needed leaves later.
+it cannot, or only at the cost of an earlier delivery, its stock is rationed by a surcharge. Failing
+that, the shipments are split so that what is not yet needed leaves later.
 """
 
 from collections.abc import Iterator
@@ -17,6 +17,8 @@ from simlot.lotsizing.warehouse.chains import Chains, stocked_chains
 from simlot.lotsizing.warehouse.network import Flows, Network, running_best, summed
 from simlot.lotsizing.warehouse.search import Priced
 
+_HALVINGS = 7
+
 
 class Replies:
     """`best` is the cheapest plan that `price` has come upon, or else the one given."""
@@ -25,6 +27,7 @@ class Replies:
         self.network, self.best = network, start
         self._cost = network.cost(start)
         self._work = 0
+        self._premiums: dict[bytes, np.ndarray] = {}
         departure = np.maximum.accumulate(network.departure, axis=1)
         tables = network.demand, network.onward, departure, network.receipts
         self._chains = Chains(network.first_row, network.item, *tables)
@@ -32,69 +35,87 @@ class Replies:
     def price(self, opened: np.ndarray) -> Priced:
         network, self._work = self.network, 0
         cost, used = np.inf, opened
-        for flows in self._plans(opened.reshape(network.periods, -1).T):
+        for flows in filter(None, self._plans(opened.reshape(network.periods, -1).T)):
             if (own := network.cost(flows)) < cost:
                 cost, used = own, network.warehouse.deliveries(flows.lots).T.ravel()
             if own < self._cost:
                 self.best, self._cost = flows, own
         return Priced(cost, used, self._work)
 
-    def _plans(self, opened: np.ndarray) -> Iterator[Flows]:
-        network, warehouse = self.network, self.network.warehouse
-        prices = np.full(network.receipts.shape, np.inf)
-        np.minimum.at(
-            prices, warehouse.item, np.where(opened[warehouse.lane], network.bought, np.inf)
-        )
-        prices = np.minimum.accumulate(prices, axis=1)
-        first = np.isinf(prices).sum(axis=1, keepdims=True)
-        # Stock that is used before the first delivery is worth what that delivery charges.
-        dearest = np.where(prices < np.inf, prices, -np.inf).max(axis=1, keepdims=True)
+    def _plans(self, opened: np.ndarray) -> Iterator[Flows | None]:
+        network = self.network
+        prices = network.prices(opened)
+        before = np.isinf(prices)
+        # Stock that is used before the first delivery is worth at least what that one charges.
+        dearest = np.where(before, -np.inf, prices).max(axis=1, keepdims=True)
         prices = np.minimum(prices, np.where(dearest > -np.inf, dearest, 0.0))
-        unit = network.onward + prices[network.item[:, None], network.leaves]
+        serving = self._serving(prices)
+        yield (flows := self._completed(serving, opened))
 
-        serving = self._serving(unit, network.order_cost)
-        shipped = network.shipments(serving)
-        upstream = network.upstream(shipped)
-        lots = restocked(upstream, opened)
-        if lots is not None:
-            yield Flows(lots, shipped)
-        early = (upstream.demand * (np.arange(network.periods) < first)).any(axis=1)
-        if lots is not None and not early.any():
+        if (early := self._short(serving, before)).any() and network.receipts.any():
+            prices = prices + before * self._premium(prices, before, early)
+            serving = self._serving(prices)
+            yield (flows := self._completed(serving, opened))
+            early = self._short(serving, before)
+        if flows is not None and not early.any():
             return
-        awaited = (early[:, None] * first)[network.item]
+
+        awaited = (early * before.sum(axis=1, keepdims=True))[network.item]
         ready = np.where(network.deadline >= awaited, awaited, 0)
-        ready = np.maximum(ready, network.ready * (early[network.item, None] | (lots is None)))
+        ready = np.maximum(ready, network.ready * (early[network.item] | (flows is None)))
         # With a capacity, more and more of the first periods get only what they need.
         until = 0
-        while (flows := self._held_back(unit, serving, ready, opened)) is None:
-            if until >= network.periods or not warehouse.has_capacity:
-                return
+        while (flows := self._completed(self._held_back(prices, serving, ready), opened)) is None:
+            if until >= network.periods or not network.warehouse.has_capacity:
+                break
             until = 2 * until + 1
             ready = np.maximum(ready, np.minimum(network.deadline, until))
         yield flows
 
-    def _serving(self, unit: np.ndarray, order_cost: np.ndarray) -> np.ndarray:
-        """[row, period]: the shipments as if all items went together, each using the cheapest."""
-        paths = stocked_chains(self._chains, unit, order_cost)
-        self._work += paths.work + 15 * unit.size + 10 * self.network.bought.size + 50_000
-        return running_best(np.where(paths.shipments[self.network.retailer] > 0, unit, np.inf))
-
-    def _held_back(
-        self, unit: np.ndarray, serving: np.ndarray, ready: np.ndarray, opened: np.ndarray
-    ) -> Flows | None:
-        """The plan in which no demand leaves before it is `ready`."""
+    def _serving(self, prices: np.ndarray, paid: np.ndarray | bool = False) -> np.ndarray:
+        """[row, period]: shipments chosen for all items together; each item takes its cheapest."""
         network = self.network
-        rows = np.arange(len(unit))[:, None]
-        earliest = _first_leaving(network, ready)
+        unit = network.onward + prices[network.item[:, None], network.leaves]
+        paths = stocked_chains(self._chains, unit, np.where(paid, 0.0, network.order_cost))
+        self._work += paths.work + 10 * (unit.size + network.bought.size) + 30_000
+        return running_best(np.where(paths.shipments[network.retailer] > 0, unit, np.inf))
+
+    def _completed(self, serving: np.ndarray, opened: np.ndarray) -> Flows | None:
+        shipped = self.network.shipments(serving)
+        lots = restocked(self.network.upstream(shipped), opened)
+        return None if lots is None else Flows(lots, shipped)
+
+    def _short(self, serving: np.ndarray, before: np.ndarray) -> np.ndarray:
+        """[item, 1]: whether these shipments need a purchase in the periods `before`."""
+        upstream = self.network.upstream(self.network.shipments(serving))
+        return (upstream.demand * before).any(axis=1, keepdims=True)
+
+    def _premium(self, prices: np.ndarray, before: np.ndarray, early: np.ndarray) -> np.ndarray:
+        """[item, 1]: about the least surcharge that makes stock last until the first delivery."""
+        network = self.network
+        scarce = early & ~self._short(network.latest, before)
+        # Later deliveries hardly bear on it, and most moves change only those.
+        key = prices[:, : 2 * before.sum(axis=1).max() + 4].tobytes() + scarce.tobytes()
+        if key not in self._premiums:
+            trips = np.where(network.order_cost < np.inf, network.order_cost, 0.0).mean(axis=1)
+            usual = np.bincount(network.item, network.demand.mean(axis=1))
+            saving = np.bincount(network.item, trips[network.retailer]) / usual
+            low, high = np.zeros(scarce.shape), 4 * saving[:, None] * scarce
+            for _ in range(_HALVINGS if scarce.any() else 0):
+                middle = (low + high) / 2
+                short = self._short(self._serving(prices + before * middle), before)
+                low, high = np.where(short, middle, low), np.where(short, high, middle)
+            self._premiums[key] = high
+        return self._premiums[key]
+
+    def _held_back(self, prices: np.ndarray, serving: np.ndarray, ready: np.ndarray) -> np.ndarray:
+        """The shipments, changed so that no demand leaves before it is `ready`."""
+        network = self.network
+        rows, earliest = np.arange(len(ready))[:, None], _first_leaving(network, ready)
         moved = (network.leaves[rows, serving] < ready) & (network.demand > 0)
         # The shipments that this forces are paid for, so the others are chosen again around them.
-        forced = network.trips(summed(rows, earliest, moved, moved.shape))
-        serving = self._serving(unit, np.where(forced, 0.0, network.order_cost))
-        shipped = network.shipments(
-            np.where(network.leaves[rows, serving] < ready, earliest, serving)
-        )
-        lots = restocked(network.upstream(shipped), opened)
-        return None if lots is None else Flows(lots, shipped)
+        serving = self._serving(prices, network.trips(summed(rows, earliest, moved, moved.shape)))
+        return np.where(network.leaves[rows, serving] < ready, earliest, serving)
 
 
 def restocked(upstream: Problem, opened: np.ndarray) -> Lots | None:

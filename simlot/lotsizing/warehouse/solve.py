@@ -43,7 +43,7 @@ def solve_warehouse(
 
     if budget.limited:
         reserve = _SECONDS_FOR_A_DEMAND * int((layout.network.demand > 0).sum())
-        budget = Budget(max(0.0, budget.remaining - reserve))
+        budget = Budget(max(0.2 * budget.remaining, budget.remaining - reserve))
     warnings: tuple[str, ...] = ()
     if method in ("branch-and-bound", "partition") and (reason := obstacle(layout.network)):
         if reason != SPECULATION:

@@ -16,7 +16,7 @@ class Sources(NamedTuple):
 
 
 def sources_of(network: Network) -> Sources:
-    warehouse = network.upstream(network.shipments(network.latest))
+    warehouse = network.upstream(network.just_in_time)
     offers = np.arange(len(warehouse.item))
     slot = offers - warehouse.first_offer[warehouse.item]
     stocked = bool(network.receipts.any())

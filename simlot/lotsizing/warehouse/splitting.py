@@ -76,18 +76,16 @@ class Splitting:
         stakes = np.bincount(network.item, sizes(self._chains))
         self._unit = np.maximum(self._amount, 3 * np.bincount(self._limit, usual[item]))
         self.group = np.append(self.group, np.full(len(cells), PRICE))
-        self.weight = np.append(self.weight, PW * np.bincount(self._limit, stakes[item]))
+        self.weight = np.append(self.weight, np.bincount(self._limit, stakes[item]))
         self._first_prices = np.append(self._worth().ravel(), np.zeros(warehouse.capacity.size))[
             cells
         ]
 
     def _worth(self) -> np.ndarray:
         """[item, period]: about what a unit of the receipts saves: the first purchase's price."""
-        network, warehouse = self.network, self.network.warehouse
-        prices = np.full(network.receipts.shape, np.inf)
-        np.minimum.at(prices, warehouse.item, network.bought)
-        prices = np.minimum.accumulate(prices, axis=1) + network.kept[:, None]
-        needed = network.upstream(network.shipments(network.latest)).demand > 0
+        network = self.network
+        prices = network.prices() + network.kept[:, None]
+        needed = network.upstream(network.just_in_time).demand > 0
         worth = np.zeros(prices.shape)
         for period in range(network.periods - 1, -1, -1):
             later = worth[:, min(period + 1, network.periods - 1)]
@@ -123,6 +121,3 @@ class Splitting:
         wanted = np.divide(paid, fixed, out=np.ones(len(paid)), where=fixed > 0)
         bound = paths.cost + self._constant - prices @ self._amount
         return Relaxed(bound, np.concatenate(subgradient), wanted, paths.work + len(multipliers))
-
-
-PW = 1.0

@@ -37,7 +37,7 @@ class Tandem:
     def price(self, opened: np.ndarray) -> Priced:
         """The paper's Phi, except that a delivery which nobody draws on is not paid for."""
         paths = self.paths(opened)
-        used = paths.gates.any(axis=0)
+        used = paths.gates.max(axis=0) > 0
         return Priced(paths.cost + self.fixed[used].sum() + self.constant, used, paths.work)
 
 
