@@ -9,24 +9,28 @@ from simlot.model.scenario import Scenario
 def purchase_cost(scenario: Scenario, lines: list[Line]) -> float:
     """Prices and shipping, less the credit for what the plan's orders leave over."""
     paid = 0.0
+    for (supplier, site, due, _), item, quantity, _ in lines:
+        if due is None:
+            continue
+        if site is not None:
+            paid += quantity * scenario.at(scenario.retailers[site].items[item].shipping_cost, due)
+        elif offer := scenario.suppliers[supplier or ""].offer(item):
+            paid += quantity * scenario.at(offer.price, due)
+    spare = leftovers(scenario, lines).items()
+    return paid - sum(quantity * scenario.lowest_price(item) for item, quantity in spare)
+
+
+def leftovers(scenario: Scenario, lines: list[Line]) -> dict[str, float]:
+    """By item: the units that the plan's own orders leave over at the end."""
     bought: dict[str, float] = defaultdict(float)
     left = {name: item.opening_stock for name, item in scenario.items.items()}
     for _, name, point in scenario.demand_points():
         left[name] -= sum(point.demand or ())
-    for (supplier, site, due, _), item, quantity, _ in lines:
+    for (supplier, _, due, _), item, quantity, _ in lines:
         if supplier is not None:
             left[item] += quantity
-        if due is None:
-            continue
-        if supplier is not None:
-            bought[item] += quantity
-            offer = scenario.suppliers[supplier].offer(item)
-            assert offer is not None
-            paid += quantity * scenario.at(offer.price, due)
-        elif site is not None:
-            paid += quantity * scenario.at(scenario.retailers[site].items[item].shipping_cost, due)
-    spare = {item: min(left[item], bought[item]) for item in bought if left[item] > 0}
-    return paid - sum(quantity * scenario.lowest_price(item) for item, quantity in spare.items())
+            bought[item] += 0.0 if due is None else quantity
+    return {item: min(left[item], bought[item]) for item in bought if left[item] > 0}
 
 
 def ordering_cost(scenario: Scenario, lines: list[Line]) -> float:

@@ -122,7 +122,8 @@ class Scenario(Record):
 
     def lowest_price(self, item: str) -> float:
         """The price at which units left over are credited."""
-        return min((float(np.min(offer.price)) for offer in self.offers(item).values()), default=0)
+        prices = (offer.price for offer in self.offers(item).values())
+        return min((min(each) if isinstance(each, tuple) else each for each in prices), default=0)
 
     def laws(self) -> Iterator[Law]:
         """Every law that an order can meet."""

@@ -62,6 +62,15 @@ class Budget:
         """A budget for one stage: that fraction of what remains."""
         return Budget(self.remaining * fraction if self.limited else None)
 
+    def __reduce__(self) -> tuple[object, tuple[float]]:
+        """Sent to a worker, a budget keeps its deadline."""
+        return _until, (time.time() + self.remaining,)
+
+
+def _until(deadline: float) -> Budget:
+    # What the worker has spent on compiling is start-up there too.
+    return Budget(max(0.0, deadline - time.time() + _Process.start_up_seconds))
+
 
 @contextmanager
 def stopping_on_interrupt() -> Iterator[None]:

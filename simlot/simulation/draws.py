@@ -89,7 +89,9 @@ def _chained(
         own = np.sqrt(1 - lean * lean)
         for run in range(scores.shape[1]):
             score = scores[shipment, run]
-            chained[shipment, run] = score if before < 0 else lean * chained[before, run] + own * score
+            chained[shipment, run] = (
+                score if before < 0 else lean * chained[before, run] + own * score
+            )
     return chained
 
 

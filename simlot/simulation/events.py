@@ -86,7 +86,9 @@ class _Chain:
         scenario, env = self.scenario, self.env
         for name, item in scenario.items.items():
             if item.opening_stock:
-                env.process(self._appear(name, item.opening_stock, scenario.first_period, "opening"))
+                env.process(
+                    self._appear(name, item.opening_stock, scenario.first_period, "opening")
+                )
             safety, start = self.layout.safety_stock.get(name), scenario.free_safety_stock_from
             if safety and start is not None:
                 env.process(self._appear(name, safety, start, "safety stock"))

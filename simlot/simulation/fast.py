@@ -98,10 +98,8 @@ class FastEngine:
         quantity: np.ndarray,
         safety: np.ndarray,
         stock: np.ndarray = _NO_STOCK,
-        backlog_cost: np.ndarray | None = None,
     ) -> np.ndarray:
         """The items' holding cost, backlog cost and unmet demand, by run; fills `stock` if given."""
-        rates = self.backlog_cost if backlog_cost is None else backlog_cost
         charges = np.zeros((3, draws.lead_times.shape[1]))
         _replay(
             self.network,
@@ -109,7 +107,7 @@ class FastEngine:
             draws,
             quantity,
             safety,
-            rates,
+            self.backlog_cost,
             items.start,
             items.stop,
             slack(1.0),

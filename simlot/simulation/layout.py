@@ -28,13 +28,13 @@ def stock_points(scenario: Scenario) -> dict[Point, Item | RetailerItem]:
     return points
 
 
-def replay_periods(scenario: Scenario, lines: list[Line], leeway: int = 0) -> np.ndarray:
-    """Every period that a replay can touch, also if releases move by up to `leeway`."""
+def replay_periods(scenario: Scenario, lines: list[Line]) -> np.ndarray:
+    """Every period that a replay can touch."""
     inbound = [line for line in lines if line.shipment.site is None]
     onward = max((line.law.longest for line in lines if line.shipment.site), default=0)
-    ends = [line.shipment.release + line.law.longest + leeway for line in inbound]
-    ends += [line.shipment.release + leeway for line in lines]
-    periods = span(scenario, (line.shipment.release - leeway for line in lines), ends)
+    ends = [line.shipment.release + line.law.longest for line in inbound]
+    ends += [line.shipment.release for line in lines]
+    periods = span(scenario, (line.shipment.release for line in lines), ends)
     return np.arange(periods[0], periods[-1] + onward + 1)
 
 
@@ -45,7 +45,7 @@ def key_of(*parts: object) -> int:
 
 @dataclass(frozen=True)
 class Layout:
-    """Lines come in the order of `lines_of`, and shipments in the order of their first lines."""
+    """Shipments are numbered in the order of their first lines."""
 
     scenario: Scenario
     lines: list[Line]

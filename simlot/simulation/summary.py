@@ -140,7 +140,9 @@ class Simulation:
         frames = []
         for plan in self.plans:
             layout = plan._layout
-            sites, items = np.repeat(np.array(list(layout.points), object), len(layout.periods), 0).T
+            sites, items = np.repeat(
+                np.array(list(layout.points), object), len(layout.periods), 0
+            ).T
             periods = np.tile(layout.periods, len(layout.points))
             columns = {key: values.ravel() for key, values in plan.by_period().items()}
             place = {"plan": plan.name, "site": sites, "item": items, "period": periods}

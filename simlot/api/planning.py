@@ -1,0 +1,199 @@
+"""Make, price and replay plans."""
+
+import math
+import numbers
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from simlot.files.exports import write_plan
+from simlot.files.plan import load_plan
+from simlot.files.scenario import load_scenario
+from simlot.files.source import Location, as_path
+from simlot.files.write import FRAME_SUFFIXES, check_distinct, check_writable, write_frames
+from simlot.model.errors import InputError, MethodError, shown, suggest
+from simlot.model.plan import Plan, Result
+from simlot.model.scenario import Scenario
+from simlot.runtime.budget import Budget, interrupted, stopping_on_interrupt
+from simlot.runtime.workers import Workers
+
+if TYPE_CHECKING:
+    from simlot.simulation.summary import Simulation
+
+ScenarioLike = Scenario | Mapping[str, Any] | Location
+PlanLike = Plan | Mapping[str, Any] | Location
+
+
+def lotsize(
+    scenario: ScenarioLike,
+    method: str = "auto",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    out: Location | None = None,
+    max_suppliers: int | None = None,
+    improve: bool = True,
+    interval: int | None = None,
+    overlap: int | None = None,
+    gap: float | None = None,
+    bound: str | None = None,
+) -> Result:
+    """Quantities and suppliers, with no shortage and each lead time at its mean, rounded up.
+
+    The result's cost is that nominal cost. The arguments after `out` belong to single methods.
+    """
+    from simlot.lotsizing.options import Options
+    from simlot.lotsizing.solve import size_lots
+
+    check_out(out, scenario)
+    loaded = load_scenario(scenario)
+    options = Options(max_suppliers, improve, interval, overlap, gap, bound)
+    with stopping_on_interrupt():
+        budget, workers = start(time_limit, seed), Workers(jobs, cluster)
+        result = size_lots(
+            loaded, method, budget=budget, seed=seed, workers=workers, options=options
+        )
+    return _written(result, loaded, out)
+
+
+def optimize(
+    scenario: ScenarioLike,
+    method: str = "auto",
+    *,
+    lots: PlanLike | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    out: Location | None = None,
+) -> Result:
+    """Planned lead times and safety stock, for the lots of `lotsize` or those of the plan `lots`.
+
+    Items that could not be planned are in the result's `failed`. With `out`, a catalogue that was
+    interrupted resumes from its finished groups.
+    """
+    from simlot.files.checkpoint import CheckpointFile
+    from simlot.timing.catalogue import FULL_EFFORT, check_method, plan_catalogue
+    from simlot.timing.group import Request
+
+    check_method(method)
+    check_out(out, scenario)
+    loaded = load_scenario(scenario)
+    given = None if lots is None else load_plan(lots, loaded)
+    checkpoint = None if out is None else CheckpointFile(Path(f"{as_path(out)}.resume"))
+    with stopping_on_interrupt():
+        request, workers = Request(method, seed, FULL_EFFORT), Workers(jobs, cluster)
+        planned = plan_catalogue(
+            loaded, given, request, start(time_limit, seed), workers, checkpoint
+        )
+        _written(planned.result, loaded, out)
+        if checkpoint and not (interrupted() or planned.result.failed):
+            checkpoint.discard()
+    return planned.result
+
+
+def evaluate(
+    scenario: ScenarioLike,
+    plan: PlanLike,
+    method: str = "auto",
+    *,
+    seed: int = 0,
+    out: Location | None = None,
+) -> Result:
+    """A plan's expected cost. Method `recursion` is the paper's sum over subsets, for reference."""
+    from simlot.costing.cautions import cost_cautions
+    from simlot.costing.expected import expected_result
+    from simlot.simulation.pricing import price
+
+    if method not in (methods := ("auto", "recursion")):
+        raise MethodError(f"method: unknown {shown(method)}; {suggest(method, methods)}")
+    check_out(out, scenario)
+    loaded = load_scenario(scenario)
+    given = load_plan(plan, loaded)
+    budget = start(None, seed)
+    if method == "auto":
+        result = price(loaded, given, method="evaluate", seed=seed)
+    elif field := loaded.needs_simulation or (loaded.retailers and "retailers"):
+        raise MethodError(f"method recursion does not cover {field}; use method auto")
+    else:
+        result = expected_result(loaded, given, by_subsets=True, method=method, seed=seed)
+    warnings = tuple(cost_cautions(loaded, result.fill_rate))
+    result = result.model_copy(update={"seconds": budget.elapsed, "warnings": warnings})
+    return _written(result, loaded, out)
+
+
+def simulate(
+    scenario: ScenarioLike,
+    *plans: PlanLike | Sequence[PlanLike] | Mapping[str, PlanLike],
+    runs: int | None = None,
+    precision: float | None = None,
+    engine: str = "simpy",
+    seed: int = 0,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    out: Location | None = None,
+) -> "Simulation":
+    """Replay plans on common random numbers. Give them one by one, as a list, or by name in a dict.
+
+    `precision`, such as 0.01, runs until each 95% interval is within that share of its mean.
+    """
+    from simlot.simulation.compare import simulate_plans
+    from simlot.simulation.replay import Sampling
+
+    sampling = Sampling(runs, precision, engine, seed)
+    check_out(out, scenario, *(plan for _, plan in _named(plans)))
+    loaded = load_scenario(scenario)
+    named: dict[str, Plan] = {}
+    for name, plan in _named(plans):
+        named[f"{name} ({len(named) + 1})" if name in named else name] = load_plan(plan, loaded)
+    if not named:
+        raise InputError("plans: none is given; make one with optimize or lotsize")
+    with stopping_on_interrupt():
+        found = simulate_plans(
+            loaded, named, sampling, start(time_limit, seed), Workers(jobs, cluster)
+        )
+    if out is not None:
+        write_frames(out, found.to_dict(), {"plans": found.to_frame(), "stock": found.stock()})
+    return found
+
+
+def _named(plans: Sequence[Any]) -> list[tuple[str, PlanLike]]:
+    named: list[tuple[str, PlanLike]] = []
+    for plan in plans:
+        if isinstance(plan, list | tuple):
+            named += _named(plan)
+        elif isinstance(plan, Mapping) and "orders" not in plan:
+            named += [(str(name), each) for name, each in plan.items()]
+        elif isinstance(plan, Plan | Mapping):
+            named.append((getattr(plan, "method", "plan"), plan))
+        else:
+            named.append((str(plan), plan))
+    return named
+
+
+def start(time_limit: float | None, seed: int) -> Budget:
+    """Check the arguments that every solve takes, and start its clock."""
+    if not isinstance(seed, numbers.Integral):
+        raise InputError(f"seed: {shown(seed)} is not a whole number; use one, such as 0")
+    if time_limit is not None and (math.isnan(time_limit) or time_limit < 0):
+        raise InputError(f"time_limit: {time_limit} is not a number of seconds; use 0 or more")
+    return Budget(time_limit)
+
+
+def check_out(out: Location | None, *inputs: object) -> None:
+    """Fail before the work, not after it, and never write over what is being read."""
+    if out is None:
+        return
+    check_writable(out, FRAME_SUFFIXES)
+    for source in inputs:
+        if isinstance(source, str | Path):
+            check_distinct(Path(source), as_path(out))
+
+
+def _written(result: Result, scenario: Scenario, out: Location | None) -> Result:
+    if out is not None:
+        write_plan(out, scenario, result)
+    return result

@@ -1,0 +1,115 @@
+"""The objective from the analytic expected cost."""
+
+import numpy as np
+
+from simlot.costing.expected import peak_in_flight
+from simlot.costing.lattice import cdf_table
+from simlot.timing import moves
+from simlot.timing.effort import CALL, WORK_A_SECOND, Effort, Meter
+from simlot.timing.ledger import Ledger
+from simlot.timing.lots import Lots, Timing
+from simlot.timing.objective import Measure, Objective
+
+# Lattice points for all that is in flight: a coarse lattice to search, and a fine one to finish.
+COARSE, FINE = 500, 12_000
+_POINTS_AN_ORDER = 8
+_SLICE = int(0.05 * WORK_A_SECOND)
+
+
+class AnalyticObjective(Objective):
+    def __init__(self, lots: Lots, meter: Meter, resolution: int) -> None:
+        super().__init__(lots, meter)
+        periods = lots.periods()
+        self._origin = int(periods[0])
+        order = np.argsort(lots.item_of, kind="stable")
+        first_line = np.searchsorted(lots.item_of[order], np.arange(len(lots.items) + 1))
+        self._lines = list(map(slice, first_line[:-1], first_line[1:]))
+        self._carrier = {
+            item: int(np.searchsorted(order[self._lines[item]], carrier.line))
+            for item, carrier in lots.carriers.items()
+        }
+        self.ledgers = [
+            self._ledger(item, order[lines], periods, resolution)
+            for item, lines in enumerate(self._lines)
+        ]
+        self.is_exact = all(ledger.is_exact for ledger in self.ledgers)
+        self.step = np.array([self._step(item) for item in range(len(lots.items))])
+        for item in self.allowed_unmet:
+            # Rounding to the lattice must not turn a met target into a missed one.
+            self.allowed_unmet[item] *= 1 if self.ledgers[item].is_exact else 0.998
+
+        shipment_of = lots.shipment_of[order]
+        law_of, cdf = cdf_table(lots.lines[line].law for line in order)
+        units = [
+            ledger.units(lots.quantity[order[lines]])
+            for ledger, lines in zip(self.ledgers, self._lines, strict=True)
+        ]
+        self._grid = moves.Grid(
+            first_line=first_line,
+            shipment_of=shipment_of,
+            item_of=lots.item_of[order],
+            law_of=law_of,
+            cdf=cdf,
+            units=np.concatenate(units),
+            need=np.array([ledger.need for ledger in self.ledgers]),
+            demand=np.array([ledger.demand for ledger in self.ledgers]),
+            holding_rate=np.array([ledger.holding_rate for ledger in self.ledgers]),
+            backlog_rate=np.array([ledger.backlog_rate for ledger in self.ledgers]),
+            unmet_rate=np.zeros(len(lots.items)),
+            first_rider=np.searchsorted(np.sort(shipment_of), np.arange(len(lots.shipments) + 1)),
+            riders=np.argsort(shipment_of, kind="stable"),
+            shortest=lots.shortest,
+            longest=lots.longest,
+            earliest=lots.earliest - self._origin,
+            latest=lots.latest - self._origin,
+        )
+
+    def _ledger(self, item: int, lines: np.ndarray, periods: np.ndarray, resolution: int) -> Ledger:
+        lots = self.lots
+        shipments, quantity = lots.shipment_of[lines], lots.quantity[lines]
+        release = lots.released(lots.nominal)[shipments] - self._origin
+        flight = release + lots.shortest[shipments], release + lots.longest[shipments] + 1
+        crowd = peak_in_flight(np.ones(len(lines)), *flight)
+        peak = peak_in_flight(quantity, *flight)
+        if (carrier := lots.carriers.get(item)) and carrier.multiple:
+            quantity = np.append(quantity, carrier.multiple)
+        resolution = max(resolution, int(_POINTS_AN_ORDER * crowd))
+        return Ledger(lots.scenario, lots.items[item], periods, quantity, peak, resolution)
+
+    def _step(self, item: int) -> float:
+        unit, carrier = self.ledgers[item].unit, self.lots.carriers.get(item)
+        if carrier and carrier.multiple:
+            return carrier.multiple * max(1, round(unit / carrier.multiple))
+        return unit
+
+    def _units(self, item: int, safety: float) -> np.ndarray:
+        units = self._grid.units[self._lines[item]]
+        if item in self._carrier:
+            units = units.copy()
+            units[self._carrier[item]] += round(safety / self.ledgers[item].unit)
+        return units
+
+    def measure(self, item: int, release: np.ndarray, safety: float) -> Measure:
+        grid, lines = self._grid, self._lines[item]
+        own = release[grid.shipment_of[lines]] - self._origin
+        units = self._units(item, safety)
+        return self.ledgers[item].measure(
+            units, own, grid.law_of[lines], grid.cdf, safety, self.meter
+        )
+
+    def descend(
+        self, timing: Timing, unmet_price: np.ndarray, effort: Effort, swaps: bool
+    ) -> np.ndarray:
+        release = self.lots.clipped(timing.release) - self._origin
+        if not len(release):
+            return release
+        grid = self._grid._replace(
+            units=np.concatenate([self._units(*each) for each in enumerate(timing.safety)]),
+            need=np.array(list(map(Ledger.need_after, self.ledgers, timing.safety))),
+            unmet_rate=unmet_price * [ledger.unit for ledger in self.ledgers],
+        )
+        settled = False
+        while not settled and not effort.spent:
+            settled, work = moves.descend(grid, release, swaps, _SLICE)
+            self.meter.work += 4 * CALL + work
+        return release + self._origin

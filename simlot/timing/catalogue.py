@@ -1,0 +1,187 @@
+"""Plan a scenario group by group, in parallel, and put the groups' plans together."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
+
+from simlot.costing.cautions import cost_cautions, horizon_cautions, listed
+from simlot.model.errors import MethodError, SimlotError, shown, suggest
+from simlot.model.groups import independent_groups
+from simlot.model.plan import Order, Plan, Result
+from simlot.model.scenario import Scenario
+from simlot.runtime.budget import Budget, interrupted
+from simlot.runtime.workers import Workers
+from simlot.simulation.pricing import price
+from simlot.timing.group import METHODS, GroupPlans, Request, plan_group
+
+# The searches' effort in seconds of a typical core: for a whole scenario, and the least for a group.
+FULL_EFFORT = 12.0
+_LEAST_EFFORT = 0.04
+_BATCH_SECONDS = 0.4
+
+
+class Group(NamedTuple):
+    scenario: Scenario
+    lots: Plan | None
+    request: Request
+
+
+class Checkpoint(Protocol):
+    """Where finished groups are kept, so that an interrupted run can resume."""
+
+    def recall(self, group: Group) -> GroupPlans | None: ...
+
+    def keep(self, group: Group, plans: GroupPlans) -> None: ...
+
+
+@dataclass(frozen=True)
+class Planned:
+    """The best plan, the part of the scenario that it covers, and the plans to compare it with."""
+
+    result: Result
+    scenario: Scenario
+    others: dict[str, Plan]
+
+
+class _Batch(NamedTuple):
+    groups: list[Group]
+    seconds: float
+    budget: Budget
+
+
+class _Outcome(NamedTuple):
+    plans: GroupPlans | None
+    error: SimlotError | None
+    finished: bool
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise MethodError(f"method: unknown {shown(method)}; {suggest(method, METHODS)}")
+
+
+def plan_catalogue(
+    scenario: Scenario,
+    lots: Plan | None,
+    request: Request,
+    budget: Budget,
+    workers: Workers,
+    checkpoint: Checkpoint | None = None,
+) -> Planned:
+    """A group that fails is named in the result's `failed`. If all do, the first error is raised."""
+    groups = _groups(scenario, lots, request)
+    if len(groups) == 1:
+        checkpoint = None
+    found = [checkpoint.recall(group) if checkpoint else None for group in groups]
+    resumed = sum(plans is not None for plans in found)
+    waiting = [number for number, plans in enumerate(found) if plans is None]
+    errors: dict[int, SimlotError] = {}
+    outcomes = _solve([groups[number] for number in waiting], budget.share(0.93), workers)
+    for number, (plans, error, finished) in zip(waiting, outcomes, strict=True):
+        found[number] = plans
+        if error:
+            errors[number] = error
+        elif checkpoint and plans and finished:
+            checkpoint.keep(groups[number], plans)
+    if len(errors) == len(groups):
+        raise errors[0]
+
+    failed = {
+        item: str(e) for number, e in errors.items() for item in groups[number].scenario.items
+    }
+    covered = (
+        scenario.only(item for item in scenario.items if item not in failed) if failed else scenario
+    )
+    planned = _assemble(covered, [plans for plans in found if plans], request)
+    details = planned.result.details | {"groups": len(groups), "resumed": resumed}
+    update = {"failed": failed, "details": details, "seconds": budget.elapsed}
+    return replace(planned, result=planned.result.model_copy(update=update))
+
+
+def _groups(scenario: Scenario, lots: Plan | None, request: Request) -> list[Group]:
+    members = independent_groups(scenario)
+    if len(members) == 1:
+        return [Group(scenario, lots, request)]
+    orders: dict[str, list[Order]] = defaultdict(list)
+    for order in lots.orders if lots else ():
+        orders[order.item].append(order)
+    groups = []
+    for items in members:
+        share = request.seconds * len(items) / len(scenario.items)
+        own = lots and Plan(
+            orders=tuple(order for item in items for order in orders[item]),
+            safety_stock={item: lots.safety_stock.get(item, 0.0) for item in items},
+        )
+        seconds = max(share, _LEAST_EFFORT)
+        groups.append(Group(scenario.only(items), own, replace(request, seconds=seconds)))
+    return groups
+
+
+def _solve(groups: list[Group], budget: Budget, workers: Workers) -> Iterator[_Outcome]:
+    """Each group's outcome, in order. Small groups travel in batches, to spare the messages."""
+    batches: list[list[Group]] = []
+    load = math.inf
+    for group in groups:
+        if load >= _BATCH_SECONDS:
+            batches.append([])
+            load = 0.0
+        batches[-1].append(group)
+        load += group.request.seconds
+    total = sum(group.request.seconds for group in groups)
+    quick = all(group.request.method in ("mean", "newsboy", "xmin", "xmax") for group in groups)
+    team = workers.if_worth(min(len(groups) / 200 if quick else total, 2 * budget.remaining))
+    lanes = min(team.count, len(batches)) if len(batches) > 1 else 1
+    # With few batches the last round leaves cores idle, and each batch gets less of the limit.
+    busy = len(batches) / math.ceil(len(batches) / lanes) if batches else 1
+    tasks = [
+        _Batch(own, budget.remaining * busy * sum(g.request.seconds for g in own) / total, budget)
+        for own in batches
+    ]
+    for outcomes in team.map(_solve_batch, tasks, "Planning the catalogue"):
+        yield from outcomes
+
+
+def _solve_batch(batch: _Batch) -> list[_Outcome]:
+    budget = Budget(min(batch.seconds, batch.budget.remaining))
+    outcomes = []
+    for position, group in enumerate(batch.groups):
+        share = group.request.seconds / sum(e.request.seconds for e in batch.groups[position:])
+        try:
+            plans = plan_group(*group, budget.share(share))
+            outcomes.append(_Outcome(plans, None, not (interrupted() or batch.budget.expired)))
+        except SimlotError as error:
+            outcomes.append(_Outcome(None, error, True))
+        except (ArithmeticError, MemoryError) as error:
+            names = listed(list(group.scenario.items))
+            outcomes.append(_Outcome(None, SimlotError(f"planning {names}: {error!r}"), True))
+    return outcomes
+
+
+def _assemble(scenario: Scenario, groups: list[GroupPlans], request: Request) -> Planned:
+    method = "joint" if any(each.method == "joint" for each in groups) else groups[0].method
+    plan = _joined([each.plan for each in groups])
+    result = price(scenario, plan, method=method, seed=request.seed)
+
+    warnings = [warning for each in groups for warning in each.warnings]
+    if len(warnings) > 10:
+        warnings[10:] = [f"... and {len(warnings) - 10:,} more like these"]
+    warnings += cost_cautions(scenario, result.fill_rate) + horizon_cautions(scenario)
+    if interrupted():
+        warnings.append("interrupted: this is the best plan found so far")
+    bounds = [each.bound for each in groups if each.bound is not None]
+    update: dict[str, object] = {"warnings": tuple(dict.fromkeys(warnings))}
+    if len(bounds) == len(groups):
+        optimal = all(each.optimal for each in groups)
+        bound = result.cost if optimal else min(result.cost, sum(bounds))
+        update |= {"lower_bound": bound, "optimal": optimal}
+    others = {name: _joined([each.others[name] for each in groups]) for name in groups[0].others}
+    return Planned(result.model_copy(update=update), scenario, others)
+
+
+def _joined(plans: list[Plan]) -> Plan:
+    return Plan(
+        orders=tuple(order for plan in plans for order in plan.orders),
+        safety_stock={item: level for plan in plans for item, level in plan.safety_stock.items()},
+    )

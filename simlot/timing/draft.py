@@ -1,0 +1,132 @@
+"""A whole plan under change, which prices a change by the items that it touches."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+
+from simlot.model.plan import Plan
+from simlot.model.plan_checks import slack
+from simlot.model.scenario import Scenario
+from simlot.timing.effort import CALL, Meter
+from simlot.timing.line_search import convex_minimum
+from simlot.timing.sourcing import ItemModel, ItemPlan, Slot, Sourcing
+
+Change = dict[int, ItemPlan]
+
+
+class Draft:
+    """`riders` has each shipment's quantities by item. A plan past a capacity costs infinity."""
+
+    def __init__(self, scenario: Scenario, models: list[ItemModel], meter: Meter) -> None:
+        self.scenario, self.models, self.meter = scenario, models, meter
+        self.items = [ItemPlan((), 0.0)] * len(models)
+        self.riders: dict[Slot, dict[int, float]] = {}
+        self._loads: list[dict[Slot, float]] = [{} for _ in models]
+        self._costs = [0.0] * len(models)
+        self._ordering = 0.0
+        self._booked: dict[tuple[str, int], float] = defaultdict(float)
+        self._overbooked: set[tuple[str, int]] = set()
+        self._started = False
+
+    @property
+    def cost(self) -> float:
+        return math.inf if self._overbooked else sum(self._costs) + self._ordering
+
+    @property
+    def sourcing(self) -> Sourcing:
+        return Sourcing(tuple(self.items))
+
+    def become(self, sourcing: Sourcing) -> None:
+        pairs = enumerate(zip(self.items, sourcing.items, strict=True))
+        self.apply({item: new for item, (old, new) in pairs if old != new or not self._started})
+        self._started = True
+
+    def apply(self, change: Change) -> Change:
+        """Make the change, and return the one that undoes it."""
+        undo = {item: self.items[item] for item in change}
+        for item, plan in change.items():
+            self._costs[item], loads = self.models[item].priced(plan)
+            old = self._loads[item]
+            for slot in old.keys() | loads.keys():
+                if old.get(slot) != loads.get(slot):
+                    self._load(slot, item, loads.get(slot, 0.0))
+            self.items[item], self._loads[item] = plan, loads
+            self.meter.work += CALL * (1 + len(loads) / 10)
+        return undo
+
+    def _load(self, slot: Slot, item: int, quantity: float) -> None:
+        supplier = self.scenario.suppliers[slot.supplier]
+        if slot not in self.riders:
+            self.riders[slot] = {}
+            self._ordering += self.scenario.at(supplier.order_cost, slot.due)
+        riders = self.riders[slot]
+        if supplier.capacity is not None:
+            place, most = (slot.supplier, slot.due), self.scenario.at(supplier.capacity, slot.due)
+            self._booked[place] += quantity - riders.get(item, 0.0)
+            over = self._booked[place] > most + 0.1 * slack(most + 1)
+            (self._overbooked.add if over else self._overbooked.discard)(place)
+        riders[item] = quantity
+        if not quantity:
+            del riders[item]
+        if not riders:
+            del self.riders[slot]
+            self._ordering -= self.scenario.at(supplier.order_cost, slot.due)
+
+    def attempt(self, change: Change) -> bool:
+        """Keep the change if it lowers the cost."""
+        before = self.cost
+        undo = self.apply(change)
+        if self.cost < before - 1e-10 * abs(self.cost):
+            return True
+        self.apply(undo)
+        return False
+
+    def releases(self, supplier: str, due: int, items: Iterable[int]) -> range:
+        """The releases open to a shipment of these items."""
+        laws = [self.scenario.law(supplier, self.models[item].name, due) for item in items]
+        first, last = due - max(e.longest for e in laws), due - min(e.shortest for e in laws)
+        today = self.scenario.earliest_release
+        return range(first, last + 1) if today is None else range(max(first, today), last + 1)
+
+    def moved(self, slot: Slot, target: Slot, items: Iterable[int]) -> Change:
+        """These items' lots in another shipment, with their quantities as they are."""
+        change = {}
+        for item in items:
+            lots, safety = self.items[item]
+            lots = tuple(lot._replace(slot=target) if lot.slot == slot else lot for lot in lots)
+            change[item] = ItemPlan(lots, safety)
+        return change
+
+    def retime(self, slot: Slot) -> None:
+        """Step the shipment's release earlier or later while that pays."""
+        if slot not in self.riders:
+            return
+        releases = self.releases(slot.supplier, slot.due, self.riders[slot])
+        for direction in (-1, 1):
+            start = slot
+            while slot in self.riders and slot.release + direction in releases:
+                target = slot._replace(release=slot.release + direction)
+                if not self.attempt(self.moved(slot, target, self.riders[slot])):
+                    break
+                slot = target
+            if slot != start:
+                return
+
+    def fit_safety(self, item: int) -> None:
+        model, (lots, safety) = self.models[item], self.items[item]
+        if not lots and self.scenario.earliest_release is not None:
+            return
+        step = model.ledger.unit
+        if lots and self.scenario.earliest_release is not None:
+            # Within one multiple the quantities, and so the cost, do not change.
+            step = max(step, model.offers[lots[0].slot.supplier].multiple or 0.0)
+        steps, _ = convex_minimum(
+            lambda x: model.priced(ItemPlan(lots, x * step)).cost,
+            round(safety / step),
+            int(10 * (model.total + 1) / step),
+        )
+        self.attempt({item: ItemPlan(lots, steps * step)})
+
+    def plan(self) -> Plan:
+        pairs = zip(self.models, self.items, strict=True)
+        return Plan(orders=tuple(order for model, own in pairs for order in model.orders(own)))

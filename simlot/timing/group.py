@@ -1,0 +1,196 @@
+"""Plan one group of items from start to end: lots, then timing, then both together."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from simlot.costing.cautions import listed, unpriced_shortage
+from simlot.costing.nominal import nominal_result
+from simlot.lotsizing.solve import size_lots
+from simlot.model.errors import InfeasibleError, InputError, MethodError
+from simlot.model.plan import Plan
+from simlot.model.scenario import Scenario
+from simlot.runtime.budget import Budget
+from simlot.timing.effort import Effort
+from simlot.timing.exact import obstacle
+from simlot.timing.joint import better_lots, has_choice
+from simlot.timing.objective import Scored
+from simlot.timing.rules import RULES
+from simlot.timing.timer import Timer
+
+METHODS = ("auto", "ga", "paper-ga", "exact", "joint", *RULES)
+# The plans on the way from the `mean` rule to the best, each with one more freedom.
+STEPS = ("timing", "safety stock", "lot sizes", "suppliers")
+
+
+@dataclass(frozen=True)
+class Request:
+    """`seconds` is the searches' effort. With `compare`, the rules and steps are planned too.
+
+    The method `best` is `joint` where there is a choice of lots, and `auto` elsewhere.
+    """
+
+    method: str
+    seed: int
+    seconds: float
+    compare: bool = False
+
+
+@dataclass
+class GroupPlans:
+    """`bound` is on the whole cost of any timing of the plan's lots."""
+
+    plan: Plan
+    method: str
+    bound: float | None = None
+    optimal: bool = False
+    others: dict[str, Plan] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def plan_group(
+    scenario: Scenario, given: Plan | None, request: Request, budget: Budget
+) -> GroupPlans:
+    uncertain = scenario.has_random_lead_times or bool(scenario.needs_simulation)
+    unpriced = unpriced_shortage(scenario)
+    if unpriced and (scenario.has_random_lead_times or scenario.needs_simulation == "demand_cv"):
+        raise InputError(
+            f"{unpriced[0]}.backlog_cost: is missing, so being late would cost nothing; give "
+            "the cost of a unit short for a period"
+            + ("" if scenario.retailers else ", or a fill_rate")
+        )
+    if request.method == "joint" and scenario.retailers:
+        raise MethodError(_refusal("joint", "it does not plan for retailers"))
+    lots, warnings = given, []
+    if lots is None:
+        lots = size_lots(
+            scenario, budget=budget.share(0.3 if uncertain else 0.9), seed=request.seed
+        )
+        warnings = list(lots.warnings)
+    if unpriced:
+        found = _on_time(scenario, lots, request)
+    else:
+        found = _search(scenario, lots, request, Effort(request.seconds, budget))
+    found.warnings = warnings + found.warnings
+    return found
+
+
+def _on_time(scenario: Scenario, lots: Plan, request: Request) -> GroupPlans:
+    """With certain lead times and no price on shortage, each lot simply arrives when it is due."""
+    today = -math.inf if scenario.earliest_release is None else scenario.earliest_release
+    orders = []
+    for order in lots.orders:
+        if order.supplier is None:
+            law = scenario.at(scenario.retailers[order.site or ""].lead_time, order.due)
+        else:
+            law = scenario.law(order.supplier, order.item, order.due)
+        release = max(order.due - law.nominal, today)
+        orders.append(order.model_copy(update={"release": release, "release_date": None}))
+    bought = lots.safety_stock if scenario.earliest_release is not None else {}
+    plan = Plan(orders=tuple(orders), safety_stock=bought)
+    others = dict.fromkeys((*RULES, *STEPS), plan) if request.compare else {}
+    found = GroupPlans(plan, "auto" if request.method == "best" else request.method, others=others)
+    if found.method in ("auto", "exact") and not scenario.needs_simulation:
+        found.bound, found.optimal = nominal_result(scenario, plan, method="").cost, True
+    return found
+
+
+def _search(scenario: Scenario, lots: Plan, request: Request, effort: Effort) -> GroupPlans:
+    method, timer = request.method, Timer(scenario, lots, request.seed, effort)
+    if method == "best":
+        random = scenario.has_random_lead_times and not scenario.retailers
+        method = "joint" if random and has_choice(scenario) else "auto"
+    if method == "exact" and (why := obstacle(timer.lots)):
+        raise MethodError(_refusal("exact", why))
+
+    found = GroupPlans(lots, method)
+    if request.compare:
+        found.others = {name: timer.lots.plan(timer.rule(name).timing) for name in RULES}
+    best = _time(timer, found, effort)
+    found.plan = timer.lots.plan(best.timing)
+    if request.compare:
+        alone = timer.releases_only(Effort(0.1 * effort.seconds, effort.budget, effort.meter))
+        step = best if alone.cost < best.cost else alone
+        found.others |= dict.fromkeys(STEPS, found.plan) | {STEPS[0]: timer.lots.plan(step.timing)}
+    if method == "joint":
+        timer, best = _resource(timer, best, found, effort)
+    _check_targets(timer, best, found, effort.budget)
+    return found
+
+
+def _time(timer: Timer, found: GroupPlans, effort: Effort) -> Scored:
+    method = found.method
+    if method in RULES:
+        return timer.rule(method)
+    if method == "paper-ga":
+        return timer.paper_ga(effort)
+    if method in ("ga", "joint"):
+        return timer.ga(effort if method == "ga" else effort.share(0.2))
+    if method == "exact":
+        best, proving = timer.ga(effort.share(0.05)), Effort(50, effort.budget)
+    elif obstacle(timer.lots, most_pass_seconds=effort.seconds / 100):
+        return timer.ga(effort)
+    else:
+        best = timer.ga(effort.share(0.6))
+        proving = effort.at_least(0.4 * effort.seconds)
+    proof = timer.proof(best, proving)
+    lots = timer.lots
+    # `uniform` may leave a law's range, where the proof does not reach.
+    if np.array_equal(proof.timing.release, lots.clipped(proof.timing.release)):
+        found.bound, found.optimal = timer.fixed_cost + proof.bound, proof.complete
+    return Scored(proof.cost, proof.timing)
+
+
+def _resource(
+    timer: Timer, best: Scored, found: GroupPlans, effort: Effort
+) -> tuple[Timer, Scored]:
+    """Let the joint search propose other lots, and keep those that are cheaper once timed."""
+    scenario, total = timer.lots.scenario, timer.total(best)
+    prices = timer.rough.unmet_prices(best.timing)
+    # A unit short for a period is priced like a unit not met in its period.
+    backlog_costs = {timer.lots.items[item]: prices[item] for item in timer.rough.allowed_unmet}
+    searching = effort.share(0.5 if timer.sampled else 0.9)
+    stages = better_lots(scenario, found.plan, backlog_costs, timer.rng, searching)
+    for stage, proposals in enumerate(stages):
+        for lots in proposals[:1] if timer.sampled else proposals:
+            if effort.budget.expired and lots is not proposals[0]:
+                break
+            seconds = (0.25 if timer.sampled else 0.02) * effort.seconds
+            rival = Timer(scenario, lots, timer.seed, timer.effort)
+            scored = rival.refined(Effort(seconds, effort.budget.share(0.2), effort.meter))
+            if (cost := rival.total(scored)) < total - 1e-9 * abs(total):
+                timer, best, total = rival, scored, cost
+                found.plan = rival.lots.plan(scored.timing)
+        if found.others:
+            found.others |= dict.fromkeys(STEPS[2 + stage :], found.plan)
+    return timer, best
+
+
+def _check_targets(timer: Timer, best: Scored, found: GroupPlans, budget: Budget) -> None:
+    if not (missed := timer.missed(best)):
+        return
+    name, reached = next(iter(missed.items()))
+    scenario = timer.lots.scenario
+    target = f"items.{name}.fill_rate: {scenario.items[name].fill_rate:g}"
+    reached = math.floor(reached * 1000) / 1000
+    also = f" (nor can those of {listed(list(missed)[1:])})" if len(missed) > 1 else ""
+    if found.method in (*RULES, "paper-ga") or budget.expired:
+        found.warnings.append(
+            f"{target} cannot be met by this plan{also}, which reaches {reached:g}"
+        )
+        return
+    cause = (
+        ""
+        if scenario.earliest_release is None
+        else ", as some demand comes before any new order can"
+    )
+    raise InfeasibleError(
+        f"{target} cannot be met{also}: the most that can be reached is {reached:g}{cause}; "
+        "lower the target to that, or add stock or a faster supplier"
+    )
+
+
+def _refusal(method: str, why: str) -> str:
+    others = ", ".join(name for name in METHODS if name not in ("exact", "joint"))
+    return f"method {method} does not fit this scenario: {why}; use one of {others}"

@@ -1,0 +1,146 @@
+"""Given lots, and what is left to decide: each shipment's release and each item's safety stock."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from simlot.costing.timeline import span
+from simlot.model.limits import MAX_LEAD_TIME
+from simlot.model.lines import Line, lines_of
+from simlot.model.plan import Order, Plan
+from simlot.model.scenario import Scenario
+from simlot.timing.carriers import carriers, without_safety
+
+
+class Timing(NamedTuple):
+    """Release periods by shipment, and safety stock by item."""
+
+    release: np.ndarray
+    safety: np.ndarray
+
+    @property
+    def key(self) -> bytes:
+        return self.release.tobytes() + self.safety.tobytes()
+
+
+class Lots:
+    """A plan's shipments in order of due period, each with the releases open to it.
+
+    As in Ben-Ammar et al. (2019), a planned lead time stays within its law's range. Open orders
+    and orders that are already late cannot move.
+    """
+
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self.scenario = scenario
+        self.items = list(scenario.items)
+        self.lines = sorted(lines_of(scenario, plan), key=_due)
+        self.shipments = list(dict.fromkeys(line.shipment for line in self.lines))
+        shipment_number = {shipment: n for n, shipment in enumerate(self.shipments)}
+        item_number = {item: n for n, item in enumerate(self.items)}
+        self.shipment_of = _integers([shipment_number[line.shipment] for line in self.lines])
+        self.item_of = _integers([item_number[line.item] for line in self.lines])
+        live = scenario.earliest_release is not None
+        self.given_safety = np.array([plan.safety_stock.get(item, 0.0) for item in self.items])
+        if live and self.given_safety.any():
+            self.lines, self.given_safety = without_safety(scenario, self.lines, self.given_safety)
+        self.quantity = np.array([line.quantity for line in self.lines])
+        self.riders: list[list[Line]] = [[] for _ in self.shipments]
+        for line, shipment in zip(self.lines, self.shipment_of, strict=True):
+            self.riders[shipment].append(line)
+
+        self.given = _integers([shipment.release for shipment in self.shipments])
+        self.due = _integers([s.release if s.due is None else s.due for s in self.shipments])
+        self.shortest = _integers([min(e.law.shortest for e in own) for own in self.riders])
+        self.longest = _integers([max(e.law.longest for e in own) for own in self.riders])
+        self.nominal = _integers([max(e.law.nominal for e in own) for own in self.riders])
+        self._late = {(o.supplier, o.site, o.due, o.release, o.item) for o in plan.orders if o.late}
+        late = {entry[:4] for entry in self._late}
+        self.fixed = np.array([s.due is None or s in late for s in self.shipments], dtype=bool)
+
+        self.carriers = carriers(scenario, self.lines) if live else {}
+        self.least_lead, self.most_lead = self._lead_time_range()
+        self.earliest, self.latest = self.released(self.most_lead), self.released(self.least_lead)
+        for carrier in self.carriers.values():
+            # Safety stock also guards the periods that today's stock and open orders should cover.
+            shipment = self.shipment_of[carrier.line]
+            sooner = max(0, self.due[shipment] - scenario.first_period)
+            self.earliest[shipment] = self.released(self.most_lead + sooner)[shipment]
+
+    def released(self, planned_lead_times: np.ndarray) -> np.ndarray:
+        """The releases for these planned lead times, but none before today."""
+        release = self.due - planned_lead_times
+        if self.scenario.earliest_release is not None:
+            release = np.maximum(release, self.scenario.earliest_release)
+        return np.where(self.fixed, self.given, release)
+
+    def clipped(self, release: np.ndarray) -> np.ndarray:
+        return np.minimum(np.maximum(release, self.earliest), self.latest)
+
+    def periods(self) -> np.ndarray:
+        """Every period that a timing can touch, also one with the same lead time for all."""
+        first = np.minimum(self.earliest, self.released(self.most_lead.max(initial=0)))
+        last = self.released(self.least_lead.min(initial=MAX_LEAD_TIME))
+        return span(self.scenario, first.tolist(), (last + self.longest).tolist())
+
+    def quantities(self, safety: np.ndarray) -> np.ndarray:
+        quantity = self.quantity.copy()
+        for item, carrier in self.carriers.items():
+            quantity[carrier.line] += safety[item]
+        return quantity
+
+    def most_safety(self, item: int) -> float:
+        if self.scenario.earliest_release is None:
+            return math.inf
+        return self.carriers[item].room if item in self.carriers else 0.0
+
+    @property
+    def may_merge(self) -> bool:
+        """Whether two shipments could become one by meeting on a release period."""
+        planned = [shipment[:3] for shipment in self.shipments if shipment.due is not None]
+        return len(set(planned)) < len(planned)
+
+    def plan(self, timing: Timing) -> Plan:
+        orders = [
+            Order(
+                item=line.item,
+                supplier=line.shipment.supplier,
+                site=line.shipment.site,
+                quantity=_tidy(quantity),
+                due=line.shipment.due,
+                release=release,
+                late=(*line.shipment, line.item) in self._late,
+            )
+            for line, quantity, release in zip(
+                self.lines,
+                self.quantities(timing.safety).tolist(),
+                timing.release[self.shipment_of].tolist(),
+                strict=True,
+            )
+            if line.shipment.due is not None
+        ]
+        safety = map(_tidy, timing.safety.tolist())
+        return Plan(orders=tuple(orders), safety_stock=dict(zip(self.items, safety, strict=True)))
+
+    def _lead_time_range(self) -> tuple[np.ndarray, np.ndarray]:
+        most, least = self.longest.copy(), self.shortest.copy()
+        outbound = np.array([shipment.site is not None for shipment in self.shipments], dtype=bool)
+        if outbound.any():
+            # The warehouse's needs move with the retailers' releases.
+            most[~outbound] += (self.longest - self.nominal)[outbound].max()
+            onward = (self.nominal - self.shortest)[outbound].max()
+            least[~outbound] = np.maximum(least[~outbound] - onward, 0)
+        return least, most
+
+
+def _due(line: Line) -> float:
+    return -math.inf if line.shipment.due is None else line.shipment.due
+
+
+def _integers(values: list[int]) -> np.ndarray:
+    return np.array(values, dtype=np.int64)
+
+
+def _tidy(quantity: float) -> float:
+    """Without the trailing digits that sums of decimals leave."""
+    return float(f"{quantity:.15g}")

@@ -1,0 +1,123 @@
+"""What a timing costs, and how to improve one: the part common to exact and simulated costs."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from simlot.timing.effort import Effort, Meter
+from simlot.timing.line_search import convex_minimum
+from simlot.timing.lots import Lots, Timing
+
+
+class Measure(NamedTuple):
+    """One item's expected holding and backlog cost, and its demand not met in its own period."""
+
+    holding: float
+    backlog: float
+    unmet: float
+
+
+class Scored(NamedTuple):
+    cost: float
+    timing: Timing
+
+
+class Objective(ABC):
+    """The costs that timing changes. A missed fill-rate target costs more than any stock could."""
+
+    # The safety stock's grain, by item.
+    step: np.ndarray
+    # Whether the costs are the true ones, not rounded to a lattice or sampled.
+    is_exact = False
+
+    def __init__(self, lots: Lots, meter: Meter) -> None:
+        self.lots, self.meter = lots, meter
+        scenario = lots.scenario
+        number = {name: n for n, name in enumerate(lots.items)}
+        self.demand = np.zeros(len(number))
+        for _, name, point in scenario.demand_points():
+            self.demand[number[name]] += sum(point.demand or ())
+        self.allowed_unmet = {
+            number[name]: (1 - item.fill_rate + 1e-12) * self.demand[number[name]]
+            for name, item in scenario.items.items()
+            if item.fill_rate is not None and self.demand[number[name]] > 0
+        }
+        self._stock_scale = {
+            item: (np.max(scenario.items[lots.items[item]].holding_cost) + 1e-9) * scenario.periods
+            for item in self.allowed_unmet
+        }
+
+    @abstractmethod
+    def measure(self, item: int, release: np.ndarray, safety: float) -> Measure: ...
+
+    @abstractmethod
+    def descend(
+        self, timing: Timing, unmet_price: np.ndarray, effort: Effort, swaps: bool
+    ) -> np.ndarray:
+        """Releases that no small move improves at this safety stock, with unmet demand priced."""
+
+    def item_cost(self, item: int, release: np.ndarray, safety: float) -> float:
+        holding, backlog, unmet = self.measure(item, release, safety)
+        cost = holding + backlog
+        if carrier := self.lots.carriers.get(item):
+            cost += carrier.premium * safety
+        if (excess := unmet - self.allowed_unmet.get(item, math.inf)) > 0:
+            cost += self._stock_scale[item] * (1e3 * self.demand[item] + 1e7 * excess)
+        return cost
+
+    def cost(self, timing: Timing) -> float:
+        return sum(self.item_cost(i, timing.release, s) for i, s in enumerate(timing.safety))
+
+    def with_best_safety(self, timing: Timing) -> Scored:
+        """The same releases with each item's best safety stock, sought from its present one."""
+        safety, total = timing.safety.copy(), 0.0
+        for item, step in enumerate(self.step):
+            plenty = 100 * (self.demand[item] + self.lots.quantity.max(initial=0))
+            most = int(min(self.lots.most_safety(item), plenty) / step + 1e-9)
+            steps, cost = convex_minimum(
+                lambda x, i=item, s=step: self.item_cost(i, timing.release, x * s),  # type: ignore[misc]
+                round(safety[item] / step),
+                most,
+            )
+            safety[item], total = steps * step, total + cost
+        return Scored(total, Timing(timing.release, safety))
+
+    def unmet_prices(self, timing: Timing) -> np.ndarray:
+        """For items with a target: the holding cost of meeting one more unit by safety stock."""
+        prices = np.zeros(len(self.step))
+        for item in self.allowed_unmet:
+            safety = timing.safety[item]
+            more = safety + max(
+                self.step[item], 0.02 * self.demand[item] / self.lots.scenario.periods
+            )
+            now, then = (self.measure(item, timing.release, s) for s in (safety, more))
+            missed = now.unmet > self.allowed_unmet[item]
+            if missed or now.unmet <= then.unmet:
+                prices[item] = self._stock_scale[item] * (1e3 if missed else 0.1)
+            else:
+                dearer = max(then.holding - now.holding, 1e-9)
+                prices[item] = min(dearer / (now.unmet - then.unmet), 1e3 * self._stock_scale[item])
+        return prices
+
+    def improve(
+        self, timing: Timing, effort: Effort, rng: np.random.Generator, swaps: bool = False
+    ) -> Scored:
+        """Improve the releases and the safety stock in turn, until neither gains."""
+        best = self.with_best_safety(timing) if self.allowed_unmet else None
+        while True:
+            timing = best.timing if best else timing
+            prices = self.unmet_prices(timing)
+            if self.allowed_unmet:
+                # The right price is known only roughly, and is lower where the target has slack.
+                prices *= np.exp(rng.normal(0, 0.3, len(prices)))
+                prices *= np.where(timing.safety > 0, 1, np.exp(-3 * rng.random(len(prices))))
+            release = self.descend(timing, prices, effort, swaps)
+            found = self.with_best_safety(Timing(release, timing.safety))
+            if best and found.cost >= best.cost * (1 - 1e-12):
+                return best
+            settled = np.array_equal(found.timing.safety, timing.safety) and not self.allowed_unmet
+            if settled or effort.spent:
+                return found
+            best = found

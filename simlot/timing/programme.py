@@ -1,0 +1,134 @@
+"""Dynamic programming over the orders in flight: the best releases at a given safety stock.
+
+A period's expected cost depends only on the shipments that may be in flight then. Going through the
+periods, a table holds the least cost so far for each choice of their releases; a shipment that has
+surely arrived is minimised out.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from simlot.costing.timeline import timeline
+from simlot.timing.effort import CALL
+from simlot.timing.lots import Lots
+
+_WORK_A_STATE = 40
+
+
+class _Stage(NamedTuple):
+    """One item in one period. `net` is its stock for each outcome of the shipments in flight.
+
+    `held` is 1 in the outcomes where its safety stock is on hand. `chances` has, for each of those
+    shipments, the chances of (not arrived, arrived) for each release.
+    """
+
+    net: np.ndarray
+    held: np.ndarray
+    chances: list[np.ndarray]
+    holding_rate: float
+    backlog_rate: float
+
+
+class Programme:
+    def __init__(self, lots: Lots) -> None:
+        self.lots = lots
+        self.periods = lots.periods()
+        self.choices = lots.latest - lots.earliest + 1
+        self.enters = lots.earliest + lots.shortest
+        self.leaves = lots.latest + lots.longest
+        # In order of entry, so that a newcomer's axis goes last.
+        self._order = np.argsort(self.enters, kind="stable")
+        self._stages: list[list[_Stage]] = []
+
+    def size(self) -> tuple[float, float]:
+        """The most states in any period, and the work of one pass."""
+        origin, length = self.periods[0], len(self.periods) + 1
+
+        def over_time(weights: np.ndarray) -> np.ndarray:
+            rises, falls = (
+                np.bincount(t - origin, weights, length) for t in (self.enters, self.leaves)
+            )
+            return np.cumsum(rises - falls)
+
+        states = 2 ** np.minimum(over_time(np.log2(np.maximum(self.choices, 2))), 200)
+        calls = 2 + over_time(np.ones(len(self.choices)))
+        work = len(self.lots.items) * (_WORK_A_STATE * states + CALL * calls).sum()
+        return float(states.max()), float(work)
+
+    def most_useful_safety(self) -> np.ndarray:
+        """By item: the safety stock past which no shortage is left to prevent."""
+        most = np.zeros(len(self.lots.items))
+        for stages in self.stages():
+            most = np.maximum(most, [-stage.net.min() for stage in stages])
+        return most
+
+    def solve(self, safety: np.ndarray, about: np.ndarray) -> tuple[float, np.ndarray]:
+        """The least cost and its releases, with cost taken on its tangent at safety stock `about`.
+
+        Where the two levels are equal that is the cost itself. Elsewhere it is a lower bound,
+        because each outcome's cost is convex in the safety stock.
+        """
+        table, axes, decisions = np.zeros(()), [], []
+        for period, stages in zip(self.periods, self.stages(), strict=True):
+            for gone in [each for each in axes if self.leaves[each] <= period]:
+                axis = axes.index(gone)
+                axes.remove(gone)
+                decisions.append((gone, list(axes), table.argmin(axis)))
+                table = table.min(axis)
+            axes = self._flying(period)
+            table = table.reshape(table.shape + (1,) * (len(axes) - table.ndim))
+            for stage, level, touch in zip(stages, safety, about, strict=True):
+                table = table + _expected(stage, level, touch)
+        chosen = np.zeros(len(self.choices), dtype=np.int64)
+        for shipment, others, best in reversed(decisions):
+            chosen[shipment] = best[tuple(chosen[others])]
+        premium = sum(each.premium * safety[item] for item, each in self.lots.carriers.items())
+        return float(table) + premium, self.lots.earliest + chosen
+
+    def stages(self) -> list[list[_Stage]]:
+        if not self._stages:
+            by_item = [self._item_stages(item) for item in range(len(self.lots.items))]
+            self._stages = [list(stages) for stages in zip(*by_item, strict=True)]
+        return self._stages
+
+    def _flying(self, period: int) -> list[int]:
+        order = self._order
+        return order[(self.enters[order] <= period) & (period < self.leaves[order])].tolist()
+
+    def _item_stages(self, item: int) -> list[_Stage]:
+        lots, scenario = self.lots, self.lots.scenario
+        terms = scenario.items[lots.items[item]]
+        course = timeline(scenario, terms, self.periods)
+        own = np.flatnonzero(lots.item_of == item)
+        lines = {int(lots.shipment_of[line]): lots.lines[line] for line in own}
+        carrier = lots.shipment_of[lots.carriers[item].line] if item in lots.carriers else None
+        free_from = scenario.free_safety_stock_from
+        stages = []
+        for period, need, rate in zip(self.periods, course.need, course.holding_rate, strict=True):
+            arrived = lots.quantity[own] @ (self.leaves[lots.shipment_of[own]] <= period)
+            held_from = free_from if carrier is None else self.leaves[carrier]
+            net = np.array(arrived - need)
+            held = np.array(float(period >= (math.inf if held_from is None else held_from)))
+            chances = []
+            for shipment in self._flying(period):
+                line, chance = lines.get(shipment), np.zeros(self.choices[shipment])
+                if line:
+                    age = period - lots.earliest[shipment] - np.arange(self.choices[shipment])
+                    chance = line.law.cdf.take(age, mode="clip") * (age >= 0)
+                chances.append(np.array([1 - chance, chance]))
+                net = np.add.outer(net, [0.0, line.quantity if line else 0.0])
+                held = np.add.outer(held, [0.0, float(shipment == carrier)])
+            stages.append(_Stage(net, held, chances, rate, terms.backlog_cost or 0.0))
+        return stages
+
+
+def _expected(stage: _Stage, safety: float, about: float) -> np.ndarray:
+    """The period's expected cost for each choice of releases."""
+    rate = np.where(stage.net + about * stage.held >= 0, stage.holding_rate, -stage.backlog_rate)
+    cost = rate * (stage.net + safety * stage.held)
+    for chances in stage.chances:
+        # Averages over the first outcome axis, and appends that shipment's choices as the last.
+        cost = cost.reshape(2, -1).T @ chances
+    return cost.reshape([chances.shape[1] for chances in stage.chances])

@@ -1,0 +1,136 @@
+"""The usual rules for planned lead times. Each gets the best safety stock for its releases."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from simlot.model.lines import Line
+from simlot.model.scenario import Scenario
+from simlot.timing.effort import Effort
+from simlot.timing.lots import Lots, Timing
+from simlot.timing.objective import Objective, Scored
+
+_SCAN_POINTS = 24
+
+
+def newsboy(lots: Lots) -> np.ndarray:
+    """The least x with F(x) >= b / (b + h); a shipment's lines vote by what they have at stake."""
+    return np.array([_newsboy(lots.scenario, lines) for lines in lots.riders], dtype=np.int64)
+
+
+def _newsboy(scenario: Scenario, lines: list[Line]) -> int:
+    longest = max(line.law.longest for line in lines)
+    covered, wanted = np.zeros(longest + 1), 0.0
+    for line in lines:
+        holding, backlog = _rates(scenario, line)
+        cdf = line.law.cdf.take(np.arange(longest + 1), mode="clip")
+        covered += line.quantity * (holding + backlog) * cdf
+        wanted += line.quantity * backlog
+    shortest = min(line.law.shortest for line in lines)
+    return min(max(shortest, int(np.searchsorted(covered, wanted * (1 - 1e-12)))), longest)
+
+
+def _rates(scenario: Scenario, line: Line) -> tuple[float, float]:
+    item, (_, site, due, release) = scenario.items[line.item], line.shipment
+    point = scenario.retailers[site].items[line.item] if site else item
+    holding = scenario.at(point.holding_cost, release if due is None else due)
+    if item.fill_rate is not None:
+        return 1 - item.fill_rate, item.fill_rate
+    if site is None and scenario.retailers:
+        # A late delivery to the warehouse makes its retailers short.
+        sold = (each.items.get(line.item) for each in scenario.retailers.values())
+        return holding, float(np.mean([each.backlog_cost or 0.0 for each in sold if each] or 0))
+    return holding, point.backlog_cost or 0.0
+
+
+PLANNED_LEAD_TIMES: dict[str, Callable[[Lots], np.ndarray]] = {
+    "mean": lambda lots: lots.nominal,
+    "newsboy": newsboy,
+    "xmin": lambda lots: lots.shortest,
+    "xmax": lambda lots: lots.longest,
+}
+RULES = ("mean", "uniform", "newsboy", "xmin", "xmax")
+
+
+def by_rule(rule: str, rough: Objective, fine: Objective, effort: Effort) -> Scored:
+    """The rule's timing, found on the rough objective and finished on the fine one."""
+    lots = rough.lots
+    if rule == "uniform":
+        return _uniform(rough, fine, effort)
+    start = Timing(lots.released(PLANNED_LEAD_TIMES[rule](lots)), np.zeros(len(lots.items)))
+    found = rough.with_best_safety(start)
+    return found if fine is rough else fine.with_best_safety(found.timing)
+
+
+def lanes(lots: Lots) -> list[np.ndarray]:
+    """The shipments that an ERP gives one planned lead time: of one source and usual lead time."""
+    scenario = lots.scenario
+    found: dict[tuple[object, ...], list[int]] = {}
+    for number, ((supplier, site, due, _), lines) in enumerate(
+        zip(lots.shipments, lots.riders, strict=True)
+    ):
+        if due is not None:
+            law = scenario.law(supplier, lines[0].item, scenario.first_period) if supplier else None
+            found.setdefault((supplier, site, law and law.nominal), []).append(number)
+    return [np.array(numbers) for numbers in found.values()]
+
+
+def _uniform(rough: Objective, fine: Objective, effort: Effort) -> Scored:
+    lots, all_lanes = rough.lots, lanes(rough.lots)
+    planned = lots.nominal.copy()
+    for lane in all_lanes:
+        planned[lane] = math.ceil(lots.nominal[lane].mean())
+    best = rough.with_best_safety(Timing(lots.released(planned), np.zeros(len(lots.items))))
+    planned, best = _vary_lanes(rough, all_lanes, planned, best, effort, scan=True)
+    if fine is not rough:
+        best = fine.with_best_safety(best.timing)
+        planned, best = _vary_lanes(fine, all_lanes, planned, best, effort, scan=False)
+    return best
+
+
+def _vary_lanes(
+    objective: Objective,
+    all_lanes: list[np.ndarray],
+    planned: np.ndarray,
+    best: Scored,
+    effort: Effort,
+    scan: bool,
+) -> tuple[np.ndarray, Scored]:
+    """One lane at a time: scan its whole range if asked, then step to better neighbours."""
+    lots = objective.lots
+    tried = {best.timing.release.tobytes()}
+
+    def attempt(lane: np.ndarray, values: range) -> bool:
+        nonlocal planned, best
+        before, safety = best, best.timing.safety
+        for value in values:
+            changed = planned.copy()
+            changed[lane] = value
+            release = lots.released(changed)
+            if release.tobytes() in tried or effort.spent:
+                continue
+            tried.add(release.tobytes())
+            found = objective.with_best_safety(Timing(release, safety))
+            safety = found.timing.safety
+            if found.cost < best.cost * (1 - 1e-12):
+                planned, best = changed, found
+        return best is not before
+
+    improved = True
+    while improved:
+        improved = False
+        for lane in all_lanes:
+            least, most = int(lots.least_lead[lane].min()), int(lots.most_lead[lane].max())
+            stride = math.ceil((most - least + 1) / _SCAN_POINTS) if scan else 1
+            if scan:
+                improved |= attempt(lane, range(most, least - 1, -stride))
+            while stride:
+                now = int(planned[lane[0]])
+                around = range(max(least, now - stride), min(most, now + stride) + 1, stride)
+                if attempt(lane, around):
+                    improved = True
+                else:
+                    stride //= 2
+        scan = scan and len(all_lanes) > 1
+    return planned, best

@@ -1,0 +1,110 @@
+"""The objective from a simulated average on fixed draws, for scenarios with no exact cost."""
+
+import numpy as np
+
+from simlot.costing.lattice import common_unit
+from simlot.simulation import draws
+from simlot.simulation.fast import BACKLOG, HOLDING, UNMET, FastEngine, Schedule
+from simlot.simulation.layout import Layout, replay_periods
+from simlot.timing.effort import CALL, Effort, Meter
+from simlot.timing.lots import Lots, Timing
+from simlot.timing.objective import Measure, Objective
+
+_WORK_A_CELL = 5
+# Fresh draws should confirm a target that was met on these, so it is met with room to spare.
+_STANDARD_ERRORS_SPARE = 3.5
+
+
+class SampledObjective(Objective):
+    """`cells` sets the sample's size: as many runs as fit in that many numbers."""
+
+    def __init__(
+        self, lots: Lots, meter: Meter, seed: int, purpose: draws.Purpose, cells: float
+    ) -> None:
+        super().__init__(lots, meter)
+        reach = lots.periods()
+        inner = replay_periods(lots.scenario, lots.lines)
+        onward = max((line.law.longest for line in lots.lines if line.shipment.site), default=0)
+        periods = np.arange(min(reach[0], inner[0]), max(reach[-1] + onward, inner[-1]) + 1)
+        self._layout = layout = Layout(lots.scenario, lots.lines, {}, periods)
+        self._engine = FastEngine(layout)
+        self.runs = int(np.clip(cells / layout.cells, 100, 40_000))
+        self._scores = draws.normal_scores(layout.shipment_keys, seed, purpose, range(self.runs))
+        self._draws = draws.draw(layout, seed, purpose, range(self.runs))
+        self._scheduled: tuple[bytes, Schedule] | None = None
+        self.step = np.array([self._step(item) for item in range(len(lots.items))])
+
+    def _step(self, item: int) -> float:
+        """A round grain of about a hundredth of a period's demand, and whole for whole units."""
+        lots, carrier = self.lots, self.lots.carriers.get(item)
+        wanted = 0.01 * self.demand[item] / lots.scenario.periods or 1.0
+        if carrier and carrier.multiple:
+            return carrier.multiple * max(1, round(wanted / carrier.multiple))
+        unit = common_unit(lots.quantity[lots.item_of == item]) or 0.0
+        return max(min(unit, 1.0), 10.0 ** np.floor(np.log10(wanted)))
+
+    def _schedule(self, release: np.ndarray) -> Schedule:
+        if self._scheduled is None or self._scheduled[0] != release.tobytes():
+            passes = 1
+            if self._layout.correlation.any():
+                lead_times = draws.lead_times(self._layout, self._scores, release)
+                self._draws, passes = self._draws._replace(lead_times=lead_times), 4
+            schedule = self._engine.schedule(self._draws.lead_times, release)
+            self._scheduled = release.tobytes(), schedule
+            self.meter.work += 3 * CALL + passes * _WORK_A_CELL * schedule.arrives.size
+        return self._scheduled[1]
+
+    def _charges(self, items: range, timing: Timing) -> np.ndarray:
+        schedule = self._schedule(timing.release)
+        quantity = self.lots.quantities(timing.safety)
+        share = len(items) / len(self.step)
+        self.meter.work += 2 * CALL + _WORK_A_CELL * share * self._layout.cells * self.runs
+        return self._engine.charges(items, self._draws, schedule, quantity, timing.safety)
+
+    def measure(self, item: int, release: np.ndarray, safety: float) -> Measure:
+        levels = np.zeros(len(self.step))
+        levels[item] = safety
+        charges = self._charges(range(item, item + 1), Timing(release, levels))
+        holding, backlog, unmet = charges.mean(axis=1).tolist()
+        if item in self.allowed_unmet:
+            unmet += _STANDARD_ERRORS_SPARE * charges[UNMET].std() / np.sqrt(self.runs)
+        return Measure(holding, backlog, unmet)
+
+    def _priced(self, timing: Timing, unmet_price: np.ndarray) -> float:
+        count = len(self.step)
+        parts = [range(i, i + 1) for i in range(count)] if unmet_price.any() else [range(count)]
+        total = 0.0
+        for items in parts:
+            sums = self._charges(items, timing).sum(axis=1)
+            total += sums[HOLDING] + sums[BACKLOG] + unmet_price[items.start] * sums[UNMET]
+        return total
+
+    def descend(
+        self, timing: Timing, unmet_price: np.ndarray, effort: Effort, swaps: bool
+    ) -> np.ndarray:
+        """Step each shipment by a period while that pays. The search's mutations do the swaps."""
+        lots = self.lots
+        release = lots.clipped(timing.release)
+        best = self._priced(Timing(release, timing.safety), unmet_price)
+        waiting = dict.fromkeys(np.flatnonzero(lots.earliest < lots.latest).tolist())
+        while waiting and not effort.spent:
+            shipment = next(iter(waiting))
+            before = best
+            for direction in (-1, 1):
+                while (
+                    lots.earliest[shipment]
+                    <= release[shipment] + direction
+                    <= lots.latest[shipment]
+                ):
+                    release[shipment] += direction
+                    cost = self._priced(Timing(release, timing.safety), unmet_price)
+                    if cost >= best * (1 - 1e-12):
+                        release[shipment] -= direction
+                        break
+                    best = cost
+                if best < before:
+                    near = np.abs(release - release[shipment]) <= max(2, lots.nominal[shipment])
+                    waiting.update(dict.fromkeys(np.flatnonzero(near).tolist()))
+                    break
+            del waiting[shipment]
+        return release
