@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from simlot.model.lines import Line
+from simlot.model.lines import Line, Shipment
 from simlot.model.scenario import Scenario
 
 
@@ -35,16 +35,15 @@ def leftovers(scenario: Scenario, lines: list[Line]) -> dict[str, float]:
 
 def ordering_cost(scenario: Scenario, lines: list[Line]) -> float:
     """One order cost for each shipment, and an offer's own for each of its lines."""
-    total = 0.0
-    seen = set()
-    for shipment, item, _, _ in lines:
-        supplier, site, due, _ = shipment
-        if due is None:
-            continue
-        if shipment not in seen:
-            seen.add(shipment)
-            source = scenario.retailers[site] if site else scenario.suppliers[supplier or ""]
-            total += scenario.at(source.order_cost, due)
-        if supplier is not None and (offer := scenario.suppliers[supplier].offer(item)):
+    shipments = dict.fromkeys(line.shipment for line in lines)
+    total = sum(shipment_cost(scenario, shipment) for shipment in shipments)
+    for (supplier, _, due, _), item, _, _ in lines:
+        if supplier and due is not None and (offer := scenario.suppliers[supplier].offer(item)):
             total += scenario.at(offer.order_cost, due)
     return total
+
+
+def shipment_cost(scenario: Scenario, shipment: Shipment) -> float:
+    supplier, site, due, _ = shipment
+    source = scenario.retailers[site] if site else scenario.suppliers[supplier or ""]
+    return 0.0 if due is None else scenario.at(source.order_cost, due)

@@ -38,12 +38,8 @@ def lines_of(scenario: Scenario, plan: Plan) -> list[Line]:
         shipment = Shipment(placed.supplier, None, None, placed.release)
         add(shipment, placed.item, placed.quantity, scenario.open_order_law(placed))
     for order in plan.orders:
-        if order.supplier is not None:
-            law = scenario.law(order.supplier, order.item, order.due)
-        else:
-            law = scenario.at(scenario.retailers[order.site or ""].lead_time, order.due)
         shipment = Shipment(order.supplier, order.site, order.due, order.release)
-        add(shipment, order.item, order.quantity, law)
+        add(shipment, order.item, order.quantity, order.law(scenario))
 
     sites = {site: rank for rank, site in enumerate([None, *scenario.retailers])}
 

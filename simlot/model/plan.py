@@ -8,6 +8,7 @@ from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, model
 from simlot.model.calendar import Date
 from simlot.model.errors import InputError
 from simlot.model.fields import Amount, Flag, Format, Name, Period, Record, explained, plain
+from simlot.model.law import Law
 from simlot.model.limits import FORMAT
 from simlot.model.scenario import Scenario, dated_entries
 
@@ -41,6 +42,11 @@ class Order(Record):
     @property
     def planned_lead_time(self) -> int:
         return self.due - self.release
+
+    def law(self, scenario: Scenario) -> Law:
+        if self.supplier is not None:
+            return scenario.law(self.supplier, self.item, self.due)
+        return scenario.at(scenario.retailers[self.site or ""].lead_time, self.due)
 
 
 class Plan(Record):

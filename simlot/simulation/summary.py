@@ -76,7 +76,8 @@ class Replayed:
         keys = "name mean standard_error interval p95 cvar95 fill_rate expected_cost agrees"
         return {key: getattr(self, key) for key in keys.split()}
 
-    def by_period(self) -> dict[str, np.ndarray]:
+    @cached_property
+    def _by_period(self) -> dict[str, np.ndarray]:
         """Arrays by stock point and period: mean stock, its bands, and the chance of a shortage."""
         tally, runs = self._tally, len(self.costs)
         low, median, high = np.quantile(np.concatenate(tally.paths, axis=2), [0.05, 0.5, 0.95], 2)
@@ -87,6 +88,11 @@ class Replayed:
             "stock_p95": high,
             "shortage_chance": tally.shortages / runs,
         }
+
+    def at(self, site: str | None, item: str) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        """The periods, and one stock point's figures in each."""
+        row = list(self._layout.points).index((site, item))
+        return self._layout.periods, {key: each[row] for key, each in self._by_period.items()}
 
 
 @dataclass(frozen=True)
@@ -144,7 +150,7 @@ class Simulation:
                 np.array(list(layout.points), object), len(layout.periods), 0
             ).T
             periods = np.tile(layout.periods, len(layout.points))
-            columns = {key: values.ravel() for key, values in plan.by_period().items()}
+            columns = {key: values.ravel() for key, values in plan._by_period.items()}
             place = {"plan": plan.name, "site": sites, "item": items, "period": periods}
             frames.append(pd.DataFrame(place | columns))
         return self._dated(pd.concat(frames, ignore_index=True))
@@ -186,7 +192,7 @@ class Simulation:
 
 
 def _stock_document(plan: Replayed) -> list[dict[str, Any]]:
-    columns, periods = plan.by_period(), plan._layout.periods.tolist()
+    columns, periods = plan._by_period, plan._layout.periods.tolist()
     return [
         {"site": site, "item": item, "period": periods}
         | {key: values[row].round(6).tolist() for key, values in columns.items()}

@@ -81,11 +81,7 @@ def _on_time(scenario: Scenario, lots: Plan, request: Request) -> GroupPlans:
     today = -math.inf if scenario.earliest_release is None else scenario.earliest_release
     orders = []
     for order in lots.orders:
-        if order.supplier is None:
-            law = scenario.at(scenario.retailers[order.site or ""].lead_time, order.due)
-        else:
-            law = scenario.law(order.supplier, order.item, order.due)
-        release = max(order.due - law.nominal, today)
+        release = max(order.due - order.law(scenario).nominal, today)
         orders.append(order.model_copy(update={"release": release, "release_date": None}))
     bought = lots.safety_stock if scenario.earliest_release is not None else {}
     plan = Plan(orders=tuple(orders), safety_stock=bought)

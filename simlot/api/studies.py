@@ -1,0 +1,140 @@
+"""The whole job, sensitivity studies, and the papers' tables."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from simlot.api.planning import PlanLike, ScenarioLike, check_out, start
+from simlot.files.documents import read_document
+from simlot.files.plan import load_plan
+from simlot.files.scenario import load_scenario
+from simlot.files.source import Location, as_path, naming
+from simlot.files.write import check_writable, write_frames
+from simlot.model.errors import InputError
+from simlot.runtime.budget import interrupted, stopping_on_interrupt
+from simlot.runtime.workers import Workers
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from simlot.report.run import Run
+    from simlot.studies.sensitivity import Sensitivity
+
+
+def run(
+    scenario: ScenarioLike,
+    method: str | None = None,
+    *,
+    out: Location | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    cluster: str | None = None,
+) -> "Run":
+    """Plan, compare with the usual rules, replay and test sensitivity.
+
+    With `out`, writes the plan, the orders, the ERP settings and the report to that folder.
+    `method` is one of `optimize`'s; by default `joint` where there is a choice of lots, else `auto`.
+    """
+    from simlot.files.checkpoint import CheckpointFile
+    from simlot.report.run import Run, write_plan_files
+    from simlot.studies.whole import examine
+    from simlot.timing.catalogue import FULL_EFFORT, check_method, plan_catalogue
+    from simlot.timing.group import Request
+
+    if method is not None:
+        check_method(method)
+    folder = None if out is None else as_path(out)
+    if folder:
+        check_writable(folder, folder=True)
+    loaded, workers = load_scenario(scenario), Workers(jobs, cluster)
+    checkpoint = CheckpointFile(folder / "plan.json.resume") if folder else None
+    with stopping_on_interrupt():
+        budget = start(time_limit, seed)
+        request = Request(method or "best", seed, FULL_EFFORT, compare=True)
+        planned = plan_catalogue(loaded, None, request, budget.share(0.7), workers, checkpoint)
+        if folder:
+            # The plan is safe on disk before anything else can go wrong.
+            write_plan_files(folder, planned.scenario, planned.result)
+        findings = examine(planned, budget, workers)
+        found = Run(**vars(findings), seconds=budget.elapsed)
+        if folder:
+            found.write(folder)
+        if checkpoint and not (interrupted() or planned.result.failed):
+            checkpoint.discard()
+    return found
+
+
+def sensitivity(
+    scenario: ScenarioLike,
+    plan: PlanLike | None = None,
+    *,
+    study: Mapping[str, Any] | Location | None = None,
+    factors: Sequence[str] | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    out: Location | None = None,
+) -> "Sensitivity":
+    """For each change to the scenario: the cost of keeping the plan, of replanning, and the regret.
+
+    The plan is `optimize`'s unless one is given. `study` has factors with their levels, as a dict
+    or a file; `factors` keeps only some of them.
+    """
+    from simlot.studies.factors import check_factor, full_study, read_study
+    from simlot.studies.sensitivity import check_priced, study_sensitivity
+    from simlot.timing.catalogue import FULL_EFFORT, plan_catalogue
+    from simlot.timing.group import Request
+
+    check_out(out, scenario, plan, study)
+    loaded, workers = load_scenario(scenario), Workers(jobs, cluster)
+    check_priced(loaded)
+    levels = usual = full_study(loaded)
+    if isinstance(study, Mapping):
+        levels = read_study(study)
+    elif study is not None:
+        with naming(as_path(study)):
+            levels = read_study(read_document(as_path(study)))
+    if factors:
+        factors = [factors] if isinstance(factors, str) else factors
+        for factor in factors:
+            check_factor(factor)
+        levels = {factor: levels.get(factor, usual[factor]) for factor in factors}
+    kept = None if plan is None else load_plan(plan, loaded)
+    with stopping_on_interrupt():
+        budget = start(time_limit, seed)
+        if kept is None:
+            request = Request("auto", seed, FULL_EFFORT)
+            kept = plan_catalogue(loaded, None, request, budget.share(0.2), workers).result
+            for item, cause in kept.failed.items():
+                raise InputError(f"no plan for {item!r}: {cause}")
+        found = study_sensitivity(loaded, kept, levels, Request("ga", seed, 1.0), budget, workers)
+    if out is not None:
+        write_frames(out, found.to_dict(), {"sensitivity": found.to_frame()})
+    return found
+
+
+def reproduce(
+    out: Location | None = "reports",
+    *,
+    papers: Sequence[str] | None = None,
+    quick: bool = False,
+    seed: int = 0,
+    jobs: int | None = None,
+    cluster: str | None = None,
+) -> dict[str, "pd.DataFrame"]:
+    """Recompute the papers' tables, by name, and write them with their figures to the folder `out`.
+
+    `quick` uses a few small instances, and so only shows that everything runs.
+    """
+    from simlot.report.papers import write_papers
+    from simlot.studies.papers.all import reproduce_papers
+
+    if out is not None:
+        check_writable(out, folder=True)
+    start(None, seed)
+    tables = reproduce_papers(papers, quick, seed, Workers(jobs, cluster))
+    if out is not None:
+        write_papers(Path(out), tables, quick, seed)
+    return {table.name: table.frame for own in tables.values() for table in own}

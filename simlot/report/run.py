@@ -1,0 +1,115 @@
+"""A finished run: its findings as frames, plots, a page and files."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from simlot.files.exports import orders_frame
+from simlot.files.source import Location, as_path
+from simlot.files.write import write_csv, write_json, write_text, write_workbook
+from simlot.model.errors import InputError, shown, suggest
+from simlot.model.plan import Result
+from simlot.model.scenario import Scenario
+from simlot.report.records import records
+from simlot.report.words import Summary, summarise
+from simlot.studies.whole import PLAN, Findings
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False)
+class Run(Findings):
+    seconds: float
+
+    def __repr__(self) -> str:
+        cards = self.summary()
+        return "\n".join([*(f"{card.headline}. {card.detail}" for card in cards[:4]), cards.check])
+
+    def summary(self) -> Summary:
+        """What to do, what it saves, what service to expect and the largest risk, in words."""
+        return summarise(self)
+
+    @property
+    def warnings(self) -> list[str]:
+        later = self.sensitivity.warnings if self.sensitivity else ()
+        return [*self.result.warnings, *later]
+
+    @property
+    def orders(self) -> "pd.DataFrame":
+        return orders_frame(self.scenario, self.result)
+
+    @property
+    def comparison(self) -> "pd.DataFrame":
+        """The plan and each usual rule, with what the rule costs above the plan."""
+        import pandas as pd
+
+        rows = [
+            {"plan": name, "cost": each.cost, "extra_cost": each.cost - self.result.cost}
+            | {"fill_rate": each.fill_rate, **dict(each.costs)}
+            for name, each in {PLAN: self.result, **self.rules}.items()
+        ]
+        return pd.DataFrame(rows)
+
+    def plot(self, name: str, item: str | None = None, site: str | None = None) -> "Figure":
+        """`timeline`, `stock`, `costs`, `safety_stock` or `sensitivity`; by default of the costliest item."""
+        from simlot.report.plots import PLOTS
+        from simlot.report.style import styled
+
+        item = next(iter(self.items)) if item is None else item
+        sites = [name for name, each in self.scenario.retailers.items() if item in each.items]
+        for what, value, choices in (
+            ("plot", name, PLOTS),
+            ("item", item, self.items),
+            ("site", site, sites),
+        ):
+            if value is not None and value not in choices:
+                raise InputError(f"{what}: unknown {shown(value)}; {suggest(value, choices)}")
+        with styled():
+            return PLOTS[name](self, item, site)
+
+    def html(self) -> str:
+        """The report: one page that needs no other file."""
+        from simlot.report.page import render
+
+        return render(self, self.orders, self.comparison, self.warnings)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan's result, so that it is a plan file too, with the rest of the findings."""
+        findings = {
+            "comparison": records(self.comparison),
+            "savings": self.savings,
+            "simulation": {
+                "runs": self.simulation.runs,
+                "plans": [e.figures() for e in self.simulation.plans],
+            },
+            "confirmation": {
+                "runs": self.confirmation.runs,
+                **self.confirmation.plans[0].figures(),
+            },
+            "sensitivity": self.sensitivity
+            and self.sensitivity.to_dict() | {"items": self.studied},
+            "suppliers": records(self.suppliers),
+            "erp": records(self.erp),
+        }
+        result = self.result.to_dict()
+        return result | {
+            "seconds": self.seconds,
+            "warnings": self.warnings,
+            "details": result["details"] | findings,
+        }
+
+    def write(self, folder: Location) -> None:
+        """plan.json, orders.csv, erp.csv, orders.xlsx and report.html."""
+        folder = as_path(folder)
+        write_plan_files(folder, self.scenario, self.result)
+        write_csv(folder / "erp.csv", self.erp)
+        write_text(folder / "report.html", self.html())
+        # Last, since it is the one that a planner is likely to have left open.
+        write_workbook(folder / "orders.xlsx", {"orders": self.orders, "erp": self.erp})
+
+
+def write_plan_files(folder: Path, scenario: Scenario, result: Result) -> None:
+    write_json(folder / "plan.json", result.to_dict())
+    write_csv(folder / "orders.csv", orders_frame(scenario, result))

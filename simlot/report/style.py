@@ -1,0 +1,87 @@
+"""The plots' common look, and a figure as inline SVG."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from simlot.model.scenario import Scenario
+
+# Okabe and Ito's colours, which stay apart in colour blindness and in grey print.
+BLUE, ORANGE, GREEN, RED, PURPLE, GREY = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#cc79a7",
+    "#6b7280",
+)
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, GREY)
+
+_STYLE = {
+    "font.size": 10,
+    "font.sans-serif": ["DejaVu Sans", "Verdana"],
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#9ca3af",
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "grid.color": "#e5e7eb",
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    # A name such as $x$ is text, not mathematics.
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw in the house style, leaving the caller's Matplotlib settings as they were."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        # The browser draws the text, with fonts that have the glyph.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def canvas(height: float = 3.0, width: float = 5.0) -> tuple[Figure, Axes]:
+    """Narrow enough that its text is still legible on a phone."""
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, figure.subplots()
+
+
+def amounts() -> FuncFormatter:
+    return FuncFormatter(lambda value, _: f"{value:,.10g}")
+
+
+def time_axis(axes: Axes, scenario: Scenario) -> None:
+    """Periods along the bottom, as dates where there is a calendar."""
+    axes.xaxis.set_major_locator(MaxNLocator(4 if scenario.calendar else 8, integer=True))
+    if scenario.calendar:
+        dates = FuncFormatter(lambda period, _: f"{scenario.date_of(round(period)):%d %b %y}")
+        axes.xaxis.set_major_formatter(dates)
+    else:
+        axes.set_xlabel("period")
+
+
+def short(name: str, most: int = 20) -> str:
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return name if len(name) <= most else name[: most - 1] + "…"
+
+
+def svg(figure: Figure, name: str) -> str:
+    """The `<svg>` element alone, with ids that no other figure on the page shares."""
+    text = io.StringIO()
+    blank = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    with styled(), matplotlib.rc_context({"svg.hashsalt": name}):
+        figure.savefig(text, format="svg", metadata=blank)
+    element = text.getvalue()[text.getvalue().index("<svg") :]
+    return re.sub(r'<g id="[^"]*"', "<g", element)

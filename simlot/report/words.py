@@ -1,0 +1,158 @@
+"""A run's findings in a planner's words."""
+
+from typing import NamedTuple
+
+from simlot.model.plan import Order
+from simlot.model.scenario import Scenario
+from simlot.studies.sensitivity import Row
+from simlot.studies.whole import Findings
+
+
+class Card(NamedTuple):
+    headline: str
+    detail: str
+
+
+class Summary(NamedTuple):
+    action: Card
+    saving: Card
+    service: Card
+    risk: Card
+    check: str
+
+
+def amount(value: float) -> str:
+    """A cost or quantity with as many decimals as its size deserves."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:,.2f}".removesuffix(".00")
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.10g} {noun}" + "s" * (count != 1)
+
+
+def when(scenario: Scenario, period: int) -> str:
+    date = scenario.date_of(period)
+    return f"on {date.day} {date:%b %Y}" if date else f"in period {period}"
+
+
+def summarise(findings: Findings) -> Summary:
+    parts = (_action, _saving, _service, _risk)
+    return Summary(*(part(findings) for part in parts), _check(findings))  # type: ignore[call-arg]
+
+
+def _action(findings: Findings) -> Card:
+    scenario, result = findings.scenario, findings.result
+    if not result.orders:
+        return Card("Order nothing", "Stock and open orders cover all the demand.")
+    first = min(order.release for order in result.orders)
+    now = [order for order in result.orders if order.release == first]
+    time = "now" if first == scenario.earliest_release else when(scenario, first)
+    detail = "; ".join(map(_order, now[:2]))
+    detail += f"; and {len(now) - 2:,} more." if len(now) > 2 else "."
+    if later := len(result.orders) - len(now):
+        detail += f" The plan has {counted(later, 'later order')}."
+    if late := sum(order.late for order in result.orders):
+        detail += f" Already late: {counted(late, 'order')}."
+    stocks = {item: level for item, level in result.safety_stock.items() if level}
+    if len(stocks) == 1:
+        ((item, level),) = stocks.items()
+        detail += f" Hold a safety stock of {amount(level)} {item}."
+    elif stocks:
+        detail += f" Hold safety stock of {counted(len(stocks), 'item')}, as listed below."
+    return Card(f"Release {counted(len(now), 'order')} {time}", detail)
+
+
+def _order(order: Order) -> str:
+    route = f"from {order.supplier}" if order.supplier else f"to {order.site}"
+    return f"{amount(order.quantity)} {order.item} {route}"
+
+
+def _saving(findings: Findings) -> Card:
+    result, mean = findings.result, findings.rules["mean"]
+    saving = mean.cost - result.cost
+    usual = "planning with the average lead time and the best safety stock for it"
+    if abs(saving) <= 1e-9 * abs(mean.cost):
+        return Card("No saving to be had", f"It costs {amount(result.cost)}, the same as {usual}.")
+    detail = f"It costs {amount(result.cost)}, against {amount(mean.cost)} for {usual}."
+    if saving < 0:
+        detail += f" That rule fills {mean.fill_rate:.1%} of demand on time."
+        return Card(f"Costs {amount(-saving)} more", detail)
+    if mean.costs.purchase > 0 and (rest := mean.cost - mean.costs.purchase) > saving:
+        detail += f" The saving is {saving / rest:.0%} of that rule's costs other than purchase."
+    return Card(f"Saves {amount(saving)} ({saving / mean.cost:.1%})", detail)
+
+
+def _service(findings: Findings) -> Card:
+    result, replayed = findings.result, findings.simulation.plans[0]
+    detail = f"With average lead times it would be {findings.rules['mean'].fill_rate:.1%}."
+    if replayed.standard_error:
+        detail += f" One time in twenty the cost will pass {amount(replayed.p95)}."
+    return Card(f"{result.fill_rate:.1%} of demand met on time", detail)
+
+
+def _risk(findings: Findings) -> Card:
+    study = findings.sensitivity
+    if study is None or not study.rows:
+        return Card("Not tested", untested(findings))
+    # A target's shortages have no price, so there the risk shows in service alone.
+    by_service = any(
+        findings.scenario.items[item].fill_rate is not None for item in findings.studied
+    )
+    row = max(study.rows, key=lambda row: -row.kept_fill_rate if by_service else row.kept_cost)
+    label, clause = change_in_words(findings.scenario, row)
+    rise = row.kept_cost - study.cost
+    if rise <= 0 and row.kept_fill_rate >= study.fill_rate:
+        return Card("None found", "No change that was tested raises the cost or lowers service.")
+    effects = [f"the cost rises by {amount(rise)}"] if rise > 0 else []
+    effects += [f"the fill rate is {row.kept_fill_rate:.1%}"]
+    detail = f"If {clause}, {' and '.join(effects)}"
+    some = len(findings.studied) < len(findings.items)
+    detail += f", for the {len(findings.studied)} costliest items." if some else "."
+    if row.regret and row.regret > 0.02 * rise > 0:
+        detail += f" Planning for it would win back {amount(row.regret)}."
+    return Card(label[0].upper() + label[1:], detail)
+
+
+def untested(findings: Findings) -> str:
+    points = findings.scenario.demand_points()
+    if any(e.backlog_cost is None and not getattr(e, "fill_rate", None) for _, _, e in points):
+        return "Give each item a backlog_cost to see what late deliveries would cost."
+    return "The run stopped before the sensitivity study; give it more time."
+
+
+def _check(findings: Findings) -> str:
+    runs, replayed = findings.confirmation.runs, findings.confirmation.plans[0]
+    low, high = replayed.interval
+    found = f"{runs:,} SimPy replays cost {amount(replayed.mean)} on average"
+    found += f" (95% interval {amount(low)} to {amount(high)})" if low < high else ""
+    if replayed.agrees is None:
+        error = amount(findings.result.standard_error or 0)
+        return f"{found}. The plan's own cost is simulated too, with a standard error of {error}."
+    verdict = "confirms" if replayed.agrees else "does NOT confirm"
+    return f"{found}, which {verdict} the exact cost of {amount(findings.result.cost)}."
+
+
+def change_in_words(scenario: Scenario, row: Row) -> tuple[str, str]:
+    """A sensitivity level as a short label, and as a clause to follow 'If'."""
+    level = row.level
+    match row.factor:
+        case "mean":
+            span = counted(abs(level), scenario.calendar.period if scenario.calendar else "period")
+            way = "longer" if level > 0 else "shorter"
+            return f"lead times {span} {way}", f"every delivery takes {span} {way} than modelled"
+        case "shape":
+            return f"{level} lead times", f"lead times are {level}, with the same mean and variance"
+        case "correlation":
+            clause = f"one late delivery makes the next likelier (correlation {level:g})"
+            return "delays come in runs", clause
+        case "overtaking":
+            verb = "can" if level else "cannot"
+            return f"orders {verb} overtake", f"an order {verb} arrive before one released earlier"
+        case "demand_cv":
+            return (
+                f"forecast error of {level:.0%}",
+                f"demand misses its forecast by about {level:.0%}",
+            )
+        case _:
+            way = "more" if level > 0 else "less"
+            return f"lead times vary {way}", f"the lead times' variance changes by {level:+.0%}"

@@ -1,0 +1,46 @@
+"""A plan's expected cost, item by item."""
+
+from collections import Counter
+
+from simlot.costing.expected import expected_stock_cost
+from simlot.costing.terms import ordering_cost, purchase_cost, shipment_cost
+from simlot.costing.timeline import by_item
+from simlot.model.lines import lines_of
+from simlot.model.plan import Plan
+from simlot.model.scenario import Scenario
+from simlot.simulation.draws import draw
+from simlot.simulation.fast import BACKLOG, HOLDING, FastEngine
+from simlot.simulation.replay import layouts_of, runs_within
+
+
+def stock_costs(scenario: Scenario, plan: Plan, seed: int) -> dict[str, float]:
+    """Each item's holding and backlog cost: exact where that can be, else simulated."""
+    if not (scenario.needs_simulation or scenario.retailers):
+        found = {
+            item: expected_stock_cost(scenario, item, own, plan.safety_stock.get(item, 0.0))
+            for item, own in by_item(scenario, lines_of(scenario, plan)).items()
+        }
+        return {item: cost.holding + cost.backlog for item, cost in found.items()}
+    (layout,) = layouts = layouts_of(scenario, [plan])
+    engine = FastEngine(layout)
+    draws = draw(layout, seed, "estimate", range(runs_within(0.1, layouts, "fast", 20_000)))
+    schedule = engine.schedule(draws.lead_times, layout.release)
+    costs = {}
+    for number, item in enumerate(scenario.items):
+        own = range(number, number + 1)
+        means = engine.charges(own, draws, schedule, engine.quantity, engine.safety).mean(axis=1)
+        costs[item] = float(means[HOLDING] + means[BACKLOG])
+    return costs
+
+
+def buying_costs(scenario: Scenario, plan: Plan) -> dict[str, float]:
+    """Each item's purchase and ordering cost; a shipment's lines share its order cost equally."""
+    lines = lines_of(scenario, plan)
+    riders = Counter(line.shipment for line in lines)
+    costs = {}
+    for item, own in by_item(scenario, lines).items():
+        costs[item] = purchase_cost(scenario.only([item]), own) + ordering_cost(scenario, own)
+        for line in own:
+            others = 1 - 1 / riders[line.shipment]
+            costs[item] -= others * shipment_cost(scenario, line.shipment)
+    return costs

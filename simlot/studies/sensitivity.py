@@ -1,0 +1,154 @@
+"""What a plan costs when the world differs from the model, and what replanning would save."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from simlot.costing.cautions import unpriced_shortage
+from simlot.model.errors import InfeasibleError, InputError
+from simlot.model.plan import Plan, Result
+from simlot.model.scenario import Scenario
+from simlot.runtime.budget import Budget
+from simlot.runtime.progress import listening
+from simlot.runtime.workers import Workers
+from simlot.simulation.pricing import price
+from simlot.studies.factors import Case, Study, cases, moments
+from simlot.timing.catalogue import plan_catalogue
+from simlot.timing.group import Request
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Row(NamedTuple):
+    """`mean` and `variance` are those reached. `standard_error` is a simulated kept cost's."""
+
+    factor: str
+    level: Any
+    backlog_ratio: float | None
+    mean: float
+    variance: float
+    kept_cost: float
+    replanned_cost: float | None
+    regret: float | None
+    kept_fill_rate: float
+    replanned_fill_rate: float | None
+    standard_error: float | None
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """One row for each level of each factor. `cost` and `fill_rate` are the plan's as modelled."""
+
+    rows: list[Row]
+    cost: float
+    fill_rate: float
+    seed: int
+    seconds: float
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"rows": [row._asdict() for row in self.rows]}
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.rows, columns=list(Row._fields))
+
+
+class _Task(NamedTuple):
+    """Cases that keep the same plan."""
+
+    cases: list[Case]
+    plan: Plan
+    request: Request
+    seconds: float
+    budget: Budget
+
+
+def check_priced(scenario: Scenario) -> None:
+    if places := unpriced_shortage(scenario):
+        raise InputError(
+            f"{places[0]}.backlog_cost: is missing, so no change in lead times would cost "
+            "anything; give the cost of a unit short for a period"
+        )
+
+
+def study_sensitivity(
+    scenario: Scenario,
+    plan: Plan,
+    study: Study,
+    request: Request,
+    budget: Budget,
+    workers: Workers,
+) -> Sensitivity:
+    """Replanning keeps the plan's lots and suppliers, and sets releases and safety stock anew."""
+    base = price(scenario, plan, method="kept", seed=request.seed)
+    batches: dict[object, list[Case]] = {}
+    for number, case in enumerate(cases(scenario, study)):
+        shared = case.backlog_ratio is not None
+        batches.setdefault(("ratio", case.backlog_ratio) if shared else number, []).append(case)
+    count = sum(map(len, batches.values()))
+    team = workers.if_worth(min(count * request.seconds, 2 * budget.remaining))
+    each = 0.8 * budget.remaining * min(team.count, len(batches)) / count
+    tasks = [_Task(own, plan, request, each * len(own), budget) for own in batches.values()]
+    rows = [row for found in team.map(_rows, tasks, "Testing sensitivity") for row in found]
+
+    warnings = []
+    if len(rows) < count:
+        warnings.append(f"the sensitivity study stopped after {len(rows)} of {count} levels")
+    if any(row.replanned_cost is None for row in rows):
+        warnings.append("where replanned_cost is empty, no timing of the lots meets the fill_rate")
+    return Sensitivity(
+        rows, base.cost, base.fill_rate, request.seed, budget.elapsed, tuple(warnings)
+    )
+
+
+def _rows(task: _Task) -> list[Row]:
+    budget, rows = Budget(min(task.seconds, task.budget.remaining)), []
+    kept, assumed = task.plan, task.cases[0].assumed
+    if assumed is not None and not task.budget.expired:
+        share = budget.share(1 / (1 + len(task.cases)))
+        kept = _replanned(assumed, task.plan, task.request, share) or kept
+    for position, case in enumerate(task.cases):
+        if not task.budget.expired:
+            rows.append(_row(case, kept, task, budget.share(1 / (len(task.cases) - position))))
+    return rows
+
+
+def _row(case: Case, kept_plan: Plan, task: _Task, budget: Budget) -> Row:
+    kept = price(case.actual, kept_plan, method="kept", seed=task.request.seed)
+    misjudged = case.factor == "assumed_variance"
+    if misjudged:
+        better = price(case.actual, task.plan, method="kept", seed=task.request.seed)
+    else:
+        better = _replanned(case.actual, kept_plan, task.request, budget)  # type: ignore[assignment]
+    has_targets = any(item.fill_rate is not None for item in case.actual.items.values())
+    # Keeping the plan is one way to replan, unless it is cheaper only by missing a target.
+    if (
+        better
+        and better.cost > kept.cost
+        and (not has_targets or kept.fill_rate >= better.fill_rate)
+    ):
+        better = kept
+    return Row(
+        case.factor,
+        case.level,
+        case.backlog_ratio,
+        *moments(case.assumed if misjudged and case.assumed else case.actual),
+        kept_cost=kept.cost,
+        replanned_cost=better and better.cost,
+        regret=better and kept.cost - better.cost,
+        kept_fill_rate=kept.fill_rate,
+        replanned_fill_rate=better and better.fill_rate,
+        standard_error=kept.standard_error,
+    )
+
+
+def _replanned(scenario: Scenario, lots: Plan, request: Request, budget: Budget) -> Result | None:
+    try:
+        with listening(None):
+            result = plan_catalogue(scenario, lots, request, budget, Workers(1)).result
+    except InfeasibleError:
+        return None
+    return None if result.failed or not math.isfinite(result.cost) else result

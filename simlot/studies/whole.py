@@ -1,0 +1,138 @@
+"""The whole job: plan, compare with the usual rules, replay, and test sensitivity."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from simlot.costing.cautions import unpriced_shortage
+from simlot.model.plan import Plan, Result
+from simlot.model.scenario import Scenario
+from simlot.runtime.budget import Budget
+from simlot.runtime.progress import report_progress
+from simlot.runtime.workers import Workers
+from simlot.simulation.compare import simulate_plans
+from simlot.simulation.pricing import price
+from simlot.simulation.replay import Sampling, layouts_of, runs_within
+from simlot.simulation.summary import Simulation
+from simlot.studies.erp import erp_settings
+from simlot.studies.factors import brief_study
+from simlot.studies.item_costs import buying_costs, stock_costs
+from simlot.studies.reliability import supplier_reliability
+from simlot.studies.sensitivity import Sensitivity, study_sensitivity
+from simlot.studies.variants import part
+from simlot.timing.catalogue import Planned
+from simlot.timing.group import STEPS, Request
+from simlot.timing.rules import RULES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PLAN = "simlot"
+# Sensitivity replans at every level, so in a catalogue it looks at the items that matter most.
+_STUDIED_ITEMS = 8
+_REPLAN_SECONDS = 0.5
+
+
+@dataclass(frozen=True, repr=False)
+class Findings:
+    """All that a run found.
+
+    `rules` are the usual rules' plans, and `savings` splits the saving against `mean` by source.
+    `simulation` replays the plan beside those rules; `confirmation` replays it alone, in SimPy.
+    `items` has each item's holding and backlog cost, largest first. `sensitivity` covers the
+    `studied` items, and is None where shortages have no price or time ran out.
+    """
+
+    scenario: Scenario
+    result: Result
+    rules: dict[str, Result]
+    savings: dict[str, float]
+    simulation: Simulation
+    confirmation: Simulation
+    sensitivity: Sensitivity | None
+    studied: list[str]
+    items: dict[str, float]
+    erp: "pd.DataFrame"
+    suppliers: "pd.DataFrame"
+
+
+def examine(planned: Planned, budget: Budget, workers: Workers) -> Findings:
+    scenario, result, seed = planned.scenario, planned.result, planned.result.seed
+    report_progress("Comparing with the usual rules", 0)
+    priced = _priced(planned)
+    rules = {name: priced[name] for name in RULES}
+    path = [rules["mean"].cost, *(priced[step].cost for step in STEPS)]
+    savings = {step: a - b for step, (a, b) in zip(STEPS, pairwise(path), strict=True)}
+
+    items = stock_costs(scenario, result, seed)
+    uniform = rules["uniform"]
+    erp = erp_settings(
+        scenario,
+        uniform,
+        _summed(stock_costs(scenario, uniform, seed), buying_costs(scenario, uniform)),
+        _summed(items, buying_costs(scenario, result)),
+    )
+    items = dict(sorted(items.items(), key=lambda entry: -entry[1]))
+
+    compared = {PLAN: result, **{name: rules[name] for name in ("mean", "uniform", "newsboy")}}
+    simulation = _replayed(scenario, compared, "fast", 20_000, budget.share(0.25))
+    confirmation = _replayed(scenario, {PLAN: result}, "simpy", 2_000, budget.share(0.25))
+
+    studied, sensitivity = list(items)[:_STUDIED_ITEMS], None
+    has_prices = not unpriced_shortage(scenario)
+    if has_prices and not budget.expired:
+        own, plan = part(scenario, result, [item for item in scenario.items if item in studied])
+        request = Request("ga", seed, _REPLAN_SECONDS)
+        sensitivity = study_sensitivity(
+            own, plan, brief_study(own), request, budget.share(0.7), workers
+        )
+    suppliers = supplier_reliability(scenario, result, seed, budget, workers)
+    return Findings(
+        scenario,
+        result,
+        rules,
+        savings,
+        simulation,
+        confirmation,
+        sensitivity,
+        studied,
+        items,
+        erp,
+        suppliers,
+    )
+
+
+def _priced(planned: Planned) -> dict[str, Result]:
+    """The other plans as results; several are often one and the same plan."""
+    result, found = planned.result, {}
+    known = [result]
+    for name, plan in planned.others.items():
+        same = next((each for each in known if _same(each, plan)), None)
+        if same is None:
+            known.append(same := price(planned.scenario, plan, method=name, seed=result.seed))
+        plain = {"lower_bound": None, "optimal": False, "warnings": (), "failed": {}}
+        found[name] = same.model_copy(update={"method": name, **plain})
+    return found
+
+
+def _same(first: Plan, second: Plan) -> bool:
+    def essence(plan: Plan) -> list[tuple[object, ...]]:
+        return [(o.item, o.supplier, o.site, o.quantity, o.due, o.release) for o in plan.orders]
+
+    stocks = ({item: s for item, s in plan.safety_stock.items() if s} for plan in (first, second))
+    return next(stocks) == next(stocks) and essence(first) == essence(second)
+
+
+def _summed(first: dict[str, float], second: dict[str, float]) -> dict[str, float]:
+    return {item: cost + second[item] for item, cost in first.items()}
+
+
+def _replayed(
+    scenario: Scenario, results: dict[str, Result], engine: str, most_runs: int, budget: Budget
+) -> Simulation:
+    plans: dict[str, Plan] = dict(results)
+    if not (scenario.has_random_lead_times or scenario.needs_simulation):
+        most_runs = 2
+    runs = runs_within(2, layouts_of(scenario, list(plans.values())), engine, most_runs)
+    sampling = Sampling(runs, engine=engine, seed=results[PLAN].seed)
+    return simulate_plans(scenario, plans, sampling, budget, Workers(1))
