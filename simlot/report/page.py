@@ -30,7 +30,10 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"amount": _blank_or(amount), "percent": _blank_or("{:.1%}".format)}
+    decimals = 0 if findings.result.cost >= 1000 else 2
+    environment.filters["money"] = _blank_or(f"{{:z,.{decimals}f}}".format)
+    environment.filters["amount"] = _blank_or(amount)
+    environment.filters["percent"] = _blank_or("{:.1%}".format)
     scenario, study = findings.scenario, findings.sensitivity
     rank = {item: position for position, item in enumerate(findings.items)}
     points = sorted(stock_points(scenario), key=lambda point: rank[point[1]])[:_PLOTTED_POINTS]
@@ -68,7 +71,7 @@ def render(
         suppliers=records(
             findings.suppliers.sort_values("units", ascending=False).head(_TABLE_ROWS)
         ),
-        changes=[(change_in_words(scenario, row)[1], row) for row in study.rows] if study else [],
+        changes=[(change_in_words(scenario, row)[0], row) for row in study.rows] if study else [],
         untested=untested(findings),
     )
 

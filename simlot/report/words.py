@@ -49,6 +49,8 @@ def _action(findings: Findings) -> Card:
     time = "now" if first == scenario.earliest_release else when(scenario, first)
     detail = "; ".join(map(_order, now[:2]))
     detail += f"; and {len(now) - 2:,} more." if len(now) > 2 else "."
+    if scenario.earliest_release is not None and first > scenario.earliest_release:
+        detail += " Nothing needs releasing before then."
     if later := len(result.orders) - len(now):
         detail += f" The plan has {counted(later, 'later order')}."
     if late := sum(order.late for order in result.orders):
@@ -84,7 +86,7 @@ def _saving(findings: Findings) -> Card:
 
 def _service(findings: Findings) -> Card:
     result, replayed = findings.result, findings.simulation.plans[0]
-    detail = f"With average lead times it would be {findings.rules['mean'].fill_rate:.1%}."
+    detail = f"Planning with the average lead time meets {findings.rules['mean'].fill_rate:.1%}."
     if replayed.standard_error:
         detail += f" One time in twenty the cost will pass {amount(replayed.p95)}."
     return Card(f"{result.fill_rate:.1%} of demand met on time", detail)
@@ -144,7 +146,7 @@ def change_in_words(scenario: Scenario, row: Row) -> tuple[str, str]:
             return f"{level} lead times", f"lead times are {level}, with the same mean and variance"
         case "correlation":
             clause = f"one late delivery makes the next likelier (correlation {level:g})"
-            return "delays come in runs", clause
+            return f"delays come in runs ({level:g})", clause
         case "overtaking":
             verb = "can" if level else "cannot"
             return f"orders {verb} overtake", f"an order {verb} arrive before one released earlier"
@@ -154,5 +156,5 @@ def change_in_words(scenario: Scenario, row: Row) -> tuple[str, str]:
                 f"demand misses its forecast by about {level:.0%}",
             )
         case _:
-            way = "more" if level > 0 else "less"
-            return f"lead times vary {way}", f"the lead times' variance changes by {level:+.0%}"
+            way = f"{abs(level):.0%} {'more' if level > 0 else 'less'}"
+            return f"lead times vary {way}", f"lead times have {way} variance"

@@ -21,7 +21,7 @@ from simlot.studies.reliability import supplier_reliability
 from simlot.studies.sensitivity import Sensitivity, study_sensitivity
 from simlot.studies.variants import part
 from simlot.timing.catalogue import Planned
-from simlot.timing.group import STEPS, Request
+from simlot.timing.group import FOR_ERP, STEPS, Request
 from simlot.timing.rules import RULES
 
 if TYPE_CHECKING:
@@ -40,7 +40,8 @@ class Findings:
     `rules` are the usual rules' plans, and `savings` splits the saving against `mean` by source.
     `simulation` replays the plan beside those rules; `confirmation` replays it alone, in SimPy.
     `items` has each item's holding and backlog cost, largest first. `sensitivity` covers the
-    `studied` items, and is None where shortages have no price or time ran out.
+    `studied` items, and is None where shortages have no price or time ran out. `erp` has the
+    settings of the `uniform` rule on the plan's own lots, and `erp_result` is their plan.
     """
 
     scenario: Scenario
@@ -53,6 +54,7 @@ class Findings:
     studied: list[str]
     items: dict[str, float]
     erp: "pd.DataFrame"
+    erp_result: Result
     suppliers: "pd.DataFrame"
 
 
@@ -65,7 +67,7 @@ def examine(planned: Planned, budget: Budget, workers: Workers) -> Findings:
     savings = {step: a - b for step, (a, b) in zip(STEPS, pairwise(path), strict=True)}
 
     items = stock_costs(scenario, result, seed)
-    uniform = rules["uniform"]
+    uniform = priced[FOR_ERP]
     erp = erp_settings(
         scenario,
         uniform,
@@ -98,6 +100,7 @@ def examine(planned: Planned, budget: Budget, workers: Workers) -> Findings:
         studied,
         items,
         erp,
+        uniform,
         suppliers,
     )
 

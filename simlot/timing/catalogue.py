@@ -1,5 +1,6 @@
 """Plan a scenario group by group, in parallel, and put the groups' plans together."""
 
+import logging
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -76,6 +77,8 @@ def plan_catalogue(
         checkpoint = None
     found = [checkpoint.recall(group) if checkpoint else None for group in groups]
     resumed = sum(plans is not None for plans in found)
+    if resumed:
+        logging.getLogger("simlot").info("Resuming: %d of %d groups are done.", resumed, len(groups))
     waiting = [number for number, plans in enumerate(found) if plans is None]
     errors: dict[int, SimlotError] = {}
     outcomes = _solve([groups[number] for number in waiting], budget.share(0.93), workers)

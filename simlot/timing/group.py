@@ -22,6 +22,8 @@ from simlot.timing.timer import Timer
 METHODS = ("auto", "ga", "paper-ga", "exact", "joint", *RULES)
 # The plans on the way from the `mean` rule to the best, each with one more freedom.
 STEPS = ("timing", "safety stock", "lot sizes", "suppliers")
+# The `uniform` rule on the best plan's own lots.
+FOR_ERP = "erp"
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ def _on_time(scenario: Scenario, lots: Plan, request: Request) -> GroupPlans:
         orders.append(order.model_copy(update={"release": release, "release_date": None}))
     bought = lots.safety_stock if scenario.earliest_release is not None else {}
     plan = Plan(orders=tuple(orders), safety_stock=bought)
-    others = dict.fromkeys((*RULES, *STEPS), plan) if request.compare else {}
+    others = dict.fromkeys((*RULES, *STEPS, FOR_ERP), plan) if request.compare else {}
     found = GroupPlans(plan, "auto" if request.method == "best" else request.method, others=others)
     if found.method in ("auto", "exact") and not scenario.needs_simulation:
         found.bound, found.optimal = nominal_result(scenario, plan, method="").cost, True
@@ -111,6 +113,8 @@ def _search(scenario: Scenario, lots: Plan, request: Request, effort: Effort) ->
         found.others |= dict.fromkeys(STEPS, found.plan) | {STEPS[0]: timer.lots.plan(step.timing)}
     if method == "joint":
         timer, best = _resource(timer, best, found, effort)
+    if request.compare:
+        found.others[FOR_ERP] = timer.lots.plan(timer.rule("uniform").timing)
     _check_targets(timer, best, found, effort.budget)
     return found
 

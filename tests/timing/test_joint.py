@@ -1,0 +1,79 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import simlot
+from simlot.timing import catalogue
+from tests import oracles
+from tests.cases import one_item, random_case, random_law, seeds
+
+
+def exhaustive(document):
+    """The least cost over all lots of whole periods, their suppliers, releases and safety stock."""
+    demand = document["items"]["part"]["demand"]
+    costs = []
+    for later in itertools.product([False, True], repeat=len(demand) - 1):
+        starts = [0, *(t for t, new in enumerate(later, 1) if new), len(demand)]
+        for suppliers in itertools.product(document["suppliers"], repeat=len(starts) - 1):
+            orders = [
+                {"item": "part", "supplier": s, "quantity": sum(demand[a:b]), "due": a + 1}
+                for s, (a, b) in zip(suppliers, itertools.pairwise(starts), strict=True)
+            ]
+            plans = oracles.timings(document, orders, range(sum(demand) + 1))
+            costs += [oracles.expected(document, plan)["cost"] for plan in plans]
+    return min(costs)
+
+
+@settings(max_examples=20)
+@given(seeds)
+def test_joint_equals_exhaustive_search(seed):
+    rng = np.random.default_rng(seed)
+    document = one_item(rng.integers(1, 4, 3).tolist(), 0, backlog=int(rng.integers(2, 15)))
+    document["suppliers"] = {
+        name: {
+            "order_cost": int(rng.integers(0, 6)),
+            "lead_time": random_law(rng, 2, 2),
+            "offers": {"part": {"price": int(rng.integers(10, 20)) / 10}},
+        }
+        for name in ("x", "y")
+    }
+    assert simlot.optimize(document, "joint").cost == pytest.approx(exhaustive(document))
+
+
+@settings(max_examples=25)
+@given(seeds)
+def test_joint_keeps_every_term_and_never_loses_to_timing_alone(seed):
+    document, _ = random_case(seed)
+    rng = np.random.default_rng(seed)
+    document["suppliers"]["x"]["capacity"] = int(rng.integers(4, 15))
+    for supplier in document["suppliers"].values():
+        supplier["offers"]["a"] |= {"min_quantity": int(rng.integers(6)), "multiple": int(rng.integers(1, 4))}
+    if seed % 2:
+        document.pop("safety_stock_from", None)
+        document["earliest_release"] = document["first_period"] - int(rng.integers(4))
+    joint = simlot.optimize(document, "joint")
+    assert joint.cost <= simlot.optimize(document, "ga").cost + 1e-7
+    # Evaluating refuses a plan that breaks a minimum, a multiple, a capacity or today.
+    assert simlot.evaluate(document, joint).cost == pytest.approx(joint.cost)
+
+
+def test_joint_leaves_a_cheap_but_erratic_supplier(monkeypatch):
+    monkeypatch.setattr(catalogue, "FULL_EFFORT", 1.0)
+    document = one_item([50] * 8, 0, backlog=9)
+    document["suppliers"] = {
+        "cheap": {"order_cost": 90, "lead_time": {1: 0.6, 7: 0.4}, "offers": {"part": {"price": 10}}},
+        "steady": {"order_cost": 90, "lead_time": 3, "offers": {"part": {"price": 10.2}}},
+    }
+    assert {order.supplier for order in simlot.optimize(document).orders} == {"cheap"}
+    assert {order.supplier for order in simlot.optimize(document, "joint").orders} == {"steady"}
+
+
+def test_real_sourcing(shared):
+    case = simlot.load(shared / "cases" / "real-sourcing.json")
+    assert simlot.evaluate(case, simlot.lotsize(case)).cost == pytest.approx(93275, abs=1)
+    assert simlot.optimize(case).cost == pytest.approx(87318, abs=1)
+    joint = simlot.optimize(case, "joint")
+    assert joint.cost <= 86547.26 * 1.001
+    assert sum(order.supplier == "steady" for order in joint.orders) >= len(joint.orders) - 2

@@ -1,0 +1,97 @@
+"""Planning from today's stock, service targets, and scenarios with no exact cost."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import simlot
+from tests.cases import one_item, random_network, seeds
+from tests.timing.test_methods import WIDE, every_timing, tiny
+
+DEMAND = [30, 10, 25, 40, 5, 60, 20, 35, 45, 15, 30, 25]
+
+
+def with_target(document, target):
+    del document["items"]["part"]["backlog_cost"]
+    document["items"]["part"]["fill_rate"] = target
+    return document
+
+
+@pytest.mark.parametrize("method", ["auto", "mean", "uniform", "xmin", "paper-ga", "joint"])
+def test_orders_buy_the_safety_stock_and_none_leaves_before_today(method):
+    document = one_item(DEMAND, WIDE, backlog=20, earliest_release=1)
+    document["items"]["part"]["opening_stock"] = 45
+    result = simlot.optimize(document, method)
+    assert min(order.release for order in result.orders) >= 1
+    assert sum(o.quantity for o in result.orders) == sum(DEMAND) - 45 + result.safety_stock["part"]
+    unbought = result.model_copy(update={"safety_stock": {"part": 500}})
+    assert simlot.evaluate(document, unbought).cost == pytest.approx(result.cost)
+    assert any(order.late for order in result.orders)
+
+
+def test_timing_a_timed_plan_again_does_not_buy_its_safety_stock_twice():
+    document = one_item(DEMAND, WIDE, backlog=20, earliest_release=-10)
+    first = simlot.optimize(document, "xmin")
+    assert first.safety_stock["part"] > 0
+    again = simlot.optimize(document, "xmax", lots=first)
+    assert (again.safety_stock["part"], sum(o.quantity for o in again.orders)) == (0, sum(DEMAND))
+
+
+def test_safety_stock_respects_multiples_and_capacity():
+    document = one_item(DEMAND, WIDE, backlog=50, earliest_release=-10)
+    document["suppliers"]["acme"] |= {"capacity": 72, "offers": {"part": {"multiple": 12}}}
+    result = simlot.optimize(document, "xmin")
+    assert result.safety_stock["part"] > 0
+    assert all(order.quantity % 12 == 0 and order.quantity <= 72 for order in result.orders)
+
+
+@settings(max_examples=25)
+@given(seeds, st.sampled_from([0.6, 0.9, 0.99, 1]), st.booleans())
+def test_a_fill_rate_is_met_as_cheaply_as_by_enumeration(seed, target, live):
+    document = with_target(tiny(seed, live), target)
+    result = simlot.optimize(document)
+    meeting = [e["cost"] for e in every_timing(document) if e["fill_rate"] >= target - 1e-9]
+    assert result.fill_rate >= target - 1e-9
+    assert result.cost <= min(meeting) + 1e-7
+
+
+def test_a_target_out_of_reach_says_what_can_be_met():
+    document = with_target(one_item([10] * 4, {1: 0.5, 2: 0.5}, earliest_release=1), 0.9)
+    with pytest.raises(simlot.InfeasibleError, match=r"0\.9 cannot be met.* is 0\.625"):
+        simlot.optimize(document)
+    document["items"]["part"]["fill_rate"] = 0.625
+    assert simlot.optimize(document).fill_rate == pytest.approx(0.625)
+
+
+def test_under_correlation_the_plan_beats_the_independent_one_on_fresh_draws():
+    document = one_item(DEMAND, WIDE, backlog=9)
+    independent = simlot.optimize(document)
+    document["suppliers"]["acme"]["correlation"] = 0.9
+    result = simlot.optimize(document)
+    assert not result.exact and result.standard_error > 0 and result.lower_bound is None
+    found = simlot.simulate(document, independent, result, runs=50_000, engine="fast", seed=9)
+    assert found.plans[0].mean > 1.1 * independent.cost
+    assert found.differences[0]["interval"][1] < 0
+    assert abs(found.plans[1].mean - result.cost) < 4 * found.plans[1].standard_error
+
+
+def test_a_target_under_simulation_holds_on_fresh_draws():
+    document = with_target(one_item(DEMAND[:6], {1: 0.5, 2: 0.3, 4: 0.2}), 0.95)
+    document["suppliers"]["acme"]["correlation"] = 0.5
+    document["items"]["part"]["demand_cv"] = 0.2
+    assert 0.95 <= simlot.optimize(document).fill_rate < 0.96
+
+
+def test_two_levels_are_timed_together():
+    document, _ = random_network(3)
+    document["suppliers"]["mill"]["lead_time"] = {1: 0.5, 2: 0.3, 5: 0.2}
+    for retailer in document["retailers"].values():
+        retailer["lead_time"] = {0: 0.5, 1: 0.3, 3: 0.2}
+    lots, result = simlot.lotsize(document), simlot.optimize(document)
+    found = simlot.simulate(document, lots, result, runs=20_000, engine="fast", seed=5)
+    assert found.differences[0]["interval"][1] < 0
+    assert {(o.site, o.due, o.release) for o in result.orders if o.site} != {
+        (o.site, o.due, o.release) for o in lots.orders if o.site
+    }
+    with pytest.raises(simlot.MethodError, match="retailers"):
+        simlot.optimize(document, "joint")

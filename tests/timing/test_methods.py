@@ -1,0 +1,147 @@
+import math
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import simlot
+from simlot.timing import moves
+from simlot.timing.analytic import FINE, AnalyticObjective
+from simlot.timing.effort import Effort, Meter
+from simlot.timing.exact import prove
+from simlot.timing.line_search import convex_minimum
+from simlot.timing.lots import Lots, Timing
+from simlot.timing.rules import RULES
+from simlot.runtime.budget import Budget
+from tests import oracles
+from tests.cases import lot_for_lot, one_item, per_period, random_case, random_law, seeds
+
+WIDE = dict(enumerate([0.05, 0.2, 0.25, 0.2, 0.1, 0.08, 0.05, 0.03, 0.02, 0.02], 1))
+
+
+def tiny(seed, live=False):
+    rng = np.random.default_rng(seed)
+    laws = per_period(rng, 3, lambda: random_law(rng, 3, 2))
+    top = {"earliest_release": -3} if live else {"holding_until": int(rng.integers(1, 5))}
+    demand = rng.integers(0, 4, 3).tolist()
+    return one_item(demand, laws, int(rng.integers(1, 4)), int(rng.integers(1, 15)), **top)
+
+
+def every_timing(document):
+    orders, total = lot_for_lot(document, 0)["orders"], sum(document["items"]["part"]["demand"])
+    return [oracles.expected(document, p) for p in oracles.timings(document, orders, range(total + 1))]
+
+
+@settings(max_examples=30)
+@given(seeds, st.booleans())
+def test_the_exact_method_finds_the_optimum_unaided(seed, live):
+    document = tiny(seed, live)
+    lots = Lots(simlot.load(document), simlot.Plan(**lot_for_lot(document, 0)))
+    proof = prove(lots, Timing(lots.latest, np.zeros(1)), 1e9, Effort(60, Budget()))
+    best = min(each["cost"] for each in every_timing(document))
+    assert proof.complete and proof.bound == pytest.approx(best, abs=1e-7)
+    assert simlot.evaluate(document, lots.plan(proof.timing)).cost == pytest.approx(best, abs=1e-7)
+    assert simlot.optimize(document, "ga").cost <= best + 1e-7
+
+
+@settings(max_examples=25)
+@given(seeds, st.sampled_from([1, math.pi]))
+def test_searches_never_lose_to_a_rule_and_price_their_plan_truly(seed, scale):
+    document, _ = random_case(seed, scale)
+    rules = [simlot.optimize(document, rule).cost for rule in RULES]
+    ga, auto = simlot.optimize(document, "ga"), simlot.optimize(document)
+    assert max(ga.cost, auto.cost) <= min(rules) + 1e-7
+    assert (auto.lower_bound or 0) <= ga.cost + 1e-7
+    assert auto.cost == pytest.approx(simlot.evaluate(document, auto).cost)
+
+
+@settings(max_examples=15)
+@given(seeds)
+def test_mean_and_uniform_are_the_best_of_their_kind(seed):
+    rng = np.random.default_rng(seed)
+    law = random_law(rng, 5)
+    document = one_item(rng.integers(1, 5, 4).tolist(), law, backlog=int(rng.integers(2, 20)))
+    best = {
+        x: min(oracles.expected(document, lot_for_lot(document, x, s))["cost"] for s in range(17))
+        for x in range(min(law), max(law) + 1)
+    }
+    mean = math.ceil(sum(x * p for x, p in law.items()) - 1e-9)
+    assert simlot.optimize(document, "mean").cost == pytest.approx(best[mean])
+    uniform = simlot.optimize(document, "uniform")
+    assert uniform.cost == pytest.approx(min(best.values()))
+    assert len({order.planned_lead_time for order in uniform.orders}) == 1
+
+
+@given(seeds)
+def test_one_pass_prices_each_shipments_best_move_exactly(seed):
+    rng = np.random.default_rng(seed)
+    document = one_item(rng.integers(1, 60, 9).tolist(), WIDE if seed % 2 else {1: 0.5, 3: 0.5})
+    lots = Lots(simlot.load(document), simlot.Plan(**lot_for_lot(document, 1)))
+    objective = AnalyticObjective(lots, Meter(), FINE)
+    release, origin = rng.integers(lots.earliest, lots.latest + 1), lots.periods()[0]
+    gain, target = np.empty(9), np.empty(9, np.int64)
+    moves._best_single_moves(objective._grid, release - origin, gain, target)
+
+    def cost(shipment, to):
+        return objective.cost(Timing(np.where(np.arange(9) == shipment, to, release), np.zeros(1)))
+
+    for k in range(9):
+        least = min(cost(k, to) for to in range(lots.earliest[k], lots.latest[k] + 1))
+        assert gain[k] == pytest.approx(cost(k, release[k]) - least, abs=1e-6)
+
+
+@given(st.integers(-5, 60), st.integers(0, 9), st.integers(0, 70), st.integers(0, 50))
+def test_the_line_search_finds_the_first_least_point(centre, flat, start, most):
+    values = [1 + max(centre - x, 0, 2 * (x - centre - flat)) for x in range(most + 1)]
+    assert convex_minimum(values.__getitem__, start, most) == (np.argmin(values), min(values))
+
+
+def test_a_shipments_lines_stay_together():
+    document = one_item([30, 10, 25, 40], WIDE, backlog=30)
+    document["items"]["bolt"] = {"demand": [5, 50, 5, 50], "holding_cost": 4, "backlog_cost": 1}
+    document["suppliers"]["acme"]["order_cost"] = 60
+    lots, timed = simlot.lotsize(document), simlot.optimize(document)
+    assert timed.costs.ordering == lots.costs.ordering
+    assert {(o.item, o.due, o.quantity) for o in timed.orders} == {
+        (o.item, o.due, o.quantity) for o in lots.orders
+    }
+
+
+def test_a_seed_repeats_and_the_callers_random_state_is_untouched():
+    document = one_item([30, 10, 25, 40, 5, 60, 20, 35], WIDE)
+    state = random.getstate()
+    first, second = (simlot.optimize(document, "paper-ga", seed=4).orders for _ in range(2))
+    assert first == second and random.getstate() == state
+
+
+@pytest.mark.parametrize("method", ["auto", "ga", "paper-ga", "exact", "joint", *RULES])
+@pytest.mark.parametrize(("demand", "law"), [([0, 0], {1: 0.5, 2: 0.5}), ([5], 0), ([0, 5, 0], 3)])
+def test_with_nothing_at_risk_nothing_is_paid(method, demand, law):
+    result = simlot.optimize(one_item(demand, law), method)
+    assert (result.cost, result.fill_rate) == (0, 1)
+    assert sum(order.quantity for order in result.orders) == sum(demand)
+
+
+@pytest.mark.parametrize("method", ["auto", "paper-ga", "joint", "uniform"])
+def test_no_time_at_all_still_gives_a_plan(method):
+    document = one_item([30, 10, 25, 40] * 5, WIDE)
+    result = simlot.optimize(document, method, time_limit=0)
+    assert result.cost == pytest.approx(simlot.evaluate(document, result).cost)
+
+
+def test_refusals_say_what_to_do():
+    with pytest.raises(simlot.MethodError, match=r"too wide.*use one of auto, ga"):
+        simlot.optimize(one_item([30] * 20, WIDE), "exact")
+    with pytest.raises(simlot.MethodError, match="did you mean 'newsboy'"):
+        simlot.optimize(one_item([30], WIDE), "newsboi")
+    unpriced = one_item([30], WIDE)
+    del unpriced["items"]["part"]["backlog_cost"]
+    with pytest.raises(simlot.InputError, match=r"items\.part\.backlog_cost: is missing"):
+        simlot.optimize(unpriced)
+
+
+@pytest.mark.parametrize(("case", "best", "gap"), [("monthly", 6292.18, 0.003), ("weekly", 20863.88, 0.01)])
+def test_real_cases_come_close_to_the_best_known(shared, case, best, gap):
+    assert simlot.optimize(shared / "cases" / f"real-{case}.json").cost <= best * (1 + gap)
