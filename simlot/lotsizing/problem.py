@@ -169,6 +169,8 @@ class Problem:
 
     def only(self, items: np.ndarray) -> "tuple[Problem, np.ndarray]":
         """The problem of these ascending items, and the index here of each of its offers."""
+        if len(items) == self.items:
+            return self, np.arange(len(self.item))
         counts = self.first_offer[items + 1] - self.first_offer[items]
         offers = ranges(self.first_offer[items], counts)
         lanes, lane = np.unique(self.lane[offers], return_inverse=True)
@@ -209,7 +211,7 @@ def net_of(demand: np.ndarray, receipts: np.ndarray, first: np.ndarray | int = 0
     """
     total = np.cumsum(demand, axis=1)
     short = total - np.cumsum(receipts, axis=1)
-    short[np.arange(demand.shape[1]) < np.reshape(first, (-1, 1))] = 0.0
+    short *= np.arange(demand.shape[1]) >= np.reshape(first, (-1, 1))
     net = np.maximum.accumulate(np.maximum(short, 0.0), axis=1)
     net[:, 1:] -= net[:, :-1].copy()
     # Differences of sums carry rounding, which must neither force an order nor alter a quantity.

@@ -18,7 +18,7 @@ from simlot.runtime.progress import listening, report_progress
 from simlot.runtime.workers import Workers
 
 # What it takes to build and price the result, for each item and period with demand.
-_SECONDS_TO_FINISH = 1.5e-5
+_SECONDS_TO_FINISH = 2.5e-5
 
 
 class _Batch(NamedTuple):
@@ -64,7 +64,7 @@ def _solve_all(
     efforts, seconds = (sizes / sizes.sum()).tolist(), None
     if run.budget.limited:
         remaining = run.budget.remaining
-        seconds = max(0.7 * remaining, remaining - _SECONDS_TO_FINISH * sizes.sum())
+        seconds = max(0.4 * remaining, remaining - _SECONDS_TO_FINISH * sizes.sum())
     # A group of several items takes about a second, and one item a few milliseconds.
     expected = sum(1.0 if problem.items > 1 else 0.003 for problem in problems)
     workers = workers.if_worth(min(expected, run.budget.remaining / 2))

@@ -55,13 +55,14 @@ def not_additive(problem: Problem) -> str | None:
     lanes = len(problem.supplier)
     if len(problem.item) != problem.items * lanes:
         return "offers: suppliers that do not sell every item, each at one lead_time"
-    order = np.lexsort((problem.lane, problem.item))
-    price = problem.price[order].reshape(problem.items, -1)
+    # Every item lists its offers in the same order, by lane.
+    price = problem.price.reshape(problem.items, -1)
     due = np.isfinite(price[0])
-    if (np.isfinite(price) != due).any():
-        return "lead_time: items that a supplier cannot deliver in the same periods"
-    if (np.ptp(price[:, due] - price[0, due], axis=1) > 1e-13 * price[:, due].max()).any():
-        return "price: prices that are not additive (an item's part plus a supplier's)"
+    for row in price[1:]:
+        if (np.isfinite(row) != due).any():
+            return "lead_time: items that a supplier cannot deliver in the same periods"
+        if np.ptp(row[due] - price[0, due]) > 1e-13 * max(row[due].max(), price[0, due].max()):
+            return "price: prices that are not additive (an item's part plus a supplier's)"
     ranked = problem.holding[np.argsort(problem.holding.sum(axis=1))]
     if (np.diff(ranked, axis=0) < 0).any():
         return "holding_cost: rates that rank the items differently from period to period"

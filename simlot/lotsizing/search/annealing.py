@@ -12,7 +12,8 @@ from simlot.lotsizing.search.moves import Network, assign, crossed, sweep
 from simlot.runtime.budget import Budget
 
 # Temperatures, as shares of a delivery's order cost.
-HOT, COLD = 0.08, 0.01
+_HOT, _COLD = 0.08, 0.01
+_QUENCH = np.full(2, 1e-9)
 _ARCS_A_SLICE = 5_000_000
 
 
@@ -28,7 +29,6 @@ class Annealing:
         self._deliveries = lane * problem.periods + period
         self._network = _network(problem, arcs, self._deliveries)
         self._best = np.append(opened.take(self._deliveries), True) | (self._network.fee == 0)
-        self._base = arcs.base
 
     @property
     def size(self) -> int:
@@ -42,31 +42,20 @@ class Annealing:
         opened.put(self._deliveries, self._best[:-1])
         return opened
 
-    @property
-    def cost(self) -> float:
-        paying = assign(self._network, self._best)[1]
-        return float(self._base + paying.sum() + self._network.fee[self._best].sum())
-
-    def round(
-        self, sweeps: int, rng: np.random.Generator, budget: Budget, hot: float = HOT
-    ) -> None:
+    def round(self, sweeps: int, rng: np.random.Generator, budget: Budget) -> None:
         """Heat and cool once. Cut short, it still keeps what it has gained."""
         network, opened = self._network, self._best.copy()
         state = assign(network, opened)
-        heats = np.geomspace(hot, COLD, sweeps)
-        length = int(np.clip(_ARCS_A_SLICE // self.size, 1, 20))
+        heats = np.geomspace(_HOT, _COLD, sweeps)
+        length = int(np.clip(_ARCS_A_SLICE // self.size, 4, 20))
         for start in range(0, sweeps, length):
             if budget.expired:
                 return
             some = heats[start : start + length]
             sweep(network, opened, *state, some, rng.standard_exponential((len(some), len(opened))))
-            quenched = opened.copy()
+            quenched, (arc, paying, gain) = opened.copy(), (part.copy() for part in state)
             sweep(
-                network,
-                quenched,
-                *(part.copy() for part in state),
-                np.full(2, 1e-9),
-                np.ones((2, len(opened))),
+                network, quenched, arc, paying, gain, _QUENCH, np.ones((len(_QUENCH), len(opened)))
             )
             self._best = crossed(network, self._best, quenched)
 

@@ -3,9 +3,10 @@
     L(v) = sum of v[c]  +  sum over deliveries of min(0, reduced)
     reduced = order_cost + sum over its lines of min(0, line_cost + sum of min(0, arc cost - v[c]))
 
-Any prices v give a bound. They are raised by Barahona and Anbil's volume algorithm, whose running
-average of the deliveries opened also approaches the linear programme's solution. A price never
-passes its customer's ceiling, so the arcs that were left out would have added nothing.
+Any prices v give a bound. They follow a running average of L's slope, in steps that shrink when
+the bound stalls; the same average of the deliveries opened approaches the linear programme's
+solution, as in Barahona and Anbil's volume algorithm. A price never passes its customer's ceiling,
+so the arcs that were left out would have added nothing.
 """
 
 import numpy as np
@@ -14,6 +15,9 @@ from simlot.lotsizing.problem import Problem, closes
 from simlot.lotsizing.programmes.arcs import Arcs
 from simlot.runtime.budget import Budget
 from simlot.runtime.compiled import compiled
+
+# The newest slope's weight in the average, and the failures that shrink the step.
+_MEMORY, _PATIENCE = 0.1, 10
 
 
 class Lagrangian:
@@ -32,44 +36,60 @@ class Lagrangian:
         else:
             self._line, self._gate = arcs.delivery, np.arange(self._fees.size)
             self._line_fees = np.zeros(self._fees.size)
-        self.prices = np.zeros(arcs.customers) if prices is None else prices
+        self.rank = 0
+        self.prices = self._first_prices() if prices is None else prices
         self.bound, self._direction, *_ = self._relaxed(self.prices)
         self.openness = np.zeros(self._fees.size)
-        # A customer's price moves in proportion to the spread of its first few arcs.
-        near = np.minimum(arcs.first[:-1] + 5, arcs.first[1:] - 1)
-        spread = np.where(near == arcs.first[1:] - 1, arcs.ceiling, arcs.cost[near])
-        self._weights = np.minimum(spread + 0.2 * spread.mean(), arcs.ceiling)
-        self._step, self._memory, self._failures = 0.1, 0.1, 0
+        self._ceiling, self._weights = self._scales()
+        self._trial, self._step, self._failures = self.prices, 0.005, 0
+
+    def _scales(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each price's ceiling, and how fast it moves: by its size, since items differ in scale."""
+        ceiling = self.arcs.ceiling
+        return ceiling, np.minimum(
+            self.prices + 0.2 * (self.prices.mean() or ceiling.mean()), ceiling
+        )
+
+    def _first_prices(self) -> np.ndarray:
+        """The cost of every customer's arc at one `rank`: the rank that gives the best bound."""
+        arcs, rank = self.arcs, 1
+        best, prices = arcs.base, np.zeros(arcs.customers)
+        while True:
+            index = arcs.first[:-1] + rank
+            inside = index < arcs.first[1:]
+            trial = np.where(inside, arcs.cost.take(index, mode="clip"), arcs.ceiling)
+            if (value := self._relaxed(trial)[0]) < best:
+                return prices
+            best, prices, self.rank = value, trial, rank
+            if not inside.any():
+                return prices
+            rank += 1 + rank // 3
 
     @property
     def settled(self) -> bool:
-        return self._step < 2e-4
+        return self._step < 1e-7
 
     def ascend(self, cost: float, rounds: int, budget: Budget) -> None:
         """Raise the bound towards `cost`, which some plan has."""
-        arcs = self.arcs
         for _ in range(rounds):
             if self.settled or closes(cost, self.bound) or budget.expired:
                 return
-            free = np.where(self._direction > 0, self.prices < arcs.ceiling, self.prices > 0)
+            free = np.where(self._direction > 0, self._trial < self._ceiling, self._trial > 0)
             move = self._direction * self._weights * free
-            length = max((move * self._direction).sum(), 1e-9 * self._weights.mean(), 1e-300)
-            trial = self.prices + self._step * (cost - self.bound) / length * move
-            trial = np.clip(trial, 0.0, arcs.ceiling)
-            value, slope, reduced, _ = self._relaxed(trial)
-            self._learn(value > self.bound, slope, reduced < 0)
+            length = max((move * self._direction).sum(), 1e-3 * self._weights.mean(), 1e-300)
+            hoped = self._step * (self.bound - self.arcs.base or self._weights.sum())
+            self._trial = np.clip(self._trial + hoped / length * move, 0.0, self._ceiling)
+            value, slope, reduced, _ = self._relaxed(self._trial)
             if value > self.bound:
-                self.bound, self.prices = value, trial
-
-    def _learn(self, better: bool, slope: np.ndarray, opened: np.ndarray) -> None:
-        if better and (slope * self._weights * self._direction).sum() >= 0:
-            self._step = min(2.0, 1.1 * self._step)
-        self._failures = 0 if better else self._failures + 1
-        if self._failures == 20:
-            self._step, self._failures = 0.66 * self._step, 0
-            self._memory = max(0.01, 0.8 * self._memory)
-        self._direction += self._memory * (slope - self._direction)
-        self.openness += self._memory * (opened - self.openness)
+                self.bound, self.prices, self._failures = value, self._trial, 0
+                if (slope * move).sum() >= 0:
+                    self._step = min(0.1, 1.05 * self._step)
+            elif (failures := self._failures + 1) == _PATIENCE:
+                self._step, self._failures = 0.66 * self._step, 0
+            else:
+                self._failures = failures
+            self._direction += _MEMORY * (slope - self._direction)
+            self.openness += _MEMORY * ((reduced < 0) - self.openness)
 
     def _relaxed(self, prices: np.ndarray) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
         arcs = self.arcs

@@ -14,11 +14,11 @@ from simlot.lotsizing.wagner_whitin import wagner_whitin
 from simlot.runtime.budget import Budget
 
 # Arcs kept for each customer at first, and in all; memory is about 100 bytes an arc.
-_WIDTH, _FEW_ARCS, _MOST_ARCS = 32, 300_000, 8_000_000
+_WIDTH, _FEW_ARCS, MOST_ARCS = 32, 300_000, 8_000_000
 # A stage that cannot be interrupted is skipped unless there is this much time for each arc.
 SECONDS_AN_ARC = 1e-7
 # A delivery is worth trying if its reduced cost is below this share of its order cost.
-_PROMISING = 0.15
+_PROMISING = 0.2
 
 
 def relaxed(problem: Problem) -> Problem:
@@ -40,27 +40,28 @@ def shared_out(problem: Problem) -> tuple[Lots, float]:
 
 def lagrangians(best: Incumbent, budget: Budget) -> Iterator[Lagrangian]:
     """A Lagrangian on a few arcs; then on more, for as long as the cut holds its prices down."""
-    problem, last = best.problem, None
+    problem = best.problem
     customers = int(np.count_nonzero(problem.demand))
-    width, widest = max(_WIDTH, _FEW_ARCS // customers), _MOST_ARCS // customers
+    width, widest = max(_WIDTH, _FEW_ARCS // customers), MOST_ARCS // customers
     while widest and not best.stops(budget):
         width = min(width, widest)
         if budget.remaining < SECONDS_AN_ARC * min(width, problem.price.size) * customers / 2:
             return
         arcs = arcs_of(problem, width * customers, width)
         assert arcs is not None
-        last = Lagrangian(problem, arcs, None if last is None else last.prices)
-        yield last
-        capped = (last.prices >= arcs.ceiling) & (arcs.ceiling < arcs.alone)
-        if width == widest or capped.mean() < 0.002:
-            return
-        width *= 4
+        lagrangian, final = Lagrangian(problem, arcs), width == widest or arcs.complete
+        best.prove(lagrangian.bound)
+        if final or 3 * lagrangian.rank < width:
+            yield lagrangian
+            capped = (lagrangian.prices >= arcs.ceiling) & (arcs.ceiling < arcs.alone)
+            if final or capped.mean() < 0.002:
+                return
+        width *= 3
 
 
-def rounded(lagrangian: Lagrangian, threshold: float) -> Lots:
-    """The lots that take as paid every delivery which is more open than the threshold."""
-    problem = lagrangian.problem
-    paid = lagrangian.openness.reshape(problem.order_cost.shape) > threshold
+def rounded(problem: Problem, lagrangian: Lagrangian) -> Lots:
+    """The lots that take as paid the deliveries which the bound mostly opens."""
+    paid = lagrangian.openness.reshape(problem.order_cost.shape) > 0.4
     return wagner_whitin(problem, problem.setups(paid))
 
 

@@ -1,5 +1,6 @@
 """Fix and optimise: HiGHS plans a few periods of a few items again, while the rest stands."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from simlot.lotsizing.problem import Problem
 from simlot.lotsizing.search.incumbent import Incumbent
 from simlot.lotsizing.search.parts import Part, part_of
 from simlot.runtime.budget import Budget
+from simlot.runtime.progress import report_progress
 
 # A window's item-periods at first; it grows as windows stop paying.
 _SIZE = 100
@@ -22,14 +24,18 @@ class Windows:
     def __init__(self, best: Incumbent, rng: np.random.Generator) -> None:
         self._best, self._rng = best, rng
         self._size, self._start, self._failures = float(_SIZE), 0, 0
-        self.work = 0.0
 
-    @property
-    def exhausted(self) -> bool:
-        """Whether a window is now the whole problem, or too large to be quick."""
-        return self._size > min(4 * _SIZE, self._best.problem.demand.size)
+    def run(self, budget: Budget, work: float = math.inf) -> None:
+        """Cover `work` item-periods, or stop when windows no longer pay; with none, go on."""
+        done, largest = 0.0, min(4 * _SIZE, self._best.problem.demand.size)
+        while not self._best.stops(budget):
+            done += self._size
+            if done > work or (self._size > largest and work < math.inf):
+                return
+            report_progress("search", max(done / work, budget.elapsed / budget.seconds))
+            self._improve(budget)
 
-    def improve(self, budget: Budget) -> None:
+    def _improve(self, budget: Budget) -> None:
         """Plan one window again."""
         best, problem = self._best, self._best.problem
         # Short and wide, to move whole deliveries; or long and narrow, to shift a few items' lots.
@@ -41,7 +47,6 @@ class Windows:
         items = self._items(problem, max(1, round(self._size / length)))
         part = part_of(problem, best.lots, items, start, start + length)
         found = solve_mip(self._narrowed(part), budget, start=part.lots, steps=_STEPS)
-        self.work += self._size
         self._failures = 0 if found and best.offer(part.whole(found.lots)) else self._failures + 1
         if self._failures > 2 * problem.demand.size / self._size:
             self._size, self._failures = min(1.5 * self._size, 5.0 * _SIZE), 0

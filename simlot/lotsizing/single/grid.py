@@ -8,6 +8,8 @@ multiples or, where an offer has none, all the quantities given. The state is th
 The allowed q are evenly spaced within a window, so a monotone queue gives each minimum at once.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from simlot.lotsizing.problem import ROUNDING, Lots, Problem
@@ -21,7 +23,7 @@ def grid_lots(problem: Problem, states: int, most_stock: float = np.inf) -> Lots
     """
     capacity = problem.capacity[problem.supplier[problem.lane]]
     # Anything more could lose its last multiple, or its last order.
-    highest = problem.demand.sum() + problem.minimum.max()
+    highest = problem.demand.sum() + max(problem.minimum.max(), problem.multiple.max())
     given = [problem.multiple]
     if not problem.multiple.all():
         given += [problem.minimum, problem.demand[0], capacity[capacity < highest]]
@@ -37,7 +39,8 @@ def grid_lots(problem: Problem, states: int, most_stock: float = np.inf) -> Lots
     if not len(ends) or ends[-1] + high[-1] > states:
         return None
     largest = np.floor(np.minimum(capacity[offer, period], highest) / step * (1 + ROUNDING))
-    steps = np.maximum(np.round([problem.minimum[offer] / step, problem.multiple[offer] / step]), 1)
+    least = np.maximum(problem.minimum, problem.multiple)
+    steps = np.maximum(np.round([least[offer] / step, problem.multiple[offer] / step]), 1)
     unit = problem.price[offer, period] + np.cumsum(problem.holding[0, ::-1])[::-1][period]
     counts = _orders(
         np.column_stack([floor[period], high[period], *steps, largest]).astype(int),
@@ -49,6 +52,31 @@ def grid_lots(problem: Problem, states: int, most_stock: float = np.inf) -> Lots
     )
     lots = Lots(offer, period, counts * step).where(counts > 0)
     return lots if problem.allows(lots) else None
+
+
+def coarsened(problem: Problem, size: float, *, looser: bool) -> Problem:
+    """One item's problem on a grid with a step of about `size`, and no multiple off that grid.
+
+    If `looser`, it allows all that the problem does, so its optimum bounds the problem's.
+    Otherwise its demand, minimums and capacity are all rounded the safe way.
+    """
+    step = _common_step(problem.multiple) if problem.multiple.all() else 0.0
+    if step < size:
+        power = 10.0 ** max(-6, np.floor(np.log10(size)))
+        step = power * next(digit for digit in (1, 2, 5, 10) if digit * power >= size)
+    down, up = (np.floor, np.ceil) if looser else (np.ceil, np.floor)
+
+    def on_grid(values: np.ndarray, way: np.ufunc) -> np.ndarray:
+        return way(np.round(values / step, 9))
+
+    kept = on_grid(problem.multiple, up) == on_grid(problem.multiple, down)
+    return replace(
+        problem,
+        demand=np.diff(on_grid(np.cumsum(problem.demand, axis=1), down), prepend=0.0) * step,
+        minimum=on_grid(problem.minimum, down) * step,
+        multiple=np.where(kept & (problem.multiple > 0), problem.multiple, step),
+        capacity=on_grid(problem.capacity, up) * step,
+    )
 
 
 def _common_step(quantities: np.ndarray) -> float:
