@@ -90,7 +90,7 @@ def partition(
 ) -> Outcome[P]:
     settled = []
     for done, interval in enumerate(intervals):
-        report_progress("Solving intervals", done / len(intervals))
+        report_progress("lot sizing", done / len(intervals))
         # Most intervals need far less than an even share, so each may take nearly two.
         with listening(None):
             settled.append(model.settle(interval, budget.share(2 / (len(intervals) - done + 1.2))))

@@ -61,7 +61,7 @@ def ascend(
     while best.bound < np.inf:
         search.spend(relaxed.work + len(multipliers))
         if steps % _ROUND_EVERY == 0:
-            search.consider(wanted > 0.5)
+            search.consider_rounded(wanted)
         if search.proves(best.bound) or search.over or pace < 1e-2:
             break
         multipliers = multipliers.copy()

@@ -8,10 +8,11 @@ import math
 
 import numpy as np
 
-from simlot.lotsizing.warehouse.ascent import ascend
+from simlot.lotsizing.warehouse.ascent import ascend, first_multipliers
 from simlot.lotsizing.warehouse.baseline import first_flows
-from simlot.lotsizing.warehouse.bounds import Sharing
+from simlot.lotsizing.warehouse.bounds import Lagrangian, Sharing
 from simlot.lotsizing.warehouse.branching import branch_and_bound, most_disputed
+from simlot.lotsizing.warehouse.chains import fits_in_memory
 from simlot.lotsizing.warehouse.layout import Layout
 from simlot.lotsizing.warehouse.mip import MAX_COLUMNS, Programme
 from simlot.lotsizing.warehouse.network import Flows, Found, Network
@@ -24,10 +25,9 @@ from simlot.runtime.budget import Budget
 
 # Without a time limit: about half a minute of searching, and as much again of HiGHS.
 _WORK = 2e9
-_HIGHS_COLUMNS, _HIGHS_WORK = 50_000, 2e7
+_HIGHS_COLUMNS, _HIGHS_WORK = 50_000, 2_000_000
 # HiGHS seldom gets through its first linear programme faster than this.
 _COLUMNS_A_SECOND = 25_000
-_MOST_SHARES = 10_000_000
 
 
 def solve_auto(layout: Layout, budget: Budget) -> Found:
@@ -40,16 +40,22 @@ def solve_auto(layout: Layout, budget: Budget) -> Found:
         return found
     programme = Programme(network)
     most = budget.remaining * _COLUMNS_A_SECOND if budget.limited else _HIGHS_COLUMNS
+    if network.warehouse.has_limits:
+        # These programmes are several times as slow.
+        most /= 3
     if programme.columns > min(most, MAX_COLUMNS):
         return found
-    steps = math.inf if budget.limited else _HIGHS_WORK / programme.columns
-    exact = programme.solve(found.flows, budget, steps)
+    nodes = None if budget.limited else _HIGHS_WORK // programme.columns
+    exact = programme.solve(found.flows, budget, nodes)
     return Found(exact.flows, max(found.bound, exact.bound), exact.optimal)
 
 
 def _branch(network: Network, budget: Budget, work: float) -> Found:
     tandem = tandem_of(network)
     search = Search(tandem.price, budget, work)
+    # The warehouse's own best plan for the whole system's demand is quick, and a fair start.
+    alone = Lagrangian(tandem)
+    search.consider(alone.solve(first_multipliers(alone)).wanted > 0)
     proof = branch_and_bound(tandem, Sharing(tandem), most_disputed, search)
     flows = best_flows(network, tandem, search.opened)
     return Found(flows, proof.bound, proof.optimal, {"nodes": proof.nodes})
@@ -62,8 +68,8 @@ def _reply(network: Network, start: Flows, budget: Budget, work: float) -> Found
     search.cost, search.opened = network.cost(start), warehouse.deliveries(start.lots).T.ravel()
     search.consider(search.opened)
     bound, doubtful = -math.inf, np.ones(len(search.opened), bool)
-    slots = np.diff(warehouse.first_offer).max() + 1
-    if network.demand.size * slots <= _MOST_SHARES:
+    slots = int(np.diff(warehouse.first_offer).max()) + 2
+    if fits_in_memory(len(network.item), network.periods, slots):
         splitting = Splitting(network, sources_of(network))
         ascent = ascend(splitting, splitting.start(), search, patience=20)
         bound = ascent.bound

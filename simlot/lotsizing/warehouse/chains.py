@@ -23,8 +23,6 @@ import numpy as np
 
 from simlot.runtime.compiled import compiled
 
-_MOST_PAIRS = 30_000_000
-
 
 class Paths(NamedTuple):
     """`cost` is infinite where some chain cannot be supplied. `work` counts the steps taken."""
@@ -43,7 +41,7 @@ class Chains:
     item: np.ndarray  # [row]
     demand: np.ndarray  # [row, period]
     onward: np.ndarray  # [row, period]
-    departure: np.ndarray  # [chain, period], never falling from one allowed shipment to the next
+    departure: np.ndarray  # [chain, period], never falling
     supply: np.ndarray  # [item, gate]; infinite where there is no such gate
 
     @property
@@ -75,18 +73,23 @@ class Chains:
 
     def cheapest(self, gate_fee: np.ndarray, shipment_fee: np.ndarray) -> Paths:
         """The fees are by [chain, gate] and [chain, period]; an infinite one forbids."""
-        gate, serving = np.full((2, *shipment_fee.shape), -1)
+        gate, serving = np.full(shipment_fee.shape, -1), np.full(shipment_fee.shape, -1)
         used = np.zeros(gate_fee.shape), np.zeros(shipment_fee.shape), gate, serving
         tables = self.first_row, self.item, self.demand, self.onward, self.departure, self.supply
         cost, work = _walk(*tables, self._slope, *self._ranking, gate_fee, shipment_fee, *used)
         return Paths(cost, work, *used)
 
 
+def fits_in_memory(chains: int, periods: int, slots: int) -> bool:
+    """Whether these chains' tables, and a bound's multipliers, stay within about 1.5 GB."""
+    return chains * periods * slots <= 12_000_000 and periods**2 * slots <= 200_000_000
+
+
 def stocked_chains(chains: Chains, onward: np.ndarray, order_cost: np.ndarray) -> Paths:
     """Each chain as a single stock point, where `onward` is all that a unit costs."""
-    fee = np.full(chains.departure.shape, np.inf)
+    fee = np.full(order_cost.shape, np.inf)
     fee[:, 0] = 0.0
-    supply = np.zeros((len(chains.supply), fee.shape[1]))
+    supply = np.zeros((len(chains.supply), order_cost.shape[1]))
     return replace(chains, onward=onward, supply=supply).cheapest(fee, order_cost)
 
 
@@ -111,9 +114,9 @@ def _walk(
 ) -> tuple[float, int]:
     periods, count = demand.shape[1], supply.shape[1]
     slots = count // periods
-    room = min(periods * count, _MOST_PAIRS) + count
-    # Of these large tables only the cells near the diagonal are ever touched.
-    parent = np.empty(periods * count, np.int64)
+    # Only a small part of these large tables is ever touched, and so takes memory.
+    room = periods * count
+    parent = np.empty(room, np.int64)
     pair_gate, pair_shipment = np.empty(room, np.int64), np.empty(room, np.int64)
     value = np.empty(room)
     # For each gate: its best pair's value and shipment, and the period in which they were found.
@@ -135,8 +138,6 @@ def _walk(
 
         for t in range(periods):
             if shipment_fee[c, t] < np.inf:
-                if live + count > room:
-                    raise MemoryError("too many order cycles to compare; shorten the horizon")
                 while arrived < (departure[c, t] + 1) * slots:
                     top = max(top, rank[j, arrived] + 1)
                     arrived += 1

@@ -95,8 +95,6 @@ def _stationary_rate(
 
     Holding a period's demand costs a retailer `shared` + `extra`, and the warehouse `shared`.
     """
-    from scipy.optimize import minimize_scalar
-
     shortest, longest = (
         np.clip(np.sqrt(2 * setups / np.maximum(holding, 1e-200)), 1, periods)
         for holding in (shared + extra, extra)
@@ -108,6 +106,9 @@ def _stationary_rate(
         holding = extra * (own - 1) + shared * (np.maximum(cycle, own) - 1)
         return setup / cycle + float((setups / own + holding / 2).sum())
 
-    ends = (0.0, math.log(periods))
-    inside = minimize_scalar(rate, bounds=ends, method="bounded", options={"xatol": 1e-10})
-    return min(float(inside.fun), *map(rate, ends))
+    # The rate is convex in the logarithm. Importing SciPy's search would outlast most solves.
+    low, high = 0.0, math.log(periods)
+    while (third := (high - low) / 3) > 1e-12:
+        falling = rate(low + third) > rate(high - third)
+        low, high = (low + third, high) if falling else (low, high - third)
+    return rate(low)

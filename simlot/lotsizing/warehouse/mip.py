@@ -1,6 +1,7 @@
 """The multi-commodity programme in HiGHS, and a plan that holds without HiGHS's tolerances."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,13 @@ from simlot.runtime.budget import Budget
 
 # HiGHS needs two or three kilobytes for each column.
 MAX_COLUMNS = 1_200_000
+# What HiGHS spends on strong branching and on searches within its search is not counted in nodes.
+_ONLY_COUNTED_WORK = {
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 class Programme:
@@ -27,14 +35,17 @@ class Programme:
         offers = np.diff(network.warehouse.first_offer)[network.item]
         self.columns = int(spans.sum(axis=1) @ (2 + offers)) + 3 * network.bought.size
 
-    def solve(self, start: Flows, budget: Budget, steps: float = math.inf) -> Found:
-        """The better of `start` and what HiGHS finds; `steps` is as in `highs.minimise`."""
+    def solve(self, start: Flows, budget: Budget, nodes: int | None = None) -> Found:
+        """The better of `start` and what HiGHS finds, in at most this many `nodes`."""
         network = self.network
         if budget.expired:
             return Found(start)
         commodities = Commodities(network, sources_of(network), self._first)
         model, given = commodities.model, commodities.integers(start)
-        answer = minimise(model, budget, start=given, steps=steps, mip_feasibility_tolerance=1e-8)
+        settings: dict[str, Any] = {"mip_feasibility_tolerance": 1e-8}
+        if nodes is not None:
+            settings |= _ONLY_COUNTED_WORK | {"mip_max_nodes": nodes, "steps": nodes}
+        answer = minimise(model, budget, start=given, **settings)
         slack = 1e-7 * abs(answer.objective) + 1e-9 * abs(commodities.constant)
         promised = answer.objective + commodities.constant + slack
 

@@ -73,9 +73,14 @@ class Network:
         return np.maximum(self.departure, 0)[self.retailer]
 
     @cached_property
+    def last_departure(self) -> np.ndarray:
+        """[retailer, period]: the latest departure of any shipment that is due by then."""
+        return np.maximum.accumulate(self.departure, axis=1)
+
+    @cached_property
     def deadline(self) -> np.ndarray:
         """[row, period]: the last period in which that demand can leave the warehouse."""
-        return np.maximum.accumulate(self.departure, axis=1)[self.retailer]
+        return self.last_departure[self.retailer]
 
     @cached_property
     def latest(self) -> np.ndarray:

@@ -32,7 +32,10 @@ def solve_exactly(network: Network, budget: Budget, options: Options) -> Found:
 def solve_by_intervals(
     network: Network, budget: Budget, options: Options, first_period: int
 ) -> Found:
-    if ((network.departure >= 0) & (network.departure != np.arange(network.periods))).any():
+    departure = network.departure[network.retailer]
+    if (
+        ((departure >= 0) | (network.demand > 0)) & (departure != np.arange(network.periods))
+    ).any():
         raise MethodError(
             "method partition: cannot take a retailer's lead_time whose mean, rounded up, changes "
             "from period to period; use method auto, mip or branch-and-bound"

@@ -28,8 +28,7 @@ class Replies:
         self._cost = network.cost(start)
         self._work = 0
         self._premiums: dict[bytes, np.ndarray] = {}
-        departure = np.maximum.accumulate(network.departure, axis=1)
-        tables = network.demand, network.onward, departure, network.receipts
+        tables = network.demand, network.onward, network.last_departure, network.receipts
         self._chains = Chains(network.first_row, network.item, *tables)
 
     def price(self, opened: np.ndarray) -> Priced:

@@ -39,10 +39,12 @@ class Search:
 
     def spend(self, work: int) -> None:
         self.spent += work + _CALL
-        if self.work < np.inf:
-            report_progress("Sizing lots", self.spent / self.work)
-        elif self.budget.limited and self.budget.seconds:
-            report_progress("Sizing lots", self.budget.elapsed / self.budget.seconds)
+        if self.budget.limited and self.budget.seconds:
+            report_progress("lot sizing", self.budget.elapsed / self.budget.seconds)
+        else:
+            # A search without any limit has no known end, so its bar only creeps towards one.
+            whole = self.work if self.work < np.inf else self.spent + 1e9
+            report_progress("lot sizing", self.spent / whole)
 
     @property
     def over(self) -> bool:
@@ -64,6 +66,20 @@ class Search:
                 self._known.clear()
             self._known[key] = cost
         return self._known[key]
+
+    def consider_rounded(self, wanted: np.ndarray) -> None:
+        """Round each delivery by itself, and then each run that adds up to one to its likeliest.
+
+        Where the retailers' wishes are spread thin, the first way would open none.
+        """
+        self.consider(wanted > 0.5)
+        run = np.ceil(np.cumsum(wanted) - 0.5 * wanted)
+        order = np.lexsort((-wanted, run))
+        likeliest = order[np.flatnonzero(np.diff(run[order], prepend=0))]
+        opened = wanted > 0.5
+        opened[likeliest] = True
+        if not self.budget.expired:
+            self.consider(opened)
 
     def descend(self, doubtful: np.ndarray, lanes: int) -> None:
         """Open, close and move the `doubtful` deliveries while that saves anything."""

@@ -18,7 +18,7 @@ from simlot.runtime.budget import Budget
 
 METHODS = ("auto", "mip", "branch-and-bound", "partition", "lot-for-lot")
 # Writing out and pricing the plan counts against the time limit too.
-_SECONDS_FOR_A_DEMAND = 1e-5
+_SECONDS_FOR_A_DEMAND = 2e-5
 
 
 def solve_warehouse(

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from simlot.lotsizing.problem import ROUNDING, Lots
-from simlot.lotsizing.warehouse.chains import Chains, Paths
+from simlot.lotsizing.warehouse.chains import Chains, Paths, fits_in_memory
 from simlot.lotsizing.warehouse.network import Flows, Network, summed
 from simlot.lotsizing.warehouse.search import Priced
 
@@ -47,9 +47,8 @@ def tandem_of(network: Network) -> Tandem:
     supply = _supply(network)
     fixed = warehouse.order_cost.copy()
     np.add.at(fixed, warehouse.lane, warehouse.line_cost)
-    chains = Chains(
-        network.first_row, network.item, network.demand, network.onward, network.departure, supply
-    )
+    tables = network.demand, network.onward, network.last_departure, supply
+    chains = Chains(network.first_row, network.item, *tables)
     fixed = np.where(np.isfinite(supply[0]), fixed.T.ravel(), np.inf)
     constant = float((network.demand * network.carried).sum())
     return Tandem(chains, fixed, network.order_cost, constant)
@@ -83,7 +82,9 @@ def obstacle(network: Network) -> str | None:
     if warehouse.has_minimums:
         return "min_quantity or multiple"
     departure = network.departure
-    if ((departure >= 0) & (departure < np.maximum.accumulate(departure, axis=1))).any():
+    if not fits_in_memory(len(departure), network.periods, len(warehouse.supplier)):
+        return "so many retailers, suppliers and periods within memory"
+    if ((departure >= 0) & (departure < network.last_departure)).any():
         return "a retailer's lead_time that grows by more than a period from one to the next"
     if warehouse.items == 1:
         return None

@@ -50,6 +50,17 @@ def test_one_item_with_any_costs(seed, features):
     assert_all_exact_methods_agree(drawn(seed, features))
 
 
+def test_a_retailer_whose_later_shipment_would_have_had_to_leave_before_today():
+    sold = {"part": {"demand": [0, 5, 0], "holding_cost": 1}}
+    scenario = Scenario(
+        earliest_release=1,
+        items={"part": {"holding_cost": 1}},
+        suppliers={"plant": {"order_cost": 9}},
+        retailers={"shop": {"lead_time": [0, 2, 0], "items": sold}},
+    )
+    assert_all_exact_methods_agree(scenario)
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_a_warehouse_dearer_to_hold_in_than_its_retailers(seed):
     assert_all_exact_methods_agree(drawn(seed, ["dear warehouse"], items=1 + seed % 2))
