@@ -27,11 +27,11 @@ from simlot.lotsizing.search.lagrangian import Lagrangian
 from simlot.lotsizing.search.relaxation import relaxed, rounded, shared_out
 from simlot.lotsizing.search.shares import share_out
 from simlot.lotsizing.search.tolls import Tolled
-from simlot.lotsizing.search.windows import Windows
+from simlot.lotsizing.search.windows import Windows, hardness
 from simlot.runtime.budget import Budget
 
 # The work of each stage at full effort; each is worth about ten seconds at most.
-_BOUND_ARCS, _ANNEALING_ARCS, _WINDOW_CELLS, _HIGHS_ARC_STEPS = 3e9, 1.5e9, 6_000, 1e6
+_BOUND_ARCS, _ANNEALING_ARCS, _WINDOW_CELLS, _HIGHS_ARC_STEPS = 3e9, 1.5e9, 8_000, 1.5e5
 # HiGHS is worth starting on this many arcs for each second that it has.
 _ARCS_A_SECOND, _UNLIMITED_SECONDS = 1_500, 12
 
@@ -100,11 +100,11 @@ def _close_gap(
     most = int(min(_ARCS_A_SECOND * seconds, MAX_ARCS / 3))
 
     def steps(size: int) -> float:
-        return math.inf if budget.limited else 30 + _HIGHS_ARC_STEPS * effort / size
+        return math.inf if budget.limited else 30 + effort * (_HIGHS_ARC_STEPS / size) ** 2
 
     if problem.has_limits:
         # Each possible order brings a few arcs.
-        if (size := 6 * int(np.isfinite(problem.price).sum())) <= most:
+        if (size := 6 * hardness(problem) * int(np.isfinite(problem.price).sum())) <= most:
             best.take(solve_mip(problem, budget, start=best.lots, steps=steps(size)))
     elif lagrangian and (arcs := arcs_of(problem, min(20 * most, MAX_ARCS))):
         prices = Lagrangian(problem, arcs, lagrangian.prices)

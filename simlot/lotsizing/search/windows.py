@@ -13,9 +13,14 @@ from simlot.runtime.budget import Budget
 from simlot.runtime.progress import report_progress
 
 # A window's item-periods at first; it grows as windows stop paying.
-_SIZE = 100
+_SIZE = 30
 _OFFERS = 3
 _STEPS = 30
+
+
+def hardness(problem: Problem) -> int:
+    """Minimums and multiples make a programme of the same size about this much slower."""
+    return 8 if problem.has_minimums else 1
 
 
 class Windows:
@@ -29,7 +34,7 @@ class Windows:
         """Cover `work` item-periods, or stop when windows no longer pay; with none, go on."""
         done, largest = 0.0, min(4 * _SIZE, self._best.problem.demand.size)
         while not self._best.stops(budget):
-            done += self._size
+            done += self._size**2 / _SIZE * hardness(self._best.problem)
             if done > work or (self._size > largest and work < math.inf):
                 return
             report_progress("search", max(done / work, budget.elapsed / budget.seconds))

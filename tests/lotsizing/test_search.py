@@ -1,0 +1,77 @@
+"""The search's own stages, which HiGHS would otherwise cover for on small cases."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from simlot.lotsizing.mip import solve_mip
+from simlot.lotsizing.netting import net
+from simlot.lotsizing.papers.instances import draw_scenario
+from simlot.lotsizing.programmes.arcs import arcs_of
+from simlot.lotsizing.search.lagrangian import Lagrangian
+from simlot.lotsizing.search.parts import part_of
+from simlot.lotsizing.search.solve import search
+from simlot.runtime.budget import Budget
+from simlot.runtime.progress import listening
+from tests.lotsizing.cases import COSTS, LIMITS, random_scenario, solved
+
+SEEDS = st.integers(0, 10**6)
+FEATURES = st.sets(st.sampled_from(COSTS + LIMITS))
+
+
+def drawn(seed, features):
+    problem = net(random_scenario(seed, features, items=4)).problem
+    problem = problem.only(np.flatnonzero(problem.demand.any(axis=1)))[0]
+    return problem, solve_mip(problem, Budget()) if problem.items else None
+
+
+@settings(max_examples=30)
+@given(SEEDS, FEATURES)
+def test_bounds_hold_without_highs(seed, features):
+    problem, best = drawn(seed, features)
+    if best is not None:
+        # So little effort leaves no room for windows or the whole programme.
+        found, least = search(problem, Budget(), seed, effort=1e-3), problem.cost(best.lots)
+        assert problem.allows(found.lots)
+        assert found.bound - 1e-5 <= least <= problem.cost(found.lots) + 1e-5
+
+
+@settings(max_examples=20)
+@given(SEEDS, st.sets(st.sampled_from((*COSTS, "lines"))), st.integers(1, 3))
+def test_the_bound_holds_with_arcs_cut_short(seed, features, width):
+    problem, best = drawn(seed, features)
+    if best is not None:
+        lagrangian = Lagrangian(problem, arcs_of(problem, 1000, width))
+        lagrangian.ascend(1e9, 200, Budget())
+        assert lagrangian.bound <= problem.cost(best.lots) + 1e-6
+
+
+@settings(max_examples=20)
+@given(SEEDS, FEATURES)
+def test_a_part_of_an_optimal_plan_cannot_be_improved(seed, features):
+    problem, best = drawn(seed, features)
+    if best is not None:
+        start = seed % problem.periods
+        part = part_of(problem, best.lots, np.array([0]), start, min(start + 2, problem.periods))
+        lots = part.whole(solve_mip(part.problem, Budget(), start=part.lots).lots)
+        assert problem.allows(lots)
+        assert problem.cost(lots) == pytest.approx(problem.cost(best.lots), abs=1e-5)
+
+
+def test_annealing_reaches_the_optimum_and_repeats_itself():
+    problem = net(draw_scenario(np.random.default_rng(5), 8, 8, 15)).problem
+    stages = []
+    with listening(lambda stage, _: stages.append(stage)):
+        first, second = (search(problem, Budget(), 7, effort=0.01) for _ in range(2))
+    assert problem.cost(first.lots) == problem.cost(solve_mip(problem, Budget()).lots)
+    assert all(map(np.array_equal, first.lots, second.lots))
+    assert stages
+
+
+@pytest.mark.parametrize("method", ["auto", "mip", "h1", "h2", "echelon-heuristic"])
+def test_no_time_still_gives_a_plan(method):
+    scenario = draw_scenario(np.random.default_rng(0), 10, 10, 30)
+    result = solved(scenario, method, seconds=0)
+    assert not result.optimal and result.fill_rate == 1
+    assert method != "auto" or 0 < result.lower_bound < solved(scenario, "h1").cost
