@@ -73,6 +73,11 @@ def _reply(network: Network, start: Flows, budget: Budget, work: float) -> Found
         splitting = Splitting(network, sources_of(network))
         ascent = ascend(splitting, splitting.start(), search, patience=20)
         bound = ascent.bound
+        if warehouse.items > 1 and not (search.proves(bound) or budget.expired):
+            replies.suggested = splitting.trips > 0.5
+            search.forget()
+            search.consider(search.opened)
+            search.consider_rounded(ascent.wanted)
         doubtful = doubtful if warehouse.has_limits else (ascent.wanted > 0.02) | search.opened
     if not search.proves(bound):
         search.budget, search.work = budget, work

@@ -21,11 +21,16 @@ _HALVINGS = 7
 
 
 class Replies:
-    """`best` is the cheapest plan that `price` has come upon, or else the one given."""
+    """`best` is the cheapest plan that `price` has come upon, or else the one given.
+
+    `suggested` [retailer, period] are shipments to try as well. They matter where a retailer's
+    items want to be shipped at different times, which its reply does not foresee.
+    """
 
     def __init__(self, network: Network, start: Flows) -> None:
         self.network, self.best = network, start
         self._cost = network.cost(start)
+        self.suggested: np.ndarray | None = None
         self._work = 0
         self._premiums: dict[bytes, np.ndarray] = {}
         tables = network.demand, network.onward, network.last_departure, network.receipts
@@ -48,6 +53,9 @@ class Replies:
         # Stock that is used before the first delivery is worth at least what that one charges.
         dearest = np.where(before, -np.inf, prices).max(axis=1, keepdims=True)
         prices = np.minimum(prices, np.where(dearest > -np.inf, dearest, 0.0))
+        if self.suggested is not None:
+            serving = self._among(self.suggested, self._unit(prices))
+            yield self._completed(np.where(serving < 0, network.latest, serving), opened)
         serving = self._serving(prices)
         yield (flows := self._completed(serving, opened))
 
@@ -72,12 +80,18 @@ class Replies:
         yield flows
 
     def _serving(self, prices: np.ndarray, paid: np.ndarray | bool = False) -> np.ndarray:
-        """[row, period]: shipments chosen for all items together; each item takes its cheapest."""
-        network = self.network
-        unit = network.onward + prices[network.item[:, None], network.leaves]
+        """[row, period]: the retailers' reply, with shipments chosen for all items together."""
+        network, unit = self.network, self._unit(prices)
         paths = stocked_chains(self._chains, unit, np.where(paid, 0.0, network.order_cost))
         self._work += paths.work + 10 * (unit.size + network.bought.size) + 30_000
-        return running_best(np.where(paths.shipments[network.retailer] > 0, unit, np.inf))
+        return self._among(paths.shipments > 0, unit)
+
+    def _unit(self, prices: np.ndarray) -> np.ndarray:
+        return self.network.onward + prices[self.network.item[:, None], self.network.leaves]
+
+    def _among(self, trips: np.ndarray, unit: np.ndarray) -> np.ndarray:
+        """[row, period]: each demand's cheapest of these shipments; -1 before the first."""
+        return running_best(np.where(trips[self.network.retailer], unit, np.inf))
 
     def _completed(self, serving: np.ndarray, opened: np.ndarray) -> Flows | None:
         shipped = self.network.shipments(serving)

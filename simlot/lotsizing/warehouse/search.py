@@ -63,9 +63,13 @@ class Search:
             if cost < self.cost:
                 self.cost, self.opened = float(cost), used
             if len(self._known) * (len(key) + 100) > 1e8:
-                self._known.clear()
+                self.forget()
             self._known[key] = cost
         return self._known[key]
+
+    def forget(self) -> None:
+        """Price every set afresh from now on."""
+        self._known.clear()
 
     def consider_rounded(self, wanted: np.ndarray) -> None:
         """Round each delivery by itself, and then each run that adds up to one to its likeliest.

@@ -18,7 +18,10 @@ from simlot.lotsizing.warehouse.sources import Sources
 
 
 class Splitting:
-    """The multipliers are shares by [kind of cost, row, gate], by [row, shipment], then prices."""
+    """The multipliers are shares by [kind of cost, row, gate], by [row, shipment], then prices.
+
+    `trips` [retailer, period] is how far each shipment has been wanted of late, from 0 to 1.
+    """
 
     def __init__(self, network: Network, sources: Sources) -> None:
         self.network = network
@@ -28,6 +31,7 @@ class Splitting:
         self._chains = Chains(np.arange(rows + 1), network.item, *tables)
         self._shut = np.where(network.order_cost < np.inf, 0.0, np.inf)[network.retailer]
         self._constant = float((network.demand * network.carried).sum())
+        self.trips = np.zeros(network.order_cost.shape)
         self._add_shares(sources)
         self._add_prices(sources)
 
@@ -101,23 +105,28 @@ class Splitting:
         network, chains = self.network, self._chains
         ends = np.cumsum([np.prod(self._gates), self._shut.size])
         gate_shares, shares, prices = np.split(multipliers, ends)
-        prices = prices / self._unit
+        shares, prices = shares.reshape(self._shut.shape), prices / self._unit
         if len(prices):
             supply = chains.supply.copy()
             supply[self._limited] += prices[self._limit]
             chains = replace(chains, supply=supply)
         fees = gate_shares.reshape(self._gates)
-        paths = chains.cheapest(fees.sum(axis=0), shares.reshape(self._shut.shape) + self._shut)
+        paths = chains.cheapest(fees.sum(axis=0), shares + self._shut)
 
         gate = np.maximum(paths.gate, 0)
         drawn = summed(network.item[:, None], gate, network.demand, chains.supply.shape)
         excess = np.bincount(self._limit, drawn[self._limited], len(prices)) - self._amount
         used = paths.gates.ravel()
         subgradient = [*[used] * len(fees), paths.shipments.ravel(), excess / self._unit]
-        # A delivery is wanted as far as its cost is paid; a free one always is.
         deliveries = slice(1, 1 + self._deliveries)
         paid = np.bincount(self._delivery, fees[0].ravel() * used, deliveries.stop)[deliveries]
-        fixed = self.totals[deliveries]
-        wanted = np.divide(paid, fixed, out=np.ones(len(paid)), where=fixed > 0)
+        wanted = _share(paid, self.totals[deliveries])
+        paid = np.add.reduceat(shares * paths.shipments, network.first_row[:-1])
+        self.trips += 0.1 * (_share(paid, network.order_cost) - self.trips)
         bound = paths.cost + self._constant - prices @ self._amount
         return Relaxed(bound, np.concatenate(subgradient), wanted, paths.work + len(multipliers))
+
+
+def _share(paid: np.ndarray, fixed: np.ndarray) -> np.ndarray:
+    """An order is wanted as far as its fixed cost is paid; a free one always is."""
+    return np.divide(paid, fixed, out=np.ones(paid.shape), where=fixed > 0)

@@ -55,7 +55,7 @@ def test_a_retailer_whose_later_shipment_would_have_had_to_leave_before_today():
     scenario = Scenario(
         earliest_release=1,
         items={"part": {"holding_cost": 1}},
-        suppliers={"plant": {"order_cost": 9}},
+        suppliers={"plant": {"order_cost": 9, "offers": {"part": {}}}},
         retailers={"shop": {"lead_time": [0, 2, 0], "items": sold}},
     )
     assert_all_exact_methods_agree(scenario)
