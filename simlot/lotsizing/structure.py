@@ -20,13 +20,13 @@ class Split(NamedTuple):
 
 def split(problem: Problem) -> Split:
     """Items are tied by an order cost or a capacity that they share."""
-    active = problem.demand.any(axis=1)
+    active = problem.demand.sum(axis=1) > 0
     if problem.items == 1:
         items = np.flatnonzero(active)
         return Split(items[:0], [items]) if active[0] and problem.has_limits else Split(items, [])
     supplier = problem.supplier[problem.lane]
-    capped = np.isfinite(problem.capacity).any(axis=1)[supplier]
-    ties = active[problem.item] & (capped | problem.order_cost.any(axis=1)[problem.lane])
+    capped = (problem.capacity.min(axis=1) < np.inf)[supplier]
+    ties = active[problem.item] & (capped | (problem.order_cost.max(axis=1) > 0)[problem.lane])
     knot = np.where(capped, len(problem.supplier) + supplier, problem.lane)
     label = _components(problem.items, problem.item[ties], knot[ties])
     hard = np.bincount(label, minlength=problem.items)[label] > 1

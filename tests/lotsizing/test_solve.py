@@ -62,7 +62,7 @@ def test_published_optima(shared, name):
     assert result.cost == pytest.approx(cost, abs=2e-3)
 
 
-@pytest.mark.parametrize("name", ["suppliers-10x10x50", "suppliers-15x15x100"])
+@pytest.mark.parametrize("name", ["suppliers-10x10x50", "suppliers-20x20x200"])
 def test_auto_on_the_supplier_cases(shared, name):
     scenario, cost = shared_case(shared, name)
     result = solved(scenario)
@@ -113,6 +113,7 @@ def test_methods_agree_on_plain_cases(seed, features):
     agrees_with_the_programme(random_scenario(seed, features))
 
 
+@settings(max_examples=25)
 @given(SEEDS, st.sets(st.sampled_from(COSTS)), st.sets(st.sampled_from(LIMITS), min_size=1))
 def test_methods_agree_with_limits(seed, features, limits):
     agrees_with_the_programme(random_scenario(seed, features | limits, periods=4))

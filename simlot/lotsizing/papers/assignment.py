@@ -28,14 +28,17 @@ def h1(problem: Problem, budget: Budget, improve: bool = True) -> Lots:
         if budget.expired:
             return wagner_whitin(problem)
         report_progress("h1", i / problem.items)
-        demand, holding, quotes = problem.demand[i : i + 1], problem.holding[i : i + 1], []
-        for o in range(*problem.first_offer[i : i + 2]):
-            table = lot_costs(demand, holding, problem.price[o : o + 1], span)
-            rise = sellers[problem.lane[o]].rise(table, demand[0])
-            if not quotes or rise < quotes[0][0]:
-                quotes = [(rise, o, table)]
-        _, o, table = quotes[0]
-        sellers[problem.lane[o]].take(i, table, demand[0])
+        offers, demand = problem.offers_of(i), problem.demand[i : i + 1]
+        rivals = [sellers[lane] for lane in problem.lane[offers]]
+        tables = [
+            lot_costs(demand, problem.holding[i : i + 1], price, span)
+            for price in problem.price[offers, None]
+        ]
+        rises = [
+            seller.rise(table, demand[0]) for seller, table in zip(rivals, tables, strict=True)
+        ]
+        chosen = int(np.argmin(rises))
+        rivals[chosen].take(i, tables[chosen], demand[0])
     orders = [
         (item, lane, due, stop)
         for lane, seller in enumerate(sellers)

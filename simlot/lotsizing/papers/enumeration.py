@@ -1,19 +1,24 @@
-"""Basnet and Leung's exact search, depth first.
+"""Basnet and Leung's exact search.
 
 A node says how many periods of each item are covered. It branches on how long the next orders of
 the items that run out first shall last, with one branch for each outcome (rule 1) from the best
 suppliers (rules 2 to 5), and none that holds demand which a new order would serve for less (rule
-6). A node is dropped if its cover was already reached as cheaply, or by the paper's bound: what
-one supplier with the lowest order cost and the lowest prices would ask for the rest.
+6). The bound is what one supplier with the lowest order cost and the lowest prices would ask for
+the rest.
+
+The paper goes depth first. Here the least covered node goes first, so that rule 1 holds across the
+whole tree and no cover is branched on twice; H2 gives the first plan to beat.
 """
 
+import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
+from simlot.lotsizing.papers.assignment import h2
 from simlot.lotsizing.papers.supplier_sets import Quotes
 from simlot.lotsizing.papers.together import Catalogue, lot_costs, order_together, refuse_past
 from simlot.lotsizing.problem import Problem, Solution, closes
@@ -24,7 +29,6 @@ from simlot.runtime.progress import report_progress
 _MOST_BRANCHES = 50_000
 _MOST_SETS = 2_000
 _MOST_PERIODS = 500
-_MOST_REMEMBERED = 2_000_000
 
 
 class _Node(NamedTuple):
@@ -34,42 +38,39 @@ class _Node(NamedTuple):
     cost: float
     floor: float  # the parent's bound
     parent: "_Node | None" = None
-    lanes: dict[int, int] | None = None
+    items: Sequence[int] = ()  # those just ordered, and from whom
+    lanes: Sequence[int] = ()
 
 
 def enumerate_lots(problem: Problem, budget: Budget) -> Solution:
     """The optimum or, if the budget runs out, the best lots so far with a bound."""
-    tree, lots = _Tree(problem), wagner_whitin(problem)
-    best, leaf, visited = problem.cost(lots) - tree.base, None, 0
-    root = (0,) * problem.items
-    waiting, reached = [_Node(root, 0.0, tree.bound(root))], {root: 0.0}
-    while waiting and not budget.expired:
-        node = waiting.pop()
-        if reached.get(node.covered, math.inf) < node.cost:
-            continue
+    tree = _Tree(problem)
+    lots = problem.cheapest(h2(problem, budget), wagner_whitin(problem))
+    best, visited, root = problem.cost(lots) - tree.base, 0, (0,) * problem.items
+    waiting, turns = {root: _Node(root, 0.0, tree.bound(root))}, [(0, root)]
+    while turns and not budget.expired:
+        node = waiting.pop(heapq.heappop(turns)[1])
         floor = node.cost + tree.bound(node.covered)
         if closes(best + tree.base, floor + tree.base):
             continue
         if min(node.covered) == problem.periods:
-            best, leaf = node.cost, node
+            best, lots = node.cost, tree.catalogue.lots(list(_orders(node)))
             continue
         visited += 1
-        if visited % 1000 == 0:
-            report_progress("enumerate", visited / (visited + 10 * len(waiting)))
-        for child in sorted(tree.children(node, floor), key=tree.rate, reverse=True):
-            if child.cost < min(best, reached.get(child.covered, math.inf)):
-                if len(reached) < _MOST_REMEMBERED:
-                    reached[child.covered] = child.cost
-                waiting.append(child)
-    if leaf is not None:
-        lots = tree.catalogue.lots(list(_orders(leaf)))
-    bound = tree.base + min([best, *(node.floor for node in waiting)])
+        report_progress("enumerate", min(node.covered) / problem.periods)
+        for cover, cost, items, lanes in tree.branches(node):
+            rival = waiting.get(cover)
+            if cost < (best if rival is None else rival.cost):
+                if rival is None:
+                    heapq.heappush(turns, (sum(cover), cover))
+                waiting[cover] = _Node(cover, cost, floor, node, items, lanes)
+    bound = tree.base + min([best, *(node.floor for node in waiting.values())])
     return Solution(lots, bound, not waiting, {"nodes": visited})
 
 
 def _orders(node: _Node) -> Iterator[tuple[int, int, int, int]]:
     while node.parent is not None:
-        for item, lane in (node.lanes or {}).items():
+        for item, lane in zip(node.items, node.lanes, strict=True):
             yield item, lane, node.parent.covered[item], node.covered[item]
         node = node.parent
 
@@ -95,7 +96,6 @@ class _Tree:
         fees = problem.order_cost
         self._quotes = [Quotes(self.catalogue.price[:, :, s], fees[:, s]) for s in periods]
         self._lowest_fee = fees.min(axis=0)
-        self._bounds: dict[tuple[int, ...], float] = {}
 
     def _lots(self, item: int, s: int) -> np.ndarray:
         """Rows of: periods covered, quantity, and holding less the least possible cost."""
@@ -114,23 +114,17 @@ class _Tree:
         return np.array(rows).reshape(-1, 3)
 
     def bound(self, covered: tuple[int, ...]) -> float:
-        if (bound := self._bounds.get(covered)) is None:
-            problem = self.problem
-            left = np.arange(problem.periods) >= np.array(covered)[:, None]
-            demand = problem.demand * left
-            table = lot_costs(demand, problem.holding, self._least, problem.periods)
-            cost = order_together(table, self._lowest_fee, demand.any(axis=0))[0]
-            bound = cost - self._owed[left].sum()
-            if len(self._bounds) < _MOST_REMEMBERED:
-                self._bounds[covered] = bound
-        return bound
+        problem = self.problem
+        left = np.arange(problem.periods) >= np.array(covered)[:, None]
+        demand = problem.demand * left
+        table = lot_costs(demand, problem.holding, self._least, problem.periods)
+        cost = order_together(table, self._lowest_fee, np.any(demand, axis=0))[0]
+        return cost - self._owed[left].sum()
 
-    @staticmethod
-    def rate(node: _Node) -> float:
-        """The most promising branch has paid least for each period covered."""
-        return node.cost / sum(node.covered)
-
-    def children(self, node: _Node, floor: float) -> Iterator[_Node]:
+    def branches(
+        self, node: _Node
+    ) -> Iterator[tuple[tuple[int, ...], float, Sequence[int], Sequence[int]]]:
+        """Each branch's cover and cost, the items that it orders, and their lanes."""
         s = min(node.covered)
         due = [item for item, covered in enumerate(node.covered) if covered == s]
         # An item with no demand in this period may also wait.
@@ -139,7 +133,7 @@ class _Tree:
             items = tuple(item for item, ordered in zip(due, orders, strict=True) if ordered)
             waited = tuple(max(covered, s + 1) for covered in node.covered)
             if not items:
-                yield _Node(waited, node.cost, floor, node)
+                yield waited, node.cost, (), ()
                 continue
             choices = [self._choices[s][item] for item in items]
             picks = np.indices([len(lots) for lots in choices]).reshape(len(items), -1)
@@ -151,4 +145,4 @@ class _Tree:
             for cover, cost, own in zip(
                 covers.tolist(), costs.tolist(), lanes.tolist(), strict=True
             ):
-                yield _Node(tuple(cover), cost, floor, node, dict(zip(items, own, strict=True)))
+                yield tuple(cover), cost, items, own

@@ -52,7 +52,7 @@ def _flip(
 ) -> None:
     opened[f] = not opened[f]
     for k in range(network.column[f], network.column[f + 1]):
-        c, new = network.column_customer[k], np.int64(network.column_arc[k])
+        c, new = network.column_customer[k], network.column_arc[k] + 0  # + 0 widens to 64 bits
         if opened[f]:
             if new < arc[c]:
                 _reassign(network, c, new, arc, paying, gain)
@@ -151,9 +151,9 @@ def crossed(network: Network, best: np.ndarray, other: np.ndarray) -> np.ndarray
     own, theirs = assign(network, best)[0], assign(network, other)[0]
     part, saving = np.arange(len(best)), np.zeros(len(best))
     for c in range(len(own)):
-        f, g = np.int64(network.delivery[own[c]]), np.int64(network.delivery[theirs[c]])
+        f, g = network.delivery[own[c]], network.delivery[theirs[c]]
         if not other[f] and not best[g]:
-            part[_root(part, f)] = _root(part, g)
+            part[_root(part, f + 0)] = _root(part, g + 0)
         saving[g if other[f] else f] += network.cost[own[c]] - network.cost[theirs[c]]
     total, mixed = np.zeros(len(best)), best.copy()
     for f in range(len(best)):
