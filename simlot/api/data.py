@@ -58,7 +58,7 @@ def fit(
     options = Options.checked({key: arguments[key] for key in Options.model_fields})
     if out is not None:
         check_writable(out, FIT_SUFFIXES)
-    if hasattr(history, "columns"):
+    if hasattr(history, "itertuples"):
         fitted = fit_history([frame_sheet(history)], options)
     else:
         path = as_path(history)

@@ -85,7 +85,7 @@ def _flag(value: Any) -> bool:
 
 
 def _format(value: Any) -> int:
-    if isinstance(value, bool) or value != FORMAT:
+    if number(value) != FORMAT:
         raise ValueError(
             f"this release reads format {FORMAT}, not {shown(value)}; "
             "upgrade simlot if a newer release wrote the file"

@@ -68,7 +68,9 @@ def test_dates(cell):
     assert spelling(cell).date(cell) == dt.date(2019, 12, 31)
 
 
-@pytest.mark.parametrize("cell", ["N/A", "31/02/2019", "14-Nov", "Nov-14", "2019-12", 120, "1/2/3"])
+@pytest.mark.parametrize(
+    "cell", ["N/A", "31/02/2019", "14-Nov", "Nov-14", "2019-12", 120, "1/2/3", "31DEC2019:10:00"]
+)
 def test_what_is_not_a_date(cell):
     assert spelling(cell).date(cell) is None
 

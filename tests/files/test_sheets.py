@@ -58,6 +58,12 @@ def test_a_european_export(tmp_path, encoding):
     assert not scenario.suppliers["Müller"].overtaking
 
 
+def test_names_and_notes_say_nothing_of_the_decimal_mark(tmp_path):
+    items = 'item,holding_cost,size\nbolt,1.234,"1,5"\nnut,1,large\n'
+    scenario = simlot.load(folder(tmp_path, items=items, settings='setting,value\nname,"1,5"\n'))
+    assert scenario.items["bolt"].holding_cost == 1.234
+
+
 def test_another_code_page_is_asked_for(tmp_path):
     name = "Щиты"
     source = folder(tmp_path / "s", "cp1251", suppliers=f"supplier,lead_time\n{name},2\n")

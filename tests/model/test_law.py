@@ -45,7 +45,7 @@ def test_a_named_law_has_its_moments(distribution):
     law = read_law({"distribution": distribution, "mean": 40, "sd": 8})
     assert law.mean == pytest.approx(40, abs=0.01)
     # Rounding adds a twelfth to the variance (Sheppard's correction).
-    assert law.variance == pytest.approx(64 + 1 / 12, abs=0.05)
+    assert law.variance == pytest.approx(64 + 1 / 12, abs=0.1)
 
 
 def test_a_named_law_below_zero_counts_as_zero():

@@ -35,6 +35,7 @@ def scenario(item=(), supplier=(), **top):
         ({"supplier": {"offers": {"aa": {}}}}, "unknown item 'aa'; did you mean 'a'"),
         ({"supplier": {"offers": {"a": {"multiple": 0}}}}, "offers.a.multiple"),
         ({"format": 2}, "upgrade simlot"),
+        ({"format": "1"}, "without quotes"),
         ({"suppliers": {}}, "suppliers: there is none"),
         ({"suppliers": {" ": {}}}, "a name is empty"),
         ({"items": dict.fromkeys(range(100_001))}, "limit of 100,000 items"),

@@ -3,7 +3,7 @@
 import datetime as dt
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, count, islice
 from operator import itemgetter
@@ -13,6 +13,7 @@ import numpy as np
 
 from simlot.files.history.columns import choose_columns, choose_table
 from simlot.files.history.options import Options
+from simlot.files.tables.dates import without_time
 from simlot.files.tables.names import folded, is_blank, name_of
 from simlot.files.tables.spelling import Spelling
 from simlot.files.tables.table import Sheet, Table
@@ -64,11 +65,13 @@ def read_purchases(sheets: Sequence[Sheet], options: Options) -> Purchases:
     purchases = Purchases(headings, len(numbers))
     if table.sheet.name:
         purchases.notes.append(f"read the sheet {table.sheet.name!r}")
-    arrays = _dates(columns, options, purchases) | {
-        role: _coded(columns[role], role, purchases)
-        for role in ("supplier", "item", "order_number")
-        if role in columns
-    }
+    arrays = _dates(columns, options, purchases)
+    for role in ("supplier", "item"):
+        if role in columns:
+            arrays[role] = _coded(columns[role], role, purchases)
+    if "order_number" in columns:
+        orders = defaultdict(count().__next__, {"": -1})
+        arrays["order_number"] = columns["order_number"].mapped(lambda c: orders[str(c).strip()])
     kept = np.ones(len(numbers), bool)
 
     def skip(reason: str, rows: np.ndarray, role: str) -> None:
@@ -107,7 +110,10 @@ def _read_columns(
             rows = [[*cells, *[""] * (width - len(cells))] for cells in rows]
         numbers.extend(map(itemgetter(0), batch))
         for role, position in positions.items():
-            codes[role].extend(map(indexes[role].__getitem__, map(itemgetter(position), rows)))
+            cells: Iterable[Any] = map(itemgetter(position), rows)
+            if role in ("ordered", "received"):
+                cells = map(without_time, cells)
+            codes[role].extend(map(indexes[role].__getitem__, cells))
     if not numbers:
         raise InputError("there is no row under the headings; export the orders again")
     columns = {role: _Column(list(indexes[role]), np.array(codes[role])) for role in positions}
@@ -145,7 +151,7 @@ def _coded(column: _Column, role: str, purchases: Purchases) -> np.ndarray:
 
     coded = column.mapped(code)
     purchases.names[role] = list(spellings.values())
-    if merged and role != "order_number":
+    if merged:
         more = f", and {len(merged) - 1:,} more such spellings" if merged[1:] else ""
         purchases.notes.append(f"counted the {role} {merged[0]}{more}")
     return coded
@@ -177,6 +183,9 @@ def _screen(arrays: dict[str, np.ndarray], options: Options, skip: Callable[...,
 def _repeats(arrays: dict[str, np.ndarray], kept: np.ndarray, *roles: str) -> np.ndarray:
     """The rows with the order number and the receipt of an earlier row."""
     rows = np.flatnonzero(kept & (arrays["order_number"] >= 0))
+    # Most order numbers settle it alone, and sorting is the slow part.
+    orders = arrays["order_number"][rows]
+    rows = rows[np.bincount(orders)[orders] > 1]
     keys = np.array([arrays[key][rows] for key in (*roles, "order_number", "ordered", "received")])
     order = np.lexsort(keys)
     repeats = np.zeros(len(kept), bool)

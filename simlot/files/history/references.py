@@ -85,7 +85,7 @@ class _Histories:
         given = dict(reference)
         path = self.folder / as_path(given.pop("history"))
         written = str(given.pop("name", next(iter(names.values()))))
-        options = self._options(given | {"by_item": "item" in names})
+        options = self._options({"by_item": "item" in names} | given)
         with naming(path):
             fitted, suppliers = self._fit(path, options)
             if (supplier := suppliers.find(written)) is None:

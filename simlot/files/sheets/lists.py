@@ -75,11 +75,15 @@ def _gather(
     table: Records, runs: Iterable[Run], directory: Directory, horizon: Horizon
 ) -> list[_List]:
     lists: dict[tuple[int, str], _List] = {}
+    # A long table repeats each list's names on every row.
+    seen: dict[tuple[tuple[str, str], ...], _List] = {}
     added = 0
     for run in runs:
         try:
-            part, field = _target(table, run, directory)
-            values = lists.setdefault((id(part), field), _List(run, part, field, {})).values
+            if (key := tuple(run.names.items())) not in seen:
+                part, field = _target(table, run, directory)
+                seen[key] = lists.setdefault((id(part), field), _List(run, part, field, {}))
+            _, _, field, values = seen[key]
             for time, value in zip(run.times, run.values, strict=True):
                 position = horizon.position(time)
                 if value is None:

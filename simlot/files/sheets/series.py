@@ -35,19 +35,15 @@ def read_runs(table: Records, value: str, directory: Directory) -> list[Run]:
 def _wide(table: Records, value: str, when: Any) -> Iterator[Run]:
     if value in table.columns:
         table.require("period")
-    positions, notes = [], []
-    for position in table.others:
-        heading = table.headings[position]
-        if any(letter.isdigit() for letter in str(heading)):
-            positions.append(position)
-        elif not is_total(heading):
-            notes.append(position)
+    positions = table.period_columns()
     if not positions:
         raise InputError(
             "there are no periods; head a column with each period's number or date, or give "
             f"the columns period and {value}"
         )
-    table.leave_out(notes)
+    table.leave_out(
+        p for p in sorted({*table.others} - {*positions}) if not is_total(table.headings[p])
+    )
     times = [table.cell(table.heading_row, p, table.headings[p], when) for p in positions]
     for (number, names), (_, cells) in zip(table.read({"field": keyword}), table.rows, strict=True):
         yield Run(number, names, times, [_value(table, number, cells, p) for p in positions])

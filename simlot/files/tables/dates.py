@@ -24,7 +24,6 @@ _MONTHS = (
     "november novembre noviembre",
     "december dezember décembre decembre diciembre dicembre",
 )
-_TIME = re.compile(r"(?:[T ]|, )\d\d?:\d\d[\d:.,]*\s?(?:[APap][Mm])?\s?(?:Z|UTC|[+-][\d:]+)?$")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _PARTS = re.compile(r"(\d+)(?:st|nd|rd|th)?|([^\W\d_]+)|[^-/.,\s]")
 _SERIAL_START = dt.date(1899, 12, 30)
@@ -38,8 +37,16 @@ def date_readings(cell: Any) -> Readings:
     """The cell's date under each order of day, month and year with which it is one."""
     if isinstance(cell, dt.date):
         return _certain(cell.year, cell.month, cell.day)
-    text = _TIME.sub("", str(cell).strip())
+    text = without_time(str(cell).strip())
     return _read(text) if len(text) < 40 else {}
+
+
+def without_time(cell: Any) -> Any:
+    """Text up to its time of day, if it has one; any other cell as it is."""
+    if not isinstance(cell, str) or (colon := cell.find(":")) < 6:
+        return cell
+    timed = cell[colon - 3] in " T" or cell[colon - 2] in " T"
+    return cell[: colon - 2].rstrip("T, ") if timed else cell
 
 
 @lru_cache(maxsize=65536)

@@ -1,6 +1,5 @@
 """Names in cells: written so that no spreadsheet runs or alters them, and read back unchanged."""
 
-import datetime as dt
 import json
 import re
 import unicodedata
@@ -20,8 +19,6 @@ def name_of(cell: Any) -> str:
     """A cell as a name. Leading zeros stay, and NA is a name like any other."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    if isinstance(cell, dt.date):
-        return cell.isoformat()[:10]
     text = unicodedata.normalize("NFC", str(cell)).replace("\xa0", " ").replace("\0", "").strip()
     if text.startswith('"'):
         with suppress(ValueError):

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Any
 
 from simlot.files.tables.dates import period_start
@@ -100,9 +101,19 @@ class Records:
     def values(self) -> Iterator[Any]:
         """The cells that may show how numbers and dates are written: all but names and notes."""
         kept = {p for field, p in self.columns.items() if field not in NAME_FIELDS}
-        kept.update(self.others)
-        for _, cells in [(0, self.headings), *self.rows]:
-            yield from (cell for position, cell in enumerate(cells) if position in kept)
+        if "period" in self.columns and "item" not in self.columns:
+            kept.update(self.others)
+        else:
+            kept.update(periods := self.period_columns())
+            yield from (self.headings[position] for position in periods)
+        titled = self.columns.get("setting")
+        for _, cells in self.rows:
+            if titled is None or "name" not in map(heading_key, cells[titled : titled + 1]):
+                yield from (cell for position, cell in enumerate(cells) if position in kept)
+
+    def period_columns(self) -> list[int]:
+        """Those of the other columns whose headings could be periods or dates."""
+        return [p for p in self.others if any(map(str.isdigit, str(self.headings[p])))]
 
     def column(self, position: int) -> Iterator[tuple[int, Any]]:
         """The cells that are not blank, with their rows' numbers."""
@@ -146,8 +157,9 @@ class Records:
     ) -> Iterator[tuple[int, dict[str, Any]]]:
         """Each row's number and fields; a field without a reader is a name or a number."""
         self.require(*required)
+        name = lru_cache(maxsize=4096, typed=True)(name_of)
         plan = [
-            (field, position, readers.get(field, name_of if field in NAME_FIELDS else None))
+            (field, position, readers.get(field, name if field in NAME_FIELDS else None))
             for field, position in self.columns.items()
         ]
         for number, cells in self.rows:

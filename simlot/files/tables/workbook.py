@@ -4,7 +4,7 @@ A few bytes can describe a sheet of billions of cells, and calamine may then abo
 called it. So `workbook_reader.py` runs apart, with a cap on its memory.
 """
 
-import pickle
+import marshal
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
     done = subprocess.run([sys.executable, "-P", reader], input=data, capture_output=True)
     if done.returncode:
         raise InputError(_TOO_LARGE)
-    answer = pickle.loads(done.stdout)
+    answer = marshal.loads(done.stdout)
     if isinstance(answer, str):
         if "limit exceeded" in answer:
             raise InputError(_TOO_LARGE)
@@ -37,4 +37,5 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
 
 def _rows(batches: list[bytes]) -> Iterator[Row]:
     for batch in batches:
-        yield from pickle.loads(batch)
+        numbers, columns = marshal.loads(batch)
+        yield from zip(numbers, zip(*columns, strict=True), strict=True)

@@ -1,16 +1,20 @@
-"""A script: a workbook on stdin; on stdout, each sheet's rows or else what is wrong, pickled.
+"""A script: a workbook on stdin; on stdout, each sheet's rows or else what is wrong, marshalled.
 
 It ends with an error status when the workbook is too large. It imports nothing from simlot, so
 that it starts quickly.
 """
 
+import gc
 import io
-import pickle
+import marshal
 import re
 import sys
 import zipfile
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from itertools import islice
+from typing import Any
 
 MAX_MEMORY = 1_600_000_000
 MAX_UNPACKED = 800_000_000
@@ -18,6 +22,9 @@ MAX_CELLS = 40_000_000
 # Real sheets unpack to some ten or twenty times their size.
 MAX_RATIO = 200
 
+# Dates go as ISO text, which is several times quicker to pass on.
+_PLAIN = frozenset((str, float, int, bool))
+_as_text = lru_cache(maxsize=65536)(str)
 _ERROR = re.compile(rb'(<c [^<>]*\bt=")e"')
 _UNCALCULATED = re.compile(
     rb'<c (r="\w+")(?![^<>]*t="str")[^<>]*><f[^<>]*+(?:(?<=/)>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
@@ -58,38 +65,48 @@ def with_faults_as_text(data: bytes) -> bytes:
 
 
 def read_sheets(data: bytes) -> dict[str, list[bytes]]:
-    """Rows stay pickled, in batches, so that a large sheet is never in memory as objects."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     if data.startswith(b"PK"):
         data = with_faults_as_text(data)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets: dict[str, list[bytes]] = {}
-    cells = 0
+    area = 0
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
         sheet = book.get_sheet_by_name(about.name)
-        if (cells := cells + sheet.height * sheet.width) > MAX_CELLS:
+        if (area := area + sheet.height * sheet.width) > MAX_CELLS:
             raise MemoryError
-        numbered = enumerate(sheet.iter_rows() if sheet.height else (), 1)
-        rows = (row for row in numbered if row[1].count("") < len(row[1]))
-        sheets[about.name] = batches = []
-        while batch := list(islice(rows, 1 + 20_000 // max(sheet.width, 1))):
-            batches.append(pickle.dumps(batch))
+        sheets[about.name] = list(batches(sheet.iter_rows(), sheet.width)) if sheet.height else []
     return sheets
+
+
+def batches(rows: Iterable[list[Any]], width: int) -> Iterator[bytes]:
+    """Rows' numbers and their columns. They stay marshalled until read, which saves memory."""
+    filled = (row for row in enumerate(rows, 1) if row[1].count("") < len(row[1]))
+    while batch := list(islice(filled, 8 + 2000 // width)):
+        numbers, cells = zip(*batch, strict=True)
+        yield marshal.dumps((numbers, list(map(plain, zip(*cells, strict=True)))), 2)
+
+
+def plain(column: Sequence[Any]) -> Sequence[Any]:
+    if _PLAIN.issuperset(map(type, column)):
+        return column
+    return [cell if type(cell) in _PLAIN else _as_text(cell) for cell in column]
 
 
 def main() -> None:
     limit_memory()
-    answer: object
+    gc.disable()
+    answer: dict[str, list[bytes]] | str
     try:
         answer = read_sheets(sys.stdin.buffer.read())
     except MemoryError:
         raise
     except BaseException as error:  # Rust's panics are not Exceptions.
         answer = str(error)[:200] or type(error).__name__
-    pickle.dump(answer, sys.stdout.buffer)
+    marshal.dump(answer, sys.stdout.buffer)
 
 
 if __name__ == "__main__":
