@@ -1,8 +1,8 @@
 """Lin, Huh and Wan's heuristic for any prices: their programme, with up to k suppliers a period.
 
 The paper gives no detail of its grouping for large problems. Here each item goes with the
-supplier that H1 chose for it, suppliers are dealt into groups small enough for the programme, and
-each group is planned apart with its own suppliers.
+supplier that H1 chose for it, the suppliers are dealt into groups of k, so that the limit no longer
+binds, and each group is planned apart with its own suppliers.
 """
 
 from itertools import combinations
@@ -20,8 +20,8 @@ from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening, report_progress
 
 _METHOD = "echelon-heuristic"
-# Steps of the programme, about a second's worth: past this, the problem is cut into groups.
-_STEPS = 1e9
+# Steps of the programme, a fraction of a second: past this, the problem is cut into groups.
+_STEPS = 2e8
 _MOST_SETS = 200_000
 
 
@@ -31,7 +31,7 @@ def echelon_heuristic(
     """The heuristic's lots. Items that the budget or k leaves without any are planned alone."""
     catalogue, span = Catalogue(problem, _METHOD), longest_lot(problem)
     refuse_past(MAX_TABLE, problem.items * problem.periods * span, problem, _METHOD)
-    refuse_past(50 * _STEPS, work(problem.items, 1, problem.periods, span), problem, _METHOD)
+    refuse_past(250 * _STEPS, work(problem.items, 1, problem.periods, span), problem, _METHOD)
     alone = wagner_whitin(problem)
     orders = np.bincount(problem.item[alone.offer], minlength=problem.items)
     groups, parts, warnings = _groups(problem, span, max_suppliers, budget), [], set()
@@ -67,7 +67,7 @@ def _resequenced(
 ) -> np.ndarray:
     """Swap each pair of neighbours in turn, if that lowers the cost with one supplier a period."""
     steps = work(len(sequence), len(lanes), catalogue.problem.periods, span)
-    swaps = min(len(sequence) - 1, int(2 * _STEPS / steps))
+    swaps = min(len(sequence) - 1, int(10 * _STEPS / steps))
     sets = _sets(lanes, 1)
     least = Echelon(catalogue, sequence, sets, span).solve(budget) if swaps else None
     for i in range(swaps):
@@ -98,7 +98,7 @@ def _groups(
     home = np.zeros(problem.items, int)
     home[problem.item[lots.offer]] = problem.lane[lots.offer]
     used, size = np.unique(home), 1
-    while size < len(used) and fits(size + 1):
+    while size < min(len(used), most) and fits(size + 1):
         size += 1
     dealt = np.array_split(used, -(-len(used) // size))
     return [(np.flatnonzero(np.isin(home, own)), own) for own in dealt]

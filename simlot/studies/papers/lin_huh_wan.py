@@ -29,7 +29,7 @@ def reproduce(quick: bool, seed: int) -> list[Table]:
         trials.by_order_cost(
             (5, 5, 10) if quick else (10, 10, 10), (1, 16) if quick else (1, 2, 4, 8, 16)
         ),
-        trials.large([(12, 12, 30)] if quick else large, 2 if quick else 4),
+        trials.large([(20, 20, 100)] if quick else large, 2 if quick else 4),
     ]
 
 
@@ -142,8 +142,9 @@ class _Trials:
             pd.DataFrame(rows),
             f"Means of {count} instances, where the paper has 20; negative is cheaper than H1. The "
             "paper does not say how it forms its groups. Ours follow H1's choice of suppliers, "
-            "and no order serves two groups before the improvement phase. That, and an "
-            "improvement phase that also helps H1, can leave a smaller saving than the paper's.",
+            "and no order serves two groups before the improvement phase. The saving can fall "
+            "well short of the paper's: our H1 is itself within about 1 to 2% of the plan of "
+            "`auto` at these sizes, which leaves less to save.",
         )
 
 
