@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from simlot.model.errors import InfeasibleError, InputError, MethodError, SimlotError
+from simlot.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from simlot.api.data import convert, fit, init, load
@@ -11,8 +12,6 @@ if TYPE_CHECKING:
     from simlot.api.studies import reproduce, run, sensitivity
     from simlot.model.plan import Plan, Result
     from simlot.model.scenario import Scenario
-
-__version__ = "0.1.0"
 
 __all__ = [
     "InfeasibleError",

@@ -8,7 +8,9 @@ seeds = st.integers(0, 2**32 - 1)
 
 def random_law(rng, longest=4, values=3):
     periods = rng.choice(longest + 1, rng.integers(1, values + 1), replace=False)
-    return dict(zip(map(int, periods), rng.dirichlet(np.full(len(periods), 2)).tolist(), strict=True))
+    return dict(
+        zip(map(int, periods), rng.dirichlet(np.full(len(periods), 2)).tolist(), strict=True)
+    )
 
 
 def per_period(rng, periods, draw):
@@ -23,7 +25,13 @@ def one_item(demand, law, holding=1, backlog=5, **top):
 def lot_for_lot(document, planned_lead_time, safety=0):
     first = document.get("first_period", 1)
     orders = [
-        {"item": "part", "supplier": "acme", "quantity": q, "due": t, "release": t - planned_lead_time}
+        {
+            "item": "part",
+            "supplier": "acme",
+            "quantity": q,
+            "due": t,
+            "release": t - planned_lead_time,
+        }
         for t, q in enumerate(document["items"]["part"]["demand"], first)
         if q
     ]
@@ -106,7 +114,11 @@ def random_network(seed):
         retailers[site] = {"order_cost": 3, "lead_time": random_law(rng, 2), "items": sold}
         for item, terms in sold.items():
             for due in (1, 3):
-                line = {"item": item, "quantity": sum(terms["demand"][due - 1 : due + 1]), "due": due}
+                line = {
+                    "item": item,
+                    "quantity": sum(terms["demand"][due - 1 : due + 1]),
+                    "due": due,
+                }
                 orders.append(line | {"site": site, "release": due - int(rng.integers(3))})
                 orders.append(line | {"supplier": "mill", "release": due - int(rng.integers(5))})
     suppliers = {"mill": {"order_cost": 9, "lead_time": random_law(rng)}}

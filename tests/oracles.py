@@ -1,4 +1,4 @@
-"""Brute force on plain documents, written from the cost's definition and from none of simlot's code."""
+"""Brute force on plain documents, from the cost's definition and none of simlot's code."""
 
 import itertools
 import math

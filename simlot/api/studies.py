@@ -34,7 +34,7 @@ def run(
     """Plan, compare with the usual rules, replay and test sensitivity.
 
     With `out`, writes the plan, the orders, the ERP settings and the report to that folder.
-    `method` is one of `optimize`'s; by default `joint` where there is a choice of lots, else `auto`.
+    `method` is one of `optimize`'s: by default `joint` where lots can vary, else `auto`.
     """
     from simlot.files.checkpoint import CheckpointFile
     from simlot.report.run import Run, write_plan_files

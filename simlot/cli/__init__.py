@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from simlot import __version__
 from simlot.cli.output import say, show_notices
 from simlot.model.errors import SimlotError
+from simlot.model.version import __version__
 
 COMMANDS = (
     "run",

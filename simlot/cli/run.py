@@ -39,6 +39,7 @@ def command(
         ]
         print_table(["plan", "expected cost", "extra cost", "fill rate"], rows)
         print(
-            f"\n{found.summary().check}\nWrote the plan and orders to {out}; open {out / 'report.html'}"
+            f"\n{found.summary().check}\nThe plan and orders are in {out}; "
+            f"open {out / 'report.html'}"
         )
     exit_if_failed(found.result)

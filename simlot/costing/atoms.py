@@ -1,8 +1,8 @@
 """Expected shortage, to a proven bound, where quantities share no unit of a workable size.
 
-The arrived quantity is kept as a sorted list of atoms. Once the list is long, close neighbours merge
-into one atom at their mean, which remembers their variance. Shortage is linear on either side of the
-need, so only an atom that straddles it errs, by at most Scarf's (1958) bound for a known mean and
+The arrived quantity is kept as a sorted list of atoms. Once the list is long, close neighbours
+merge into one atom at their mean, which remembers their variance. Shortage is linear on either side
+of the need, so only an atom that straddles it errs, by at most Scarf's bound for a known mean and
 variance. The list's length sets the time, whatever the unit of measure.
 """
 

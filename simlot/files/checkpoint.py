@@ -5,9 +5,9 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from simlot import __version__
 from simlot.model.errors import SimlotError
 from simlot.model.plan import Plan
+from simlot.model.version import __version__
 from simlot.timing.catalogue import Group
 from simlot.timing.group import GroupPlans
 

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from simlot import __version__
+from simlot.model.version import __version__
 from simlot.report.plots import PLOTS
-from simlot.report.style import styled, svg
 from simlot.report.records import records
+from simlot.report.style import styled, svg
 from simlot.report.words import amount, change_in_words, counted, summarise, untested
 from simlot.simulation.layout import stock_points
 from simlot.studies.whole import PLAN, Findings

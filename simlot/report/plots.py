@@ -1,6 +1,7 @@
 """A run's plots. Each takes the findings and an item, and returns a Matplotlib figure."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -91,11 +92,11 @@ def costs(findings: Findings, item: str, site: str | None) -> Figure:
     for row, (plan, colour) in enumerate(zip(plans, SERIES, strict=False)):
         low, lower, upper, high = np.quantile(plan.costs, [0.05, 0.25, 0.75, 0.95])
         named = row == 0
-        axes.hlines(row, low, high, colour, linewidth=1.5, label="90% of runs" if named else None)
+        axes.hlines(row, low, high, colour, linewidth=1.5, label="90% of runs" if named else "")
         axes.hlines(
-            row, lower, upper, colour, linewidth=12, alpha=0.5, label="half" if named else None
+            row, lower, upper, colour, linewidth=12, alpha=0.5, label="half" if named else ""
         )
-        axes.plot(plan.mean, row, "o", color="black", markersize=5, label="mean" if named else None)
+        axes.plot(plan.mean, row, "o", color="black", markersize=5, label="mean" if named else "")
     axes.set_yticks(range(len(plans)), [plan.name for plan in plans])
     axes.set(ylim=(len(plans) - 0.5, -0.5), xlabel="total cost")
     axes.grid(axis="y", visible=False)
@@ -112,7 +113,7 @@ def safety_stock(findings: Findings, item: str, site: str | None) -> Figure:
     plans |= {name: findings.rules[name] for name in ("mean", "uniform", "newsboy")}
     curves = safety_curves(findings.scenario, plans, item, findings.result.seed)
     for order, (name, curve) in enumerate(curves.groupby("plan", sort=False)):
-        look = {"color": SERIES[order], "zorder": 9 - order}
+        look: dict[str, Any] = {"color": SERIES[order], "zorder": 9 - order}
         dashes = ("-", "--", ":", "-.")[order]
         axes.plot(curve["safety_stock"], curve["cost"], dashes, label=name, **look)
         chosen = curve[curve["chosen"]]

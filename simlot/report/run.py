@@ -53,7 +53,10 @@ class Run(Findings):
         return pd.DataFrame(rows)
 
     def plot(self, name: str, item: str | None = None, site: str | None = None) -> "Figure":
-        """`timeline`, `stock`, `costs`, `safety_stock` or `sensitivity`; by default of the costliest item."""
+        """`timeline`, `stock`, `costs`, `safety_stock` or `sensitivity`, as a Matplotlib figure.
+
+        Those of one item show the costliest by default.
+        """
         from simlot.report.plots import PLOTS
         from simlot.report.style import styled
 

@@ -36,8 +36,8 @@ def when(scenario: Scenario, period: int) -> str:
 
 
 def summarise(findings: Findings) -> Summary:
-    parts = (_action, _saving, _service, _risk)
-    return Summary(*(part(findings) for part in parts), _check(findings))  # type: ignore[call-arg]
+    cards = _action(findings), _saving(findings), _service(findings), _risk(findings)
+    return Summary(*cards, _check(findings))
 
 
 def _action(findings: Findings) -> Card:

@@ -20,13 +20,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def compiled(function: F) -> F:
     """Compile on the first call, release the GIL, and keep the code on disk where that can be."""
-    root, usual = _cache_root(), numba.config.CACHE_DIR
+    config: Any = numba.config
+    root, usual = _cache_root(), config.CACHE_DIR
     # Numba notices changes to a kernel's own file only, so the others it calls name the folder.
-    numba.config.CACHE_DIR = str(root / _imported_sources(function)) if root else usual
+    config.CACHE_DIR = str(root / _imported_sources(function)) if root else usual
     try:
         return cast(F, numba.njit(cache=bool(root), nogil=True, error_model="numpy")(function))
     finally:
-        numba.config.CACHE_DIR = usual
+        config.CACHE_DIR = usual
 
 
 def _imported_sources(function: Callable[..., Any]) -> str:
@@ -47,16 +48,17 @@ def _imported_sources(function: Callable[..., Any]) -> str:
 
 @cache
 def _cache_root() -> Path | None:
-    """The first writable folder: the user's choice, the package's own, the user's cache."""
+    """The first writable folder: the user's choice or the package's own, then the user's cache."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     package = Path(__file__).parents[1] / "__pycache__" / "kernels"
-    for folder in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), package, Path(home, "simlot"))):
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    for folder in (Path(chosen) if chosen else package, Path(home, "simlot")):
         try:
-            Path(folder).mkdir(parents=True, exist_ok=True)
+            folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
         except OSError:
             continue
-        return Path(folder)
+        return folder
     return None
 
 

@@ -3,6 +3,7 @@
 import signal
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event, Thread
@@ -68,7 +69,7 @@ def _quietly(function: Callable[[T], R], task: T) -> R:
 def _map_on_cores(jobs: int, function: Callable[[T], R], tasks: Sequence[T]) -> Iterator[R]:
     from joblib import Parallel, delayed, parallel_config
 
-    finished = Event()
+    finished, done = Event(), 0
     with tempfile.TemporaryDirectory() as folder:
         stop_file = Path(folder, "stop")
 
@@ -85,7 +86,12 @@ def _map_on_cores(jobs: int, function: Callable[[T], R], tasks: Sequence[T]) -> 
             ignore = (signal.SIGINT, signal.SIG_IGN)
             with parallel_config("loky", initializer=signal.signal, initargs=ignore):
                 pool = Parallel(jobs, return_as="generator", batch_size=1, max_nbytes=None)
-            yield from pool(delayed(_in_worker)(function, task, stop_file) for task in tasks)
+            for result in pool(delayed(_in_worker)(function, task, stop_file) for task in tasks):
+                done += 1
+                yield result
+        except BrokenExecutor:
+            # A worker was killed, perhaps for its memory; one process needs the least.
+            yield from (_quietly(function, task) for task in tasks[done:])
         finally:
             finished.set()
             messenger.join()

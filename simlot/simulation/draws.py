@@ -1,7 +1,7 @@
 """The random numbers that both engines replay.
 
 A draw is a pure function of the seed, the purpose, what it is for and the run's number. So any run
-can be made alone, on any core, and plans meet the same luck whichever others they are compared with.
+can be made alone, on any core, and a plan meets the same luck whatever it is compared with.
 """
 
 from typing import Literal, NamedTuple
@@ -56,7 +56,7 @@ def demand(layout: Layout, seed: int, purpose: Purpose, runs: range) -> np.ndarr
 
 @compiled
 def _mixed(bits: np.uint64) -> np.uint64:
-    """SplitMix64's output function (Steele, Lea and Flood 2014)."""
+    """SplitMix64's output function."""
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))

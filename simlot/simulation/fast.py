@@ -76,8 +76,8 @@ class FastEngine:
         schedule = self.schedule(draws.lead_times, self.layout.release)
         items = range(len(self.safety))
         charges = self.charges(items, draws, schedule, self.quantity, self.safety, stock)
-        fixed = np.full(runs, self.purchase), np.full(runs, self.ordering)
-        return Runs(*fixed, *charges, stock)
+        purchase, ordering = np.full(runs, self.purchase), np.full(runs, self.ordering)
+        return Runs(purchase, ordering, charges[HOLDING], charges[BACKLOG], charges[UNMET], stock)
 
     def schedule(self, lead_times: np.ndarray, release: np.ndarray) -> Schedule:
         """When each line arrives from its supplier, for these releases of the shipments."""
@@ -99,7 +99,7 @@ class FastEngine:
         safety: np.ndarray,
         stock: np.ndarray = _NO_STOCK,
     ) -> np.ndarray:
-        """The items' holding cost, backlog cost and unmet demand, by run; fills `stock` if given."""
+        """The items' holding cost, backlog cost and unmet demand, by run. Fills any `stock`."""
         charges = np.zeros((3, draws.lead_times.shape[1]))
         _replay(
             self.network,

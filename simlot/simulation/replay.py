@@ -30,7 +30,7 @@ _PILOT_RUNS = 400
 
 @dataclass(frozen=True)
 class Sampling:
-    """How many runs: `runs`, or enough for each 95% interval to be within `precision` of its mean."""
+    """`runs`, or enough for each 95% interval to be within `precision` of its mean."""
 
     runs: int | None = None
     precision: float | None = None

@@ -140,7 +140,7 @@ class Simulation:
         return pd.DataFrame(rows)
 
     def stock(self) -> "pd.DataFrame":
-        """One row for each plan, site, item and period: stock bands and the chance of a shortage."""
+        """One row for each plan, site, item and period: stock bands and shortage chance."""
         import pandas as pd
 
         frames = []

@@ -19,7 +19,7 @@ _VARIANCES = [-0.75, -0.5, -0.25, 0.0, 0.25, 0.5, 0.75]
 
 
 class Case(NamedTuple):
-    """One row's question. The kept plan was made for `assumed`; None means the scenario as given."""
+    """One row's question. The kept plan was made for `assumed`, or else the given scenario."""
 
     factor: str
     level: Any

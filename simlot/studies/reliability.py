@@ -69,8 +69,11 @@ def supplier_reliability(
 
 
 def _only_source(scenario: Scenario, supplier: str, items: list[str]) -> Scenario:
-    """Without capacity, and with open orders in stock, so that only this supplier is uncertain."""
+    """Without capacity, open orders or a late start, so that only unreliability makes a cost."""
     own = scenario.only(items)
+    if own.earliest_release is not None:
+        in_time = own.first_period - sum(sorted(law.longest for law in own.laws())[-2:])
+        own = own.model_copy(update={"earliest_release": min(own.earliest_release, in_time)})
     stocked = dict(own.items)
     for order in own.open_orders:
         stock = stocked[order.item].opening_stock + order.quantity

@@ -42,7 +42,7 @@ def _law(masses: np.ndarray) -> Law:
 
 
 def _with_moments(law: Law, mean: float, variance: float) -> Law:
-    """Stretch the law about its mean until it has the variance."""
+    """Stretch the law about its mean until it has the variance. Its fastest time stays so."""
 
     def excess(stretch: float) -> float:
         return _variance(_stretched(law, mean, stretch)) - variance
@@ -52,7 +52,7 @@ def _with_moments(law: Law, mean: float, variance: float) -> Law:
     for low, high in ((0, 1), (1, _MOST_STRETCH)):
         if excess(high) >= 0:
             return _law(_stretched(law, mean, brentq(excess, low, high, xtol=1e-13)))
-    return _law(_spread(_stretched(law, mean, 1), variance))
+    return _law(_widened(law, mean, variance))
 
 
 def _stretched(law: Law, mean: float, stretch: float) -> np.ndarray:
@@ -61,7 +61,7 @@ def _stretched(law: Law, mean: float, stretch: float) -> np.ndarray:
     offsets = stretch * (np.array(law.periods) - law.mean)
 
     def values(centre: float) -> np.ndarray:
-        return np.clip(centre + offsets, 0, MAX_LEAD_TIME)
+        return np.clip(centre + offsets, min(law.shortest, math.floor(mean)), MAX_LEAD_TIME)
 
     reach = MAX_LEAD_TIME * (1 + _MOST_STRETCH)
     placed = values(
@@ -72,18 +72,19 @@ def _stretched(law: Law, mean: float, stretch: float) -> np.ndarray:
     return np.bincount(below, chances - above, size) + np.bincount(below + 1, above, size)
 
 
-def _spread(masses: np.ndarray, variance: float) -> np.ndarray:
-    """Where zero stops the stretching: move mass a period either way, which keeps the mean too."""
-    for _ in range(200):
-        masses = np.append(masses, 0.0)[: MAX_LEAD_TIME + 1]
-        movable, missing = masses[1:-1], variance - _variance(masses)
-        if missing <= 1e-12 * variance or not movable.any():
-            break
-        moved = movable * min(0.5, missing / movable.sum())
-        masses[1:-1] -= moved
-        masses[:-2] += moved / 2
-        masses[2:] += moved / 2
-    return masses
+def _widened(law: Law, mean: float, variance: float) -> np.ndarray:
+    """Where stretching falls short: mix in a law of two far values with the same mean."""
+    masses, low = _stretched(law, mean, 1), law.shortest
+    if mean <= low:
+        return masses
+    high = min(MAX_LEAD_TIME, max(len(masses), math.ceil(mean + 3 * variance / (mean - low))))
+    far = np.zeros(MAX_LEAD_TIME + 2)
+    far[high] = (mean - low) / (high - low)
+    far[low] = 1 - far[high]
+    masses = np.pad(masses, (0, len(far) - len(masses)))
+    wanted, most = variance - _variance(masses), _variance(far) - _variance(masses)
+    share = wanted / most if most > wanted else 1.0
+    return (1 - share) * masses + share * far
 
 
 def _variance(masses: np.ndarray) -> float:

@@ -1,6 +1,5 @@
 """What a plan costs when the world differs from the model, and what replanning would save."""
 
-import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -119,10 +118,11 @@ def _rows(task: _Task) -> list[Row]:
 def _row(case: Case, kept_plan: Plan, task: _Task, budget: Budget) -> Row:
     kept = price(case.actual, kept_plan, method="kept", seed=task.request.seed)
     misjudged = case.factor == "assumed_variance"
+    better: Result | None
     if misjudged:
         better = price(case.actual, task.plan, method="kept", seed=task.request.seed)
     else:
-        better = _replanned(case.actual, kept_plan, task.request, budget)  # type: ignore[assignment]
+        better = _replanned(case.actual, kept_plan, task.request, budget)
     has_targets = any(item.fill_rate is not None for item in case.actual.items.values())
     # Keeping the plan is one way to replan, unless it is cheaper only by missing a target.
     if (
@@ -137,10 +137,10 @@ def _row(case: Case, kept_plan: Plan, task: _Task, budget: Budget) -> Row:
         case.backlog_ratio,
         *moments(case.assumed if misjudged and case.assumed else case.actual),
         kept_cost=kept.cost,
-        replanned_cost=better and better.cost,
-        regret=better and kept.cost - better.cost,
+        replanned_cost=better.cost if better else None,
+        regret=kept.cost - better.cost if better else None,
         kept_fill_rate=kept.fill_rate,
-        replanned_fill_rate=better and better.fill_rate,
+        replanned_fill_rate=better.fill_rate if better else None,
         standard_error=kept.standard_error,
     )
 
@@ -151,4 +151,4 @@ def _replanned(scenario: Scenario, lots: Plan, request: Request, budget: Budget)
             result = plan_catalogue(scenario, lots, request, budget, Workers(1)).result
     except InfeasibleError:
         return None
-    return None if result.failed or not math.isfinite(result.cost) else result
+    return None if result.failed else result

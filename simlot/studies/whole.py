@@ -113,7 +113,12 @@ def _priced(planned: Planned) -> dict[str, Result]:
         same = next((each for each in known if _same(each, plan)), None)
         if same is None:
             known.append(same := price(planned.scenario, plan, method=name, seed=result.seed))
-        plain = {"lower_bound": None, "optimal": False, "warnings": (), "failed": {}}
+        plain: dict[str, object] = {
+            "lower_bound": None,
+            "optimal": False,
+            "warnings": (),
+            "failed": {},
+        }
         found[name] = same.model_copy(update={"method": name, **plain})
     return found
 

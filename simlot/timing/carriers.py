@@ -46,7 +46,7 @@ def carriers(scenario: Scenario, lines: list[Line]) -> dict[int, Carrier]:
 def without_safety(
     scenario: Scenario, lines: list[Line], safety: np.ndarray
 ) -> tuple[list[Line], np.ndarray]:
-    """The lines less the safety stock that they bought, as far as terms allow, and those amounts."""
+    """The lines less the safety stock that they bought, as far as terms allow, and how much."""
     spare, lines, taken = leftovers(scenario, lines), list(lines), np.zeros(len(safety))
     seen = set()
     for position, item, offer, _ in _purchases(scenario, lines):

@@ -17,7 +17,7 @@ from simlot.runtime.workers import Workers
 from simlot.simulation.pricing import price
 from simlot.timing.group import METHODS, GroupPlans, Request, plan_group
 
-# The searches' effort in seconds of a typical core: for a whole scenario, and the least for a group.
+# The searches' effort, in seconds of a typical core: for a scenario, and the least for a group.
 FULL_EFFORT = 12.0
 _LEAST_EFFORT = 0.04
 _BATCH_SECONDS = 0.4
@@ -71,14 +71,16 @@ def plan_catalogue(
     workers: Workers,
     checkpoint: Checkpoint | None = None,
 ) -> Planned:
-    """A group that fails is named in the result's `failed`. If all do, the first error is raised."""
+    """A group that fails is named in the result's `failed`. If all fail, the error is raised."""
     groups = _groups(scenario, lots, request)
     if len(groups) == 1:
         checkpoint = None
     found = [checkpoint.recall(group) if checkpoint else None for group in groups]
     resumed = sum(plans is not None for plans in found)
     if resumed:
-        logging.getLogger("simlot").info("Resuming: %d of %d groups are done.", resumed, len(groups))
+        logging.getLogger("simlot").info(
+            "Resuming: %d of %d groups are done.", resumed, len(groups)
+        )
     waiting = [number for number, plans in enumerate(found) if plans is None]
     errors: dict[int, SimlotError] = {}
     outcomes = _solve([groups[number] for number in waiting], budget.share(0.93), workers)

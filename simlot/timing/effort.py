@@ -1,4 +1,4 @@
-"""When a search stops: after an amount of counted work, so that a seed repeats, or on its budget."""
+"""When a search stops: after counted work, so that a seed repeats, or when its budget ends."""
 
 from dataclasses import dataclass, field
 

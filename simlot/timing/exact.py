@@ -1,4 +1,4 @@
-"""The true optimum where laws are narrow: branch and bound over safety stock, around the programme."""
+"""The optimum where laws are narrow: branch and bound over safety stock, around the programme."""
 
 import heapq
 import itertools

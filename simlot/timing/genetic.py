@@ -10,8 +10,8 @@ from simlot.timing.lots import Lots, Timing
 from simlot.timing.objective import Objective, Scored
 
 _OURS = Breeding(size=16, elite=16, crossover_rate=0.6, patience=40)
-# The paper gives no settings; these are a textbook's.
-_PAPERS = Breeding(size=50, elite=2, crossover_rate=0.9, patience=25)
+# The paper gives no settings. With no local search, only a large population finds what it prints.
+_PAPERS = Breeding(size=250, elite=250, crossover_rate=0.9, patience=15)
 _PAPERS_SAFETY_LEVELS = 5
 _STAGE = "Searching planned lead times"
 
@@ -25,6 +25,7 @@ def our_search(
     # On a large problem one descent can take all the effort, so the best seed goes first.
     starts = [rough.improve(ranked[0], searching, rng)]
     starts += [rough.improve(seed, searching, rng) for seed in ranked[1:] if not searching.spent]
+    record = np.inf
 
     def evaluate(timing: Timing) -> Scored:
         nonlocal record
@@ -35,7 +36,6 @@ def our_search(
             record = found.cost
         return found
 
-    record = np.inf
     starts.append(evaluate(min(starts, key=_cost).timing))
     operators = Operators(_cut_and_join, partial(_kick, rough), evaluate)
     population = evolve(starts, operators, _OURS, rng, searching, _STAGE)
@@ -51,8 +51,12 @@ def our_search(
 def papers_search(
     objective: Objective, most_safety: np.ndarray, rng: np.random.Generator, effort: Effort
 ) -> Scored:
-    """Ben-Ammar et al. (2019, section 3): elitist, from a random start, once a safety stock."""
-    lots, found = objective.lots, []
+    """Ben-Ammar et al. (2019, section 3): elitist, from a random start.
+
+    There is one run for each safety stock, from none upwards, for as long as the cost falls.
+    """
+    lots = objective.lots
+    found: list[Scored] = []
     shares = np.linspace(0, 1, _PAPERS_SAFETY_LEVELS)
     steps = np.unique(np.floor(np.outer(shares, most_safety) / objective.step + 1e-9), axis=0)
     known: dict[bytes, float] = {}
@@ -70,8 +74,10 @@ def papers_search(
         releases = rng.integers(lots.earliest, lots.latest + 1, (count, len(lots.due)))
         starts = [evaluate(Timing(release, safety)) for release in releases]
         best = evolve(starts, operators, _PAPERS, rng, share, _STAGE)[0]
+        if found and best.cost >= found[-1].cost:
+            break
         found.append(Scored(best.cost, best.genome))
-    return min(found, key=_cost)
+    return found[-1]
 
 
 def _cost(scored: Scored) -> float:
@@ -90,7 +96,8 @@ def _cut_and_join(first: Timing, second: Timing, rng: np.random.Generator) -> Ti
 def _reset_genes(lots: Lots, timing: Timing, rng: np.random.Generator) -> Timing:
     """Give each shipment a random release, with a chance of one in their number."""
     release = timing.release.copy()
-    for gene in np.flatnonzero(rng.random(len(release)) * len(release) < 1):
+    for _ in range(rng.binomial(len(release), 1 / max(1, len(release)))):
+        gene = int(rng.random() * len(release))
         choices = lots.latest[gene] - lots.earliest[gene] + 1
         release[gene] = lots.earliest[gene] + int(rng.random() * choices)
     return Timing(release, timing.safety)

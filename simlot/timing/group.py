@@ -17,6 +17,7 @@ from simlot.timing.exact import obstacle
 from simlot.timing.joint import better_lots, has_choice
 from simlot.timing.objective import Scored
 from simlot.timing.rules import RULES
+from simlot.timing.standby import with_standby_orders
 from simlot.timing.timer import Timer
 
 METHODS = ("auto", "ga", "paper-ga", "exact", "joint", *RULES)
@@ -73,7 +74,7 @@ def plan_group(
     if unpriced:
         found = _on_time(scenario, lots, request)
     else:
-        found = _search(scenario, lots, request, Effort(request.seconds, budget))
+        found = _search(scenario, lots, request, Effort(request.seconds, budget), given is None)
     found.warnings = warnings + found.warnings
     return found
 
@@ -94,7 +95,9 @@ def _on_time(scenario: Scenario, lots: Plan, request: Request) -> GroupPlans:
     return found
 
 
-def _search(scenario: Scenario, lots: Plan, request: Request, effort: Effort) -> GroupPlans:
+def _search(
+    scenario: Scenario, lots: Plan, request: Request, effort: Effort, may_add_lots: bool
+) -> GroupPlans:
     method, timer = request.method, Timer(scenario, lots, request.seed, effort)
     if method == "best":
         random = scenario.has_random_lead_times and not scenario.retailers
@@ -113,6 +116,8 @@ def _search(scenario: Scenario, lots: Plan, request: Request, effort: Effort) ->
         found.others |= dict.fromkeys(STEPS, found.plan) | {STEPS[0]: timer.lots.plan(step.timing)}
     if method == "joint":
         timer, best = _resource(timer, best, found, effort)
+    if method in ("auto", "ga", "joint") and may_add_lots:
+        timer, best = _stand_by(timer, best, found, effort)
     if request.compare:
         found.others[FOR_ERP] = timer.lots.plan(timer.rule("uniform").timing)
     _check_targets(timer, best, found, effort.budget)
@@ -165,6 +170,23 @@ def _resource(
         if found.others:
             found.others |= dict.fromkeys(STEPS[2 + stage :], found.plan)
     return timer, best
+
+
+def _stand_by(
+    timer: Timer, best: Scored, found: GroupPlans, effort: Effort
+) -> tuple[Timer, Scored]:
+    """Try an extra early order for the items that their lots cannot protect."""
+    scenario, exposed = timer.lots.scenario, timer.exposed(best)
+    if not (lots := exposed and with_standby_orders(scenario, found.plan, exposed)):
+        return timer, best
+    rival = Timer(scenario, lots, timer.seed, timer.effort)
+    scored = rival.refined(Effort(0.3 * effort.seconds, effort.budget, effort.meter))
+    if rival.total(scored) >= timer.total(best):
+        return timer, best
+    found.plan, found.bound, found.optimal = rival.lots.plan(scored.timing), None, False
+    if found.others:
+        found.others[STEPS[-1]] = found.plan
+    return rival, scored
 
 
 def _check_targets(timer: Timer, best: Scored, found: GroupPlans, budget: Budget) -> None:

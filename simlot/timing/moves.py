@@ -56,9 +56,11 @@ def descend(grid: Grid, release: np.ndarray, swaps: bool, most_work: int) -> tup
     items, periods = grid.need.shape
     costs, trial = np.empty((items, periods)), np.empty((items, periods))
     means = np.empty((periods, 3))
+    # A literal 0 would make Numba compile each callee a second time, for that one value.
+    start = periods - periods
     work, total = 0, 0.0
     for item in range(items):
-        work += _cost_periods(grid, release, item, np.int64(0), periods, means, costs)
+        work += _cost_periods(grid, release, item, start, periods, means, costs)
         for t in range(periods):
             total += costs[item, t]
     tolerance = 1e-11 * total + 1e-300
@@ -71,7 +73,7 @@ def descend(grid: Grid, release: np.ndarray, swaps: bool, most_work: int) -> tup
         # Each move makes the other prices stale, so try them best first until several fail.
         moved = failures = 0
         while failures < 2 + count // 16 and work < enough:
-            first = np.int64(0)
+            first = start
             for shipment in range(count):
                 if gain[shipment] > gain[first]:
                     first = shipment

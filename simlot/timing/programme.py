@@ -70,7 +70,8 @@ class Programme:
         Where the two levels are equal that is the cost itself. Elsewhere it is a lower bound,
         because each outcome's cost is convex in the safety stock.
         """
-        table, axes, decisions = np.zeros(()), [], []
+        table, decisions = np.zeros(()), []
+        axes: list[int] = []
         for period, stages in zip(self.periods, self.stages(), strict=True):
             for gone in [each for each in axes if self.leaves[each] <= period]:
                 axis = axes.index(gone)

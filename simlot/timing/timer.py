@@ -121,8 +121,23 @@ class Timer:
             return self.fixed_cost + scored.cost
         return expected_result(self.lots.scenario, self.lots.plan(scored.timing), method="").cost
 
+    def exposed(self, scored: Scored) -> list[str]:
+        """In live planning: the items that miss a target, or run short with no order to top up."""
+        lots, (release, safety) = self.lots, scored.timing
+        if lots.scenario.earliest_release is None:
+            return []
+        missed = self.missed(scored)
+        return [
+            name
+            for item, name in enumerate(lots.items)
+            if name in missed
+            or (
+                item not in lots.carriers and self.fine.measure(item, release, safety[item]).backlog
+            )
+        ]
+
     def missed(self, scored: Scored) -> dict[str, float]:
-        """The items whose fill-rate target this timing misses, each with the rate that it reaches."""
+        """The items whose fill-rate target this timing misses, with the rates that they reach."""
         fine, (release, safety) = self.fine, scored.timing
         unmet = {
             item: fine.measure(item, release, safety[item]).unmet for item in fine.allowed_unmet

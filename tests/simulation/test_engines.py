@@ -28,7 +28,9 @@ def test_the_engines_agree_run_by_run_under_every_option(make, seed):
     assert fast.plans[0].costs == pytest.approx(slow.plans[0].costs, abs=1e-7)
     assert fast.plans[0].fill_rate == pytest.approx(slow.plans[0].fill_rate)
     for column in ("mean_stock", "shortage_chance"):
-        assert fast.stock()[column].tolist() == pytest.approx(slow.stock()[column].tolist(), abs=1e-7)
+        assert fast.stock()[column].tolist() == pytest.approx(
+            slow.stock()[column].tolist(), abs=1e-7
+        )
 
 
 @settings(max_examples=15)
@@ -52,7 +54,10 @@ def test_with_certain_lead_times_a_two_level_replay_is_the_nominal_cost(seed):
 
 def test_a_short_warehouse_serves_whole_orders_first_released_first():
     def shop(demand):
-        return {"lead_time": 1, "items": {"a": {"demand": demand, "holding_cost": 1, "backlog_cost": 10}}}
+        return {
+            "lead_time": 1,
+            "items": {"a": {"demand": demand, "holding_cost": 1, "backlog_cost": 10}},
+        }
 
     document = {
         "items": {"a": {"holding_cost": 2, "opening_stock": 3}},
@@ -67,7 +72,10 @@ def test_a_short_warehouse_serves_whole_orders_first_released_first():
     found = simlot.simulate(document, {"orders": orders}, runs=2)
     trace = found.trace()
     # The small order could be filled in period 2, but waits behind the big one until period 4.
-    assert trace[trace.event == "dispatch"][["period", "quantity"]].values.tolist() == [[4, 5], [4, 2]]
+    assert trace[trace.event == "dispatch"][["period", "quantity"]].values.tolist() == [
+        [4, 5],
+        [4, 2],
+    ]
     assert found.plans[0].mean == 3 * 3 * 2 + 3 * 5 * 10 + 2 * 2 * 10
 
 

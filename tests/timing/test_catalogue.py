@@ -13,7 +13,11 @@ from simlot.timing import catalogue
 def many_items(count):
     rng = np.random.default_rng(0)
     items = {
-        f"item {n}": {"demand": rng.integers(0, 90, 10).tolist(), "holding_cost": 1, "backlog_cost": 9}
+        f"item {n}": {
+            "demand": rng.integers(0, 90, 10).tolist(),
+            "holding_cost": 1,
+            "backlog_cost": 9,
+        }
         for n in range(count)
     }
     law = {1: 0.2, 2: 0.3, 3: 0.2, 4: 0.1, 6: 0.1, 9: 0.1}

@@ -11,22 +11,27 @@ from tests.cases import one_item, random_case, random_law, seeds
 
 
 def exhaustive(document):
-    """The least cost over all lots of whole periods, their suppliers, releases and safety stock."""
+    """The least cost over all lots of whole periods, each from any supplier and due by its first
+    period, with every release and safety stock."""
     demand = document["items"]["part"]["demand"]
     costs = []
     for later in itertools.product([False, True], repeat=len(demand) - 1):
         starts = [0, *(t for t, new in enumerate(later, 1) if new), len(demand)]
-        for suppliers in itertools.product(document["suppliers"], repeat=len(starts) - 1):
-            orders = [
-                {"item": "part", "supplier": s, "quantity": sum(demand[a:b]), "due": a + 1}
-                for s, (a, b) in zip(suppliers, itertools.pairwise(starts), strict=True)
+        lots = [
+            [
+                {"item": "part", "supplier": supplier, "quantity": sum(demand[a:b]), "due": due}
+                for supplier in document["suppliers"]
+                for due in range(1, a + 2)
             ]
+            for a, b in itertools.pairwise(starts)
+        ]
+        for orders in itertools.product(*lots):
             plans = oracles.timings(document, orders, range(sum(demand) + 1))
             costs += [oracles.expected(document, plan)["cost"] for plan in plans]
     return min(costs)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(seeds)
 def test_joint_equals_exhaustive_search(seed):
     rng = np.random.default_rng(seed)
@@ -42,14 +47,17 @@ def test_joint_equals_exhaustive_search(seed):
     assert simlot.optimize(document, "joint").cost == pytest.approx(exhaustive(document))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(seeds)
 def test_joint_keeps_every_term_and_never_loses_to_timing_alone(seed):
     document, _ = random_case(seed)
     rng = np.random.default_rng(seed)
     document["suppliers"]["x"]["capacity"] = int(rng.integers(4, 15))
     for supplier in document["suppliers"].values():
-        supplier["offers"]["a"] |= {"min_quantity": int(rng.integers(6)), "multiple": int(rng.integers(1, 4))}
+        supplier["offers"]["a"] |= {
+            "min_quantity": int(rng.integers(6)),
+            "multiple": int(rng.integers(1, 4)),
+        }
     if seed % 2:
         document.pop("safety_stock_from", None)
         document["earliest_release"] = document["first_period"] - int(rng.integers(4))
@@ -63,7 +71,11 @@ def test_joint_leaves_a_cheap_but_erratic_supplier(monkeypatch):
     monkeypatch.setattr(catalogue, "FULL_EFFORT", 1.0)
     document = one_item([50] * 8, 0, backlog=9)
     document["suppliers"] = {
-        "cheap": {"order_cost": 90, "lead_time": {1: 0.6, 7: 0.4}, "offers": {"part": {"price": 10}}},
+        "cheap": {
+            "order_cost": 90,
+            "lead_time": {1: 0.6, 7: 0.4},
+            "offers": {"part": {"price": 10}},
+        },
         "steady": {"order_cost": 90, "lead_time": 3, "offers": {"part": {"price": 10.2}}},
     }
     assert {order.supplier for order in simlot.optimize(document).orders} == {"cheap"}

@@ -95,3 +95,13 @@ def test_two_levels_are_timed_together():
     }
     with pytest.raises(simlot.MethodError, match="retailers"):
         simlot.optimize(document, "joint")
+
+
+def test_a_target_that_an_open_order_endangers_is_met_by_ordering_more():
+    placed = [{"item": "part", "supplier": "acme", "quantity": 20, "release": 0}]
+    document = one_item([0, 0, 0, 10, 10], {1: 0.8, 9: 0.2}, earliest_release=1, open_orders=placed)
+    document["suppliers"]["quick"] = {"lead_time": 1}
+    assert not simlot.lotsize(document).orders
+    result = simlot.optimize(with_target(document, 0.95))
+    assert result.fill_rate >= 0.95 - 1e-9
+    assert [(order.supplier, order.quantity) for order in result.orders] == [("quick", 15)]

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simlot
+from simlot.runtime.budget import Budget
 from simlot.timing import moves
 from simlot.timing.analytic import FINE, AnalyticObjective
 from simlot.timing.effort import Effort, Meter
@@ -14,7 +15,6 @@ from simlot.timing.exact import prove
 from simlot.timing.line_search import convex_minimum
 from simlot.timing.lots import Lots, Timing
 from simlot.timing.rules import RULES
-from simlot.runtime.budget import Budget
 from tests import oracles
 from tests.cases import lot_for_lot, one_item, per_period, random_case, random_law, seeds
 
@@ -31,7 +31,9 @@ def tiny(seed, live=False):
 
 def every_timing(document):
     orders, total = lot_for_lot(document, 0)["orders"], sum(document["items"]["part"]["demand"])
-    return [oracles.expected(document, p) for p in oracles.timings(document, orders, range(total + 1))]
+    return [
+        oracles.expected(document, p) for p in oracles.timings(document, orders, range(total + 1))
+    ]
 
 
 @settings(max_examples=30)
@@ -142,6 +144,8 @@ def test_refusals_say_what_to_do():
         simlot.optimize(unpriced)
 
 
-@pytest.mark.parametrize(("case", "best", "gap"), [("monthly", 6292.18, 0.003), ("weekly", 20863.88, 0.01)])
+@pytest.mark.parametrize(
+    ("case", "best", "gap"), [("monthly", 6292.18, 0.003), ("weekly", 20863.88, 0.01)]
+)
 def test_real_cases_come_close_to_the_best_known(shared, case, best, gap):
     assert simlot.optimize(shared / "cases" / f"real-{case}.json").cost <= best * (1 + gap)

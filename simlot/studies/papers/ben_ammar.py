@@ -7,6 +7,7 @@ import pandas as pd
 
 from simlot.lotsizing.solve import size_lots
 from simlot.model.law import Law
+from simlot.model.parties import Item, Supplier
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.workers import Workers
@@ -69,8 +70,8 @@ def scenario(demand: list[int], backlog_cost: float, laws: Any = _LAWS) -> Scena
         first_period=11,
         safety_stock_from=9,
         holding_until=24,
-        items={"part": {"demand": demand, "holding_cost": 6, "backlog_cost": backlog_cost}},
-        suppliers={"supplier": {"lead_time": lead_times}},
+        items={"part": Item(demand=tuple(demand), holding_cost=6, backlog_cost=backlog_cost)},
+        suppliers={"supplier": Supplier(lead_time=tuple(lead_times))},
     )
 
 
@@ -179,9 +180,9 @@ _TABLE_NOTES = (
     "`paper-ga` is the paper's Xopt&SS, and `ga` is simlot's own search. Combinations 1 to 3 have "
     "fixed demand, so the three rules must match to the printed digit; the GA's settings are not "
     "published, and ours sometimes stops short of the optimum. The other combinations draw fresh "
-    "demands, since the paper's are not published. Its means have about the same standard error as "
-    "ours, so a difference within about three of our standard errors is sampling noise. The `xmin` "
-    "column comes out only with safety stock held for 16 periods, where Property 4 gives 14."
+    "demands, since the paper's are not published. Its means have about the same standard error "
+    "as ours, so a difference within about three of our standard errors is sampling noise. The "
+    "`xmin` column comes out only with safety stock held for 16 periods; Property 4 gives 14."
 )
 _CURVE_NOTES = (
     "Mean cost of combination 8 at each safety stock. The GA's plan is improved by local search at "

@@ -1,0 +1,52 @@
+import pytest
+
+import simlot
+from simlot.studies.factors import FACTORS
+from tests import oracles
+from tests.cases import one_item
+
+LAW = {1: 0.245, 2: 0.48, 3: 0.255, 4: 0.01, 5: 0.01}
+CASE = one_item([100, 60, 120, 80], LAW, holding=6, backlog=15)
+
+
+def test_kept_and_replanned_costs_are_those_of_the_changed_scenario():
+    plan = simlot.optimize(CASE)
+    (row,) = simlot.sensitivity(CASE, study={"mean": [1]}).rows
+    later = one_item([100, 60, 120, 80], {x + 1: p for x, p in LAW.items()}, holding=6, backlog=15)
+    assert row.kept_cost == pytest.approx(oracles.expected(later, plan.to_dict())["cost"])
+    assert row.replanned_cost == pytest.approx(plan.cost)
+    assert row.regret == pytest.approx(row.kept_cost - plan.cost) and row.regret > 0
+
+
+def test_variance_rows_report_what_was_reached():
+    frame = simlot.sensitivity(CASE, factors=["variance"], jobs=1).to_frame()
+    assert frame.level.tolist() == [-0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.75]
+    assert frame["mean"].tolist() == pytest.approx([2.06] * 7)
+    assert frame.variance.tolist() == pytest.approx((0.6264 * (1 + frame.level)).tolist())
+    assert frame.replanned_cost.is_monotonic_increasing
+    assert frame.regret[3] == pytest.approx(0) and (frame.regret >= 0).all()
+
+
+def test_every_factor_gives_rows_with_no_negative_regret():
+    levels = [[0.5], [2], ["uniform"], [-1], [0.9], [False], [0.2], [-0.75, 0.75]]
+    found = simlot.sensitivity(CASE, study=dict(zip(FACTORS, levels, strict=True)), jobs=1)
+    assert len(found.rows) == 9 and all(row.regret >= 0 for row in found.rows)
+    by_factor = {row.factor: row for row in found.rows}
+    assert by_factor["variance_at_ratio"].backlog_ratio == 2
+    assert by_factor["correlation"].kept_cost > found.cost
+    assert by_factor["correlation"].standard_error > 0
+    assert by_factor["assumed_variance"].replanned_cost == pytest.approx(found.cost)
+
+
+@pytest.mark.parametrize(
+    ("study", "message"),
+    [
+        ({"varience": [0]}, "did you mean 'variance'"),
+        ({"variance": [-2]}, "variance: -2 is too small"),
+        ({"shape": ["gama"]}, "did you mean 'gamma'"),
+        ({"mean": 1}, "mean: give a list"),
+    ],
+)
+def test_a_wrong_study_is_refused(study, message):
+    with pytest.raises(simlot.InputError, match=message):
+        simlot.sensitivity(CASE, study=study)
