@@ -53,7 +53,8 @@ def _largest_set(path: Path) -> Iterator[Figure]:
             excess = result["cost"] / best["lower_bound"] - 1
             measured = f"{excess:.3%} above auto's bound in {result['seconds']:.2f} s"
             what = f"partition, intervals of {interval}, {size}"
-            yield Figure(what, measured, "within 1.5%", excess <= 0.015)
+            # The paper claims its 1.5% for its own costs, whose order cycles are short.
+            yield Figure(what, measured, *(("within 1.5%", excess <= 0.015) if dearer == 1 else ()))
 
 
 def _many_retailers(path: Path) -> Iterator[Figure]:

@@ -31,6 +31,7 @@ class Replies:
         self.network, self.best = network, start
         self._cost = network.cost(start)
         self.suggested: np.ndarray | None = None
+        self._least_bought = np.cumsum(network.upstream(network.just_in_time).demand, axis=1)
         self._work = 0
         self._premiums: dict[bytes, np.ndarray] = {}
         tables = network.demand, network.onward, network.last_departure, network.receipts
@@ -50,20 +51,18 @@ class Replies:
         network = self.network
         prices = network.prices(opened)
         before = np.isinf(prices)
-        # Stock that is used before the first delivery is worth at least what that one charges.
-        dearest = np.where(before, -np.inf, prices).max(axis=1, keepdims=True)
-        prices = np.minimum(prices, np.where(dearest > -np.inf, dearest, 0.0))
+        prices, stocked = _with_stock(network, prices, opened, self._least_bought)
         if self.suggested is not None:
             serving = self._among(self.suggested, self._unit(prices))
             yield self._completed(np.where(serving < 0, network.latest, serving), opened)
         serving = self._serving(prices)
         yield (flows := self._completed(serving, opened))
 
-        if (early := self._short(serving, before)).any() and network.receipts.any():
-            prices = prices + before * self._premium(prices, before, early)
+        if network.receipts.any() and (short := self._short(serving, stocked)).any():
+            prices = prices + stocked * self._premium(prices, stocked, short)
             serving = self._serving(prices)
             yield (flows := self._completed(serving, opened))
-            early = self._short(serving, before)
+        early = self._short(serving, before)
         if flows is not None and not early.any():
             return
 
@@ -98,25 +97,24 @@ class Replies:
         lots = restocked(self.network.upstream(shipped), opened)
         return None if lots is None else Flows(lots, shipped)
 
-    def _short(self, serving: np.ndarray, before: np.ndarray) -> np.ndarray:
-        """[item, 1]: whether these shipments need a purchase in the periods `before`."""
+    def _short(self, serving: np.ndarray, during: np.ndarray) -> np.ndarray:
+        """[item, 1]: whether these shipments need a purchase for any of those periods."""
         upstream = self.network.upstream(self.network.shipments(serving))
-        return (upstream.demand * before).any(axis=1, keepdims=True)
+        return (upstream.demand * during).any(axis=1, keepdims=True)
 
-    def _premium(self, prices: np.ndarray, before: np.ndarray, early: np.ndarray) -> np.ndarray:
-        """[item, 1]: about the least surcharge that makes stock last until the first delivery."""
+    def _premium(self, prices: np.ndarray, stocked: np.ndarray, scarce: np.ndarray) -> np.ndarray:
+        """[item, 1]: about the least surcharge that makes stock last until the next delivery."""
         network = self.network
-        scarce = early & ~self._short(network.latest, before)
         # Later deliveries hardly bear on it, and most moves change only those.
-        key = prices[:, : 2 * before.sum(axis=1).max() + 4].tobytes() + scarce.tobytes()
+        key = prices[:, : 2 * np.nonzero(stocked)[1].max() + 6].tobytes() + scarce.tobytes()
         if key not in self._premiums:
             trips = np.where(network.order_cost < np.inf, network.order_cost, 0.0).mean(axis=1)
             usual = np.bincount(network.item, network.demand.mean(axis=1))
             saving = np.bincount(network.item, trips[network.retailer]) / usual
             low, high = np.zeros(scarce.shape), 4 * saving[:, None] * scarce
-            for _ in range(_HALVINGS if scarce.any() else 0):
+            for _ in range(_HALVINGS):
                 middle = (low + high) / 2
-                short = self._short(self._serving(prices + before * middle), before)
+                short = self._short(self._serving(prices + stocked * middle), stocked)
                 low, high = np.where(short, middle, low), np.where(short, high, middle)
             self._premiums[key] = high
         return self._premiums[key]
@@ -137,6 +135,31 @@ def restocked(upstream: Problem, opened: np.ndarray) -> Lots | None:
     if upstream.has_limits:
         return fill(upstream, wished) or fill(upstream, NO_LOTS)
     return wished if upstream.allows(wished) else None
+
+
+def _with_stock(
+    network: Network, prices: np.ndarray, opened: np.ndarray, least_bought: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """[item, period]: the prices, and whether receipts can last until the next delivery.
+
+    Where they can, using a unit only means buying one more then, so that is its price.
+    """
+    warehouse, periods = network.warehouse, np.arange(network.periods)
+    due = np.zeros(prices.shape, bool)
+    np.logical_or.at(due, warehouse.item, opened[warehouse.lane] & (warehouse.price < np.inf))
+    following = np.minimum.accumulate(np.where(due, periods, len(periods))[:, ::-1], axis=1)[
+        :, ::-1
+    ]
+    later = np.take_along_axis(prices, np.minimum(following, periods[-1]), axis=1)
+    bought = np.pad(least_bought, ((0, 0), (1, 0)))
+    lasting = np.take_along_axis(bought, following, axis=1) == bought[:, :-1]
+    received, delivered = (
+        np.maximum.accumulate(np.where(event, periods, -1), axis=1)
+        for event in (network.receipts > 0, due)
+    )
+    stocked = lasting & (received > delivered)
+    prices = np.where(stocked | np.isinf(prices), later, prices)
+    return np.where(prices < np.inf, prices, 0.0), stocked
 
 
 def _first_leaving(network: Network, ready: np.ndarray) -> np.ndarray:

@@ -101,6 +101,15 @@ def test_the_default_search_and_bound_hold_without_highs(feature, monkeypatch):
     assert hurried.lower_bound <= least + 1e-6 <= hurried.cost + 2e-6
 
 
+@pytest.mark.parametrize(
+    "features", [("speculation", "dear warehouse"), ("stock", "leads"), ("stock", "leads", "today")]
+)
+def test_the_default_proves_a_small_gap_where_highs_would_be_too_slow(features, monkeypatch):
+    monkeypatch.setattr(auto, "MAX_COLUMNS", 0)
+    result = solve(drawn(1, features, items=3, retailers=10, periods=24))
+    assert result.lower_bound <= result.cost <= 1.01 * result.lower_bound
+
+
 @pytest.mark.parametrize("scale", [1e-7, 1e9])
 @pytest.mark.parametrize("features", [(), ("stock",)])
 def test_the_unit_of_money_changes_nothing(scale, features):
