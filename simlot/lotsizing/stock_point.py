@@ -61,7 +61,7 @@ def _solve_all(
     problems: list[Problem], method: str, run: Run, workers: Workers
 ) -> list[Solution | None]:
     sizes = np.array([np.count_nonzero(problem.demand) for problem in problems])
-    efforts, seconds = (sizes / sizes.sum()).tolist(), None
+    efforts, seconds = (run.effort * sizes / sizes.sum()).tolist(), None
     if run.budget.limited:
         remaining = run.budget.remaining
         seconds = max(0.4 * remaining, remaining - _SECONDS_TO_FINISH * sizes.sum())

@@ -25,5 +25,5 @@ def echelon_dp(problem: Problem, budget: Budget) -> Lots | None:
     catalogue = Catalogue(problem, "echelon-dp")
     sequence = np.argsort(-problem.holding.sum(axis=1), kind="stable")
     sets = np.arange(catalogue.lanes).reshape(-1, 1)
-    programme = Echelon(catalogue, sequence, sets, longest_lot(problem))
+    programme = Echelon(catalogue, sequence, sets, longest_lot(problem), problem.order_cost)
     return None if programme.solve(budget) is None else catalogue.lots(list(programme.orders()))

@@ -32,13 +32,18 @@ class Echelon:
     """The programme for these items, in this sequence. Each row of `sets` lists its lanes."""
 
     def __init__(
-        self, catalogue: Catalogue, sequence: np.ndarray, sets: np.ndarray, span: int
+        self,
+        catalogue: Catalogue,
+        sequence: np.ndarray,
+        sets: np.ndarray,
+        span: int,
+        fees: np.ndarray,
     ) -> None:
         problem = catalogue.problem
         self._sequence, self._sets, self._span = sequence, sets, span
         self._demand, self._holding = problem.demand[sequence], problem.holding[sequence]
         self._price = np.ascontiguousarray(catalogue.price[sequence].transpose(2, 1, 0))
-        self._fees = np.ascontiguousarray(problem.order_cost.T)
+        self._fees = np.ascontiguousarray(fees.T)
         # C[i](s, s + w), and the set that orders in s; -1 for none.
         self._cost = np.full((problem.periods + 1, len(sequence), span), np.inf)
         self._set = np.full(self._cost.shape, -1, np.int32)

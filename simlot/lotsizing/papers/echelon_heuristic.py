@@ -1,8 +1,8 @@
 """Lin, Huh and Wan's heuristic for any prices: their programme, with up to k suppliers a period.
 
-The paper gives no detail of its grouping for large problems. Here each item goes with the
-supplier that H1 chose for it, the suppliers are dealt into groups of k, so that the limit no longer
-binds, and each group is planned apart with its own suppliers.
+The paper gives no detail of its grouping for large problems. Here a group is the items that H1
+gives to one supplier. It may buy from that one and from a few others that suit it, and the
+groups are planned in turn, each joining the earlier ones' orders for nothing.
 """
 
 from itertools import combinations
@@ -34,17 +34,19 @@ def echelon_heuristic(
     refuse_past(250 * _STEPS, work(problem.items, 1, problem.periods, span), problem, _METHOD)
     alone = wagner_whitin(problem)
     orders = np.bincount(problem.item[alone.offer], minlength=problem.items)
-    groups, parts, warnings = _groups(problem, span, max_suppliers, budget), [], set()
+    groups, parts, warnings = _groups(catalogue, span, max_suppliers, budget), [], set()
+    fees = problem.order_cost
     for done, (items, lanes) in enumerate(groups):
         report_progress(_METHOD, done / len(groups))
         sequence = items[np.argsort(-orders[items], kind="stable")]
         # The swaps only refine, so they must leave time for the programme itself.
-        sequence = _resequenced(catalogue, sequence, lanes, span, budget.share(0.3))
+        sequence = _resequenced(catalogue, sequence, lanes, span, fees, budget.share(0.3))
         sets = _sets(lanes, min(max_suppliers, len(items)))
-        programme = Echelon(catalogue, sequence, sets, span)
+        programme = Echelon(catalogue, sequence, sets, span, fees)
         cost = programme.solve(budget)
         if cost is not None and cost < np.inf:
             parts.append(catalogue.lots(list(programme.orders())))
+            fees = np.where(problem.deliveries(parts[-1]), 0.0, fees)
             continue
         parts.append(alone.where(np.isin(problem.item[alone.offer], items)))
         cause = "in the time allowed" if cost is None else f"with max_suppliers {max_suppliers}"
@@ -63,17 +65,22 @@ def _sets(lanes: np.ndarray, most: int) -> np.ndarray:
 
 
 def _resequenced(
-    catalogue: Catalogue, sequence: np.ndarray, lanes: np.ndarray, span: int, budget: Budget
+    catalogue: Catalogue,
+    sequence: np.ndarray,
+    lanes: np.ndarray,
+    span: int,
+    fees: np.ndarray,
+    budget: Budget,
 ) -> np.ndarray:
     """Swap each pair of neighbours in turn, if that lowers the cost with one supplier a period."""
     steps = work(len(sequence), len(lanes), catalogue.problem.periods, span)
     swaps = min(len(sequence) - 1, int(10 * _STEPS / steps))
     sets = _sets(lanes, 1)
-    least = Echelon(catalogue, sequence, sets, span).solve(budget) if swaps else None
+    least = Echelon(catalogue, sequence, sets, span, fees).solve(budget) if swaps else None
     for i in range(swaps):
         swapped = sequence.copy()
         swapped[[i, i + 1]] = sequence[[i + 1, i]]
-        cost = Echelon(catalogue, swapped, sets, span).solve(budget)
+        cost = Echelon(catalogue, swapped, sets, span, fees).solve(budget)
         if cost is None or least is None:
             break
         if cost < least * (1 - 1e-12):
@@ -82,9 +89,10 @@ def _resequenced(
 
 
 def _groups(
-    problem: Problem, span: int, most: int, budget: Budget
+    catalogue: Catalogue, span: int, most: int, budget: Budget
 ) -> list[tuple[np.ndarray, np.ndarray]]:
     """Each group's items and lanes."""
+    problem = catalogue.problem
 
     def fits(lanes: int) -> bool:
         sets = sum(comb(lanes, size) for size in range(1, min(most, problem.items, lanes) + 1))
@@ -98,7 +106,14 @@ def _groups(
     home = np.zeros(problem.items, int)
     home[problem.item[lots.offer]] = problem.lane[lots.offer]
     used, size = np.unique(home), 1
-    while size < min(len(used), most) and fits(size + 1):
+    while size < len(used) and fits(size + 1):
         size += 1
-    dealt = np.array_split(used, -(-len(used) // size))
-    return [(np.flatnonzero(np.isin(home, own)), own) for own in dealt]
+    groups = []
+    # The rest of a group's suppliers are those that quote its items least, on the whole.
+    price = catalogue.price.min(axis=2)[:, used]
+    ranks = price.argsort(axis=1).argsort(axis=1)
+    for own in used:
+        items = np.flatnonzero(home == own)
+        merit = np.where(used == own, np.inf, (0.5 ** ranks[items]).sum(axis=0))
+        groups.append((items, np.sort(used[np.argsort(-merit, kind="stable")[:size]])))
+    return groups

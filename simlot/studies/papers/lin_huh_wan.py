@@ -9,7 +9,13 @@ from simlot.lotsizing.papers.instances import draw_scenario
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
 from simlot.runtime.progress import report_progress
-from simlot.studies.papers.supplier_trials import averaged, example, percent_above, planned
+from simlot.studies.papers.supplier_trials import (
+    averaged,
+    example,
+    percent_above,
+    planned,
+    reference,
+)
 from simlot.studies.papers.table import Table
 
 _ECHELON = "echelon-heuristic"
@@ -29,7 +35,7 @@ def reproduce(quick: bool, seed: int) -> list[Table]:
         trials.by_order_cost(
             (5, 5, 10) if quick else (10, 10, 10), (1, 16) if quick else (1, 2, 4, 8, 16)
         ),
-        trials.large([(20, 20, 100)] if quick else large, 2 if quick else 4),
+        trials.large([(12, 12, 30)] if quick else large, 2 if quick else 3),
     ]
 
 
@@ -63,7 +69,7 @@ class _Trials:
         rows = []
         for size in sizes:
             scenarios = self._draw(size)
-            best = [planned(scenario, "auto").cost for scenario in scenarios]
+            best = [reference(scenario).cost for scenario in scenarios]
             for k in range(1, 6):
                 own = [
                     planned(each, _ECHELON, max_suppliers=k, improve=False) for each in scenarios
@@ -90,9 +96,9 @@ class _Trials:
             "Lin, Huh and Wan, Table 2: % above the best plan, with k = 3",
             pd.DataFrame(rows),
             self._drawn + "The table's body is not in our copy; its text gives only the greatest "
-            "mean over its 11 sizes. Gaps are to the plan of `auto`, so the true ones are greater "
-            "by at most its proven gap. Our improvement phase moves stock to existing orders "
-            "until nothing is saved, and may gain more than the paper's, for H1 too.",
+            "mean over its 11 sizes. Gaps are to a short run of `auto`, so the true ones are "
+            "greater by at most its proven gap. Our improvement phase moves stock to existing "
+            "orders until nothing is saved, and may gain more than the paper's, for H1 too.",
         )
 
     def by_order_cost(self, size: Size, factors: Sequence[int]) -> Table:
@@ -141,10 +147,9 @@ class _Trials:
             "Lin, Huh and Wan, Table 3: % above Basnet and Leung's H1 on large problems",
             pd.DataFrame(rows),
             f"Means of {count} instances, where the paper has 20; negative is cheaper than H1. The "
-            "paper does not say how it forms its groups. Ours follow H1's choice of suppliers, "
-            "and no order serves two groups before the improvement phase. The saving can fall "
-            "well short of the paper's: our H1 is itself within about 1 to 2% of the plan of "
-            "`auto` at these sizes, which leaves less to save.",
+            "paper does not say how it forms its groups; ours follow H1's choice of suppliers. "
+            "The saving can fall short of the paper's for that reason, and because our H1 with "
+            "its improvement phase is often within 1 to 2% of `auto`, which leaves less to save.",
         )
 
 
@@ -157,7 +162,7 @@ def _heuristics(scenarios: Sequence[Scenario]) -> dict[str, list[Result]]:
 
 
 def _gaps(scenarios: Sequence[Scenario]) -> dict[str, object]:
-    best = [planned(scenario, "auto") for scenario in scenarios]
+    best = [reference(scenario) for scenario in scenarios]
     row: dict[str, object] = {}
     for name, results in _heuristics(scenarios).items():
         row |= averaged(name, percent_above(results, [result.cost for result in best]))
