@@ -14,9 +14,11 @@ from simlot.model.errors import MethodError
 from simlot.runtime.budget import Budget
 
 # HiGHS needs a kilobyte or two for each arc, and several for each possible order.
-MAX_ARCS = 1_500_000
+MAX_ARCS = 4_000_000
 MAX_ORDERS = 600_000
 _FLOW_ARCS = 300_000
+# Building the model cannot be interrupted, so it is not begun without time to finish.
+_SECONDS_AN_ARC = 1.5e-6
 
 
 def solve_mip(
@@ -35,7 +37,8 @@ def solve_mip(
         )
     if start is None and (start := first_plan(problem, budget)) is None:
         return None
-    if budget.expired:
+    size = len(arcs.cost) if arcs else min(_FLOW_ARCS, 10 * problem.price.size)
+    if budget.remaining <= _SECONDS_AN_ARC * size:
         return Solution(start)
     if arcs is not None:
         return solve_facility(problem, arcs, start, budget, steps)

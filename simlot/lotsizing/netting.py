@@ -1,8 +1,4 @@
-"""From a scenario to its arrays, and from lots back to a priced result.
-
-Opening stock and open orders are netted from demand. Demand that nothing released today can reach
-moves to the item's first period that can be reached, past the horizon if need be.
-"""
+"""From a scenario to its arrays, and from lots back to a priced result."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.nominal import nominal_result
-from simlot.lotsizing.problem import ROUNDING, Problem, Solution, net_of, rounded_up
+from simlot.lotsizing.problem import Problem, Solution, rounded_up
+from simlot.lotsizing.requirements import requirements
 from simlot.model.errors import InputError
 from simlot.model.limits import MAX_CELLS
 from simlot.model.parties import Offer
 from simlot.model.plan import Order, Plan, Result
 from simlot.model.scenario import Scenario
-
-_LISTED = 5
 
 
 class _Route(NamedTuple):
@@ -88,7 +83,7 @@ def net(scenario: Scenario) -> Netted:
     first_due = np.full(len(scenario.items), MAX_CELLS)
     np.minimum.at(first_due, item, earliest)
     first_due[first_due == MAX_CELLS] = 0
-    demand, late, warnings = _requirements(scenario, first_due)
+    demand, late, warnings = requirements(scenario, first_due)
     periods = demand.shape[1]
     if len(routes) * periods > 2 * MAX_CELLS:
         raise InputError(
@@ -183,49 +178,3 @@ def _holding(scenario: Scenario, periods: int) -> tuple[np.ndarray, np.ndarray]:
     tail = holding[:, -1] * max(0, charged - periods)
     holding[:, max(0, charged) :] = 0.0
     return holding, tail
-
-
-def _requirements(
-    scenario: Scenario, first_due: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
-    """Net demand, each item's late quantity, and warnings of unavoidable shortages."""
-    horizon, items = scenario.periods, scenario.items
-    demand = np.zeros((len(items), max(horizon, first_due.max() + 1)))
-    demand[:, :horizon] = [item.demand for item in items.values()]
-    late = np.zeros(len(items))
-    opening = np.array([item.opening_stock for item in items.values()])
-    if not (scenario.open_orders or opening.any() or first_due.any()):
-        return demand, late, ()
-
-    receipts = np.zeros(demand.shape)
-    receipts[:, 0] = np.maximum(opening, 0)
-    demand[:, 0] += np.maximum(-opening, 0)
-    index = {name: position for position, name in enumerate(items)}
-    for order in scenario.open_orders:
-        arrival = order.release + scenario.open_order_law(order).nominal - scenario.first_period
-        if arrival < demand.shape[1]:
-            receipts[index[order.item], arrival] += order.quantity
-
-    warnings = []
-    for name, i in index.items() if first_due.any() else ():
-        first = int(first_due[i])
-        needed = np.cumsum(demand[i, :first]) * (1 - ROUNDING)
-        if len(short := np.flatnonzero(needed > np.cumsum(receipts[i, :first]))):
-            missing = demand[i, :first].sum() - receipts[i, : first + 1].sum()
-            late[i] = missing if missing > ROUNDING * needed[-1] else 0.0
-            warnings.append(_shortage(scenario, name, int(short[0]), first, late[i]))
-    if len(warnings) > _LISTED + 1:
-        warnings[_LISTED:] = [f"{len(warnings) - _LISTED:,} more items run short in the same way."]
-    demand = net_of(demand, receipts, first_due)
-    periods = max(horizon, np.flatnonzero(demand.any(axis=0)).max(initial=0) + 1)
-    return np.ascontiguousarray(demand[:, :periods]), late, tuple(warnings)
-
-
-def _shortage(scenario: Scenario, name: str, short: int, first: int, late: float) -> str:
-    since, until = (scenario.label(scenario.first_period + t) for t in (short, first))
-    outcome = (
-        f"{late:g} units are ordered at once and marked late"
-        if late
-        else "open orders clear the shortage by then"
-    )
-    return f"{name!r} runs short in {since}, and no new order can arrive before {until}: {outcome}."

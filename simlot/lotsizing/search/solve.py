@@ -97,7 +97,7 @@ def _close_gap(
     if best.stops(budget):
         return
     seconds = budget.remaining if budget.limited else _UNLIMITED_SECONDS * effort
-    most = int(min(_ARCS_A_SECOND * seconds, MAX_ARCS / 3))
+    most = int(min(_ARCS_A_SECOND * seconds, MAX_ARCS / 8))
 
     def steps(size: int) -> float:
         return math.inf if budget.limited else 30 + effort * (_HIGHS_ARC_STEPS / size) ** 2
@@ -106,7 +106,7 @@ def _close_gap(
         # Each possible order brings a few arcs.
         if (size := 6 * hardness(problem) * int(np.isfinite(problem.price).sum())) <= most:
             best.take(solve_mip(problem, budget, start=best.lots, steps=steps(size)))
-    elif lagrangian and (arcs := arcs_of(problem, min(20 * most, MAX_ARCS))):
+    elif lagrangian and (arcs := arcs_of(problem, min(20 * most, MAX_ARCS // 4))):
         prices = Lagrangian(problem, arcs, lagrangian.prices)
         arcs = arcs.where(prices.penalties() <= best.cost * (1 + 1e-9) - prices.bound)
         if (size := len(arcs.cost)) <= most:

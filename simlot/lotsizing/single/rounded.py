@@ -13,8 +13,8 @@ import numpy as np
 
 from simlot.lotsizing.problem import ROUNDING, Lots, Problem, rounded_up
 
-# About a tenth of a second; the other methods take over from there.
-_MOST_STEPS = 60_000
+# About half a second; the other methods take over from there.
+_MOST_STEPS = 400_000
 
 
 def rounded_lots(problem: Problem) -> Lots | None:

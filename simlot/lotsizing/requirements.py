@@ -1,0 +1,58 @@
+"""What is left to order once opening stock and open orders are counted.
+
+Demand that nothing released today can reach moves to the item's first period that can be reached,
+past the horizon if need be.
+"""
+
+import numpy as np
+
+from simlot.lotsizing.problem import ROUNDING, net_of
+from simlot.model.scenario import Scenario
+
+_LISTED = 5
+
+
+def requirements(
+    scenario: Scenario, first_due: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
+    """Net demand, each item's late quantity, and warnings of unavoidable shortages."""
+    horizon, items = scenario.periods, scenario.items
+    demand = np.zeros((len(items), max(horizon, first_due.max() + 1)))
+    demand[:, :horizon] = [item.demand for item in items.values()]
+    late = np.zeros(len(items))
+    opening = np.array([item.opening_stock for item in items.values()])
+    if not (scenario.open_orders or opening.any() or first_due.any()):
+        return demand, late, ()
+
+    receipts = np.zeros(demand.shape)
+    receipts[:, 0] = np.maximum(opening, 0)
+    demand[:, 0] += np.maximum(-opening, 0)
+    index = {name: position for position, name in enumerate(items)}
+    for order in scenario.open_orders:
+        arrival = order.release + scenario.open_order_law(order).nominal - scenario.first_period
+        if arrival < demand.shape[1]:
+            receipts[index[order.item], arrival] += order.quantity
+
+    warnings = []
+    for name, i in index.items() if first_due.any() else ():
+        first = int(first_due[i])
+        needed = np.cumsum(demand[i, :first]) * (1 - ROUNDING)
+        if len(short := np.flatnonzero(needed > np.cumsum(receipts[i, :first]))):
+            missing = demand[i, :first].sum() - receipts[i, : first + 1].sum()
+            late[i] = missing if missing > ROUNDING * needed[-1] else 0.0
+            warnings.append(_shortage(scenario, name, int(short[0]), first, late[i]))
+    if len(warnings) > _LISTED + 1:
+        warnings[_LISTED:] = [f"{len(warnings) - _LISTED:,} more items run short in the same way."]
+    demand = net_of(demand, receipts, first_due)
+    periods = max(horizon, np.flatnonzero(demand.any(axis=0)).max(initial=0) + 1)
+    return np.ascontiguousarray(demand[:, :periods]), late, tuple(warnings)
+
+
+def _shortage(scenario: Scenario, name: str, short: int, first: int, late: float) -> str:
+    since, until = (scenario.label(scenario.first_period + t) for t in (short, first))
+    outcome = (
+        f"{late:g} units are ordered at once and marked late"
+        if late
+        else "open orders clear the shortage by then"
+    )
+    return f"{name!r} runs short in {since}, and no new order can arrive before {until}: {outcome}."
