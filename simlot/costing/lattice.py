@@ -46,8 +46,28 @@ def arrival_chance(cdf: np.ndarray, law: int, age: int) -> float:
 
 
 @compiled
+def windows(start: np.ndarray, stop: np.ndarray, first: int, end: int) -> np.ndarray:
+    """For periods `first` to `end`: the lines before column 0 have stopped, and those from column 1
+    on have not started. Lines come roughly in order of time, so a long horizon has few between.
+    """
+    found = np.empty((end - first, 2), np.int64)
+    low, high = 0, len(start)
+    for t in range(first, end):
+        while low < len(start) and stop[low] <= t:
+            low += 1
+        found[t - first, 0] = low
+    for t in range(end - 1, first - 1, -1):
+        while high > 0 and start[high - 1] > t:
+            high -= 1
+        found[t - first, 1] = high
+    return found
+
+
+@compiled
 def in_flight(
     period: int,
+    low: int,
+    high: int,
     units: np.ndarray,
     release: np.ndarray,
     law: np.ndarray,
@@ -55,13 +75,13 @@ def in_flight(
     sizes: np.ndarray,
     chances: np.ndarray,
 ) -> tuple[int, int, int, float]:
-    """List the orders that may have arrived in `sizes` and `chances`.
+    """List those of lines `low` to `high` that may have arrived in `sizes` and `chances`.
 
     Returns their count, the units surely arrived, and the units in flight: all, and expected.
     """
     count = arrived = total = 0
     expected = 0.0
-    for line in range(len(units)):
+    for line in range(low, high):
         chance = arrival_chance(cdf, law[line], period - release[line])
         if chance >= 1:
             arrived += units[line]
@@ -131,12 +151,22 @@ def expect_periods(
     """
     sizes, chances = np.empty(len(units), np.int64), np.empty(len(units))
     old, new = np.empty(1024), np.empty(1024)
-    work = 0
+    landed = np.empty(len(units), np.int64)
+    for line in range(len(units)):
+        landed[line] = release[line] + cdf.shape[1] - 1
+    window = windows(release, landed, start, stop)
+    work, behind, passed = 8 * len(units), 0, 0
     for t in range(start, stop):
-        count, arrived, total, expected = in_flight(t, units, release, law, cdf, sizes, chances)
-        level = need[t] - arrived
+        low, high = window[t - start, 0], window[t - start, 1]
+        for line in range(passed, low):
+            behind += units[line]
+        passed = low
+        count, arrived, total, expected = in_flight(
+            t, low, high, units, release, law, cdf, sizes, chances
+        )
+        level = need[t] - behind - arrived
         earlier = level - demand[t]
-        work += 60 + 8 * len(units)
+        work += 60 + 8 * (high - low)
         if level <= 0:
             short = short_earlier = 0.0
         elif earlier >= total:

@@ -28,7 +28,7 @@ def suggest(word: object, choices: Iterable[str]) -> str:
         return f"did you mean {nearest[0]!r}?"
     if not names:
         return "there is none to choose from"
-    return "choose from " + ", ".join(names[:15]) + (", ..." if len(names) > 15 else "")
+    return "choose from " + " ".join(", ".join(names[:15]).split()) + ", ..." * (len(names) > 15)
 
 
 def shown(value: object) -> str:

@@ -88,7 +88,7 @@ def study_sensitivity(
         shared = case.backlog_ratio is not None
         batches.setdefault(("ratio", case.backlog_ratio) if shared else number, []).append(case)
     count = sum(map(len, batches.values()))
-    team = workers.if_worth(min(count * request.seconds, 2 * budget.remaining))
+    team = workers.if_worth(min(count * request.seconds, budget.remaining))
     each = 0.8 * budget.remaining * min(team.count, len(batches)) / count
     tasks = [_Task(own, plan, request, each * len(own), budget) for own in batches.values()]
     rows = [row for found in team.map(_rows, tasks, "Testing sensitivity") for row in found]

@@ -136,7 +136,7 @@ def _solve(groups: list[Group], budget: Budget, workers: Workers) -> Iterator[_O
         load += group.request.seconds
     total = sum(group.request.seconds for group in groups)
     quick = all(group.request.method in ("mean", "newsboy", "xmin", "xmax") for group in groups)
-    team = workers.if_worth(min(len(groups) / 200 if quick else total, 2 * budget.remaining))
+    team = workers.if_worth(min(len(groups) / 200 if quick else total, budget.remaining))
     lanes = min(team.count, len(batches)) if len(batches) > 1 else 1
     # With few batches the last round leaves cores idle, and each batch gets less of the limit.
     busy = len(batches) / math.ceil(len(batches) / lanes) if batches else 1

@@ -18,6 +18,7 @@ from simlot.costing.lattice import (
     distribution,
     expect_periods,
     in_flight,
+    windows,
 )
 from simlot.runtime.compiled import compiled
 
@@ -201,9 +202,19 @@ def _price_item(grid: Grid, release: np.ndarray, item: int, change: np.ndarray) 
     own, cdf = _line_releases(grid, release, item), grid.cdf
     sizes, chances = np.empty(len(units), np.int64), np.empty(len(units))
     old, new, loss = np.empty(1024), np.empty(1024), np.empty(1024)
-    work = 0
-    for t in range(grid.need.shape[1]):
-        count, arrived, total, _ = in_flight(t, units, own, law_of, cdf, sizes, chances)
+    opens, closes = np.empty(len(units), np.int64), np.empty(len(units), np.int64)
+    for line, shipment in enumerate(shipment_of):
+        opens[line] = grid.earliest[shipment] + grid.shortest[shipment]
+        closes[line] = grid.latest[shipment] + grid.longest[shipment]
+    periods = grid.need.shape[1]
+    window = windows(opens, closes, periods - periods, periods)
+    work = behind = passed = 0
+    for t in range(periods):
+        low, high = window[t, 0], window[t, 1]
+        for line in range(passed, low):
+            behind += units[line]
+        passed = low
+        count, arrived, total, _ = in_flight(t, low, high, units, own, law_of, cdf, sizes, chances)
         if total + 2 > len(loss):
             old, new, loss = np.empty(2 * total), np.empty(2 * total), np.empty(2 * total)
         masses = distribution(sizes, chances, count, total, old, new)
@@ -211,16 +222,13 @@ def _price_item(grid: Grid, release: np.ndarray, item: int, change: np.ndarray) 
         for level in range(total + 1):
             below += masses[level]
             loss[level + 1] = loss[level] + below
-        work += count * (total // 2 + 60) + 6 * total + 20 * len(units)
-        level, holding = int(grid.need[item, t]) - arrived, grid.holding_rate[item, t]
+        work += count * (total // 2 + 60) + 6 * total + 20 * (high - low)
+        level, holding = int(grid.need[item, t]) - behind - arrived, grid.holding_rate[item, t]
         unmet_rate, demand = grid.unmet_rate[item], int(grid.demand[item, t])
-        for line in range(len(units)):
+        for line in range(low, high):
             shipment, size = shipment_of[line], units[line]
             first, last = grid.earliest[shipment], grid.latest[shipment]
-            if (
-                size == 0
-                or not first + grid.shortest[shipment] <= t < last + grid.longest[shipment]
-            ):
+            if size == 0 or not opens[line] <= t < closes[line]:
                 continue
             chance = arrival_chance(cdf, law_of[line], t - own[line])
             relief = _relief(loss, total, level, size, chance)

@@ -193,7 +193,7 @@ _VARIANCE_NOTES = (
     "Change in cost against the reference law (mean 2.06, variance 0.6264), at demand 100 and "
     "holding cost 6. `replanned`: the variance changes and the plan is made for it. `kept`: it "
     "changes and the plan stays. `misjudged`: the plan is made for the changed variance, but the "
-    "reference law holds. The paper prints no values and does not say how it changed the laws; ours "
-    "are stretched about their mean. It advises overestimating the variance, which is right where "
-    "`misjudged` is smaller at a positive change than at the same negative one."
+    "reference law holds. The paper prints no values and does not say how it changed the laws; "
+    "ours are stretched about their mean. It advises overestimating the variance, which is right "
+    "where `misjudged` is smaller at a positive change than at the same negative one."
 )
