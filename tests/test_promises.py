@@ -1,0 +1,92 @@
+"""Programs keep working: whatever offered.txt lists is still offered, and nothing is unlisted."""
+
+import inspect
+from pathlib import Path
+
+import pytest
+import typer.main
+
+import simlot
+from simlot.cli import app
+from simlot.lotsizing.solve import METHODS as LOT_METHODS
+from simlot.timing.group import METHODS as TIMING_METHODS
+from tests.cases import one_item
+
+PROMISED = Path(__file__).with_name("offered.txt")
+# Keys under these are users' own names.
+BY_NAME = {
+    "safety_stock",
+    "failed",
+    "suppliers",
+    "lead_time",
+    "skipped",
+    "skipped_examples",
+    "items",
+}
+
+
+def functions():
+    for name in simlot.__all__:
+        yield f"name {name}"
+        if inspect.isfunction(function := getattr(simlot, name)):
+            for position, each in enumerate(inspect.signature(function).parameters.values()):
+                place = "keyword" if each.kind is each.KEYWORD_ONLY else position
+                default = "" if each.default is each.empty else f" = {each.default!r}"
+                yield f"argument {name} {place} {each.name}{default}"
+
+
+def flags():
+    for name, command in typer.main.get_command(app).commands.items():
+        for parameter in command.params:
+            yield from (f"flag {name} {flag}" for flag in parameter.opts + parameter.secondary_opts)
+    yield from (f"method lotsize {method}" for method in LOT_METHODS)
+    yield from (f"method optimize {method}" for method in TIMING_METHODS)
+
+
+def keys(document, path):
+    if isinstance(document, list | tuple):
+        for entry in document:
+            yield from keys(entry, path + "[]")
+    elif isinstance(document, dict):
+        for key, value in document.items():
+            place = f"{path}.{'NAME' if path.rpartition('.')[2] in BY_NAME else key}"
+            yield f"key {place}"
+            yield from keys(value, place)
+
+
+def documents(scenarios):
+    calendar = {"start": "2027-01-04", "period": "week"}
+    case = one_item([5, 9, 7], {1: 0.5, 2: 0.5}, calendar=calendar, earliest_release=0)
+    result = simlot.optimize(case)
+    found = {
+        "optimize": result,
+        "simulate": simlot.simulate(case, result, result, runs=2),
+        "sensitivity": simlot.sensitivity(case, result, study={"mean": [1]}),
+        "run": simlot.run(case, jobs=1),
+        "fit": simlot.fit(scenarios / "tutorial" / "purchases.csv"),
+    }
+    for name, each in found.items():
+        yield from keys(each.to_dict(), name)
+    attributes = {
+        "optimize": "to_frame",
+        "simulate": "plans differences to_frame stock service trace",
+        "sensitivity": "rows to_frame",
+        "run": "result rules savings simulation confirmation sensitivity orders comparison erp "
+        "suppliers plot html write",
+        "fit": "to_frame summary",
+    }
+    for name, names in attributes.items():
+        yield from (f"attribute {name} {e}" for e in names.split() if hasattr(found[name], e))
+
+
+@pytest.fixture(scope="module")
+def offered(scenarios):
+    return {*functions(), *flags(), *documents(scenarios)}
+
+
+def test_nothing_once_offered_is_gone(offered):
+    assert sorted(set(PROMISED.read_text().splitlines()) - offered) == []
+
+
+def test_whatever_is_new_is_listed(offered):
+    assert sorted(offered - set(PROMISED.read_text().splitlines())) == []
