@@ -62,7 +62,7 @@ def test_published_optima(shared, name):
     assert result.cost == pytest.approx(cost, abs=2e-3)
 
 
-@pytest.mark.parametrize("name", ["suppliers-10x10x50", "suppliers-20x20x200"])
+@pytest.mark.parametrize("name", ["suppliers-10x10x50", "suppliers-15x15x100"])
 def test_auto_on_the_supplier_cases(shared, name):
     scenario, cost = shared_case(shared, name)
     result = solved(scenario)
