@@ -2,9 +2,11 @@
 
 import numbers
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
+from pydantic.fields import FieldInfo
 
 from simlot.model.errors import InputError, shown, suggest
 from simlot.model.limits import FORMAT, MAX_NUMBER, MAX_PERIODS
@@ -116,11 +118,17 @@ class Record(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         if isinstance(data, Mapping):
-            known = cls.model_fields
+            known = _fields(cls)
             for key in data:
                 if key not in known:
                     raise ValueError(f"unknown key {shown(key)}; {suggest(key, known)}")
         return data
+
+
+@cache
+def _fields(record: type[Record]) -> dict[str, FieldInfo]:
+    """`model_fields` is slow for something that each of a plan's orders asks."""
+    return record.model_fields
 
 
 def explained(error: ValidationError) -> InputError:
@@ -148,7 +156,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) < MAX_NUMBER else value
     if isinstance(value, Record):
-        fields = type(value).model_fields
+        fields = _fields(type(value))
         return {key: plain(entry) for key, entry in value if entry != fields[key].default}
     if isinstance(value, Mapping):
         return {key: plain(entry) for key, entry in value.items()}

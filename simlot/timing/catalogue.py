@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from simlot.costing.cautions import cost_cautions, horizon_cautions, listed
 from simlot.model.errors import MethodError, SimlotError, shown, suggest
 from simlot.model.groups import independent_groups
@@ -19,7 +21,7 @@ from simlot.timing.group import METHODS, GroupPlans, Request, plan_group
 
 # The searches' effort, in seconds of a typical core: for a scenario, and the least for a group.
 FULL_EFFORT = 12.0
-_LEAST_EFFORT = 0.04
+_LEAST_EFFORT = 0.025
 _BATCH_SECONDS = 0.4
 
 
@@ -113,15 +115,28 @@ def _groups(scenario: Scenario, lots: Plan | None, request: Request) -> list[Gro
     for order in lots.orders if lots else ():
         orders[order.item].append(order)
     groups = []
-    for items in members:
-        share = request.seconds * len(items) / len(scenario.items)
+    for items, seconds in zip(members, _efforts(scenario, members, request.seconds), strict=True):
         own = lots and Plan(
             orders=tuple(order for item in items for order in orders[item]),
             safety_stock={item: lots.safety_stock.get(item, 0.0) for item in items},
         )
-        seconds = max(share, _LEAST_EFFORT)
         groups.append(Group(scenario.only(items), own, replace(request, seconds=seconds)))
     return groups
+
+
+def _efforts(scenario: Scenario, members: list[list[str]], seconds: float) -> list[float]:
+    """Half the effort goes by items, and half by the cost of holding their demand: in a catalogue,
+    a few items hold most of what can be saved.
+    """
+    stakes = dict.fromkeys(scenario.items, 1e-12)
+    for _, item, point in scenario.demand_points():
+        stakes[item] += sum(point.demand or ()) * float(np.mean(point.holding_cost))
+    half, total = max(seconds / 2, _LEAST_EFFORT * len(members)), sum(stakes.values())
+    efforts = (
+        half * sum(1 / len(stakes) + stakes[item] / total for item in items) for items in members
+    )
+    # In steps, so that a small change elsewhere leaves a group's plan, and its checkpoint, alone.
+    return [min(seconds, max(_LEAST_EFFORT, 2 ** (round(3 * math.log2(e)) / 3))) for e in efforts]
 
 
 def _solve(groups: list[Group], budget: Budget, workers: Workers) -> Iterator[_Outcome]:

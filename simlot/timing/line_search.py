@@ -1,7 +1,6 @@
 """The least point of a convex function on whole numbers."""
 
 from collections.abc import Callable
-from functools import cache
 
 
 def convex_minimum(function: Callable[[int], float], start: int, most: int) -> tuple[int, float]:
@@ -9,7 +8,10 @@ def convex_minimum(function: Callable[[int], float], start: int, most: int) -> t
 
     It gallops away from `start` and then bisects, so a good start needs only three values.
     """
-    value = cache(function)
+    known: dict[int, float] = {}
+
+    def value(x: int) -> float:
+        return known[x] if x in known else known.setdefault(x, function(x))
 
     def falls_after(x: int) -> bool:
         return x < most and value(x + 1) < value(x) - 1e-13 * abs(value(x))

@@ -53,14 +53,17 @@ PLANNED_LEAD_TIMES: dict[str, Callable[[Lots], np.ndarray]] = {
 RULES = ("mean", "uniform", "newsboy", "xmin", "xmax")
 
 
-def by_rule(rule: str, rough: Objective, fine: Objective, effort: Effort) -> Scored:
-    """The rule's timing, found on the rough objective and finished on the fine one."""
-    lots = rough.lots
-    if rule == "uniform":
-        return _uniform(rough, fine, effort)
-    start = Timing(lots.released(PLANNED_LEAD_TIMES[rule](lots)), np.zeros(len(lots.items)))
-    found = rough.with_best_safety(start)
-    return found if fine is rough else fine.with_best_safety(found.timing)
+def by_rule(rule: str, objective: Objective, effort: Effort) -> Scored:
+    lots = objective.lots
+    planned = PLANNED_LEAD_TIMES.get(rule, _same_by_lane)(lots)
+    found = objective.with_best_safety(Timing(lots.released(planned), np.zeros(len(lots.items))))
+    return _vary_lanes(objective, found, effort, scan=True) if rule == "uniform" else found
+
+
+def finished(rule: str, rough: Timing, objective: Objective, effort: Effort) -> Scored:
+    """A rule's timing from a rough objective, made the best of its kind on a finer one."""
+    found = objective.with_best_safety(rough)
+    return _vary_lanes(objective, found, effort, scan=False) if rule == "uniform" else found
 
 
 def lanes(lots: Lots) -> list[np.ndarray]:
@@ -76,29 +79,20 @@ def lanes(lots: Lots) -> list[np.ndarray]:
     return [np.array(numbers) for numbers in found.values()]
 
 
-def _uniform(rough: Objective, fine: Objective, effort: Effort) -> Scored:
-    lots, all_lanes = rough.lots, lanes(rough.lots)
+def _same_by_lane(lots: Lots) -> np.ndarray:
     planned = lots.nominal.copy()
-    for lane in all_lanes:
+    for lane in lanes(lots):
         planned[lane] = math.ceil(lots.nominal[lane].mean())
-    best = rough.with_best_safety(Timing(lots.released(planned), np.zeros(len(lots.items))))
-    planned, best = _vary_lanes(rough, all_lanes, planned, best, effort, scan=True)
-    if fine is not rough:
-        best = fine.with_best_safety(best.timing)
-        planned, best = _vary_lanes(fine, all_lanes, planned, best, effort, scan=False)
-    return best
+    return planned
 
 
-def _vary_lanes(
-    objective: Objective,
-    all_lanes: list[np.ndarray],
-    planned: np.ndarray,
-    best: Scored,
-    effort: Effort,
-    scan: bool,
-) -> tuple[np.ndarray, Scored]:
+def _vary_lanes(objective: Objective, best: Scored, effort: Effort, scan: bool) -> Scored:
     """One lane at a time: scan its whole range if asked, then step to better neighbours."""
-    lots = objective.lots
+    lots, all_lanes = objective.lots, lanes(objective.lots)
+    planned = lots.due - best.timing.release
+    for lane in all_lanes:
+        # Shipments held back to today show less than their lane's lead time.
+        planned[lane] = planned[lane][~lots.fixed[lane]].max(initial=lots.least_lead[lane].min())
     tried = {best.timing.release.tobytes()}
 
     def attempt(lane: np.ndarray, values: range) -> bool:
@@ -133,4 +127,4 @@ def _vary_lanes(
                 else:
                     stride //= 2
         scan = scan and len(all_lanes) > 1
-    return planned, best
+    return best

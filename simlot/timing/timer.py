@@ -16,7 +16,7 @@ from simlot.timing.exact import Proof, prove
 from simlot.timing.genetic import our_search, papers_search
 from simlot.timing.lots import Lots, Timing
 from simlot.timing.objective import Objective, Scored
-from simlot.timing.rules import RULES, by_rule
+from simlot.timing.rules import RULES, by_rule, finished
 
 # A sample's size in numbers, for each second of effort: to search on, and to choose a finalist.
 _SEARCH_CELLS, _CHOICE_CELLS = 30_000, 300_000
@@ -27,6 +27,7 @@ class Timer:
         self.lots, self.seed, self.effort = Lots(scenario, plan), seed, effort
         self.sampled = bool(scenario.needs_simulation or scenario.retailers)
         self._rules: dict[str, Scored] = {}
+        self._rough_rules: dict[str, Scored] = {}
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -57,25 +58,40 @@ class Timer:
 
     def rule(self, name: str) -> Scored:
         if name not in self._rules:
-            # A rule's answer must not depend on what was asked before it.
-            seconds, budget = max(1.0, 0.3 * self.effort.seconds), self.effort.budget.share(0.5)
-            effort = Effort(seconds, budget, self.effort.meter)
-            self._rules[name] = by_rule(name, self.rough, self.fine, effort)
+            found = self._rough_rule(name)
+            if self.fine is not self.rough:
+                found = finished(name, found.timing, self.fine, self._rule_effort())
+            self._rules[name] = found
         return self._rules[name]
+
+    def _rough_rule(self, name: str) -> Scored:
+        if name not in self._rough_rules:
+            self._rough_rules[name] = by_rule(name, self.rough, self._rule_effort())
+        return self._rough_rules[name]
+
+    def _rule_effort(self) -> Effort:
+        """Its own allowance, so that a rule's answer does not depend on what was asked before."""
+        seconds, budget = max(1.0, 0.3 * self.effort.seconds), self.effort.budget.share(0.5)
+        return Effort(seconds, budget, self.effort.meter)
 
     def ga(self, effort: Effort) -> Scored:
         """Our search. The rules and the lots' own releases are its seeds and its fallbacks."""
-        rules = [self.rule(name) for name in RULES if name == "mean" or not effort.budget.expired]
+        wanted = (name for name in RULES if name == "mean" or not effort.budget.expired)
+        rules = {name: self._rough_rule(name) for name in wanted}
         if effort.budget.expired:
-            return self.least(rules)
+            return self.rule(min(rules, key=lambda name: rules[name].cost))
         given = self._given()
-        seeds = [*(each.timing for each in rules), given.timing]
+        seeds = [*(each.timing for each in rules.values()), given.timing]
         searching = effort.at_least(0.5 * effort.seconds)
         if self.sampled and not self.lots.scenario.retailers:
             exact = our_search(self.analytic, self.analytic, seeds, self.rng, searching.share(0.15))
             seeds.append(self.rough.with_best_safety(exact.timing).timing)
         found = our_search(self.rough, self.fine, seeds, self.rng, searching)
-        return self.least([found, *rules, self.fine.with_best_safety(given.timing)])
+        # Finishing is dear, so only the seeds that the rough objective leaves a chance get it.
+        doubt = math.inf if self.lots.may_merge or self.fine.allowed_unmet else 1.05 * found.cost
+        rivals = [self.rule(name) for name, rough in rules.items() if rough.cost <= doubt]
+        rivals += [self.fine.with_best_safety(given.timing)] if given.cost <= doubt else []
+        return self.least([found, *rivals])
 
     def refined(self, effort: Effort) -> Scored:
         """A search from the lots' own releases alone, for lots that are timed well already."""
