@@ -88,9 +88,9 @@ def _check_lengths(scenario: "Scenario") -> None:
 
 
 def _check_names(scenario: "Scenario") -> None:
-    named = [(f"suppliers.{n}.offers", s.offers) for n, s in scenario.suppliers.items()]
-    sold = [(f"retailers.{n}.items", r.items) for n, r in scenario.retailers.items()]
-    for place, items in (*named, *sold):
+    named = [(f"suppliers.{n}.offers", list(s.offers)) for n, s in scenario.suppliers.items()]
+    named += [(f"retailers.{n}.items", list(r.items)) for n, r in scenario.retailers.items()]
+    for place, items in named:
         for item in items:
             check_item(scenario, place, item)
     for position, order in enumerate(scenario.open_orders, 1):

@@ -62,6 +62,10 @@ class Budget:
         """A budget for one stage: that fraction of what remains."""
         return Budget(self.remaining * fraction if self.limited else None)
 
+    def at_most(self, seconds: float) -> "Budget":
+        """A budget for one task: that long from now, unless this one ends sooner."""
+        return Budget(min(seconds, self.remaining))
+
     def __reduce__(self) -> tuple[object, tuple[float]]:
         """Sent to a worker, a budget keeps its deadline."""
         return _until, (time.time() + self.remaining,)

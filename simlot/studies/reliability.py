@@ -85,7 +85,7 @@ def _only_source(scenario: Scenario, supplier: str, items: list[str]) -> Scenari
 
 
 def _cost_per_unit(task: _Task) -> float | None:
-    scenario, budget = task.scenario, Budget(min(task.seconds, task.budget.remaining))
+    scenario, budget = task.scenario, task.budget.at_most(task.seconds)
     certain = with_laws(scenario, lambda law: Law.certain(law.nominal), retailers=False)
     if certain == scenario:
         return 0.0

@@ -104,7 +104,7 @@ def study_sensitivity(
 
 
 def _rows(task: _Task) -> list[Row]:
-    budget, rows = Budget(min(task.seconds, task.budget.remaining)), []
+    budget, rows = task.budget.at_most(task.seconds), []
     kept, assumed = task.plan, task.cases[0].assumed
     if assumed is not None and not task.budget.expired:
         share = budget.share(1 / (1 + len(task.cases)))

@@ -164,7 +164,7 @@ def _solve(groups: list[Group], budget: Budget, workers: Workers) -> Iterator[_O
 
 
 def _solve_batch(batch: _Batch) -> list[_Outcome]:
-    budget = Budget(min(batch.seconds, batch.budget.remaining))
+    budget = batch.budget.at_most(batch.seconds)
     outcomes = []
     for position, group in enumerate(batch.groups):
         share = group.request.seconds / sum(e.request.seconds for e in batch.groups[position:])
