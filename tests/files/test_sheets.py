@@ -14,6 +14,7 @@ WEEKLY = "setting,value\ncalendar_start,2027-01-04\ncalendar_period,Week\n"
     "demand",
     [
         "Item,W1,W2,W3,Total\nbolt,10,,5,15\nnut,1,2,3,6\nTotal,11,2,8,21\n",
+        "Part Number,Wk 1,Wk 2,Wk 3\nbolt,10,,5\nnut,1,2,3\n",
         "Forecast 2027\n\nSKU;3;2;1\nNUT;3;2;1,0\n;;;\n bolt ;5;0;10\n",
         "period,item,qty\n1,bolt,10\n3,bolt,5\n1,nut,1\n2,nut,2\n3,nut,3\n",
         "period\tbolt\tnut\n1\t10\t1\n2\t0\t2\n3\t5\t3\n",
@@ -36,6 +37,61 @@ def test_dated_demand_is_added_up_by_period(tmp_path, caplog):
     assert (items["bolt"].demand, items["nut"].demand) == ((10, 0, 0), (0, 0, 3))
     assert "added 1 values" in caplog.text
     assert "count as no demand" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("period", "second", "warned"),
+    [
+        ("week", "2027-02-04", "each month's demand falls in one week"),
+        ("workday", "2027-01-11", "each week's demand falls in one workday"),
+        ("week", "2027-01-11", None),
+        ("month", "2027-02-04", None),
+    ],
+)
+def test_a_forecast_coarser_than_the_calendar_is_flagged(tmp_path, caplog, period, second, warned):
+    demand = f"item,2027-01-04,{second}\nbolt,1,2\nnut,3,4\n"
+    simlot.load(folder(tmp_path, demand=demand, settings=WEEKLY.replace("Week", period)))
+    assert warned in caplog.text if warned else "falls in one" not in caplog.text
+
+
+def test_one_item_s_period_12_may_precede_another_s_period_1(tmp_path):
+    items = simlot.load(folder(tmp_path, demand="item,period,qty\nbolt,12,5\nnut,1,2\n")).items
+    assert (items["bolt"].demand[11], items["nut"].demand[0]) == (5, 2)
+
+
+def test_a_planner_s_own_words(tmp_path):
+    tables = {
+        "settings": WEEKLY.replace("Week", "Weekly") + "Today,2027-01-11\n",
+        "offers": "Vendor,Part No,Unit price,Pack size\nacme,bolt,3,50\nacme,nut,1,\n",
+        "open_orders": "Vendor,Material Number,Open Qty,PO Date\nacme,bolt,7,2026-12-28\n",
+    }
+    scenario = simlot.load(folder(tmp_path, **tables))
+    offer, order = scenario.suppliers["acme"].offers["bolt"], scenario.open_orders[0]
+    assert (scenario.calendar.period, scenario.earliest_release) == ("week", 2)
+    assert (offer.price, offer.multiple, order.quantity, order.release) == (3, 50, 7, 0)
+
+
+@pytest.mark.parametrize(
+    ("tables", "warned"),
+    [
+        ({"suppliers": "supplier,lead_time\nacme,2\nbest,\n"}, "no lead time for ['best']"),
+        (
+            {"suppliers": "supplier\nacme\n", "settings": "setting,value\ntoday,1\n"},
+            "no lead time for ['acme']",
+        ),
+        (
+            {
+                "suppliers": "supplier\nacme\nbest\n",
+                "offers": "supplier,item,price\nacme,bolt,2\nacme,nut,\nbest,bolt,\n",
+            },
+            "1 offers have no price, though another for the item has",
+        ),
+        ({"suppliers": "supplier\nacme\n"}, None),
+    ],
+)
+def test_a_blank_that_would_win_orders_is_flagged(tmp_path, caplog, tables, warned):
+    simlot.load(folder(tmp_path, **tables))
+    assert warned in caplog.text if warned else not caplog.text
 
 
 def test_evenly_spaced_dates_give_the_calendar(tmp_path):
@@ -118,6 +174,10 @@ def test_what_is_not_used_is_named(tmp_path, caplog):
         ({"demand": "item,1\nbolts,1\n"}, "did you mean 'bolt'"),
         ({"demand": "item,1,1\nbolt,1,2\n"}, "period 1 has a value already"),
         ({"demand": "item,0,1\nbolt,1,2\n"}, "set first_period"),
+        ({"demand": "item,W51,W52,W1,W2\nbolt,1,2,3,4\n"}, "period 1 follows period 52"),
+        ({"demand": "item,week,qty\nbolt,53,1\nnut,53,1\nbolt,1,2\n"}, "number on from 54"),
+        ({"demand": "month,bolt,nut\n11,1,1\n12,1,1\n1,1,1\n"}, "period 1 follows period 12"),
+        ({"suppliers": "supplier,Lead time (days)\nacme,30\n"}, "counts the scenario's periods"),
         ({"demand": "item,Jan,Feb\nbolt,1,2\n"}, "there are no periods"),
         ({"demand": "item,01/02/2027,01/03/2027\nbolt,1,2\n"}, "--date-order"),
         ({"demand": "item,2027-01-04,2027-01-09\nbolt,1,2\n"}, "not evenly spaced"),

@@ -1,7 +1,7 @@
 """The periods that a scenario's tables cover."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from pydantic import ValidationError
@@ -24,12 +24,20 @@ def inferred_calendar(times: Iterable[When]) -> Document | None:
         calendar = Calendar(start=dates[0], period=period)
         if len(dates) > 1 and all(calendar.date_after(n) == d for n, d in enumerate(dates)):
             return dict(calendar)
-    if len(dates) > 1 and all(28 <= (b - a).days <= 31 for a, b in pairwise(dates)):
+    if spacing_of(dates) == "month":
         # Month ends.
         return {"start": dates[0].replace(day=1), "period": "month"}
     raise InputError(
         "the dates are not evenly spaced; set calendar_start and calendar_period in settings"
     )
+
+
+def spacing_of(dates: Sequence[dt.date]) -> str | None:
+    """`week` or `month`, if each of the sorted dates is one after the last."""
+    gaps = {(b - a).days for a, b in pairwise(dates)}
+    if gaps == {7}:
+        return "week"
+    return "month" if gaps and gaps <= {28, 29, 30, 31} else None
 
 
 class Horizon:

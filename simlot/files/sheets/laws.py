@@ -48,15 +48,17 @@ def read_lead_times(table: Records, directory: Directory, horizon: Horizon) -> N
     for number, part, laws in found.values():
         with naming(f"row {number}"):
             _assign(part, laws, horizon)
-    lacking = [name for name, each in directory.document["suppliers"].items() if _lacks_law(each)]
+    lacking = without_law(directory.document)
     # `fit` writes every supplier in a history. But while one here lacks a law, suspect a typo.
     for number, row in spare if lacking else ():
         with naming(f"row {number}"):
             directory.name("supplier", row["supplier"])
     if spare:
         _leave_out(table, spare)
-    if lacking:
-        log.warning(f"{table.name}: no lead time for {shown(lacking)}, so it is taken as 0")
+
+
+def without_law(document: Document) -> list[str]:
+    return [name for name, supplier in document["suppliers"].items() if _lacks_law(supplier)]
 
 
 def _lacks_law(supplier: Document) -> bool:

@@ -3,9 +3,10 @@
 import datetime as dt
 import logging
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any, NamedTuple
 
-from simlot.files.sheets.horizon import Horizon, inferred_calendar
+from simlot.files.sheets.horizon import Horizon, When, inferred_calendar, spacing_of
 from simlot.files.sheets.layout import COLUMNS, PER_PERIOD, Directory, Document
 from simlot.files.sheets.series import Run, read_runs
 from simlot.files.source import naming
@@ -32,6 +33,7 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
     runs = read_runs(table, "demand", directory)
     if not runs:
         raise InputError("there is no demand; add a row for each item")
+    _check_year_end(runs)
     times = {time for run in runs for time in run.times}
     document = directory.document
     if "calendar" not in document and (calendar := inferred_calendar(times)):
@@ -40,6 +42,7 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
     horizon = Horizon(document)
     lists = _gather(table, runs, directory, horizon)
     horizon.periods = 1 + max(map(horizon.position, times))
+    _warn_of_coarse_dates(table, times, horizon)
     periods = horizon.reserve(len(lists))
     for _, part, field, values in lists:
         part[field] = [values.get(position, 0.0) for position in range(periods)]
@@ -49,6 +52,35 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
             f"{horizon.first + periods - 1} are blank or absent, and count as no demand"
         )
     return horizon
+
+
+def _check_year_end(runs: Iterable[Run]) -> None:
+    """Weeks 51, 52, 1, 2 are no periods' numbers: January would come before December."""
+    listed: dict[tuple[str, ...], list[When]] = {}
+    for run in runs:
+        listed.setdefault(tuple(run.names.values()), []).extend(run.times)
+    for times in listed.values():
+        numbers = [time for time in times if isinstance(time, int)]
+        falls = [(a, b) for a, b in pairwise(numbers) if b < a]
+        if falls in ([(12, 1)], [(52, 1)], [(53, 1)]) and numbers[-1] < numbers[0]:
+            last = falls[0][0]
+            raise InputError(
+                f"period 1 follows period {last}, as at a year's end; give dates, months "
+                f"(2027-01) or weeks (2027-W01), or number on from {last + 1}"
+            )
+
+
+def _warn_of_coarse_dates(table: Records, times: set[When], horizon: Horizon) -> None:
+    """A monthly forecast on a weekly calendar would otherwise pass for lumpy demand."""
+    dates = sorted(time for time in times if isinstance(time, dt.date))
+    if horizon.calendar is None or len(dates) < 2:
+        return
+    spacing, period = spacing_of(dates), horizon.calendar.period
+    if (spacing == "month" and period != "month") or (spacing == "week" and "day" in period):
+        log.warning(
+            f"{table.name}: the dates are a {spacing} apart, so each {spacing}'s demand falls in "
+            f"one {period}; to spread it, give it by {period}, or set calendar_period to {spacing}"
+        )
 
 
 def read_by_period(table: Records, directory: Directory, horizon: Horizon) -> None:

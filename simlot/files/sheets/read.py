@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from simlot.files.sheets.laws import law_cell, read_lead_times
+from simlot.files.sheets.laws import law_cell, read_lead_times, without_law
 from simlot.files.sheets.layout import COLUMNS, PARTS, SETTINGS, Directory, Document
 from simlot.files.sheets.lists import read_by_period, read_demand
 from simlot.files.source import naming
@@ -16,14 +16,15 @@ from simlot.model.errors import InputError, shown, suggest
 log = logging.getLogger("simlot")
 
 REQUIRED = ("items", "demand", "suppliers")
+_PERIODS = {"daily": "day", "weekly": "week", "monthly": "month"}
 
 
 def document_from(tables: Mapping[str, Records]) -> Document:
     for name in REQUIRED:
         if name not in tables:
             raise InputError(
-                f"there is no {name} table; add a sheet named {name}, or {name}.csv in a folder "
-                "(simlot init writes an example of either)"
+                f"there is no {name} table; name its sheet {name}, or its file in a folder "
+                f"{name}.csv (simlot init writes an example of either)"
             )
     document: Document = {}
 
@@ -44,6 +45,7 @@ def document_from(tables: Mapping[str, Records]) -> Document:
     read("by_period", read_by_period, directory, horizon)
     read("lead_times", read_lead_times, directory, horizon)
     read("open_orders", _read_open_orders, directory)
+    _warn_of_blanks(document, has_laws="lead_times" in tables)
     return document
 
 
@@ -51,6 +53,7 @@ def _read_settings(table: Records, document: Document) -> None:
     table.require("value")
     table.leave_out(table.others)
     known = {heading_key(setting): setting for setting in SETTINGS}
+    known["today"] = "earliest_release"
     cells = {}
     for number, row in table.read({"setting": name_of, "value": lambda cell: cell}, ["setting"]):
         setting = known.get(heading_key(row["setting"]))
@@ -70,7 +73,9 @@ def _read_settings(table: Records, document: Document) -> None:
         "format": table.spelling.number,
         "first_period": partial(_whole, table),
         "calendar_start": lambda cell: table.spelling.date(cell) or name_of(cell),
-        "calendar_period": lambda cell: keyword(cell).removesuffix("s"),
+        "calendar_period": lambda cell: _PERIODS.get(
+            keyword(cell), keyword(cell).removesuffix("s")
+        ),
     }
     for setting in sorted(cells, key=SETTINGS.index):
         number, cell = cells[setting]
@@ -111,6 +116,26 @@ def _warn_of_free_suppliers(document: Document) -> None:
     free = [name for name, supplier in document["suppliers"].items() if "offers" not in supplier]
     if 0 < len(free) < len(document["suppliers"]):
         log.warning(f"with no row in offers, every item is free from {shown(free)}")
+
+
+def _warn_of_blanks(document: Document, has_laws: bool) -> None:
+    """A blank price or lead time is 0, and so would win orders unnoticed."""
+    suppliers = document["suppliers"]
+    offers = {
+        (name, item): offer
+        for name, supplier in suppliers.items()
+        for item, offer in supplier.get("offers", {}).items()
+    }
+    priced = {item for (_, item), offer in offers.items() if "price" in offer}
+    if free := [key for key, offer in offers.items() if key[1] in priced and "price" not in offer]:
+        log.warning(
+            f"{len(free):,} offers have no price, though another for the item has, and are taken "
+            f"as free; the first is {free[0][1]!r} from {free[0][0]!r}"
+        )
+    lacking = without_law(document)
+    # Lot sizing alone often has no lead times at all; planning from today needs them.
+    if lacking and (has_laws or len(lacking) < len(suppliers) or "earliest_release" in document):
+        log.warning(f"no lead time for {shown(lacking)}, so it is taken as 0")
 
 
 def _read_open_orders(table: Records, directory: Directory) -> None:

@@ -21,21 +21,24 @@ log = logging.getLogger("simlot")
 
 NAME_FIELDS = ("supplier", "retailer", "site", "item")
 _OTHER_HEADINGS = {
-    "item": "sku product material part article itemcode itemno itemnumber itemname",
+    "item": "sku product material part article itemcode itemno itemnumber itemname "
+    "partno partnumber materialno materialnumber productcode",
     "supplier": "vendor vendorname suppliername",
     "retailer": "site",
     "site": "retailer",
-    "quantity": "qty",
+    "quantity": "qty openqty openquantity",
     "demand": "quantity qty forecast",
     "period": "date day week month",
     "opening_stock": "stock onhand stockonhand",
     "min_quantity": "moq minimum",
-    "release": "orderdate released",
+    "multiple": "packsize",
+    "price": "unitprice",
+    "release": "orderdate podate released",
     "setting": "key field",
 }
 _FLAGS = dict.fromkeys(("true", "yes", "1", "wahr", "vrai"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "0", "falsch", "faux"), False)
-_NUMBERED = re.compile(r"(?:p|t|w|m|period|week|month|day)[ _]?(\d{1,9})", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?:p|t|w|wk|m|period|week|month|day)[ _]?(\d{1,9})", re.IGNORECASE)
 
 Reader = Callable[[Any], Any]
 
@@ -140,6 +143,8 @@ class Records:
             near = get_close_matches(heading_key(heading), keys, 1, 0.8)
             if near or all(number_readings(str(cell)) for _, cell in cells[:20]):
                 fix = suggest(keys[near[0]] if near else heading, self.fields)
+                if near == ["leadtime"]:
+                    fix += " It counts the scenario's periods, which may not be days"
                 raise InputError(
                     f"unknown column {shown(heading)}; {fix} (to keep a column of your own, "
                     "start its heading with #)"
@@ -150,7 +155,7 @@ class Records:
         for field in fields:
             if field not in self.columns:
                 found = shown([name_of(cell) for cell in self.headings])
-                raise InputError(f"there is no column {field!r} among {found}; add it")
+                raise InputError(f"there is no column {field!r} among {found}; add or rename one")
 
     def read(
         self, readers: Mapping[str, Reader], required: Sequence[str] = ()
