@@ -42,12 +42,18 @@ def write_plan(path: Location, scenario: Scenario, result: Plan) -> None:
     if as_path(path).suffix.lower() == ".json":
         write_json(path, result.to_dict())
         return
+    sheets = plan_sheets(scenario, result)
+    if "safety_stock" in sheets and as_path(path).suffix.lower() == ".csv":
+        log.warning(f"{path}: holds the orders only; .json and .xlsx keep the safety stock")
+    write_frames(path, None, sheets)
+
+
+def plan_sheets(scenario: Scenario, plan: Plan) -> dict[str, "pd.DataFrame"]:
+    """The sheets from which a workbook reads back as the same plan."""
     import pandas as pd
 
-    sheets = {"orders": orders_frame(scenario, result)}
-    if any(result.safety_stock.values()):
-        stocks = list(result.safety_stock.items())
+    sheets = {"orders": orders_frame(scenario, plan)}
+    if any(plan.safety_stock.values()):
+        stocks = list(plan.safety_stock.items())
         sheets["safety_stock"] = pd.DataFrame(stocks, columns=["item", "safety_stock"])
-        if as_path(path).suffix.lower() == ".csv":
-            log.warning(f"{path}: holds the orders only; .json and .xlsx keep the safety stock")
-    write_frames(path, None, sheets)
+    return sheets
