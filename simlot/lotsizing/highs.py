@@ -20,6 +20,13 @@ from simlot.runtime.budget import Budget
 # HiGHS looks at the clock too seldom on a model with more entries than this, so such a model is
 # solved in a process of its own, which can be ended on time.
 _LARGE = 60_000
+# HiGHS counts neither strong branching nor its searches within the search, which can take minutes.
+_ONLY_COUNTED_WORK = {
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 class Answer(NamedTuple):
@@ -121,14 +128,16 @@ def minimise(
     """The best solution found, and a proven bound.
 
     `start` is (columns, values); it may name the integer columns alone. `steps` limits the search
-    by counted work, which is the same on every run: HiGHS takes a step or two for each node and
-    each round of cuts. `settings` are HiGHS's own options.
+    by counted work, which is the same on every run: at most that many nodes, and that many of
+    the checks that HiGHS makes between dives and rounds of cuts. `settings` are its own options.
     """
     if not model.column_count:
         return Answer(np.zeros(0), 0.0, 0.0, optimal=True)
     if budget.expired:
         return Answer()
     exact = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+    if steps < math.inf:
+        settings = _ONLY_COUNTED_WORK | {"mip_max_nodes": int(min(steps, 2**31 - 1))} | settings
     scale = model.cost_scale()
     task = Task(model.arrays(scale), start, exact | settings, steps)
     if model.entry_count > _LARGE:
@@ -138,6 +147,15 @@ def minimise(
     else:
         answer = run(task, budget)
     return answer._replace(objective=answer.objective / scale, bound=answer.bound / scale)
+
+
+def polished(
+    model: Model, integers: np.ndarray, values: np.ndarray, budget: Budget
+) -> np.ndarray | None:
+    """Fix these columns in the model, so that the rest come out at a vertex, free of slack."""
+    whole = np.round(values[integers])
+    model.entries(model.rows(len(integers), whole, whole), integers, 1)
+    return minimise(model, budget, solve_relaxation=True).values
 
 
 def run(task: Task, budget: Budget, tell: Callable[[Answer], None] | None = None) -> Answer:

@@ -1,6 +1,6 @@
 """Each method, on one group of items that are tied together.
 
-All but the simplest are imported when called, so that a small job loads neither Numba nor HiGHS.
+All but the simplest are imported when called, so that a small job loads only what it needs.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,7 @@ _QUICK, _SLOW = 3e8, 3e11
 
 
 class Run(NamedTuple):
-    """How to solve a group. `effort` is its share of the work allowed where time is not limited."""
+    """How to solve a group. `effort` is its share of the counted work."""
 
     budget: Budget
     seed: int

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.nominal import nominal_result
-from simlot.lotsizing.problem import Problem, Solution, rounded_up
+from simlot.lotsizing.problem import Lots, Problem, Solution, rounded_up
 from simlot.lotsizing.requirements import requirements
+from simlot.lotsizing.results import tidy, with_gap
 from simlot.model.errors import InputError
 from simlot.model.limits import MAX_CELLS
 from simlot.model.parties import Offer
@@ -39,24 +40,20 @@ class Netted:
 
     def result(self, solution: Solution, method: str) -> Result:
         """The lots at their nominal cost, with the bound on the same scale."""
-        problem, lots = self.problem, solution.lots
         result = nominal_result(
             self.scenario,
-            Plan(orders=tuple(self._orders(solution))),
+            Plan(orders=tuple(self.orders(solution.lots))),
             method=method,
             details=solution.details,
             warnings=self.warnings + solution.warnings,
         )
-        if solution.optimal:
-            return result.model_copy(update={"lower_bound": result.cost, "optimal": True})
-        if solution.bound is None or solution.bound == -np.inf:
-            return result
-        gap = max(0.0, problem.cost(lots) - solution.bound)
-        return result.model_copy(update={"lower_bound": max(0.0, result.cost - gap)})
+        gap = 0.0 if solution.optimal else self.problem.cost(solution.lots) - solution.bound
+        return with_gap(result, gap, solution.optimal)
 
-    def _orders(self, solution: Solution) -> Iterator[Order]:
+    def orders(self, lots: Lots) -> Iterator[Order]:
+        """The lots as orders, by due period."""
         items, suppliers = list(self.scenario.items), list(self.scenario.suppliers)
-        lots = solution.lots.where(np.lexsort((solution.lots.offer, solution.lots.period)))
+        lots = lots.where(np.lexsort((lots.offer, lots.period)))
         item, lane = self.problem.item[lots.offer], self.problem.lane[lots.offer]
         due = lots.period + self.scenario.first_period
         late = (self.late[item] > 0) & (lots.period == self.first_due[item])
@@ -67,8 +64,7 @@ class Netted:
             yield Order(
                 item=items[i],
                 supplier=suppliers[j],
-                # A sum such as 0.1 + 0.2 is shown as people would write it.
-                quantity=quantity if quantity.is_integer() else float(f"{quantity:.15g}"),
+                quantity=tidy(quantity),
                 due=period,
                 release=release,
                 late=flag,

@@ -46,10 +46,10 @@ NO_LOTS = Lots(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
 
 @dataclass(frozen=True)
 class Solution:
-    """A method's lots, and a proven `bound` on `Problem.cost` where it has one."""
+    """A method's lots, and a proven `bound` on `Problem.cost`."""
 
     lots: Lots
-    bound: float | None = None
+    bound: float = -np.inf
     optimal: bool = False
     details: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
@@ -87,6 +87,13 @@ class Problem:
 
     def offers_of(self, item: int) -> slice:
         return slice(self.first_offer[item], self.first_offer[item + 1])
+
+    @cached_property
+    def lowest_prices(self) -> np.ndarray:
+        """[item]; 0 for one that cannot be ordered."""
+        lowest = np.full(self.items, np.inf)
+        np.minimum.at(lowest, self.item, self.price.min(axis=1))
+        return np.where(lowest < np.inf, lowest, 0.0)
 
     @cached_property
     def has_line_costs(self) -> bool:

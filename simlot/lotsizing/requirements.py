@@ -7,9 +7,8 @@ past the horizon if need be.
 import numpy as np
 
 from simlot.lotsizing.problem import ROUNDING, net_of
+from simlot.lotsizing.results import first_shortages
 from simlot.model.scenario import Scenario
-
-_LISTED = 5
 
 
 def requirements(
@@ -41,11 +40,9 @@ def requirements(
             missing = demand[i, :first].sum() - receipts[i, : first + 1].sum()
             late[i] = missing if missing > ROUNDING * needed[-1] else 0.0
             warnings.append(_shortage(scenario, name, int(short[0]), first, late[i]))
-    if len(warnings) > _LISTED + 1:
-        warnings[_LISTED:] = [f"{len(warnings) - _LISTED:,} more items run short in the same way."]
     demand = net_of(demand, receipts, first_due)
     periods = max(horizon, np.flatnonzero(demand.any(axis=0)).max(initial=0) + 1)
-    return np.ascontiguousarray(demand[:, :periods]), late, tuple(warnings)
+    return np.ascontiguousarray(demand[:, :periods]), late, first_shortages(warnings, "items")
 
 
 def _shortage(scenario: Scenario, name: str, short: int, first: int, late: float) -> str:

@@ -1,7 +1,6 @@
 """Lot sizing at one stock point: split the items, solve each group, and join the answers."""
 
 from collections import Counter
-from collections.abc import Iterator
 from contextlib import nullcontext
 from typing import NamedTuple
 
@@ -13,7 +12,6 @@ from simlot.lotsizing.problem import Lots, Problem, Solution
 from simlot.lotsizing.rules import RULES, by_rule
 from simlot.lotsizing.structure import check_fit, split
 from simlot.lotsizing.wagner_whitin import wagner_whitin
-from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening, report_progress
 from simlot.runtime.workers import Workers
 
@@ -22,13 +20,12 @@ _SECONDS_TO_FINISH = 2.5e-5
 
 
 class _Batch(NamedTuple):
-    """Groups for one process. A clock does not travel, so the time is given in seconds."""
+    """Groups for one process."""
 
     method: str
     problems: list[Problem]
     efforts: list[float]
     run: Run
-    seconds: float | None
 
 
 def plan_lots(netted: Netted, method: str, run: Run, workers: Workers) -> Solution:
@@ -61,21 +58,16 @@ def _solve_all(
     problems: list[Problem], method: str, run: Run, workers: Workers
 ) -> list[Solution | None]:
     sizes = np.array([np.count_nonzero(problem.demand) for problem in problems])
-    efforts, seconds = (run.effort * sizes / sizes.sum()).tolist(), None
-    if run.budget.limited:
-        remaining = run.budget.remaining
-        seconds = max(0.4 * remaining, remaining - _SECONDS_TO_FINISH * sizes.sum())
+    efforts, remaining = (run.effort * sizes / sizes.sum()).tolist(), run.budget.remaining
+    seconds = max(0.4 * remaining, remaining - _SECONDS_TO_FINISH * int(sizes.sum()))
+    run = run._replace(budget=run.budget.at_most(seconds))
     # A group of several items takes about a second, and one item a few milliseconds.
     expected = sum(1.0 if problem.items > 1 else 0.003 for problem in problems)
-    workers = workers.if_worth(min(expected, run.budget.remaining / 2))
+    workers = workers.if_worth(min(expected, remaining / 2))
     count = 1 if workers == Workers(1) else min(workers.count, len(problems))
     if count == 1:
-        return _solve_batch(_Batch(method, problems, efforts, run, seconds))
-    # Starting the other processes takes some of the time.
-    seconds = None if seconds is None else max(0.0, seconds - 2.0)
-    batches = [
-        _Batch(method, problems[k::count], efforts[k::count], run, seconds) for k in range(count)
-    ]
+        return _solve_batch(_Batch(method, problems, efforts, run))
+    batches = [_Batch(method, problems[k::count], efforts[k::count], run) for k in range(count)]
     solutions: list[Solution | None] = [None] * len(problems)
     for k, found in enumerate(workers.map(_solve_batch, batches, "lot sizing")):
         solutions[k::count] = found
@@ -83,20 +75,17 @@ def _solve_all(
 
 
 def _solve_batch(batch: _Batch) -> list[Solution | None]:
-    return list(_each(batch, Budget(batch.seconds)))
-
-
-def _each(batch: _Batch, budget: Budget) -> Iterator[Solution | None]:
     total = left = sum(batch.efforts)
+    several, solutions = len(batch.problems) > 1, []
     for problem, effort in zip(batch.problems, batch.efforts, strict=True):
-        run = batch.run._replace(budget=budget.share(effort / max(left, effort)), effort=effort)
-        several = len(batch.problems) > 1
+        budget = batch.run.budget.share(effort / max(left, effort))
+        run = batch.run._replace(budget=budget, effort=effort)
         with listening(None) if several else nullcontext():
-            solution = SOLVERS[batch.method](problem, run)
+            solutions.append(SOLVERS[batch.method](problem, run))
         left -= effort
         if several:
             report_progress("lot sizing", 1 - left / total)
-        yield solution
+    return solutions
 
 
 def _joined(parts: list[tuple[Problem, np.ndarray]], solutions: list[Solution]) -> Solution:
@@ -105,10 +94,7 @@ def _joined(parts: list[tuple[Problem, np.ndarray]], solutions: list[Solution]) 
     for (part, offers), solution in zip(parts, solutions, strict=True):
         lots.append(solution.lots._replace(offer=offers[solution.lots.offer]))
         counts.update(solution.details)
-        if solution.optimal:
-            bound += part.cost(solution.lots)
-        else:
-            bound += -np.inf if solution.bound is None else solution.bound
+        bound += part.cost(solution.lots) if solution.optimal else solution.bound
     optimal = all(solution.optimal for solution in solutions)
     warnings = dict.fromkeys(line for solution in solutions for line in solution.warnings)
     return Solution(Lots.joined(lots), bound, optimal, dict(counts), tuple(warnings))

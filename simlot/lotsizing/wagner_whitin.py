@@ -8,15 +8,10 @@ One that cannot overtake the leader on all the demand that remains is dropped, w
 list about as long as a reorder interval.
 """
 
-from collections.abc import Callable
-from functools import cache
-
 import numpy as np
 
+from simlot.lotsizing.kernel import kernel
 from simlot.lotsizing.problem import Lots, Problem
-
-# Up to this many offer-periods, plain Python is done before Numba has been imported.
-_SMALL = 400
 
 
 def wagner_whitin(problem: Problem, setup: np.ndarray | None = None) -> Lots:
@@ -26,18 +21,12 @@ def wagner_whitin(problem: Problem, setup: np.ndarray | None = None) -> Lots:
     """
     if setup is None:
         setup = problem.setups()
-    programme = _programme if setup.size <= _SMALL else _compiled_programme()
+    programme = _programme.for_size(setup.size)
     found = programme(problem.demand, problem.holding, problem.first_offer, problem.price, setup)
     return Lots(*found)
 
 
-@cache
-def _compiled_programme() -> Callable[..., tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    from simlot.runtime.compiled import compiled
-
-    return compiled(_programme)
-
-
+@kernel(small=400)
 def _programme(
     demand: np.ndarray,
     holding: np.ndarray,

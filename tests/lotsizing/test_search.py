@@ -10,8 +10,10 @@ from simlot.lotsizing.netting import net
 from simlot.lotsizing.papers.instances import draw_scenario
 from simlot.lotsizing.programmes.arcs import arcs_of
 from simlot.lotsizing.search.lagrangian import Lagrangian
+from simlot.lotsizing.search.merged import merged_bound, merged_lots
 from simlot.lotsizing.search.parts import part_of
 from simlot.lotsizing.search.solve import search
+from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening
 from tests.lotsizing.cases import COSTS, LIMITS, random_scenario, solved
@@ -34,6 +36,7 @@ def test_bounds_hold_without_highs(seed, features):
         # So little effort leaves no room for windows or the whole programme.
         found, least = search(problem, Budget(), seed, effort=1e-3), problem.cost(best.lots)
         assert problem.allows(found.lots)
+        assert merged_bound(problem) <= least + 1e-5
         assert found.bound - 1e-5 <= least <= problem.cost(found.lots) + 1e-5
 
 
@@ -63,10 +66,22 @@ def test_annealing_reaches_the_optimum_and_repeats_itself():
     problem = net(draw_scenario(np.random.default_rng(5), 8, 8, 15)).problem
     stages = []
     with listening(lambda stage, _: stages.append(stage)):
-        first, second = (search(problem, Budget(), 7, effort=0.01) for _ in range(2))
+        # A time limit that is never reached changes nothing.
+        first, second = (search(problem, Budget(limit), 7, effort=0.01) for limit in (None, 600))
     assert problem.cost(first.lots) == problem.cost(solve_mip(problem, Budget()).lots)
     assert all(map(np.array_equal, first.lots, second.lots))
     assert stages
+
+
+@pytest.mark.parametrize("unit", [1, 1 / 3])
+def test_items_that_differ_only_in_demand_are_solved_as_one(unit):
+    demand = unit * np.random.default_rng(0).integers(0, 100, (4, 12))
+    items = {f"i{i}": {"demand": row, "holding_cost": 0.3} for i, row in enumerate(demand)}
+    supplier = {"order_cost": 200, "capacity": 350 * unit}
+    problem = net(Scenario(items=items, suppliers={"plant": supplier})).problem
+    least, lots = problem.cost(solve_mip(problem, Budget()).lots), merged_lots(problem)
+    assert problem.allows(lots) and problem.cost(lots) == pytest.approx(least)
+    assert least * (1 - 1e-3) <= merged_bound(problem) <= least + 1e-6
 
 
 @pytest.mark.parametrize("method", ["auto", "mip", "h1", "h2", "echelon-heuristic"])

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simlot.lotsizing.kernel import kernel
 from simlot.lotsizing.problem import Problem
-from simlot.runtime.compiled import compiled
 
 
 class Arcs(NamedTuple):
@@ -58,7 +58,7 @@ def arcs_of(problem: Problem, room: int, width: int | None = None) -> Arcs | Non
     Minimums, multiples and capacity are not looked at.
     """
     widest = int(np.diff(problem.first_offer).max()) * problem.periods
-    *columns, base = _arcs(
+    *columns, base = _arcs.for_size(problem.price.size)(
         problem.demand,
         problem.holding,
         problem.first_offer,
@@ -69,10 +69,10 @@ def arcs_of(problem: Problem, room: int, width: int | None = None) -> Arcs | Non
         room,
         min(width or widest, widest),
     )
-    return Arcs._make([*columns, base]) if base >= 0 else None
+    return Arcs._make([*columns, float(base)]) if base >= 0 else None
 
 
-@compiled
+@kernel(small=400)
 def _arcs(
     demand: np.ndarray,
     holding: np.ndarray,

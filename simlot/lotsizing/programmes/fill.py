@@ -6,8 +6,8 @@ earlier one. Then each wished order is raised, where there is room, to last as l
 
 import numpy as np
 
+from simlot.lotsizing.kernel import kernel
 from simlot.lotsizing.problem import ROUNDING, Lots, Problem
-from simlot.runtime.compiled import compiled
 
 
 def fill(problem: Problem, wished: Lots) -> Lots | None:
@@ -17,7 +17,7 @@ def fill(problem: Problem, wished: Lots) -> Lots | None:
     target = np.zeros(problem.price.shape)
     target[wished.offer, wished.period] = supplied[problem.item[wished.offer], wished.period]
     quantity = np.zeros(problem.price.shape)
-    done = _fill(
+    done = _fill.for_size(quantity.size)(
         np.cumsum(problem.demand, axis=1),
         problem.holding,
         # An item with few offers chooses first.
@@ -25,7 +25,8 @@ def fill(problem: Problem, wished: Lots) -> Lots | None:
         problem.first_offer,
         problem.price,
         problem.setups(problem.deliveries(wished)),
-        np.column_stack([problem.minimum, problem.multiple]),
+        problem.minimum,
+        problem.multiple,
         problem.supplier[problem.lane],
         problem.capacity.copy(),
         target,
@@ -35,19 +36,7 @@ def fill(problem: Problem, wished: Lots) -> Lots | None:
     return lots if done and problem.allows(lots) else None
 
 
-@compiled
-def _addition(held: float, wanted: float, room: float, minimum: float, multiple: float) -> float:
-    """What to add to an order of `held`: at least `wanted`, or else as much as fits."""
-    total, most = held + wanted, held + room
-    if multiple > 0:
-        total = multiple * np.ceil(total / multiple * (1 - ROUNDING))
-        most = multiple * np.floor(most / multiple * (1 + ROUNDING))
-    if most < minimum * (1 - ROUNDING):
-        return 0.0
-    return max(min(total, most), minimum) - held
-
-
-@compiled
+@kernel(small=400)
 def _fill(
     needed: np.ndarray,
     holding: np.ndarray,
@@ -55,12 +44,23 @@ def _fill(
     first_offer: np.ndarray,
     price: np.ndarray,
     setup: np.ndarray,
-    terms: np.ndarray,
+    minimum: np.ndarray,
+    multiple: np.ndarray,
     supplier: np.ndarray,
     room: np.ndarray,
     target: np.ndarray,
     quantity: np.ndarray,
 ) -> bool:
+    def addition(o: int, s: int, wanted: float) -> float:
+        """What to add to that order: at least `wanted`, or else as much as fits."""
+        total, most = quantity[o, s] + wanted, quantity[o, s] + room[supplier[o], s]
+        if multiple[o] > 0:
+            total = multiple[o] * np.ceil(total / multiple[o] * (1 - ROUNDING))
+            most = multiple[o] * np.floor(most / multiple[o] * (1 + ROUNDING))
+        if most < minimum[o] * (1 - ROUNDING):
+            return 0.0
+        return max(min(total, most), minimum[o]) - quantity[o, s]
+
     supplied = np.zeros(len(needed))
     for t in range(needed.shape[1]):
         for i in turns:
@@ -70,17 +70,14 @@ def _fill(
                 least, offer, due, added, carried, lowest = np.inf, -1, t, 0.0, 0.0, np.inf
                 for s in range(t, -1, -1):
                     for o in range(first_offer[i], first_offer[i + 1]):
-                        held = quantity[o, s]
-                        more = _addition(
-                            held, short, room[supplier[o], s], terms[o, 0], terms[o, 1]
-                        )
+                        more = addition(o, s, short)
                         if more <= 0.1 * noise or price[o, s] == np.inf:
                             continue
                         lowest = min(lowest, price[o, s])
                         cost = price[o, s] + carried
                         if target[o, s] > 0 and s == t:
                             cost = -1.0
-                        elif held == 0:
+                        elif quantity[o, s] == 0:
                             cost += setup[o, s] / min(more, short)
                         if cost < least:
                             least, offer, due, added = cost, o, s, more
@@ -96,8 +93,7 @@ def _fill(
             for o in range(first_offer[i], first_offer[i + 1]):
                 short = target[o, t] - supplied[i]
                 if short > ROUNDING * target[o, t]:
-                    held = quantity[o, t]
-                    more = _addition(held, short, room[supplier[o], t], terms[o, 0], terms[o, 1])
+                    more = addition(o, t, short)
                     if more > ROUNDING * target[o, t]:
                         quantity[o, t] += more
                         room[supplier[o], t] -= more

@@ -16,7 +16,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simlot.lotsizing.highs import Answer, Model, minimise
+from simlot.lotsizing.highs import Answer, Model, minimise, polished
 from simlot.lotsizing.problem import NO_LOTS, ROUNDING, Lots, Problem, ranges
 from simlot.runtime.budget import Budget
 
@@ -48,12 +48,9 @@ class Flows:
         self._ordered = model.columns(line_cost, integer=self._switched)
         model.at_most(self._ordered, self._opened[self._gate])
 
-        lowest = np.full(problem.items, np.inf)
-        np.minimum.at(lowest, self._item, problem.price[cells])
-        self._lowest = np.where(lowest < np.inf, lowest, 0.0)
-        self.constant = float(self._lowest @ problem.demand.sum(axis=1))
+        self.constant = float(problem.lowest_prices @ problem.demand.sum(axis=1))
         self._step = np.where(multiple > 0, multiple, self._unit)
-        premium = problem.price[cells] - self._lowest[self._item]
+        premium = problem.price[cells] - problem.lowest_prices[self._item]
         self._count = model.columns(premium * self._step, np.inf, integer=multiple > 0)
         least = minimum > 0
         model.at_most(self._ordered[least], self._count[least], self._step[least] / minimum[least])
@@ -84,7 +81,7 @@ class Flows:
         periods, demand = problem.periods, problem.demand / self._unit
         # Holding a unit through each period; the last one's includes what follows the horizon.
         rate = problem.holding * self._unit
-        rate[:, -1] += (problem.leftover + self._lowest) * self._unit
+        rate[:, -1] += (problem.leftover + problem.lowest_prices) * self._unit
         held = np.pad(np.cumsum(rate, axis=1), ((0, 0), (1, 0)))
         made = model.rows(len(item), 0, 0)
         model.entries(made, self._count, -self._step / self._unit)
@@ -122,15 +119,10 @@ class Flows:
         )
         if answer.values is None:
             return None, answer
-        return self._lots(answer.values) or self._polished(answer.values, budget), answer
-
-    def _polished(self, values: np.ndarray, budget: Budget) -> Lots | None:
-        """With the whole numbers fixed, the rest comes out at a vertex, free of slack."""
-        columns = self._integers(NO_LOTS)[0]
-        whole = np.round(values[columns])
-        self.model.entries(self.model.rows(len(columns), whole, whole), columns, 1)
-        exact = minimise(self.model, budget, solve_relaxation=True).values
-        return None if exact is None else self._lots(exact)
+        if lots := self._lots(answer.values):
+            return lots, answer
+        exact = polished(self.model, self._integers(NO_LOTS)[0], answer.values, budget)
+        return None if exact is None else self._lots(exact), answer
 
     def _integers(self, lots: Lots) -> tuple[np.ndarray, np.ndarray]:
         table = np.zeros(self.problem.price.shape)

@@ -1,7 +1,5 @@
 """The search with quantities free: the Lagrangian bound, and annealing where it points."""
 
-import math
-
 import numpy as np
 
 from simlot.lotsizing.search import relaxation
@@ -42,16 +40,16 @@ class FreeSearch:
                 if lagrangian.settled:
                     break
 
-    def anneal(self, budget: Budget, work: float = math.inf) -> None:
-        """Sweep over `work` arcs, or until that stops paying; with no `work`, go on."""
+    def anneal(self, budget: Budget, work: float) -> None:
+        """Sweep over `work` arcs, or until that stops paying."""
         best, done, stalled = self.best, 0.0, 0
-        if self.lagrangian is None or best.stops(budget):
+        if self.lagrangian is None or not work or best.stops(budget):
             return
         if self._annealing is None:
             if budget.remaining < relaxation.SECONDS_AN_ARC * len(self.lagrangian.arcs.cost):
                 return
             self._annealing = relaxation.annealing_of(best, self.lagrangian)
-        while not best.stops(budget) and done < work and (stalled < _PATIENCE or work == math.inf):
+        while not best.stops(budget) and done < work and stalled < _PATIENCE:
             report_progress("search", max(done / work, budget.elapsed / budget.seconds))
             self._annealing.round(self._sweeps, self._rng, budget)
             lots = wagner_whitin(best.problem, best.problem.setups(self._annealing.opened))

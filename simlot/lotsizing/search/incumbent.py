@@ -27,9 +27,8 @@ class Incumbent:
         self.lots, self.cost = lots, cost
         return True
 
-    def prove(self, bound: float | None) -> None:
-        if bound is not None:
-            self.bound = max(self.bound, bound)
+    def prove(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
 
     def take(self, solution: Solution | None) -> None:
         """A programme's answer to the whole problem."""

@@ -11,10 +11,10 @@ so the arcs that were left out would have added nothing.
 
 import numpy as np
 
+from simlot.lotsizing.kernel import kernel
 from simlot.lotsizing.problem import Problem, closes
 from simlot.lotsizing.programmes.arcs import Arcs
 from simlot.runtime.budget import Budget
-from simlot.runtime.compiled import compiled
 
 # The newest slope's weight in the average, and the failures that shrink the step.
 _MEMORY, _PATIENCE = 0.1, 10
@@ -94,7 +94,8 @@ class Lagrangian:
     def _relaxed(self, prices: np.ndarray) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
         arcs = self.arcs
         reduced, line_reduced = self._fees.copy(), self._line_fees.copy()
-        slope = _relax(arcs.first, self._line, arcs.cost, self._gate, prices, reduced, line_reduced)
+        relax = _relax.for_size(len(arcs.cost) + len(self._gate))
+        slope = relax(arcs.first, self._line, arcs.cost, self._gate, prices, reduced, line_reduced)
         value = arcs.base + prices.sum() + np.minimum(reduced, 0).sum()
         return float(value), slope, reduced, line_reduced
 
@@ -110,7 +111,7 @@ class Lagrangian:
         return np.maximum(penalty, 0, out=penalty) + lines[self._line]
 
 
-@compiled
+@kernel(small=5_000)
 def _relax(
     first: np.ndarray,
     line: np.ndarray,
@@ -137,6 +138,6 @@ def _relax(
     for c in range(len(prices)):
         served = 0
         for a in range(first[c], ends[c]):
-            served += taken[line[a]]
+            served += int(taken[line[a]])
         slope[c] = 1 - served
     return slope

@@ -5,16 +5,13 @@
 3. With minimums, capacity or offers' own order costs: bounds that know of them, plans fitted to
    them, and improvement an item at a time and a window at a time.
 4. HiGHS on what the bound leaves open, if that is small enough.
-5. With a time limit, more annealing or more windows until it comes.
 
-The first four stop by counted work, so only a time limit can make two runs differ.
+Each stops by counted work, so a time limit is only a cap, and only it can make two runs differ.
 """
-
-import math
 
 import numpy as np
 
-from simlot.lotsizing.mip import MAX_ARCS, solve_mip
+from simlot.lotsizing.mip import solve_mip
 from simlot.lotsizing.problem import Problem, Solution
 from simlot.lotsizing.programmes.arcs import arcs_of
 from simlot.lotsizing.programmes.facility import solve_facility
@@ -24,6 +21,7 @@ from simlot.lotsizing.search.descent import descend, reallocate
 from simlot.lotsizing.search.free import FreeSearch
 from simlot.lotsizing.search.incumbent import Incumbent
 from simlot.lotsizing.search.lagrangian import Lagrangian
+from simlot.lotsizing.search.merged import merged_bound, merged_lots
 from simlot.lotsizing.search.relaxation import relaxed, rounded, shared_out
 from simlot.lotsizing.search.shares import share_out
 from simlot.lotsizing.search.tolls import Tolled
@@ -33,7 +31,9 @@ from simlot.runtime.budget import Budget
 # The work of each stage at full effort; each is worth about ten seconds at most.
 _BOUND_ARCS, _ANNEALING_ARCS, _WINDOW_CELLS, _HIGHS_ARC_STEPS = 3e9, 1.5e9, 8_000, 1.5e5
 # HiGHS is worth starting on this many arcs for each second that it has.
-_ARCS_A_SECOND, _UNLIMITED_SECONDS = 1_500, 12
+_ARCS_A_SECOND, _HIGHS_SECONDS = 1_500, 12
+# A small group has at most this many possible orders.
+_SMALL = 300
 
 
 def search(problem: Problem, budget: Budget, seed: int, effort: float = 1.0) -> Solution | None:
@@ -49,21 +49,18 @@ def search(problem: Problem, budget: Budget, seed: int, effort: float = 1.0) -> 
     free.bound(budget.share(0.25 if problem.has_limits else 0.6), _BOUND_ARCS * effort)
     best.prove(free.best.bound)
 
+    # HiGHS is done with a small group before annealing could be compiled.
+    annealing = _ANNEALING_ARCS * effort if problem.price.size > _SMALL * effort else 0.0
     if not (problem.has_limits or problem.has_line_costs):
-        free.anneal(budget, _ANNEALING_ARCS * effort)
+        free.anneal(budget, annealing)
         _close_gap(best, free.lagrangian, budget, effort)
-        if budget.limited:
-            free.anneal(budget)
         return best.solution()
 
     fraction = 0.05 if problem.has_limits else 0.4
-    free.anneal(budget.share(fraction), fraction * _ANNEALING_ARCS * effort)
+    free.anneal(budget.share(fraction), fraction * annealing)
     _fit(best, free, budget, effort)
-    windows = Windows(best, rng)
-    windows.run(budget.share(0.7), _WINDOW_CELLS * effort)
+    Windows(best, rng).run(budget, _WINDOW_CELLS * effort)
     _close_gap(best, free.lagrangian, budget, effort)
-    if budget.limited:
-        windows.run(budget)
     return best.solution()
 
 
@@ -80,6 +77,9 @@ def _fit(best: Incumbent, free: FreeSearch, budget: Budget, effort: float) -> No
         best.prove(tolled.bound)
         leads.insert(0, rounded(tolled.priced(), tolled))
     fitted = [fill(problem, lots) if problem.has_limits else lots for lots in leads]
+    if problem.has_capacity and problem.items > 1 and not budget.expired:
+        best.prove(merged_bound(problem))
+        fitted.append(merged_lots(problem))
     best.offer(descend(problem, problem.cheapest(*fitted, best.lots), budget, effort))
     if problem.has_capacity and problem.items > 1 and not best.stops(budget):
         best.offer(reallocate(problem, best.lots, budget.share(0.6)))
@@ -96,17 +96,17 @@ def _close_gap(
     problem = best.problem
     if best.stops(budget):
         return
-    seconds = budget.remaining if budget.limited else _UNLIMITED_SECONDS * effort
-    most = int(min(_ARCS_A_SECOND * seconds, MAX_ARCS / 8))
+    seconds = min(budget.remaining, _HIGHS_SECONDS * effort)
+    most = int(_ARCS_A_SECOND * seconds)
 
     def steps(size: int) -> float:
-        return math.inf if budget.limited else 30 + effort * (_HIGHS_ARC_STEPS / size) ** 2
+        return 30 + effort * (_HIGHS_ARC_STEPS / size) ** 2
 
     if problem.has_limits:
         # Each possible order brings a few arcs.
         if (size := 6 * hardness(problem) * int(np.isfinite(problem.price).sum())) <= most:
             best.take(solve_mip(problem, budget, start=best.lots, steps=steps(size)))
-    elif lagrangian and (arcs := arcs_of(problem, min(20 * most, MAX_ARCS // 4))):
+    elif lagrangian and (arcs := arcs_of(problem, 20 * most)):
         prices = Lagrangian(problem, arcs, lagrangian.prices)
         arcs = arcs.where(prices.penalties() <= best.cost * (1 + 1e-9) - prices.bound)
         if (size := len(arcs.cost)) <= most:

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from simlot.lotsizing.kernel import kernel
 from simlot.lotsizing.problem import Problem
 from simlot.lotsizing.programmes.arcs import arcs_of
 from simlot.lotsizing.search.lagrangian import Lagrangian
 from simlot.lotsizing.search.relaxation import MOST_ARCS
-from simlot.runtime.compiled import compiled
 
 _WIDTH = 64
 
@@ -50,7 +50,8 @@ class Tolled(Lagrangian):
         reduced, line_reduced = self._fees - tolls, self._line_fees.copy()
         rates = (tolls / self._capacity)[self._gate]
         given = arcs.first, self._line, arcs.cost, self._gate, self._sizes, rates
-        slope, load = _relax(*given, prices, reduced, line_reduced)
+        relax = _relax.for_size(len(arcs.cost) + len(self._gate))
+        slope, load = relax(*given, prices, reduced, line_reduced)
         value = arcs.base + prices.sum() + np.minimum(reduced, 0).sum()
         slope = np.append(slope, load / self._capacity - (reduced < 0))
         return float(value), slope, reduced, line_reduced
@@ -64,7 +65,7 @@ class Tolled(Lagrangian):
         )
 
 
-@compiled
+@kernel(small=5_000)
 def _relax(
     first: np.ndarray,
     line: np.ndarray,

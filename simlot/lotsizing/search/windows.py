@@ -1,6 +1,5 @@
 """Fix and optimise: HiGHS plans a few periods of a few items again, while the rest stands."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -30,12 +29,12 @@ class Windows:
         self._best, self._rng = best, rng
         self._size, self._start, self._failures = float(_SIZE), 0, 0
 
-    def run(self, budget: Budget, work: float = math.inf) -> None:
-        """Cover `work` item-periods, or stop when windows no longer pay; with none, go on."""
+    def run(self, budget: Budget, work: float) -> None:
+        """Cover `work` item-periods, or stop when windows no longer pay."""
         done, largest = 0.0, min(4 * _SIZE, self._best.problem.demand.size)
         while not self._best.stops(budget):
             done += self._size**2 / _SIZE * hardness(self._best.problem)
-            if done > work or (self._size > largest and work < math.inf):
+            if done > work or self._size > largest:
                 return
             report_progress("search", max(done / work, budget.elapsed / budget.seconds))
             self._improve(budget)

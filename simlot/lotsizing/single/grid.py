@@ -12,8 +12,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from simlot.lotsizing.kernel import kernel
 from simlot.lotsizing.problem import ROUNDING, Lots, Problem
-from simlot.runtime.compiled import compiled
 
 
 def grid_lots(problem: Problem, states: int, most_stock: float = np.inf) -> Lots | None:
@@ -42,7 +42,7 @@ def grid_lots(problem: Problem, states: int, most_stock: float = np.inf) -> Lots
     least = np.maximum(problem.minimum, problem.multiple)
     steps = np.maximum(np.round([least[offer] / step, problem.multiple[offer] / step]), 1)
     unit = problem.price[offer, period] + np.cumsum(problem.holding[0, ::-1])[::-1][period]
-    counts = _orders(
+    counts = _orders.for_size(int(ends[-1]))(
         np.column_stack([floor[period], high[period], *steps, largest]).astype(int),
         ends,
         (unit + problem.leftover[0]) * step,
@@ -89,7 +89,7 @@ def _common_step(quantities: np.ndarray) -> float:
     return 0.0
 
 
-@compiled
+@kernel(small=10_000)
 def _orders(
     stages: np.ndarray, ends: np.ndarray, unit: np.ndarray, setup: np.ndarray, goal: int, top: int
 ) -> np.ndarray:

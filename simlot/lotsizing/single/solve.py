@@ -1,19 +1,16 @@
 """Choose among the exact programmes for one item."""
 
 from simlot.lotsizing.problem import Lots, Problem
+from simlot.lotsizing.single.grid import grid_lots
 from simlot.lotsizing.single.rounded import rounded_lots
 from simlot.lotsizing.wagner_whitin import wagner_whitin
 
 # About a tenth of a second, and 100 MB.
-STATES = 20_000_000
+_STATES = 20_000_000
 
 
-def exact_lots(problem: Problem, states: int = STATES) -> Lots | None:
+def exact_lots(problem: Problem) -> Lots | None:
     """The optimal lots of a problem of one item; None if no programme fits, or there are none."""
     if not problem.has_limits:
         return wagner_whitin(problem)
-    if lots := rounded_lots(problem):
-        return lots
-    from simlot.lotsizing.single.grid import grid_lots
-
-    return grid_lots(problem, states)
+    return rounded_lots(problem) or grid_lots(problem, _STATES)

@@ -14,7 +14,7 @@ from simlot.lotsizing.warehouse.bounds import Lagrangian, Sharing
 from simlot.lotsizing.warehouse.branching import branch_and_bound, most_disputed
 from simlot.lotsizing.warehouse.chains import fits_in_memory
 from simlot.lotsizing.warehouse.layout import Layout
-from simlot.lotsizing.warehouse.mip import MAX_COLUMNS, Programme
+from simlot.lotsizing.warehouse.mip import Programme
 from simlot.lotsizing.warehouse.network import Flows, Found, Network
 from simlot.lotsizing.warehouse.replies import Replies
 from simlot.lotsizing.warehouse.search import Search
@@ -23,7 +23,7 @@ from simlot.lotsizing.warehouse.splitting import Splitting
 from simlot.lotsizing.warehouse.tandem import best_flows, obstacle, tandem_of
 from simlot.runtime.budget import Budget
 
-# Without a time limit: about half a minute of searching, and as much again of HiGHS.
+# About half a minute of searching, and as much again of HiGHS.
 _WORK = 2e9
 _HIGHS_COLUMNS, _HIGHS_WORK = 50_000, 2_000_000
 # HiGHS seldom gets through its first linear programme faster than this.
@@ -32,27 +32,25 @@ _COLUMNS_A_SECOND = 25_000
 
 def solve_auto(layout: Layout, budget: Budget) -> Found:
     network = layout.network
-    work = math.inf if budget.limited else _WORK
     if obstacle(network) is None:
-        return _branch(network, budget, work)
-    found = _reply(network, first_flows(layout, budget), budget, work / 2)
+        return _branch(network, budget)
+    found = _reply(network, first_flows(layout, budget), budget, _WORK / 2)
     if found.optimal or budget.expired:
         return found
     programme = Programme(network)
-    most = budget.remaining * _COLUMNS_A_SECOND if budget.limited else _HIGHS_COLUMNS
+    most = min(budget.remaining * _COLUMNS_A_SECOND, _HIGHS_COLUMNS)
     if network.warehouse.has_limits:
         # These programmes are several times as slow.
         most /= 3
-    if programme.columns > min(most, MAX_COLUMNS):
+    if programme.columns > most:
         return found
-    nodes = None if budget.limited else _HIGHS_WORK // programme.columns
-    exact = programme.solve(found.flows, budget, nodes)
+    exact = programme.solve(found.flows, budget, _HIGHS_WORK // programme.columns)
     return Found(exact.flows, max(found.bound, exact.bound), exact.optimal)
 
 
-def _branch(network: Network, budget: Budget, work: float) -> Found:
+def _branch(network: Network, budget: Budget) -> Found:
     tandem = tandem_of(network)
-    search = Search(tandem.price, budget, work)
+    search = Search(tandem.price, budget, _WORK)
     # The warehouse's own best plan for the whole system's demand is quick, and a fair start.
     alone = Lagrangian(tandem)
     search.consider(alone.solve(first_multipliers(alone)).wanted > 0)

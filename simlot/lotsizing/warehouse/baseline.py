@@ -24,7 +24,7 @@ def first_flows(layout: Layout, budget: Budget) -> Flows:
     shipped = network.just_in_time
     upstream = network.upstream(shipped)
     if (lots := first_plan(upstream, budget)) is None:
-        netted = replace(layout.warehouse, problem=upstream, late=layout.awaited)
+        netted = replace(layout.warehouse, problem=upstream)
         error = infeasible(netted, [np.arange(upstream.items)], budget)
         raise InfeasibleError(f"At the warehouse, {error}")
     return Flows(lots, shipped)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -23,18 +22,10 @@ class Layout:
 
     scenario: Scenario
     network: Network
-    warehouse: Netted  # the warehouse alone, over the network's periods
+    warehouse: Netted  # the warehouse alone, over the network's periods, with its late demand
     sites: list[str]
     first_due: np.ndarray  # [retailer]: the scenario's period for the network's period 0
     delays: list[Delay]
-
-    @cached_property
-    def awaited(self) -> np.ndarray:
-        """[item]: the late demand that waits for the first new delivery."""
-        awaited = np.zeros(self.network.warehouse.items)
-        for delay in self.delays:
-            awaited[self.network.item[delay.row]] += delay.quantity * delay.awaits_supplier
-        return awaited
 
 
 def lay_out(scenario: Scenario) -> Layout | None:
@@ -102,7 +93,11 @@ def lay_out(scenario: Scenario) -> Layout | None:
         order_cost=np.where(departure < 0, np.inf, order_cost),
         departure=departure,
     )
-    return Layout(scenario, network, warehouse, sites, first_due, delays)
+    # What is late at the warehouse is the demand that waits for an item's first new delivery.
+    late = np.zeros(len(items))
+    for delay in delays:
+        late[item[delay.row]] += delay.quantity * delay.awaits_supplier
+    return Layout(scenario, network, replace(warehouse, late=late), sites, first_due, delays)
 
 
 def _numbered(names: list[str], order: list[str]) -> tuple[list[str], np.ndarray]:

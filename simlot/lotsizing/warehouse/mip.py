@@ -1,11 +1,10 @@
 """The multi-commodity programme in HiGHS, and a plan that holds without HiGHS's tolerances."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from simlot.lotsizing.highs import minimise
+from simlot.lotsizing.highs import minimise, polished
 from simlot.lotsizing.problem import Lots
 from simlot.lotsizing.warehouse.commodities import Commodities
 from simlot.lotsizing.warehouse.network import Flows, Found, Network
@@ -16,13 +15,6 @@ from simlot.runtime.budget import Budget
 
 # HiGHS needs two or three kilobytes for each column.
 MAX_COLUMNS = 1_200_000
-# What HiGHS spends on strong branching and on searches within its search is not counted in nodes.
-_ONLY_COUNTED_WORK = {
-    "mip_pscost_minreliable": 0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
 
 
 class Programme:
@@ -35,17 +27,14 @@ class Programme:
         offers = np.diff(network.warehouse.first_offer)[network.item]
         self.columns = int(spans.sum(axis=1) @ (2 + offers)) + 3 * network.bought.size
 
-    def solve(self, start: Flows, budget: Budget, nodes: int | None = None) -> Found:
-        """The better of `start` and what HiGHS finds, in at most this many `nodes`."""
+    def solve(self, start: Flows, budget: Budget, steps: float = math.inf) -> Found:
+        """The better of `start` and what HiGHS finds, in `steps` as `minimise` counts them."""
         network = self.network
         if budget.expired:
             return Found(start)
         commodities = Commodities(network, sources_of(network), self._first)
         model, given = commodities.model, commodities.integers(start)
-        settings: dict[str, Any] = {"mip_feasibility_tolerance": 1e-8}
-        if nodes is not None:
-            settings |= _ONLY_COUNTED_WORK | {"mip_max_nodes": nodes, "steps": nodes}
-        answer = minimise(model, budget, start=given, **settings)
+        answer = minimise(model, budget, start=given, steps=steps, mip_feasibility_tolerance=1e-8)
         slack = 1e-7 * abs(answer.objective) + 1e-9 * abs(commodities.constant)
         promised = answer.objective + commodities.constant + slack
 
@@ -53,10 +42,8 @@ class Programme:
         if answer.values is not None:
             best = self._tidiest(commodities, answer.values, best, promised)
             if network.cost(best) > promised:
-                # With the whole numbers fixed, the rest comes out at a vertex, free of slack.
-                whole = np.round(answer.values[given[0]])
-                model.entries(model.rows(len(whole), whole, whole), given[0], 1)
-                if (exact := minimise(model, budget, solve_relaxation=True).values) is not None:
+                exact = polished(model, given[0], answer.values, budget)
+                if exact is not None:
                     best = self._tidiest(commodities, exact, best, promised)
         if not math.isfinite(answer.bound):
             return Found(best)
