@@ -1,27 +1,23 @@
 """Make, price and replay plans."""
 
-import math
-import numbers
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from simlot.api.arguments import PlanLike, ScenarioLike, check_out, start, whole_number
 from simlot.files.exports import write_plan
 from simlot.files.plan import load_plan
 from simlot.files.scenario import load_scenario
 from simlot.files.source import Location, as_path
-from simlot.files.write import FRAME_SUFFIXES, check_distinct, check_writable, write_frames
+from simlot.files.write import write_frames
 from simlot.model.errors import InputError, MethodError, shown, suggest
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
-from simlot.runtime.budget import Budget, interrupted, stopping_on_interrupt
+from simlot.runtime.budget import interrupted, stopping_on_interrupt
 from simlot.runtime.workers import Workers
 
 if TYPE_CHECKING:
     from simlot.simulation.summary import Simulation
-
-ScenarioLike = Scenario | Mapping[str, Any] | Location
-PlanLike = Plan | Mapping[str, Any] | Location
 
 
 def lotsize(
@@ -48,10 +44,11 @@ def lotsize(
     from simlot.lotsizing.solve import size_lots
 
     check_out(out, scenario)
+    seed = whole_number("seed", seed)
     loaded = load_scenario(scenario)
     options = Options(max_suppliers, improve, interval, overlap, gap, bound)
     with stopping_on_interrupt():
-        budget, workers = start(time_limit, seed), Workers(jobs, cluster)
+        budget, workers = start(time_limit), Workers(jobs, cluster)
         result = size_lots(
             loaded, method, budget=budget, seed=seed, workers=workers, options=options
         )
@@ -80,14 +77,13 @@ def optimize(
 
     check_method(method)
     check_out(out, scenario)
+    seed = whole_number("seed", seed)
     loaded = load_scenario(scenario)
     given = None if lots is None else load_plan(lots, loaded)
     checkpoint = None if out is None else CheckpointFile(Path(f"{as_path(out)}.resume"))
     with stopping_on_interrupt():
         request, workers = Request(method, seed, FULL_EFFORT), Workers(jobs, cluster)
-        planned = plan_catalogue(
-            loaded, given, request, start(time_limit, seed), workers, checkpoint
-        )
+        planned = plan_catalogue(loaded, given, request, start(time_limit), workers, checkpoint)
         _written(planned.result, loaded, out)
         if checkpoint and not (interrupted() or planned.result.failed):
             checkpoint.discard()
@@ -110,9 +106,10 @@ def evaluate(
     if method not in (methods := ("auto", "recursion")):
         raise MethodError(f"method: unknown {shown(method)}; {suggest(method, methods)}")
     check_out(out, scenario)
+    seed = whole_number("seed", seed)
     loaded = load_scenario(scenario)
     given = load_plan(plan, loaded)
-    budget = start(None, seed)
+    budget = start(None)
     if method == "auto":
         result = price(loaded, given, method="evaluate", seed=seed)
     elif field := loaded.needs_simulation or (loaded.retailers and "retailers"):
@@ -143,7 +140,8 @@ def simulate(
     from simlot.simulation.compare import simulate_plans
     from simlot.simulation.replay import Sampling
 
-    sampling = Sampling(runs, precision, engine, seed)
+    runs = None if runs is None else whole_number("runs", runs)
+    sampling = Sampling(runs, precision, engine, whole_number("seed", seed))
     check_out(out, scenario, *(plan for _, plan in _named(plans)))
     loaded = load_scenario(scenario)
     named: dict[str, Plan] = {}
@@ -152,9 +150,7 @@ def simulate(
     if not named:
         raise InputError("plans: none is given; make one with optimize or lotsize")
     with stopping_on_interrupt():
-        found = simulate_plans(
-            loaded, named, sampling, start(time_limit, seed), Workers(jobs, cluster)
-        )
+        found = simulate_plans(loaded, named, sampling, start(time_limit), Workers(jobs, cluster))
     if out is not None:
         write_frames(out, found.to_dict(), {"plans": found.to_frame(), "stock": found.stock()})
     return found
@@ -172,25 +168,6 @@ def _named(plans: Sequence[Any]) -> list[tuple[str, PlanLike]]:
         else:
             named.append((str(plan), plan))
     return named
-
-
-def start(time_limit: float | None, seed: int) -> Budget:
-    """Check the arguments that every solve takes, and start its clock."""
-    if not isinstance(seed, numbers.Integral):
-        raise InputError(f"seed: {shown(seed)} is not a whole number; use one, such as 0")
-    if time_limit is not None and (math.isnan(time_limit) or time_limit < 0):
-        raise InputError(f"time_limit: {time_limit} is not a number of seconds; use 0 or more")
-    return Budget(time_limit)
-
-
-def check_out(out: Location | None, *inputs: object) -> None:
-    """Fail before the work, not after it, and never write over what is being read."""
-    if out is None:
-        return
-    check_writable(out, FRAME_SUFFIXES)
-    for source in inputs:
-        if isinstance(source, str | Path):
-            check_distinct(Path(source), as_path(out))
 
 
 def _written(result: Result, scenario: Scenario, out: Location | None) -> Result:

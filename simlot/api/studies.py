@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlot.api.planning import PlanLike, ScenarioLike, check_out, start
+from simlot.api.arguments import PlanLike, ScenarioLike, check_out, start, whole_number
 from simlot.files.documents import read_document
 from simlot.files.plan import load_plan
 from simlot.files.scenario import load_scenario
@@ -44,13 +44,14 @@ def run(
 
     if method is not None:
         check_method(method)
+    seed = whole_number("seed", seed)
     folder = None if out is None else as_path(out)
     if folder:
         check_writable(folder, folder=True)
     loaded, workers = load_scenario(scenario), Workers(jobs, cluster)
     checkpoint = CheckpointFile(folder / "plan.json.resume") if folder else None
     with stopping_on_interrupt():
-        budget = start(time_limit, seed)
+        budget = start(time_limit)
         request = Request(method or "best", seed, FULL_EFFORT, compare=True)
         planned = plan_catalogue(loaded, None, request, budget.share(0.7), workers, checkpoint)
         if folder:
@@ -88,6 +89,7 @@ def sensitivity(
     from simlot.timing.group import Request
 
     check_out(out, scenario, plan, study)
+    seed = whole_number("seed", seed)
     loaded, workers = load_scenario(scenario), Workers(jobs, cluster)
     check_priced(loaded)
     levels = usual = full_study(loaded)
@@ -103,7 +105,7 @@ def sensitivity(
         levels = {factor: levels.get(factor, usual[factor]) for factor in factors}
     kept = None if plan is None else load_plan(plan, loaded)
     with stopping_on_interrupt():
-        budget = start(time_limit, seed)
+        budget = start(time_limit)
         if kept is None:
             request = Request("auto", seed, FULL_EFFORT)
             kept = plan_catalogue(loaded, None, request, budget.share(0.2), workers).result
@@ -133,7 +135,7 @@ def reproduce(
 
     if out is not None:
         check_writable(out, folder=True)
-    start(None, seed)
+    seed = whole_number("seed", seed)
     tables = reproduce_papers(papers, quick, seed, Workers(jobs, cluster))
     if out is not None:
         write_papers(Path(out), tables, quick, seed)

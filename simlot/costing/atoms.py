@@ -8,7 +8,7 @@ variance. The list's length sets the time, whatever the unit of measure.
 
 import numpy as np
 
-from simlot.runtime.compiled import compiled
+from simlot.runtime.compiled import compiled, inner
 
 
 def bounded_shortages(
@@ -20,7 +20,7 @@ def bounded_shortages(
     return _shortages(quantities[order], chances[order], need, earlier_need, atoms)
 
 
-@compiled
+@inner
 def _straddle(variance: float, distance: float) -> float:
     return 0.5 * (np.sqrt(variance + distance * distance) - abs(distance)) if variance > 0 else 0.0
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from simlot.model.law import Law
-from simlot.runtime.compiled import compiled
+from simlot.runtime.compiled import compiled, inner
 
 # The columns that `expect_periods` fills.
 STOCK, SHORT, UNMET = 0, 1, 2
@@ -39,13 +39,13 @@ def cdf_table(laws: Iterable[Law]) -> tuple[np.ndarray, np.ndarray]:
     return np.array(index, dtype=np.int64), table
 
 
-@compiled
+@inner
 def arrival_chance(cdf: np.ndarray, law: int, age: int) -> float:
     """The chance that an order released `age` periods ago has arrived."""
     return 0.0 if age < 0 else cdf[law, min(age, cdf.shape[1] - 1)]
 
 
-@compiled
+@inner
 def windows(start: np.ndarray, stop: np.ndarray, first: int, end: int) -> np.ndarray:
     """For periods `first` to `end`: the lines before column 0 have stopped, and those from column 1
     on have not started. Lines come roughly in order of time, so a long horizon has few between.
@@ -63,7 +63,7 @@ def windows(start: np.ndarray, stop: np.ndarray, first: int, end: int) -> np.nda
     return found
 
 
-@compiled
+@inner
 def in_flight(
     period: int,
     low: int,
@@ -93,7 +93,7 @@ def in_flight(
     return count, arrived, total, expected
 
 
-@compiled
+@inner
 def distribution(
     sizes: np.ndarray, chances: np.ndarray, count: int, most: int, old: np.ndarray, new: np.ndarray
 ) -> np.ndarray:
@@ -115,7 +115,7 @@ def distribution(
     return old
 
 
-@compiled
+@inner
 def _below(masses: np.ndarray, level: float) -> float:
     """E[(level - A)+], from the masses below the level."""
     if level <= 0:

@@ -104,6 +104,8 @@ def read_law(value: Any) -> Law:
         return value
     if not isinstance(value, Mapping):
         return Law.certain(_lead_time(value))
+    if "history" in value:
+        raise ValueError("a history is a file to read; pass the scenario to simlot.load")
     if value.keys() & {"distribution", "mean", "sd"}:
         return _read_named(value)
     return _read_table(value)
@@ -196,6 +198,11 @@ def _continuous(distribution: str, mean: float, sd: float) -> Any:
 
 
 def _read_laws(value: Any) -> Law | tuple[Law, ...]:
+    if hasattr(value, "to_dict") and is_list(value):
+        raise ValueError(
+            "a pandas series could be a law or one for each period; pass its .to_dict() for "
+            "probabilities by lead time, or its .tolist() for lead times by period"
+        )
     return each_period(value, read_law) if is_list(value) else read_law(value)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlot.files.exports import orders_frame
+from simlot.files.exports import orders_frame, plan_sheets
 from simlot.files.source import Location, as_path
 from simlot.files.write import write_csv, write_json, write_text, write_workbook
 from simlot.model.errors import InputError, shown, suggest
@@ -110,7 +110,9 @@ class Run(Findings):
         write_csv(folder / "erp.csv", self.erp)
         write_text(folder / "report.html", self.html())
         # Last, since it is the one that a planner is likely to have left open.
-        write_workbook(folder / "orders.xlsx", {"orders": self.orders, "erp": self.erp})
+        write_workbook(
+            folder / "orders.xlsx", plan_sheets(self.scenario, self.result) | {"erp": self.erp}
+        )
 
 
 def write_plan_files(folder: Path, scenario: Scenario, result: Result) -> None:

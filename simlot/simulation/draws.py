@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from simlot.runtime.compiled import compiled
+from simlot.runtime.compiled import compiled, inner
 from simlot.simulation.layout import Layout, key_of
 
 # Each purpose has its own numbers, so that a cost is never reported from those that chose the plan.
@@ -54,7 +54,7 @@ def demand(layout: Layout, seed: int, purpose: Purpose, runs: range) -> np.ndarr
     return forecast * np.exp(sigma * scores - sigma**2 / 2)
 
 
-@compiled
+@inner
 def _mixed(bits: np.uint64) -> np.uint64:
     """SplitMix64's output function."""
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -7,7 +7,7 @@ import numpy as np
 from simlot.costing.terms import ordering_cost, purchase_cost
 from simlot.costing.timeline import timeline
 from simlot.model.plan_checks import slack
-from simlot.runtime.compiled import compiled
+from simlot.runtime.compiled import compiled, inner
 from simlot.simulation.draws import Draws
 from simlot.simulation.layout import Layout
 from simlot.simulation.runs import Runs
@@ -30,11 +30,10 @@ class Network(NamedTuple):
     safety_from: int
     first_line: np.ndarray
     lines_by_point: np.ndarray
-    point_of: np.ndarray
 
 
 class Schedule(NamedTuple):
-    """Each line's release and, by run, its arrival; `queue` has the lines by item, then by turn."""
+    """Each line's release and, by run, its arrival; `queue` has the lines by leg, then by turn."""
 
     released: np.ndarray
     arrives: np.ndarray
@@ -66,9 +65,10 @@ class FastEngine:
             safety_from=len(layout.periods) if safety_from is None else safety_from - start,
             first_line=np.searchsorted(np.sort(point_of), np.arange(len(number) + 1)),
             lines_by_point=np.argsort(point_of, kind="stable"),
-            point_of=point_of,
         )
-        self._item_of = np.searchsorted(first_point, point_of, side="right") - 1
+        # An item's inbound lines are at its warehouse's point, and its outbound ones come next.
+        warehouse = first_point[np.searchsorted(first_point, point_of, side="right") - 1]
+        self._leg_of = np.minimum(point_of, warehouse + 1)
 
     def replay(self, draws: Draws) -> Runs:
         runs = draws.lead_times.shape[1]
@@ -88,7 +88,7 @@ class FastEngine:
         if not layout.overtaking.all():
             supplier = layout.supplier_of[layout.shipment_of]
             _keep_in_line(arrives, np.argsort(rank), released, supplier, layout.overtaking)
-        return Schedule(released, arrives, np.lexsort((rank, self._item_of)))
+        return Schedule(released, arrives, np.lexsort((rank, self._leg_of)))
 
     def charges(
         self,
@@ -178,13 +178,13 @@ def _replay(
                     if network.safety_from < periods:
                         flow[network.safety_from, run] += safety[item]
                 if end > warehouse + 1:
-                    queue = schedule.queue[network.first_line[warehouse] : network.first_line[end]]
-                    outbound = queue[network.point_of[queue] != warehouse]
+                    first_line = network.first_line
+                    outbound = schedule.queue[first_line[warehouse + 1] : first_line[end]]
                     _dispatch(outbound, schedule, draws.lead_times, quantity, rounding, flow)
             _charge(network, point, flow, draws.demand, last_arrival, backlog_cost, charges, stock)
 
 
-@compiled
+@inner
 def _dispatch(
     outbound: np.ndarray,
     schedule: Schedule,
@@ -209,7 +209,7 @@ def _dispatch(
             schedule.arrives[line, run] = min(now + lead_times[line, run], last)
 
 
-@compiled
+@inner
 def _charge(
     network: Network,
     point: int,

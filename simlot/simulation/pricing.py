@@ -16,17 +16,15 @@ def exact_price(scenario: Scenario, plan: Plan, **fields: Any) -> Result:
     return costing(scenario, plan, **fields)
 
 
-def price(
-    scenario: Scenario, plan: Plan, *, method: str, seed: int = 0, seconds: float = 0.5
-) -> Result:
-    """The plan as a result. An estimate takes about `seconds`, on draws that no search uses."""
+def price(scenario: Scenario, plan: Plan, *, method: str, seed: int = 0) -> Result:
+    """The plan as a result. An estimate is from draws that no search uses."""
     if not scenario.needs_simulation:
         return exact_price(scenario, plan, method=method, seed=seed)
     from simlot.simulation.replay import Sampling, layouts_of, replay, runs_within
     from simlot.simulation.summary import Replayed
 
     layouts = layouts_of(scenario, [plan])
-    runs = runs_within(seconds, layouts, "fast", 100_000)
+    runs = runs_within(0.3, layouts, "fast", 50_000)
     sampling = Sampling(runs, engine="fast", seed=seed, purpose="estimate")
     (tally,) = replay(layouts, sampling, Budget(), Workers(1))
     found = Replayed(method, None, layouts[0], tally)

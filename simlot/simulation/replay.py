@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.model.errors import InputError, shown, suggest
+from simlot.model.errors import InputError, suggest
 from simlot.model.lines import lines_of
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
@@ -43,11 +43,8 @@ class Sampling:
             raise InputError(f"engine: unknown {self.engine!r}; {suggest(self.engine, ENGINES)}")
         if self.runs is not None and self.precision is not None:
             raise InputError("runs and precision are both given; keep one")
-        whole = isinstance(self.runs, int | np.integer)
-        if self.runs is not None and not (whole and 2 <= self.runs <= MOST_RUNS):
-            raise InputError(
-                f"runs: {shown(self.runs)} does not fit; use a whole number from 2 to {MOST_RUNS:,}"
-            )
+        if self.runs is not None and not 2 <= self.runs <= MOST_RUNS:
+            raise InputError(f"runs: {self.runs:,} is out of range; use 2 to {MOST_RUNS:,}")
         if self.precision is not None and not 0 < self.precision < 1:
             raise InputError(
                 f"precision: {self.precision} is out of range; give a share of the mean, "

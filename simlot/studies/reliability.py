@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MAIN_ITEMS = 3
-_SECONDS = 3.0
+_SECONDS = 2.0
 
 
 class _Task(NamedTuple):

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 PLAN = "simlot"
 # Sensitivity replans at every level, so in a catalogue it looks at the items that matter most.
 _STUDIED_ITEMS = 8
-_REPLAN_SECONDS = 0.5
+_REPLAN_SECONDS = 0.3
 
 
 @dataclass(frozen=True, repr=False)

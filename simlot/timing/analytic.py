@@ -4,16 +4,15 @@ import numpy as np
 
 from simlot.costing.expected import peak_in_flight
 from simlot.costing.lattice import cdf_table
-from simlot.timing import moves
-from simlot.timing.effort import CALL, WORK_A_SECOND, Effort, Meter
+from simlot.timing.effort import CALL, Effort, Meter
 from simlot.timing.ledger import Ledger
 from simlot.timing.lots import Lots, Timing
+from simlot.timing.moves import Descent, Freedom, Grid
 from simlot.timing.objective import Measure, Objective
 
 # Lattice points for all that is in flight: a coarse lattice to search, and a fine one to finish.
 COARSE, FINE = 500, 12_000
 _POINTS_AN_ORDER = 8
-_SLICE = int(0.05 * WORK_A_SECOND)
 
 
 class AnalyticObjective(Objective):
@@ -44,10 +43,9 @@ class AnalyticObjective(Objective):
             ledger.units(lots.quantity[order[lines]])
             for ledger, lines in zip(self.ledgers, self._lines, strict=True)
         ]
-        self._grid = moves.Grid(
+        self._grid = Grid(
             first_line=first_line,
             shipment_of=shipment_of,
-            item_of=lots.item_of[order],
             law_of=law_of,
             cdf=cdf,
             units=np.concatenate(units),
@@ -56,12 +54,17 @@ class AnalyticObjective(Objective):
             holding_rate=np.array([ledger.holding_rate for ledger in self.ledgers]),
             backlog_rate=np.array([ledger.backlog_rate for ledger in self.ledgers]),
             unmet_rate=np.zeros(len(lots.items)),
-            first_rider=np.searchsorted(np.sort(shipment_of), np.arange(len(lots.shipments) + 1)),
-            riders=np.argsort(shipment_of, kind="stable"),
-            shortest=lots.shortest,
-            longest=lots.longest,
-            earliest=lots.earliest - self._origin,
-            latest=lots.latest - self._origin,
+        )
+        earliest, latest = lots.earliest - self._origin, lots.latest - self._origin
+        reach = np.array([earliest, latest, earliest + lots.shortest, latest + lots.longest])
+        by_shipment = lots.item_of[np.argsort(lots.shipment_of, kind="stable")]
+        self._freedom = Freedom(
+            earliest.tolist(),
+            latest.tolist(),
+            lots.shortest.tolist(),
+            lots.longest.tolist(),
+            items=np.split(by_shipment, np.bincount(lots.shipment_of).cumsum()[:-1]),
+            reach=[reach.take(shipment_of[lines], axis=1) for lines in self._lines],
         )
 
     def _ledger(self, item: int, lines: np.ndarray, periods: np.ndarray, resolution: int) -> Ledger:
@@ -97,19 +100,22 @@ class AnalyticObjective(Objective):
             units, own, grid.law_of[lines], grid.cdf, safety, self.meter
         )
 
-    def descend(
-        self, timing: Timing, unmet_price: np.ndarray, effort: Effort, swaps: bool
-    ) -> np.ndarray:
-        release = self.lots.clipped(timing.release) - self._origin
-        if not len(release):
-            return release
+    def descent(self, timing: Timing, unmet_price: np.ndarray, effort: Effort) -> Descent:
         grid = self._grid._replace(
             units=np.concatenate([self._units(*each) for each in enumerate(timing.safety)]),
             need=np.array(list(map(Ledger.need_after, self.ledgers, timing.safety))),
             unmet_rate=unmet_price * [ledger.unit for ledger in self.ledgers],
         )
-        settled = False
-        while not settled and not effort.spent:
-            settled, work = moves.descend(grid, release, swaps, _SLICE)
-            self.meter.work += 4 * CALL + work
-        return release + self._origin
+        self.meter.work += 3 * CALL
+        return Descent(
+            grid, self._freedom, self.lots.clipped(timing.release) - self._origin, effort
+        )
+
+    def descend(
+        self, timing: Timing, unmet_price: np.ndarray, effort: Effort, swaps: bool
+    ) -> np.ndarray:
+        if not len(timing.release):
+            return timing.release
+        descent = self.descent(timing, unmet_price, effort)
+        descent.run(swaps)
+        return descent.release + self._origin

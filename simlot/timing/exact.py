@@ -72,7 +72,8 @@ def prove(lots: Lots, start: Timing, start_cost: float, effort: Effort) -> Proof
             (np.where(widest, middle + 1, low), high),
         ):
             heapq.heappush(boxes, (max(bound, least), next(tiebreak), *half))
-    return Proof(best, best_cost, min([best_cost, *(box[0] for box in boxes[:1])]))
+    bound = min([best_cost, *(box[0] for box in boxes[:1])])
+    return Proof(best, float(best_cost), float(bound))
 
 
 def _safety_grid(lots: Lots, programme: Programme) -> tuple[np.ndarray, np.ndarray]:

@@ -66,7 +66,7 @@ def test_names_show_as_typed_and_the_page_needs_no_other_file(done):
 
 def test_names_stay_text_in_the_tables(done):
     book = openpyxl.load_workbook(done[1] / "orders.xlsx")
-    assert book.sheetnames == ["orders", "erp"]
+    assert {"orders", "erp"} <= set(book.sheetnames)
     assert not [c for sheet in book for row in sheet for c in row if c.data_type == "f"]
     with (done[1] / "orders.csv").open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
@@ -81,6 +81,12 @@ def test_the_files_hold_the_plan_that_was_priced(done):
     printed = json.loads(json.dumps(run.to_dict(), allow_nan=False))
     assert simlot.evaluate(run.scenario, printed).cost == pytest.approx(run.result.cost)
     assert run.confirmation.engine == "simpy" and run.confirmation.plans[0].agrees
+
+
+def test_the_workbook_keeps_unbought_safety_stock(tmp_path):
+    run = simlot.run(one_item([10], {1: 0.5, 3: 0.5}, backlog=9), out=tmp_path, jobs=1)
+    assert run.result.safety_stock == {"part": 10}
+    assert simlot.evaluate(run.scenario, tmp_path / "orders.xlsx").cost == run.result.cost == 5
 
 
 def test_the_savings_add_up_to_the_saving_against_the_mean_rule(done):

@@ -1,4 +1,5 @@
 import json
+import math
 import threading
 import time
 
@@ -8,6 +9,7 @@ import pytest
 import simlot
 from simlot.runtime import budget
 from simlot.timing import catalogue
+from tests.cases import one_item
 
 
 def many_items(count):
@@ -43,6 +45,13 @@ def test_a_failed_group_is_named_and_the_others_keep_their_plans(tmp_path):
     assert list(result.failed) == ["item 1"] and "period" in result.failed["item 1"]
     written = json.loads((tmp_path / "plan.json").read_text())
     assert {order["item"] for order in written["orders"]} == {"item 0", "item 2"}
+
+
+def test_proofs_of_rounded_groups_are_kept_and_numpys_numbers_serve_as_arguments(tmp_path):
+    document = one_item([math.pi, 7, 2], {1: 0.5, 2: 0.5})
+    document["items"]["bolt"] = document["items"]["part"]
+    options = {"seed": np.int64(3), "time_limit": np.float64(50), "out": tmp_path / "plan.json"}
+    assert simlot.optimize(document, jobs=1, **options).optimal is True
 
 
 def test_an_interrupted_run_resumes_from_its_finished_groups(tmp_path, monkeypatch):

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 import simlot
 from simlot.runtime.budget import Budget
-from simlot.timing import moves
 from simlot.timing.analytic import FINE, AnalyticObjective
 from simlot.timing.effort import Effort, Meter
 from simlot.timing.exact import prove
@@ -77,21 +76,20 @@ def test_mean_and_uniform_are_the_best_of_their_kind(seed):
 
 
 @given(seeds)
-def test_one_pass_prices_each_shipments_best_move_exactly(seed):
+def test_one_pass_prices_every_single_move_exactly(seed):
     rng = np.random.default_rng(seed)
     document = one_item(rng.integers(1, 60, 9).tolist(), WIDE if seed % 2 else {1: 0.5, 3: 0.5})
     lots = Lots(simlot.load(document), simlot.Plan(**lot_for_lot(document, 1)))
     objective = AnalyticObjective(lots, Meter(), FINE)
-    release, origin = rng.integers(lots.earliest, lots.latest + 1), lots.periods()[0]
-    gain, target = np.empty(9), np.empty(9, np.int64)
-    moves._best_single_moves(objective._grid, release - origin, gain, target)
+    release, safety = rng.integers(lots.earliest, lots.latest + 1), rng.integers(40, size=1) * 1.0
+    change = objective.descent(Timing(release, safety), np.zeros(1), Effort(1, Budget())).changes()
 
     def cost(shipment, to):
-        return objective.cost(Timing(np.where(np.arange(9) == shipment, to, release), np.zeros(1)))
+        return objective.cost(Timing(np.where(np.arange(9) == shipment, to, release), safety))
 
     for k in range(9):
-        least = min(cost(k, to) for to in range(lots.earliest[k], lots.latest[k] + 1))
-        assert gain[k] == pytest.approx(cost(k, release[k]) - least, abs=1e-6)
+        costs = np.array([cost(k, to) for to in range(lots.earliest[k], lots.latest[k] + 1)])
+        assert change[k] == pytest.approx(costs - cost(k, release[k]), abs=1e-6)
 
 
 @given(st.integers(-5, 60), st.integers(0, 9), st.integers(0, 70), st.integers(0, 50))
