@@ -61,7 +61,7 @@ def fit(
     if hasattr(history, "itertuples"):
         fitted = fit_history([frame_sheet(history)], options)
     else:
-        path = as_path(history)
+        path = as_path(history, "give a path or a data frame")
         if out is not None:
             check_distinct(path, as_path(out))
         with naming(path):
@@ -98,5 +98,6 @@ def convert(
     from simlot.files.convert import convert_scenario
 
     dialect = Dialect(encoding, decimal, date_order)
-    convert_scenario(as_path(source), path := as_path(target), dialect)
+    origin = as_path(source, "give a path; to save a Scenario, write its to_dict() as JSON")
+    convert_scenario(origin, path := as_path(target), dialect)
     return path

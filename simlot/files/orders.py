@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from simlot.files.source import naming
+from simlot.files.tables.dates import date_readings
 from simlot.files.tables.names import Names, heading_key, name_of
 from simlot.files.tables.opening import open_sheets
 from simlot.files.tables.records import Reader, Records, flag, keyword
-from simlot.files.tables.spelling import Dialect
+from simlot.files.tables.spelling import Dialect, Spelling
 from simlot.model.calendar import as_period
 from simlot.model.errors import InputError
 from simlot.model.plan import Order
@@ -27,6 +28,9 @@ def read_orders(path: Path, scenario: Scenario) -> dict[str, Any]:
     table = Records(path.name, named.get("orders", sheets), _COLUMNS, Dialect())
     table.require("item", "quantity")
     table.leave_out(table.others)
+    table.spelling = Spelling(
+        Dialect(date_order=_date_order(table, scenario)), table.values, table.separator
+    )
     when = partial(table.when, first_period=scenario.first_period)
     readers: dict[str, Reader] = {
         "item": _among(scenario.items),
@@ -49,6 +53,23 @@ def read_orders(path: Path, scenario: Scenario) -> dict[str, Any]:
     elif scenario.earliest_release is None:
         log.info(f"{path}: lists orders only, so the plan has no safety stock")
     return document
+
+
+def _date_order(table: Records, scenario: Scenario) -> str | None:
+    """A spreadsheet saves 2027-02-01 as 01/02/2027; only one reading may start periods."""
+    if (calendar := scenario.calendar) is None:
+        return None
+    columns = [table.columns[key] for key in ("due_date", "release_date") if key in table.columns]
+    cells = {cell for position in columns for _, cell in table.column(position)}
+
+    def starts_periods(order: str) -> bool:
+        dates = (date_readings(cell).get(order) for cell in cells)
+        return all(
+            date and calendar.date_after(calendar.periods_until(date)) == date for date in dates
+        )
+
+    fitting = [order for order in ("dmy", "mdy") if starts_periods(order)]
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def _among(known: Iterable[str]) -> Reader:

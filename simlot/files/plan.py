@@ -18,7 +18,7 @@ def load_plan(source: Plan | Mapping[str, Any] | Location, scenario: Scenario) -
         plan = source if isinstance(source, Plan) else plan_from_document(source, scenario)
         check_plan(scenario, plan)
         return plan
-    path = as_path(source)
+    path = as_path(source, "give a plan: a result, a run's .result, a dictionary or a path")
     with naming(path):
         plan = plan_from_document(_read(path, scenario), scenario)
         check_plan(scenario, plan)

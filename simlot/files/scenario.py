@@ -18,7 +18,8 @@ def load_scenario(source: Scenario | Mapping[str, Any] | Location) -> Scenario:
         return source
     if isinstance(source, Mapping):
         return Scenario.model_validate(with_laws(source, Path()))
-    return read_scenario(as_path(source), Dialect())[1]
+    path = as_path(source, "give a scenario: a Scenario, a dictionary or a path")
+    return read_scenario(path, Dialect())[1]
 
 
 def read_scenario(path: Path, dialect: Dialect) -> tuple[dict[str, Any], Scenario]:

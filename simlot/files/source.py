@@ -23,9 +23,11 @@ def naming(place: object) -> Iterator[None]:
         raise InputError(f"{place}: is too large for the memory; split it") from None
 
 
-def as_path(source: Any) -> Path:
-    if not isinstance(source, str | os.PathLike) or "\0" in str(source):
-        raise InputError(f"{shown(source)} is not a file's name; give a path")
+def as_path(source: Any, fix: str = "give a path") -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"got {type(source).__name__}, which does not fit here; {fix}")
+    if "\0" in str(source):
+        raise InputError(f"{shown(source)} is not a file's name; {fix}")
     return Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises for an unknown user)
 
 

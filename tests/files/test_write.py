@@ -104,3 +104,25 @@ def test_a_bad_place_is_refused_early(tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             check_writable(*arguments)
+
+
+@pytest.mark.parametrize("dates", ["01/03/2027,01/02/2027", "3/1/2027,2/1/2027"])
+def test_orders_saved_again_by_a_spreadsheet_keep_their_dates(tmp_path, dates):
+    scenario = simlot.Scenario(
+        calendar={"start": "2027-01-01", "period": "month"},
+        items={"bolt": {"demand": [0, 0, 2], "holding_cost": 1}},
+        suppliers={"acme": {}},
+    )
+    path = tmp_path / "orders.csv"
+    path.write_text(f"item,supplier,quantity,due_date,release_date\nbolt,acme,2,{dates}\n")
+    (order,) = load_plan(path, scenario).orders
+    assert (order.due, order.release) == (3, 2)
+
+
+def test_an_object_of_the_wrong_kind_is_told_what_fits():
+    with pytest.raises(InputError, match=r"got DataFrame, .* give a plan: a result"):
+        simlot.evaluate(SCENARIO, PLAN.to_frame())
+    with pytest.raises(InputError, match=r"got Plan, .* give a scenario"):
+        simlot.evaluate(PLAN, SCENARIO)
+    with pytest.raises(InputError, match="to save a Scenario"):
+        simlot.convert(SCENARIO, "unwritten.json")
