@@ -73,7 +73,7 @@ def optimize(
     """
     from simlot.files.checkpoint import CheckpointFile
     from simlot.timing.catalogue import FULL_EFFORT, check_method, plan_catalogue
-    from simlot.timing.group import Request
+    from simlot.timing.request import Request
 
     check_method(method)
     check_out(out, scenario)

@@ -40,7 +40,7 @@ def run(
     from simlot.report.run import Run, write_plan_files
     from simlot.studies.whole import examine
     from simlot.timing.catalogue import FULL_EFFORT, check_method, plan_catalogue
-    from simlot.timing.group import Request
+    from simlot.timing.request import Request
 
     if method is not None:
         check_method(method)
@@ -86,7 +86,7 @@ def sensitivity(
     from simlot.studies.factors import check_factor, full_study, read_study
     from simlot.studies.sensitivity import check_priced, study_sensitivity
     from simlot.timing.catalogue import FULL_EFFORT, plan_catalogue
-    from simlot.timing.group import Request
+    from simlot.timing.request import Request
 
     check_out(out, scenario, plan, study)
     seed = whole_number("seed", seed)

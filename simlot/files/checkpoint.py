@@ -9,7 +9,7 @@ from simlot.model.errors import SimlotError
 from simlot.model.plan import Plan
 from simlot.model.version import __version__
 from simlot.timing.catalogue import Group
-from simlot.timing.group import GroupPlans
+from simlot.timing.request import GroupPlans
 
 
 class CheckpointFile:

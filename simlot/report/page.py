@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # The page stays readable for a catalogue by showing its costliest part; the files have it all.
-_PLOTTED_POINTS, _TABLE_ROWS, _ORDER_ROWS = 4, 20, 40
+_PLOTTED_POINTS, _TABLE_ROWS, _ORDER_ROWS = 6, 20, 40
 
 
 def render(

@@ -36,7 +36,7 @@ def timeline(findings: Findings, item: str, site: str | None) -> Figure:
     labels = [f"{o.quantity:,.6g}" + (f" {short(o.supplier or '', 12)}" * several) for o in shown]
     axes.set_yticks(rows[::step], labels[::step], fontsize=8)
     axes.set_ylabel("quantity")
-    axes.invert_yaxis()
+    axes.set_ylim(max(len(shown), 6) - 0.3, -0.7)
     axes.grid(axis="y", visible=False)
     axes.use_sticky_edges = False
     more = f": first {len(shown)} of {len(orders)} orders" if len(orders) > len(shown) else ""

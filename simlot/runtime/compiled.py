@@ -6,7 +6,7 @@ import os
 import tempfile
 import time
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -16,12 +16,12 @@ from numba.core import event
 from simlot.runtime.budget import discount
 
 F = TypeVar("F", bound=Callable[..., Any])
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_njit: Any = partial(cast(Any, numba.njit), error_model="numpy", no_cfunc_wrapper=True)
 
 
 def inner(function: F) -> F:
     """For a function that only kernels call. Having no entry from Python, it compiles faster."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, _njit(no_cpython_wrapper=True)(function))
 
 
 def compiled(function: F) -> F:
@@ -31,7 +31,7 @@ def compiled(function: F) -> F:
     # Numba notices changes to a kernel's own file only, so the others it calls name the folder.
     config.CACHE_DIR = str(root / _imported_sources(function)) if root else usual
     try:
-        return cast(F, numba.njit(cache=bool(root), nogil=True, **_OPTIONS)(function))
+        return cast(F, _njit(cache=bool(root), nogil=True)(function))
     finally:
         config.CACHE_DIR = usual
 

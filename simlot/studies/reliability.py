@@ -18,7 +18,7 @@ from simlot.runtime.workers import Workers
 from simlot.studies.factors import moments
 from simlot.studies.variants import with_laws
 from simlot.timing.catalogue import plan_catalogue
-from simlot.timing.group import Request
+from simlot.timing.request import Request
 
 if TYPE_CHECKING:
     import pandas as pd

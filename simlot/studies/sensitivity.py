@@ -13,7 +13,7 @@ from simlot.runtime.workers import Workers
 from simlot.simulation.pricing import price
 from simlot.studies.factors import Case, Study, cases, moments
 from simlot.timing.catalogue import plan_catalogue
-from simlot.timing.group import Request
+from simlot.timing.request import Request
 
 if TYPE_CHECKING:
     import pandas as pd

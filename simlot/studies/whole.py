@@ -21,7 +21,7 @@ from simlot.studies.reliability import supplier_reliability
 from simlot.studies.sensitivity import Sensitivity, study_sensitivity
 from simlot.studies.variants import part
 from simlot.timing.catalogue import Planned
-from simlot.timing.group import FOR_ERP, STEPS, Request
+from simlot.timing.request import FOR_ERP, STEPS, Request
 from simlot.timing.rules import RULES
 
 if TYPE_CHECKING:

@@ -17,7 +17,8 @@ from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget, interrupted
 from simlot.runtime.workers import Workers
 from simlot.simulation.pricing import price
-from simlot.timing.group import METHODS, GroupPlans, Request, plan_group
+from simlot.timing.group import plan_group
+from simlot.timing.request import METHODS, GroupPlans, Request
 
 # The searches' effort, in seconds of a typical core: for a scenario, and the least for a group.
 FULL_EFFORT = 12.0

@@ -47,6 +47,10 @@ class Effort:
         left = max(0.0, self.seconds - self.used)
         return Effort(fraction * left, self.budget.share(fraction), self.meter)
 
+    def renewed(self, fraction: float) -> "Effort":
+        """That fraction of the whole allowance afresh, within the same budget."""
+        return Effort(fraction * self.seconds, self.budget, self.meter)
+
     def at_least(self, seconds: float) -> "Effort":
         """What remains, but no less than this, within the same budget."""
         return Effort(max(seconds, self.seconds - self.used), self.budget, self.meter)

@@ -1,7 +1,6 @@
 """Plan one group of items from start to end: lots, then timing, then both together."""
 
 import math
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,47 +8,17 @@ from simlot.costing.cautions import listed, unpriced_shortage
 from simlot.costing.nominal import nominal_result
 from simlot.lotsizing.solve import size_lots
 from simlot.model.errors import InfeasibleError, InputError, MethodError
-from simlot.model.plan import Plan
+from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.timing.effort import Effort
 from simlot.timing.exact import obstacle
-from simlot.timing.joint import better_lots, has_choice
+from simlot.timing.joint import has_choice
 from simlot.timing.objective import Scored
+from simlot.timing.other_lots import try_joint_lots, try_standby_orders
+from simlot.timing.request import FOR_ERP, METHODS, STEPS, GroupPlans, Request
 from simlot.timing.rules import RULES
-from simlot.timing.standby import with_standby_orders
 from simlot.timing.timer import Timer
-
-METHODS = ("auto", "ga", "paper-ga", "exact", "joint", *RULES)
-# The plans on the way from the `mean` rule to the best, each with one more freedom.
-STEPS = ("timing", "safety stock", "lot sizes", "suppliers")
-# The `uniform` rule on the best plan's own lots.
-FOR_ERP = "erp"
-
-
-@dataclass(frozen=True)
-class Request:
-    """`seconds` is the searches' effort. With `compare`, the rules and steps are planned too.
-
-    The method `best` is `joint` where there is a choice of lots, and `auto` elsewhere.
-    """
-
-    method: str
-    seed: int
-    seconds: float
-    compare: bool = False
-
-
-@dataclass
-class GroupPlans:
-    """`bound` is on the whole cost of any timing of the plan's lots."""
-
-    plan: Plan
-    method: str
-    bound: float | None = None
-    optimal: bool = False
-    others: dict[str, Plan] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
 
 
 def plan_group(
@@ -65,21 +34,19 @@ def plan_group(
         )
     if request.method == "joint" and scenario.retailers:
         raise MethodError(_refusal("joint", "it does not plan for retailers"))
-    lots, warnings = given, []
+    lots, sized = given, None
     if lots is None:
-        lots = size_lots(
-            scenario, budget=budget.share(0.3 if uncertain else 0.9), seed=request.seed
-        )
-        warnings = list(lots.warnings)
+        share = budget.share(0.3 if uncertain else 0.9)
+        lots = sized = size_lots(scenario, budget=share, seed=request.seed)
     if unpriced:
-        found = _on_time(scenario, lots, request)
+        found = _on_time(scenario, lots, request, sized)
     else:
         found = _search(scenario, lots, request, Effort(request.seconds, budget), given is None)
-    found.warnings = warnings + found.warnings
+    found.warnings[:0] = sized.warnings if sized else ()
     return found
 
 
-def _on_time(scenario: Scenario, lots: Plan, request: Request) -> GroupPlans:
+def _on_time(scenario: Scenario, lots: Plan, request: Request, sized: Result | None) -> GroupPlans:
     """With certain lead times and no price on shortage, each lot simply arrives when it is due."""
     today = -math.inf if scenario.earliest_release is None else scenario.earliest_release
     orders = []
@@ -92,6 +59,9 @@ def _on_time(scenario: Scenario, lots: Plan, request: Request) -> GroupPlans:
     found = GroupPlans(plan, "auto" if request.method == "best" else request.method, others=others)
     if found.method in ("auto", "exact") and not scenario.needs_simulation:
         found.bound, found.optimal = nominal_result(scenario, plan, method="").cost, True
+        if sized:
+            # Here the lots are the whole plan, so only their own proof counts.
+            found.bound, found.optimal = sized.lower_bound, sized.optimal
     return found
 
 
@@ -111,13 +81,13 @@ def _search(
     best = _time(timer, found, effort)
     found.plan = timer.lots.plan(best.timing)
     if request.compare:
-        alone = timer.releases_only(Effort(0.1 * effort.seconds, effort.budget, effort.meter))
+        alone = timer.releases_only(effort.renewed(0.1))
         step = best if alone.cost < best.cost else alone
         found.others |= dict.fromkeys(STEPS, found.plan) | {STEPS[0]: timer.lots.plan(step.timing)}
     if method == "joint":
-        timer, best = _resource(timer, best, found, effort)
+        timer, best = try_joint_lots(timer, best, found, effort.renewed(0.8))
     if method in ("auto", "ga", "joint") and may_add_lots:
-        timer, best = _stand_by(timer, best, found, effort)
+        timer, best = try_standby_orders(timer, best, found, effort)
     if request.compare:
         found.others[FOR_ERP] = timer.lots.plan(timer.rule("uniform").timing)
     _check_targets(timer, best, found, effort.budget)
@@ -130,8 +100,12 @@ def _time(timer: Timer, found: GroupPlans, effort: Effort) -> Scored:
         return timer.rule(method)
     if method == "paper-ga":
         return timer.paper_ga(effort)
-    if method in ("ga", "joint"):
-        return timer.ga(effort if method == "ga" else effort.share(0.2))
+    if method == "ga":
+        return timer.ga(effort)
+    if method == "joint":
+        # All of `auto`'s work, so that `joint` is never worse, but only part of a time limit.
+        share = 0.4 if has_choice(timer.lots.scenario) else 0.9
+        effort = Effort(effort.seconds - effort.used, effort.budget.share(share), effort.meter)
     if method == "exact":
         best, proving = timer.ga(effort.share(0.05)), Effort(50, effort.budget)
     elif obstacle(timer.lots, most_pass_seconds=effort.seconds / 100):
@@ -145,48 +119,6 @@ def _time(timer: Timer, found: GroupPlans, effort: Effort) -> Scored:
     if np.array_equal(proof.timing.release, lots.clipped(proof.timing.release)):
         found.bound, found.optimal = timer.fixed_cost + proof.bound, proof.complete
     return Scored(proof.cost, proof.timing)
-
-
-def _resource(
-    timer: Timer, best: Scored, found: GroupPlans, effort: Effort
-) -> tuple[Timer, Scored]:
-    """Let the joint search propose other lots, and keep those that are cheaper once timed."""
-    scenario, total = timer.lots.scenario, timer.total(best)
-    prices = timer.rough.unmet_prices(best.timing)
-    # A unit short for a period is priced like a unit not met in its period.
-    backlog_costs = {timer.lots.items[item]: prices[item] for item in timer.rough.allowed_unmet}
-    searching = effort.share(0.5 if timer.sampled else 0.9)
-    stages = better_lots(scenario, found.plan, backlog_costs, timer.rng, searching)
-    for stage, proposals in enumerate(stages):
-        for lots in proposals[:1] if timer.sampled else proposals:
-            if effort.budget.expired and lots is not proposals[0]:
-                break
-            seconds = (0.25 if timer.sampled else 0.02) * effort.seconds
-            rival = Timer(scenario, lots, timer.seed, timer.effort)
-            scored = rival.refined(Effort(seconds, effort.budget.share(0.2), effort.meter))
-            if (cost := rival.total(scored)) < total - 1e-9 * abs(total):
-                timer, best, total = rival, scored, cost
-                found.plan = rival.lots.plan(scored.timing)
-        if found.others:
-            found.others |= dict.fromkeys(STEPS[2 + stage :], found.plan)
-    return timer, best
-
-
-def _stand_by(
-    timer: Timer, best: Scored, found: GroupPlans, effort: Effort
-) -> tuple[Timer, Scored]:
-    """Try an extra early order for the items that their lots cannot protect."""
-    scenario, exposed = timer.lots.scenario, timer.exposed(best)
-    if not (lots := exposed and with_standby_orders(scenario, found.plan, exposed)):
-        return timer, best
-    rival = Timer(scenario, lots, timer.seed, timer.effort)
-    scored = rival.refined(Effort(0.3 * effort.seconds, effort.budget, effort.meter))
-    if rival.total(scored) >= timer.total(best):
-        return timer, best
-    found.plan, found.bound, found.optimal = rival.lots.plan(scored.timing), None, False
-    if found.others:
-        found.others[STEPS[-1]] = found.plan
-    return rival, scored
 
 
 def _check_targets(timer: Timer, best: Scored, found: GroupPlans, budget: Budget) -> None:

@@ -56,7 +56,11 @@ RULES = ("mean", "uniform", "newsboy", "xmin", "xmax")
 def by_rule(rule: str, objective: Objective, effort: Effort) -> Scored:
     lots = objective.lots
     planned = PLANNED_LEAD_TIMES.get(rule, _same_by_lane)(lots)
-    found = objective.with_best_safety(Timing(lots.released(planned), np.zeros(len(lots.items))))
+    # A warehouse fills orders whole, so its cost is not convex in safety stock: try several starts.
+    covers = (0, 0.5, 1, 2) if lots.scenario.retailers else (0,)
+    starts = (cover * objective.demand / lots.scenario.periods for cover in covers)
+    tried = (objective.with_best_safety(Timing(lots.released(planned), start)) for start in starts)
+    found = min(tried, key=lambda each: each.cost)
     return _vary_lanes(objective, found, effort, scan=True) if rule == "uniform" else found
 
 

@@ -16,7 +16,7 @@ from simlot.timing.exact import Proof, prove
 from simlot.timing.genetic import our_search, papers_search
 from simlot.timing.lots import Lots, Timing
 from simlot.timing.objective import Objective, Scored
-from simlot.timing.rules import RULES, by_rule, finished
+from simlot.timing.rules import by_rule, finished
 
 # A sample's size in numbers, for each second of effort: to search on, and to choose a finalist.
 _SEARCH_CELLS, _CHOICE_CELLS = 30_000, 300_000
@@ -76,10 +76,11 @@ class Timer:
 
     def ga(self, effort: Effort) -> Scored:
         """Our search. The rules and the lots' own releases are its seeds and its fallbacks."""
-        wanted = (name for name in RULES if name == "mean" or not effort.budget.expired)
-        rules = {name: self._rough_rule(name) for name in wanted}
+        # The quick rules run whatever the time: `mean` alone can be far from the best of them.
+        rules = {name: self._rough_rule(name) for name in ("mean", "newsboy", "xmax", "uniform")}
         if effort.budget.expired:
             return self.rule(min(rules, key=lambda name: rules[name].cost))
+        rules["xmin"] = self._rough_rule("xmin")
         given = self._given()
         seeds = [*(each.timing for each in rules.values()), given.timing]
         searching = effort.at_least(0.5 * effort.seconds)
@@ -88,7 +89,9 @@ class Timer:
             seeds.append(self.rough.with_best_safety(exact.timing).timing)
         found = our_search(self.rough, self.fine, seeds, self.rng, searching)
         # Finishing is dear, so only the seeds that the rough objective leaves a chance get it.
-        doubt = math.inf if self.lots.may_merge or self.fine.allowed_unmet else 1.05 * found.cost
+        doubt = (1.3 if self.sampled else 1.05) * found.cost
+        if self.lots.may_merge or self.fine.allowed_unmet:
+            doubt = math.inf
         rivals = [self.rule(name) for name, rough in rules.items() if rough.cost <= doubt]
         rivals += [self.fine.with_best_safety(given.timing)] if given.cost <= doubt else []
         return self.least([found, *rivals])

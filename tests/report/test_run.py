@@ -126,7 +126,7 @@ def test_a_large_catalogues_page_stays_short(monkeypatch):
     document = one_item([5, 9, 7, 3, 8], {1: 0.5, 2: 0.3, 4: 0.2})
     document["items"] = {f"item {n}": document["items"]["part"] for n in range(45)}
     html = simlot.run(document, "ga", jobs=1).html()
-    assert len(re.findall("<tr", html)) < 130 and html.count("<svg") <= 11
+    assert len(re.findall("<tr", html)) < 130 and html.count("<svg") <= 15
     assert "orders.csv has them all" in html
 
 

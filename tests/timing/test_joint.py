@@ -62,7 +62,7 @@ def test_joint_keeps_every_term_and_never_loses_to_timing_alone(seed):
         document.pop("safety_stock_from", None)
         document["earliest_release"] = document["first_period"] - int(rng.integers(4))
     joint = simlot.optimize(document, "joint")
-    assert joint.cost <= simlot.optimize(document, "ga").cost + 1e-7
+    assert joint.cost <= simlot.optimize(document).cost + 1e-7
     # Evaluating refuses a plan that breaks a minimum, a multiple, a capacity or today.
     assert simlot.evaluate(document, joint).cost == pytest.approx(joint.cost)
 

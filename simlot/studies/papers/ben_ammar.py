@@ -14,7 +14,7 @@ from simlot.runtime.workers import Workers
 from simlot.studies.papers.table import Table
 from simlot.studies.sensitivity import study_sensitivity
 from simlot.timing.effort import Effort
-from simlot.timing.group import Request
+from simlot.timing.request import Request
 from simlot.timing.timer import Timer
 
 # Table 3: for each period's demand, the chances of lead times 1 to 7.

@@ -1,0 +1,83 @@
+"""Try other lots than those timed so far, and keep them where they are cheaper once timed."""
+
+import math
+
+from simlot.model.errors import InputError
+from simlot.model.plan import Order, Plan
+from simlot.model.plan_checks import check_plan
+from simlot.model.scenario import Scenario
+from simlot.timing.effort import Effort
+from simlot.timing.joint import better_lots
+from simlot.timing.objective import Scored
+from simlot.timing.request import STEPS, GroupPlans
+from simlot.timing.timer import Timer
+
+
+def try_joint_lots(
+    timer: Timer, best: Scored, found: GroupPlans, effort: Effort
+) -> tuple[Timer, Scored]:
+    """The joint search's proposals."""
+    found.bound, found.optimal = None, False
+    scenario, total = timer.lots.scenario, timer.total(best)
+    prices = timer.rough.unmet_prices(best.timing)
+    # A unit short for a period is priced like a unit not met in its period.
+    backlog_costs = {timer.lots.items[item]: prices[item] for item in timer.rough.allowed_unmet}
+    searching = effort.share(0.5 if timer.sampled else 0.9)
+    stages = better_lots(scenario, found.plan, backlog_costs, timer.rng, searching)
+    for stage, proposals in enumerate(stages):
+        for lots in proposals[:1] if timer.sampled else proposals:
+            if effort.budget.expired and lots is not proposals[0]:
+                break
+            seconds = (0.25 if timer.sampled else 0.02) * effort.seconds
+            rival = Timer(scenario, lots, timer.seed, timer.effort)
+            scored = rival.refined(Effort(seconds, effort.budget.share(0.2), effort.meter))
+            if (cost := rival.total(scored)) < total - 1e-9 * abs(total):
+                timer, best, total = rival, scored, cost
+                found.plan = rival.lots.plan(scored.timing)
+        if found.others:
+            found.others |= dict.fromkeys(STEPS[2 + stage :], found.plan)
+    return timer, best
+
+
+def try_standby_orders(
+    timer: Timer, best: Scored, found: GroupPlans, effort: Effort
+) -> tuple[Timer, Scored]:
+    """An early order that the forecast does not need, for items that their lots cannot protect."""
+    scenario, exposed = timer.lots.scenario, timer.exposed(best)
+    if not (lots := exposed and _with_standby_orders(scenario, found.plan, exposed)):
+        return timer, best
+    rival = Timer(scenario, lots, timer.seed, timer.effort)
+    scored = rival.refined(effort.renewed(0.3))
+    if rival.total(scored) >= timer.total(best):
+        return timer, best
+    found.plan, found.bound, found.optimal = rival.lots.plan(scored.timing), None, False
+    if found.others:
+        found.others[STEPS[-1]] = found.plan
+    return rival, scored
+
+
+def _with_standby_orders(scenario: Scenario, lots: Plan, items: list[str]) -> Plan | None:
+    """The lots plus, for each item, the least order from its fastest supplier, released today.
+
+    None where no such order can be added.
+    """
+    today, plan = scenario.earliest_release, lots
+    if today is None:
+        return None
+    for item in items:
+        offers = scenario.offers(item)
+        laws = {name: scenario.law(name, item, scenario.first_period) for name in offers}
+        for supplier in sorted(offers, key=lambda name: laws[name].mean):
+            offer = offers[supplier]
+            due = max(scenario.first_period, today + laws[supplier].nominal)
+            grain = offer.multiple or 1
+            quantity = max(offer.min_quantity, grain * math.ceil(offer.min_quantity / grain), grain)
+            order = Order(item=item, supplier=supplier, quantity=quantity, due=due, release=today)
+            larger = Plan(orders=(order, *plan.orders), safety_stock=plan.safety_stock)
+            try:
+                check_plan(scenario, larger)
+            except InputError:  # the supplier has no capacity left
+                continue
+            plan = larger
+            break
+    return None if plan is lots else plan

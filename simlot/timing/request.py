@@ -1,0 +1,37 @@
+"""What is asked for one group of items, and what comes back."""
+
+from dataclasses import dataclass, field
+
+from simlot.model.plan import Plan
+from simlot.timing.rules import RULES
+
+METHODS = ("auto", "ga", "paper-ga", "exact", "joint", *RULES)
+# The plans on the way from the `mean` rule to the best, each with one more freedom.
+STEPS = ("timing", "safety stock", "lot sizes", "suppliers")
+# The `uniform` rule on the best plan's own lots.
+FOR_ERP = "erp"
+
+
+@dataclass(frozen=True)
+class Request:
+    """`seconds` is the searches' effort. With `compare`, the rules and steps are planned too.
+
+    The method `best` is `joint` where there is a choice of lots, and `auto` elsewhere.
+    """
+
+    method: str
+    seed: int
+    seconds: float
+    compare: bool = False
+
+
+@dataclass
+class GroupPlans:
+    """`bound` is on the whole cost of any timing of the plan's lots."""
+
+    plan: Plan
+    method: str
+    bound: float | None = None
+    optimal: bool = False
+    others: dict[str, Plan] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
