@@ -59,7 +59,7 @@ def command(
 
 
 def _print(found: "Simulation") -> None:
-    verdicts = {True: "agrees", False: "DISAGREES", None: "none"}
+    verdicts = {True: "agrees", False: "DISAGREES", None: ""}
     rows = [
         (
             plan.name,

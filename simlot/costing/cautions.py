@@ -35,6 +35,14 @@ def cost_cautions(scenario: Scenario, fill_rate: float) -> list[str]:
             f"longest lead time; they are assumed to arrive in "
             f"{scenario.label(scenario.first_period)}, so check them with the supplier"
         )
+    today = (
+        scenario.first_period if scenario.earliest_release is None else scenario.earliest_release
+    )
+    if future := [order.item for order in scenario.open_orders if order.release > today]:
+        cautions.append(
+            f"open orders of {listed(list(dict.fromkeys(future)))} are released after "
+            f"{scenario.label(today)}; release is when an order was placed, not when it is expected"
+        )
     return cautions
 
 

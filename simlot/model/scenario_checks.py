@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from simlot.model.errors import InputError, suggest
 from simlot.model.fields import Record
-from simlot.model.limits import MAX_CELLS, MAX_PERIODS
+from simlot.model.limits import MAX_CELLS, MAX_NUMBER, MAX_PERIODS
 
 if TYPE_CHECKING:
     from simlot.model.scenario import Scenario
@@ -57,6 +57,15 @@ def _check_demand(scenario: "Scenario") -> None:
 
 
 def _check_size(scenario: "Scenario") -> None:
+    totals = {name: abs(item.opening_stock) for name, item in scenario.items.items()}
+    for _, name, point in scenario.demand_points():
+        if name in totals:
+            totals[name] += sum(point.demand or ())
+            if totals[name] > MAX_NUMBER:
+                raise InputError(
+                    f"items.{name}: its demand and stock add up past the limit of {MAX_NUMBER:g}; "
+                    "use a larger unit"
+                )
     offers = sum(len(each.offers or scenario.items) for each in scenario.suppliers.values())
     rows = max(offers, len(scenario.items))
     if rows * scenario.periods > MAX_CELLS:

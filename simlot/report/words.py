@@ -87,8 +87,8 @@ def _saving(findings: Findings) -> Card:
 def _service(findings: Findings) -> Card:
     result, replayed = findings.result, findings.simulation.plans[0]
     detail = f"Planning with the average lead time meets {findings.rules['mean'].fill_rate:.1%}."
-    if replayed.standard_error:
-        detail += f" One time in twenty the cost will pass {amount(replayed.p95)}."
+    if replayed.costs.max() > replayed.p95:
+        detail += f" At most one time in twenty will the cost pass {amount(replayed.p95)}."
     return Card(f"{result.fill_rate:.1%} of demand met on time", detail)
 
 
@@ -127,10 +127,11 @@ def _check(findings: Findings) -> str:
     low, high = replayed.interval
     found = f"{runs:,} SimPy replays cost {amount(replayed.mean)} on average"
     found += f" (95% interval {amount(low)} to {amount(high)})" if low < high else ""
-    if replayed.agrees is None:
+    if replayed.expected_cost is None:
         error = amount(findings.result.standard_error or 0)
         return f"{found}. The plan's own cost is simulated too, with a standard error of {error}."
-    verdict = "confirms" if replayed.agrees else "does NOT confirm"
+    verdicts = {True: "confirms", False: "does NOT confirm", None: "met too few delays to test"}
+    verdict = verdicts[replayed.agrees]
     return f"{found}, which {verdict} the exact cost of {amount(findings.result.cost)}."
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # A right cost falls outside the 95% interval one time in twenty, which is too often for an alarm.
 _STANDARD_ERRORS_TO_DISAGREE = 3.3
+_UNUSUAL_RUNS_TO_TELL = 20
 
 
 @dataclass(frozen=True)
@@ -66,11 +67,16 @@ class Replayed:
 
     @property
     def agrees(self) -> bool | None:
-        """Whether the analytic cost lies within the mean's 99.9% interval."""
+        """Whether the analytic cost lies within the mean's 99.9% interval, if that can be told."""
         if self.expected_cost is None:
             return None
-        allowed = _STANDARD_ERRORS_TO_DISAGREE * self.standard_error
-        return abs(self.mean - self.expected_cost) <= allowed + 1e-9 * (1 + abs(self.mean))
+        allowed = _STANDARD_ERRORS_TO_DISAGREE * self.standard_error + 1e-9 * (1 + abs(self.mean))
+        if abs(self.mean - self.expected_cost) <= allowed:
+            return True
+        # Runs that met hardly any of a rare delay have an interval that is far too narrow.
+        unusual = np.count_nonzero(self.costs != np.median(self.costs))
+        random = not all(line.law.is_certain for line in self._layout.lines)
+        return None if random and unusual < _UNUSUAL_RUNS_TO_TELL else False
 
     def figures(self) -> dict[str, Any]:
         keys = "name mean standard_error interval p95 cvar95 fill_rate expected_cost agrees"

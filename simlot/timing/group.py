@@ -84,10 +84,13 @@ def _search(
         alone = timer.releases_only(effort.renewed(0.1))
         step = best if alone.cost < best.cost else alone
         found.others |= dict.fromkeys(STEPS, found.plan) | {STEPS[0]: timer.lots.plan(step.timing)}
-    if method == "joint":
-        timer, best = try_joint_lots(timer, best, found, effort.renewed(0.8))
-    if method in ("auto", "ga", "joint") and may_add_lots:
+    if method == "joint" or (method in ("auto", "ga") and may_add_lots):
         timer, best = try_standby_orders(timer, best, found, effort)
+    if method == "joint":
+        timed = timer
+        timer, best = try_joint_lots(timer, best, found, effort.renewed(0.8))
+        if timer is not timed:
+            timer, best = try_standby_orders(timer, best, found, effort)
     if request.compare:
         found.others[FOR_ERP] = timer.lots.plan(timer.rule("uniform").timing)
     _check_targets(timer, best, found, effort.budget)
@@ -134,14 +137,12 @@ def _check_targets(timer: Timer, best: Scored, found: GroupPlans, budget: Budget
             f"{target} cannot be met by this plan{also}, which reaches {reached:g}"
         )
         return
-    cause = (
-        ""
-        if scenario.earliest_release is None
-        else ", as some demand comes before any new order can"
-    )
+    late = any(order.late and order.item == name for order in found.plan.orders)
+    cause = ", as some demand comes before a new order is likely to" if late else ""
+    joint = "" if found.method == "joint" else ", try method joint"
     raise InfeasibleError(
-        f"{target} cannot be met{also}: the most that can be reached is {reached:g}{cause}; "
-        "lower the target to that, or add stock or a faster supplier"
+        f"{target} cannot be met{also}: the best plan found reaches {reached:g}{cause}; "
+        f"lower the target to that{joint}, or add stock or a faster supplier"
     )
 
 

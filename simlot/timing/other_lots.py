@@ -12,6 +12,8 @@ from simlot.timing.objective import Scored
 from simlot.timing.request import STEPS, GroupPlans
 from simlot.timing.timer import Timer
 
+_STANDBY_SUPPLIERS = 3
+
 
 def try_joint_lots(
     timer: Timer, best: Scored, found: GroupPlans, effort: Effort
@@ -43,23 +45,25 @@ def try_standby_orders(
     timer: Timer, best: Scored, found: GroupPlans, effort: Effort
 ) -> tuple[Timer, Scored]:
     """An early order that the forecast does not need, for items that their lots cannot protect."""
-    scenario, exposed = timer.lots.scenario, timer.exposed(best)
-    if not (lots := exposed and _with_standby_orders(scenario, found.plan, exposed)):
-        return timer, best
-    rival = Timer(scenario, lots, timer.seed, timer.effort)
-    scored = rival.refined(effort.renewed(0.3))
-    if rival.total(scored) >= timer.total(best):
-        return timer, best
-    found.plan, found.bound, found.optimal = rival.lots.plan(scored.timing), None, False
+    scenario, exposed, plan = timer.lots.scenario, timer.exposed(best), found.plan
+    for rank in range(_STANDBY_SUPPLIERS if exposed else 0):
+        if lots := _with_standby_orders(scenario, plan, exposed, rank):
+            rival = Timer(scenario, lots, timer.seed, timer.effort)
+            scored = rival.refined(effort.renewed(0.15))
+            if rival.total(scored) < timer.total(best):
+                timer, best = rival, scored
+                found.plan, found.bound, found.optimal = rival.lots.plan(best.timing), None, False
     if found.others:
         found.others[STEPS[-1]] = found.plan
-    return rival, scored
+    return timer, best
 
 
-def _with_standby_orders(scenario: Scenario, lots: Plan, items: list[str]) -> Plan | None:
-    """The lots plus, for each item, the least order from its fastest supplier, released today.
+def _with_standby_orders(
+    scenario: Scenario, lots: Plan, items: list[str], rank: int
+) -> Plan | None:
+    """The lots plus, for each item, the least order from one supplier, released today.
 
-    None where no such order can be added.
+    `rank` counts from the fastest supplier. None where no such order can be added.
     """
     today, plan = scenario.earliest_release, lots
     if today is None:
@@ -67,7 +71,7 @@ def _with_standby_orders(scenario: Scenario, lots: Plan, items: list[str]) -> Pl
     for item in items:
         offers = scenario.offers(item)
         laws = {name: scenario.law(name, item, scenario.first_period) for name in offers}
-        for supplier in sorted(offers, key=lambda name: laws[name].mean):
+        for supplier in sorted(offers, key=lambda name: laws[name].mean)[rank:]:
             offer = offers[supplier]
             due = max(scenario.first_period, today + laws[supplier].nominal)
             grain = offer.multiple or 1

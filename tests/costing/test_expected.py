@@ -101,3 +101,14 @@ def test_a_plan_that_cannot_be_carried_out_is_refused(order, message):
     plan["orders"][0] |= order
     with pytest.raises(simlot.InputError, match=message):
         simlot.evaluate(document, plan)
+
+
+def test_an_open_order_dated_in_the_future_is_queried():
+    placed = [{"item": "part", "supplier": "acme", "quantity": 7, "release": 2}]
+    result = simlot.evaluate(one_item([3, 4], 1, open_orders=placed), {"orders": []})
+    assert "not when it is expected" in result.warnings[0]
+
+
+def test_demand_that_no_order_could_hold_is_refused():
+    with pytest.raises(simlot.InputError, match="use a larger unit"):
+        simlot.load(one_item([1e15, 1e15], 1))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -63,3 +65,11 @@ def test_a_time_limit_gives_the_runs_so_far():
 def test_senseless_run_counts_are_refused(options):
     with pytest.raises(simlot.InputError, match=r"runs|precision"):
         replay(EARLY, **options)
+
+
+def test_runs_that_never_met_a_rare_delay_do_not_dispute_the_exact_cost():
+    document = one_item([100], {2: 0.99999, 6: 0.00001})
+    (plan,) = simlot.simulate(document, lot_for_lot(document, 2), runs=50).plans
+    assert (plan.mean, plan.agrees) == (0, None) and plan.expected_cost > 0
+    wrong = replace(replay(EARLY, runs=500).plans[0], expected_cost=1.0)
+    assert wrong.agrees is False

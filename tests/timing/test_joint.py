@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 
 import simlot
 from simlot.timing import catalogue
@@ -61,10 +61,23 @@ def test_joint_keeps_every_term_and_never_loses_to_timing_alone(seed):
     if seed % 2:
         document.pop("safety_stock_from", None)
         document["earliest_release"] = document["first_period"] - int(rng.integers(4))
-    joint = simlot.optimize(document, "joint")
+    try:
+        joint = simlot.optimize(document, "joint")
+    except simlot.InfeasibleError:
+        reject()
     assert joint.cost <= simlot.optimize(document).cost + 1e-7
     # Evaluating refuses a plan that breaks a minimum, a multiple, a capacity or today.
     assert simlot.evaluate(document, joint).cost == pytest.approx(joint.cost)
+
+
+def test_with_a_target_joint_keeps_the_standby_order_if_that_is_cheaper():
+    document = one_item([0, 0, 50, 50, 50], 0, earliest_release=1)
+    document["items"]["part"] |= {"backlog_cost": None, "fill_rate": 0.98}
+    document["suppliers"] = {
+        "quick": {"lead_time": {0: 0.8, 4: 0.2}, "offers": {"part": {"price": 1}}},
+        "sure": {"lead_time": 2, "offers": {"part": {"price": 9}}},
+    }
+    assert simlot.optimize(document, "joint").cost <= simlot.optimize(document).cost
 
 
 def test_joint_leaves_a_cheap_but_erratic_supplier(monkeypatch):

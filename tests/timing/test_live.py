@@ -57,7 +57,7 @@ def test_a_fill_rate_is_met_as_cheaply_as_by_enumeration(seed, target, live):
 
 def test_a_target_out_of_reach_says_what_can_be_met():
     document = with_target(one_item([10] * 4, {1: 0.5, 2: 0.5}, earliest_release=1), 0.9)
-    with pytest.raises(simlot.InfeasibleError, match=r"0\.9 cannot be met.* is 0\.625"):
+    with pytest.raises(simlot.InfeasibleError, match=r"0\.9 cannot be met.* reaches 0\.625"):
         simlot.optimize(document)
     document["items"]["part"]["fill_rate"] = 0.625
     assert simlot.optimize(document).fill_rate == pytest.approx(0.625)
