@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from simlot.model.errors import InputError
 from simlot.model.plan import Order, Plan
 from simlot.model.plan_checks import check_plan
@@ -61,7 +63,7 @@ def try_standby_orders(
 def _with_standby_orders(
     scenario: Scenario, lots: Plan, items: list[str], rank: int
 ) -> Plan | None:
-    """The lots plus, for each item, the least order from one supplier, released today.
+    """The lots plus, for each item, the least order from one supplier.
 
     `rank` counts from the fastest supplier. None where no such order can be added.
     """
@@ -73,7 +75,7 @@ def _with_standby_orders(
         laws = {name: scenario.law(name, item, scenario.first_period) for name in offers}
         for supplier in sorted(offers, key=lambda name: laws[name].mean)[rank:]:
             offer = offers[supplier]
-            due = max(scenario.first_period, today + laws[supplier].nominal)
+            due = max(_first_at_risk(scenario, lots, item), today + laws[supplier].nominal)
             grain = offer.multiple or 1
             quantity = max(offer.min_quantity, grain * math.ceil(offer.min_quantity / grain), grain)
             order = Order(item=item, supplier=supplier, quantity=quantity, due=due, release=today)
@@ -85,3 +87,12 @@ def _with_standby_orders(
             plan = larger
             break
     return None if plan is lots else plan
+
+
+def _first_at_risk(scenario: Scenario, lots: Plan, item: str) -> int:
+    """When most of today's stock is gone, but before any lot: the first order buys safety stock."""
+    terms = scenario.items[item]
+    covered = np.searchsorted(np.cumsum(terms.demand or ()), 0.8 * terms.opening_stock, "right")
+    dues = (order.due - 1 for order in lots.orders if order.item == item)
+    period = min(scenario.first_period + int(covered), scenario.last_period, *dues)
+    return max(period, scenario.first_period)
