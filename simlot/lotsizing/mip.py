@@ -42,6 +42,10 @@ def solve_mip(
         return Solution(start)
     if arcs is not None:
         return solve_facility(problem, arcs, start, budget, steps)
-    flows = Flows(problem, _FLOW_ARCS)
+    return solve_flows(Flows(problem, _FLOW_ARCS), start, budget, steps)
+
+
+def solve_flows(flows: Flows, start: Lots, budget: Budget, steps: float) -> Solution:
+    """The better of `start` and what HiGHS finds."""
     found, answer = flows.solve(budget, start, steps)
-    return judged(problem, problem.cheapest(found, start), answer, flows.constant)
+    return judged(flows.problem, flows.problem.cheapest(found, start), answer, flows.constant)

@@ -30,11 +30,10 @@ class Incumbent:
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
 
-    def take(self, solution: Solution | None) -> None:
+    def take(self, solution: Solution) -> None:
         """A programme's answer to the whole problem."""
-        if solution is not None:
-            self.offer(solution.lots)
-            self.prove(self.problem.cost(solution.lots) if solution.optimal else solution.bound)
+        self.offer(solution.lots)
+        self.prove(self.problem.cost(solution.lots) if solution.optimal else solution.bound)
 
     def solution(self) -> Solution:
         return Solution(self.lots, min(self.bound, self.cost), self.optimal)

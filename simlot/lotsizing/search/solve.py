@@ -11,12 +11,13 @@ Each stops by counted work, so a time limit is only a cap, and only it can make 
 
 import numpy as np
 
-from simlot.lotsizing.mip import solve_mip
+from simlot.lotsizing.mip import solve_flows
 from simlot.lotsizing.problem import Problem, Solution
 from simlot.lotsizing.programmes.arcs import arcs_of
 from simlot.lotsizing.programmes.facility import solve_facility
 from simlot.lotsizing.programmes.feasibility import first_plan
 from simlot.lotsizing.programmes.fill import fill
+from simlot.lotsizing.programmes.flows import Flows
 from simlot.lotsizing.search.descent import descend, reallocate
 from simlot.lotsizing.search.free import FreeSearch
 from simlot.lotsizing.search.incumbent import Incumbent
@@ -29,9 +30,13 @@ from simlot.lotsizing.search.windows import Windows, hardness
 from simlot.runtime.budget import Budget
 
 # The work of each stage at full effort; each is worth about ten seconds at most.
-_BOUND_ARCS, _ANNEALING_ARCS, _WINDOW_CELLS, _HIGHS_ARC_STEPS = 3e9, 1.5e9, 8_000, 1.5e5
-# HiGHS is worth starting on this many arcs for each second that it has.
-_ARCS_A_SECOND, _HIGHS_SECONDS = 1_500, 12
+_BOUND_ARCS, _ANNEALING_ARCS, _WINDOW_CELLS = 3e9, 1.5e9, 8_000
+# A step of HiGHS takes time as the model's entries to the power 1.5; this is some fifteen seconds.
+_HIGHS_WORK = 3.5e8
+# HiGHS is worth starting on this many entries for each second that it has, up to so many seconds.
+_ENTRIES_A_SECOND, _HIGHS_SECONDS = 4_500, 12
+# An arc makes three entries, and a possible order brings a few arcs at least.
+_ENTRIES_AN_ARC, _ENTRIES_AN_ORDER = 3, 18
 # A small group has at most this many possible orders.
 _SMALL = 300
 
@@ -96,18 +101,20 @@ def _close_gap(
     problem = best.problem
     if best.stops(budget):
         return
-    seconds = min(budget.remaining, _HIGHS_SECONDS * effort)
-    most = int(_ARCS_A_SECOND * seconds)
+    most = int(_ENTRIES_A_SECOND * min(budget.remaining, _HIGHS_SECONDS * effort))
 
-    def steps(size: int) -> float:
-        return 30 + effort * (_HIGHS_ARC_STEPS / size) ** 2
+    def steps(entries: int) -> float:
+        return 30 + effort * _HIGHS_WORK / max(entries, 1) ** 1.5
 
     if problem.has_limits:
-        # Each possible order brings a few arcs.
-        if (size := 6 * hardness(problem) * int(np.isfinite(problem.price).sum())) <= most:
-            best.take(solve_mip(problem, budget, start=best.lots, steps=steps(size)))
-    elif lagrangian and (arcs := arcs_of(problem, 20 * most)):
+        if _ENTRIES_AN_ORDER * hardness(problem) * np.isfinite(problem.price).sum() > most:
+            return
+        flows = Flows(problem, room=most)
+        # This programme is several times as slow before its first branch, which no step counts.
+        if (entries := flows.model.entry_count) <= most / 3:
+            best.take(solve_flows(flows, best.lots, budget, steps(entries)))
+    elif lagrangian and (arcs := arcs_of(problem, room=7 * most)):
         prices = Lagrangian(problem, arcs, lagrangian.prices)
         arcs = arcs.where(prices.penalties() <= best.cost * (1 + 1e-9) - prices.bound)
-        if (size := len(arcs.cost)) <= most:
-            best.take(solve_facility(problem, arcs, best.lots, budget, steps(size)))
+        if (entries := _ENTRIES_AN_ARC * len(arcs.cost)) <= most:
+            best.take(solve_facility(problem, arcs, best.lots, budget, steps(entries)))
