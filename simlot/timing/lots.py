@@ -28,7 +28,7 @@ class Lots:
     """A plan's shipments in order of due period, each with the releases open to it.
 
     As in Ben-Ammar et al. (2019), a planned lead time stays within its law's range. Open orders
-    and orders that are already late cannot move.
+    cannot move, and orders that are already late go today.
     """
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
@@ -57,6 +57,10 @@ class Lots:
         self._late = {(o.supplier, o.site, o.due, o.release, o.item) for o in plan.orders if o.late}
         late = {entry[:4] for entry in self._late}
         self.fixed = np.array([s.due is None or s in late for s in self.shipments], dtype=bool)
+        if live and late:
+            self.given[[shipment in late for shipment in self.shipments]] = (
+                scenario.earliest_release
+            )
 
         self.carriers = carriers(scenario, self.lines) if live else {}
         self.least_lead, self.most_lead = self._lead_time_range()

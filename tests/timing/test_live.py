@@ -105,3 +105,10 @@ def test_a_target_that_an_open_order_endangers_is_met_by_ordering_more():
     result = simlot.optimize(with_target(document, 0.95))
     assert result.fill_rate >= 0.95 - 1e-9
     assert [(order.supplier, order.quantity) for order in result.orders] == [("quick", 15)]
+
+
+def test_a_late_order_goes_today_even_where_a_later_periods_law_is_shorter():
+    document = one_item([5, 5, 5], [4, 4, {0: 0.5, 2: 0.5}], earliest_release=1)
+    assert [(order.late, order.release) for order in simlot.optimize(document).orders] == [
+        (True, 1)
+    ]
