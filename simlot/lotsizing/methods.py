@@ -58,25 +58,26 @@ def _wagner_whitin(problem: Problem, _: Run) -> Solution:
 def _enumerate(problem: Problem, run: Run) -> Solution:
     from simlot.lotsizing.papers.enumeration import enumerate_lots
 
-    return enumerate_lots(problem, run.budget)
+    return enumerate_lots(problem.without_line_costs(), run.budget)
 
 
 def _h1(problem: Problem, run: Run) -> Solution:
     from simlot.lotsizing.papers.assignment import h1
 
-    return Solution(h1(problem, run.budget, run.options.improve))
+    return Solution(h1(problem.without_line_costs(), run.budget, run.options.improve))
 
 
 def _h2(problem: Problem, run: Run) -> Solution:
     from simlot.lotsizing.papers.assignment import h2
 
-    return Solution(h2(problem, run.budget, run.options.improve))
+    return Solution(h2(problem.without_line_costs(), run.budget, run.options.improve))
 
 
 def _echelon_dp(problem: Problem, run: Run) -> Solution:
     from simlot.lotsizing.papers.additive import echelon_dp, steps_needed
     from simlot.lotsizing.papers.together import refuse_past
 
+    problem = problem.without_line_costs()
     refuse_past(_SLOW, steps_needed(problem), problem, "echelon-dp")
     if lots := echelon_dp(problem, run.budget):
         return Solution(lots, optimal=True)
@@ -87,7 +88,7 @@ def _echelon_dp(problem: Problem, run: Run) -> Solution:
 def _echelon_heuristic(problem: Problem, run: Run) -> Solution:
     from simlot.lotsizing.papers.echelon_heuristic import echelon_heuristic
 
-    options = run.options
+    problem, options = problem.without_line_costs(), run.options
     return echelon_heuristic(problem, run.budget, options.max_suppliers or 3, options.improve)
 
 

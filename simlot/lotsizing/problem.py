@@ -113,6 +113,14 @@ class Problem:
         """Whether some quantities cannot be ordered."""
         return self.has_minimums or self.has_capacity
 
+    def without_line_costs(self) -> "Problem":
+        """The same problem for one item alone, whose offers' order costs are its deliveries'."""
+        if self.items > 1 or not self.has_line_costs:
+            return self
+        order_cost = self.order_cost.copy()
+        order_cost[self.lane] += self.line_cost
+        return replace(self, order_cost=order_cost, line_cost=np.zeros_like(self.line_cost))
+
     # What a set of lots comes to
 
     def deliveries(self, lots: Lots) -> np.ndarray:

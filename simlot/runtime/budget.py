@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 
 class _Process:
@@ -79,16 +80,24 @@ def _until(deadline: float) -> Budget:
 @contextmanager
 def stopping_on_interrupt() -> Iterator[None]:
     """Make the first Ctrl-C expire every budget. A second one raises KeyboardInterrupt."""
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    if not on_main_thread or signal.getsignal(signal.SIGINT) is _on_interrupt:
+    try:
+        with handling_interrupt(_on_interrupt):
+            yield
+    finally:
+        _Process.interrupted = False
+
+
+@contextmanager
+def handling_interrupt(handler: Any) -> Iterator[None]:
+    """Python lets only the main thread set a handler; elsewhere this does nothing."""
+    if threading.current_thread() is not threading.main_thread():
         yield
         return
-    previous = signal.signal(signal.SIGINT, _on_interrupt)
+    previous = signal.signal(signal.SIGINT, handler)
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, previous)
-        _Process.interrupted = False
 
 
 def _on_interrupt(*_: object) -> None:

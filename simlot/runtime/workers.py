@@ -10,7 +10,7 @@ from threading import Event, Thread
 from typing import TypeVar
 
 from simlot.model.errors import InputError
-from simlot.runtime.budget import interrupted, watch
+from simlot.runtime.budget import handling_interrupt, interrupted, watch
 from simlot.runtime.progress import listening, report_progress
 
 T = TypeVar("T")
@@ -86,7 +86,10 @@ def _map_on_cores(jobs: int, function: Callable[[T], R], tasks: Sequence[T]) -> 
             ignore = (signal.SIGINT, signal.SIG_IGN)
             with parallel_config("loky", initializer=signal.signal, initargs=ignore):
                 pool = Parallel(jobs, return_as="generator", batch_size=1, max_nbytes=None)
-            for result in pool(delayed(_in_worker)(function, task, stop_file) for task in tasks):
+            # Ignoring is inherited, which covers the time before their initializer runs.
+            with handling_interrupt(signal.SIG_IGN):
+                results = pool(delayed(_in_worker)(function, task, stop_file) for task in tasks)
+            for result in results:
                 done += 1
                 yield result
         except BrokenExecutor:

@@ -97,8 +97,8 @@ def read_study(document: Any) -> Study:
     """A study file's content: each factor with its list of levels."""
     if not isinstance(document, Mapping):
         raise InputError("a study is a table of factors, each with a list of levels")
-    if document.get("format", FORMAT) != FORMAT:
-        raise InputError(f"format: this release reads format {FORMAT}; upgrade simlot")
+    if (found := document.get("format", FORMAT)) != FORMAT:
+        raise InputError(f"format: this release reads format {FORMAT}, not {shown(found)}")
     study = {}
     for factor, levels in document.items():
         if factor == "format":

@@ -61,7 +61,8 @@ def infeasible(netted: Netted, groups: list[np.ndarray], budget: Budget) -> Infe
             break
     offers = offers[np.isin(netted.problem.item[offers], wanting)]
     sellers = np.unique(netted.problem.supplier[netted.problem.lane[offers]])
-    who = _some(list(scenario.suppliers), sellers)
+    capped = np.isfinite(netted.problem.capacity[sellers]).any(axis=1)
+    who = _some(list(scenario.suppliers), sellers[capped])
     late = (netted.late[wanting] > 0) & (netted.first_due[wanting] == period)
     return InfeasibleError(
         f"{scenario.label(scenario.first_period + period)} is the first that cannot be met: the "
@@ -69,6 +70,7 @@ def infeasible(netted: Netted, groups: list[np.ndarray], budget: Budget) -> Infe
         + (", with what is already late," if late.any() else "")
         + f" does not fit the capacity of {who}"
         + (" in the quantities that can be ordered" if problem.has_minimums else "")
+        + ("" if capped.all() else ", and the other suppliers cannot deliver by then")
         + "; raise a capacity, add a supplier or opening_stock, or move demand later"
     )
 

@@ -43,7 +43,9 @@ def lay_out(scenario: Scenario) -> Layout | None:
 
     # The arrays first reach far enough for any late demand, and are then cut to what it took.
     supplied = scenario.only(items)
-    warehouse = net(_warehouse_alone(supplied, start, horizon))
+    # A late delivery takes its own period's lead time, even past the last departure.
+    whole = scenario.last_period + 1 - start
+    warehouse = net(_warehouse_alone(supplied, start, whole))
     arrivals = _arrivals(supplied, start)
     today = 0 if scenario.earliest_release is None else max(0, scenario.earliest_release - start)
     settled = max([today, int(warehouse.first_due.max()), *(period for _, period, _ in arrivals)])
@@ -68,8 +70,9 @@ def lay_out(scenario: Scenario) -> Layout | None:
     )
 
     periods = max([horizon, *(delay.met + 1 for delay in delays)])
-    if periods > horizon:
-        warehouse = net(_warehouse_alone(supplied, start, periods))
+    if periods != whole:
+        cut = net(_warehouse_alone(supplied, start, periods))
+        warehouse = replace(cut, first_due=warehouse.first_due)
     demand, ready, receipts, departure, due, column = (
         np.ascontiguousarray(table[:, :periods])
         for table in (demand, ready, receipts, departure, due, column)
