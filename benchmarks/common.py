@@ -2,10 +2,8 @@
 
 import csv
 import json
-import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -52,17 +50,21 @@ def best_seconds(action: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
+# A child's peak memory starts at its parent's, so a small process stands between and reports it.
+_GO_BETWEEN = (
+    "import resource, subprocess, sys; "
+    "subprocess.run(sys.argv[1:], check=True, stderr=subprocess.DEVNULL); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"
+)
+
+
 def command(*arguments: object) -> Finished:
     """Run `simlot ARGUMENTS --json` as a user would."""
     words = [sys.executable, "-m", "simlot", *map(str, arguments), "--json"]
-    with tempfile.TemporaryFile() as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(words, stdout=output, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        wall = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, words)
-        output.seek(0)
-        kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
-        return Finished(json.load(output), wall, kilobytes / 1024)
+    start = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-c", _GO_BETWEEN, *words], capture_output=True, check=True
+    )
+    wall = time.perf_counter() - start
+    kilobytes = int(done.stderr) / (1024 if sys.platform == "darwin" else 1)
+    return Finished(json.loads(done.stdout), wall, kilobytes / 1024)

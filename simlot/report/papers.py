@@ -37,7 +37,7 @@ def write_papers(folder: Path, papers: dict[str, list[Table]], quick: bool, seed
 
 def _markdown(frame: pd.DataFrame) -> str:
     def cell(value: object) -> str:
-        return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+        return "" if value is None else f"{value:z.10g}" if isinstance(value, float) else str(value)
 
     rows = [[str(name).replace("_", " ") for name in frame.columns], ["---"] * frame.shape[1]]
     rows += [list(map(cell, row.values())) for row in records(frame)]
@@ -83,7 +83,7 @@ def _variance(frame: pd.DataFrame) -> Figure:
             axes.plot(*values, "o-", color=colour, markersize=3, label=f"backlog {cost}")
         axes.set(title=title, xlabel="change in variance, %", xticks=[-75, 0, 75])
     figure.axes[0].set_ylabel("change in cost, %")
-    figure.axes[0].legend()
+    figure.axes[0].legend(loc="lower right")
     return figure
 
 

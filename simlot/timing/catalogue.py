@@ -85,6 +85,8 @@ def plan_catalogue(
             "Resuming: %d of %d groups are done.", resumed, len(groups)
         )
     waiting = [number for number, plans in enumerate(found) if plans is None]
+    # Largest first: the cores then finish together, and an interrupted run has what matters most.
+    waiting.sort(key=lambda number: -groups[number].request.seconds)
     errors: dict[int, SimlotError] = {}
     outcomes = _solve([groups[number] for number in waiting], budget.share(0.93), workers)
     for number, (plans, error, finished) in zip(waiting, outcomes, strict=True):

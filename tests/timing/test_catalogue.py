@@ -72,7 +72,7 @@ def test_an_interrupted_run_resumes_from_its_finished_groups(tmp_path, monkeypat
         file.write('\nabc {"torn')
 
     resumed = simlot.optimize(document, jobs=1, out=out)
-    assert solved[6:] == ["item 3", "item 4", "item 5"]
+    assert len(solved) == 9 and solved[6:] == solved[3:6]
     assert essence(resumed) == essence(whole)
     assert [path.name for path in tmp_path.iterdir()] == ["plan.json"]
 

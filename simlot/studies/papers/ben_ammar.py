@@ -181,8 +181,12 @@ _TABLE_NOTES = (
     "fixed demand, so the three rules must match to the printed digit; the GA's settings are not "
     "published, and ours sometimes stops short of the optimum. The other combinations draw fresh "
     "demands, since the paper's are not published. Its means have about the same standard error "
-    "as ours, so a difference within about three of our standard errors is sampling noise. The "
-    "`xmin` column comes out only with safety stock held for 16 periods; Property 4 gives 14."
+    "as ours, so a difference within about three of our standard errors is sampling noise. That "
+    "does not cover combinations 4 to 6. `xmax` is linear in demand, so its true mean there is "
+    "11742, and the printed means are all 0.6 to 0.9% lower: the paper's demands seem to average "
+    "just under 100, as whole numbers from 90 to 109 would. Neither search is exact, so either can "
+    "be a little ahead. The `xmin` column comes out only with safety stock held for 16 periods; "
+    "Property 4 gives 14."
 )
 _CURVE_NOTES = (
     "Mean cost of combination 8 at each safety stock. The GA's plan is improved by local search at "
