@@ -60,7 +60,7 @@ def _action(findings: Findings) -> Card:
         ((item, level),) = stocks.items()
         detail += f" Hold a safety stock of {amount(level)} {item}."
     elif stocks:
-        detail += f" Hold safety stock of {counted(len(stocks), 'item')}, as listed below."
+        detail += f" Hold safety stock of {counted(len(stocks), 'item')}; orders.xlsx lists it."
     return Card(f"Release {counted(len(now), 'order')} {time}", detail)
 
 
@@ -130,7 +130,8 @@ def _check(findings: Findings) -> str:
     if replayed.expected_cost is None:
         error = amount(findings.result.standard_error or 0)
         return f"{found}. The plan's own cost is simulated too, with a standard error of {error}."
-    verdicts = {True: "confirms", False: "does NOT confirm", None: "met too few delays to test"}
+    agreed = "confirms" if runs >= 100 else "is too few to confirm, but fits,"
+    verdicts = {True: agreed, False: "does NOT confirm", None: "met too few delays to test"}
     verdict = verdicts[replayed.agrees]
     return f"{found}, which {verdict} the exact cost of {amount(findings.result.cost)}."
 
