@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FRAME_SUFFIXES = (".json", ".csv", ".xlsx")
-SHEET_ROWS, SHEET_COLUMNS, CELL_LETTERS = 1_048_576, 16_384, 32_767
+SHEET_ROWS, CELL_LETTERS = 1_048_576, 32_767
 
 Rows = Iterable[Sequence[Any]]
 

@@ -80,7 +80,7 @@ def _name(value: Any) -> str:
     return value
 
 
-def _flag(value: Any) -> bool:
+def flag(value: Any) -> bool:
     if value not in (True, False):
         raise ValueError(f"{shown(value)} is neither true nor false; write one without quotes")
     return bool(value)
@@ -105,7 +105,7 @@ Amounts = Annotated[tuple[float, ...], PlainValidator(_amounts)]
 PerPeriod = Annotated[float | tuple[float, ...], PlainValidator(_per_period)]
 Period = Annotated[int, PlainValidator(whole)]
 Name = Annotated[str, PlainValidator(_name)]
-Flag = Annotated[bool, PlainValidator(_flag)]
+Flag = Annotated[bool, PlainValidator(flag)]
 Format = Annotated[int, PlainValidator(_format)]
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simlot.model.errors import InputError, shown, suggest
-from simlot.model.fields import is_list, number, whole
+from simlot.model.fields import flag, is_list, number, whole
 from simlot.model.law import DISTRIBUTIONS
 from simlot.model.limits import FORMAT, MAX_LEAD_TIME
 from simlot.model.scenario import Scenario
@@ -38,12 +38,6 @@ def _shape(level: Any) -> str:
     return str(level)
 
 
-def _flag(level: Any) -> bool:
-    if level not in (True, False):
-        raise ValueError(f"{shown(level)} is neither true nor false; write one without quotes")
-    return bool(level)
-
-
 _CHANGES: dict[str, Callable[[Scenario, Any], Scenario]] = {
     "variance": _variance,
     "shape": lambda scenario, name: with_laws(scenario, lambda law: with_shape(law, name)),
@@ -58,7 +52,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "shape": _shape,
     "mean": lambda level: whole(number(level, -MAX_LEAD_TIME, MAX_LEAD_TIME)),
     "correlation": lambda level: number(level, -1, 1),
-    "overtaking": _flag,
+    "overtaking": flag,
     "demand_cv": lambda level: number(level, 0, 10),
     "assumed_variance": lambda level: number(level, -1, 10),
 }

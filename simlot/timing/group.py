@@ -58,10 +58,11 @@ def _on_time(scenario: Scenario, lots: Plan, request: Request, sized: Result | N
     others = dict.fromkeys((*RULES, *STEPS, FOR_ERP), plan) if request.compare else {}
     found = GroupPlans(plan, "auto" if request.method == "best" else request.method, others=others)
     if found.method in ("auto", "exact") and not scenario.needs_simulation:
-        found.bound, found.optimal = nominal_result(scenario, plan, method="").cost, True
         if sized:
             # Here the lots are the whole plan, so only their own proof counts.
             found.bound, found.optimal = sized.lower_bound, sized.optimal
+        else:
+            found.bound, found.optimal = nominal_result(scenario, plan, method="").cost, True
     return found
 
 

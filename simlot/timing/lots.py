@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.timeline import span
+from simlot.lotsizing.results import tidy
 from simlot.model.limits import MAX_LEAD_TIME
 from simlot.model.lines import Line, lines_of
 from simlot.model.plan import Order, Plan
@@ -110,7 +111,7 @@ class Lots:
                 item=line.item,
                 supplier=line.shipment.supplier,
                 site=line.shipment.site,
-                quantity=_tidy(quantity),
+                quantity=tidy(quantity),
                 due=line.shipment.due,
                 release=release,
                 late=(*line.shipment, line.item) in self._late,
@@ -123,7 +124,7 @@ class Lots:
             )
             if line.shipment.due is not None
         ]
-        safety = map(_tidy, timing.safety.tolist())
+        safety = map(tidy, timing.safety.tolist())
         return Plan(orders=tuple(orders), safety_stock=dict(zip(self.items, safety, strict=True)))
 
     def _lead_time_range(self) -> tuple[np.ndarray, np.ndarray]:
@@ -143,8 +144,3 @@ def _due(line: Line) -> float:
 
 def _integers(values: list[int]) -> np.ndarray:
     return np.array(values, dtype=np.int64)
-
-
-def _tidy(quantity: float) -> float:
-    """Without the trailing digits that sums of decimals leave."""
-    return float(f"{quantity:.15g}")

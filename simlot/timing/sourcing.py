@@ -12,6 +12,7 @@ from simlot.costing.expected import peak_in_flight
 from simlot.costing.lattice import cdf_table
 from simlot.costing.terms import purchase_cost
 from simlot.costing.timeline import span, timeline
+from simlot.lotsizing.results import tidy
 from simlot.model.lines import Line, Shipment, lines_of
 from simlot.model.plan import Order, Plan
 from simlot.model.plan_checks import slack
@@ -167,7 +168,7 @@ class ItemModel:
         return [
             Order(
                 item=self.name,
-                quantity=float(f"{quantity:.15g}"),
+                quantity=tidy(quantity),
                 late=slot.release == today and slot.due > self.first_needed(starts[slot]),
                 **slot._asdict(),
             )
