@@ -9,7 +9,7 @@ import typer.main
 import simlot
 from simlot.cli import app
 from simlot.lotsizing.solve import METHODS as LOT_METHODS
-from simlot.timing.request import METHODS as TIMING_METHODS
+from simlot.planning.request import METHODS as TIMING_METHODS
 from tests.cases import one_item
 
 PROMISED = Path(__file__).with_name("offered.txt")

@@ -72,8 +72,8 @@ def optimize(
     interrupted resumes from its finished groups.
     """
     from simlot.files.checkpoint import CheckpointFile
-    from simlot.timing.catalogue import FULL_EFFORT, check_method, plan_catalogue
-    from simlot.timing.request import Request
+    from simlot.planning.catalogue import FULL_EFFORT, check_method, plan_catalogue
+    from simlot.planning.request import Request
 
     check_method(method)
     check_out(out, scenario)

@@ -37,10 +37,10 @@ def run(
     `method` is one of `optimize`'s: by default `joint` where lots can vary, else `auto`.
     """
     from simlot.files.checkpoint import CheckpointFile
+    from simlot.planning.catalogue import FULL_EFFORT, check_method, plan_catalogue
+    from simlot.planning.request import Request
     from simlot.report.run import Run, write_plan_files
     from simlot.studies.whole import examine
-    from simlot.timing.catalogue import FULL_EFFORT, check_method, plan_catalogue
-    from simlot.timing.request import Request
 
     if method is not None:
         check_method(method)
@@ -83,10 +83,10 @@ def sensitivity(
     The plan is `optimize`'s unless one is given. `study` has factors with their levels, as a dict
     or a file; `factors` keeps only some of them.
     """
+    from simlot.planning.catalogue import FULL_EFFORT, plan_catalogue
+    from simlot.planning.request import Request
     from simlot.studies.factors import check_factor, full_study, read_study
     from simlot.studies.sensitivity import check_priced, study_sensitivity
-    from simlot.timing.catalogue import FULL_EFFORT, plan_catalogue
-    from simlot.timing.request import Request
 
     check_out(out, scenario, plan, study)
     seed = whole_number("seed", seed)

@@ -8,8 +8,8 @@ from pathlib import Path
 from simlot.model.errors import SimlotError
 from simlot.model.plan import Plan
 from simlot.model.version import __version__
-from simlot.timing.catalogue import Group
-from simlot.timing.request import GroupPlans
+from simlot.planning.catalogue import Group
+from simlot.planning.request import GroupPlans
 
 
 class CheckpointFile:

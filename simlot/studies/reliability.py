@@ -12,13 +12,13 @@ from simlot.model.errors import InfeasibleError
 from simlot.model.law import Law
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
+from simlot.planning.catalogue import plan_catalogue
+from simlot.planning.request import Request
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening
 from simlot.runtime.workers import Workers
 from simlot.studies.factors import moments
 from simlot.studies.variants import with_laws
-from simlot.timing.catalogue import plan_catalogue
-from simlot.timing.request import Request
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,10 +6,10 @@ import numpy as np
 
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
+from simlot.planning.effort import Effort
+from simlot.planning.releases.timer import Timer
 from simlot.runtime.budget import Budget
 from simlot.studies.variants import part
-from simlot.timing.effort import Effort
-from simlot.timing.timer import Timer
 
 if TYPE_CHECKING:
     import pandas as pd

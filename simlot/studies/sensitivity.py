@@ -7,13 +7,13 @@ from simlot.costing.cautions import unpriced_shortage
 from simlot.model.errors import InfeasibleError, InputError
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
+from simlot.planning.catalogue import plan_catalogue
+from simlot.planning.request import Request
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening
 from simlot.runtime.workers import Workers
 from simlot.simulation.pricing import price
 from simlot.studies.factors import Case, Study, cases, moments
-from simlot.timing.catalogue import plan_catalogue
-from simlot.timing.request import Request
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING
 from simlot.costing.cautions import unpriced_shortage
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
+from simlot.planning.catalogue import Planned
+from simlot.planning.releases.rules import RULES
+from simlot.planning.request import FOR_ERP, STEPS, Request
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import report_progress
 from simlot.runtime.workers import Workers
@@ -20,9 +23,6 @@ from simlot.studies.item_costs import buying_costs, stock_costs
 from simlot.studies.reliability import supplier_reliability
 from simlot.studies.sensitivity import Sensitivity, study_sensitivity
 from simlot.studies.variants import part
-from simlot.timing.catalogue import Planned
-from simlot.timing.request import FOR_ERP, STEPS, Request
-from simlot.timing.rules import RULES
 
 if TYPE_CHECKING:
     import pandas as pd

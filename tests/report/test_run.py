@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 import simlot
+from simlot.planning import catalogue
 from simlot.report.plots import PLOTS
 from simlot.studies import reliability, whole
-from simlot.timing import catalogue
 from tests.cases import one_item
 
 NAMES = ["<script>alert(1)</script>", "$x$", "=1+1", "管 & co"]

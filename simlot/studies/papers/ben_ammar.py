@@ -9,13 +9,13 @@ from simlot.lotsizing.solve import size_lots
 from simlot.model.law import Law
 from simlot.model.parties import Item, Supplier
 from simlot.model.scenario import Scenario
+from simlot.planning.effort import Effort
+from simlot.planning.releases.timer import Timer
+from simlot.planning.request import Request
 from simlot.runtime.budget import Budget
 from simlot.runtime.workers import Workers
 from simlot.studies.papers.table import Table
 from simlot.studies.sensitivity import study_sensitivity
-from simlot.timing.effort import Effort
-from simlot.timing.request import Request
-from simlot.timing.timer import Timer
 
 # Table 3: for each period's demand, the chances of lead times 1 to 7.
 _LAWS = (

@@ -10,13 +10,13 @@ from simlot.costing.expected import expected_result
 from simlot.costing.terms import ordering_cost, purchase_cost
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
-from simlot.timing.analytic import COARSE, FINE, AnalyticObjective
-from simlot.timing.effort import Effort
-from simlot.timing.exact import Proof, prove
-from simlot.timing.genetic import our_search, papers_search
-from simlot.timing.lots import Lots, Timing
-from simlot.timing.objective import Objective, Scored
-from simlot.timing.rules import by_rule, finished
+from simlot.planning.effort import Effort
+from simlot.planning.releases.analytic import COARSE, FINE, AnalyticObjective
+from simlot.planning.releases.exact import Proof, prove
+from simlot.planning.releases.genetic import our_search, papers_search
+from simlot.planning.releases.lots import Lots, Timing
+from simlot.planning.releases.objective import Objective, Scored
+from simlot.planning.releases.rules import by_rule, finished
 
 # A sample's size in numbers, for each second of effort: to search on, and to choose a finalist.
 _SEARCH_CELLS, _CHOICE_CELLS = 30_000, 300_000
@@ -51,7 +51,7 @@ class Timer:
         return AnalyticObjective(self.lots, self.effort.meter, FINE)
 
     def _sample(self, purpose: Literal["search", "choice"], cells: int) -> Objective:
-        from simlot.timing.sampled import SampledObjective
+        from simlot.planning.releases.sampled import SampledObjective
 
         size = cells * min(self.effort.seconds, 12)
         return SampledObjective(self.lots, self.effort.meter, self.seed, purpose, size)

@@ -14,11 +14,11 @@ from simlot.model.errors import MethodError, SimlotError, shown, suggest
 from simlot.model.groups import independent_groups
 from simlot.model.plan import Order, Plan, Result
 from simlot.model.scenario import Scenario
+from simlot.planning.group import plan_group
+from simlot.planning.request import METHODS, GroupPlans, Request
 from simlot.runtime.budget import Budget, interrupted
 from simlot.runtime.workers import Workers
 from simlot.simulation.pricing import price
-from simlot.timing.group import plan_group
-from simlot.timing.request import METHODS, GroupPlans, Request
 
 # The searches' effort, in seconds of a typical core: for a scenario, and the least for a group.
 FULL_EFFORT = 12.0

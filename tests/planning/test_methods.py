@@ -7,13 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simlot
+from simlot.planning.effort import Effort, Meter
+from simlot.planning.releases.analytic import FINE, AnalyticObjective
+from simlot.planning.releases.exact import prove
+from simlot.planning.releases.line_search import convex_minimum
+from simlot.planning.releases.lots import Lots, Timing
+from simlot.planning.releases.rules import RULES
 from simlot.runtime.budget import Budget
-from simlot.timing.analytic import FINE, AnalyticObjective
-from simlot.timing.effort import Effort, Meter
-from simlot.timing.exact import prove
-from simlot.timing.line_search import convex_minimum
-from simlot.timing.lots import Lots, Timing
-from simlot.timing.rules import RULES
 from tests import oracles
 from tests.cases import lot_for_lot, one_item, per_period, random_case, random_law, seeds
 

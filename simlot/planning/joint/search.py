@@ -13,11 +13,11 @@ import numpy as np
 
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
-from simlot.timing.draft import Change, Draft
-from simlot.timing.effort import CALL, Effort
-from simlot.timing.evolve import Breeding, Operators, evolve
-from simlot.timing.lot_moves import LOT_MOVES, SUPPLIER_MOVES, Move, to_supplier
-from simlot.timing.sourcing import ItemModel, ItemPlan, Slot, Sourcing
+from simlot.planning.effort import CALL, Effort
+from simlot.planning.evolve import Breeding, Operators, evolve
+from simlot.planning.joint.draft import Change, Draft
+from simlot.planning.joint.lot_moves import LOT_MOVES, SUPPLIER_MOVES, Move, to_supplier
+from simlot.planning.joint.sourcing import ItemModel, ItemPlan, Slot, Sourcing
 
 _BREEDING = Breeding(size=10, elite=10, crossover_rate=0.5, patience=12)
 _FINALISTS = 3

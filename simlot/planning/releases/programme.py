@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.timeline import timeline
-from simlot.timing.effort import CALL
-from simlot.timing.lots import Lots
+from simlot.planning.effort import CALL
+from simlot.planning.releases.lots import Lots
 
 _WORK_A_STATE = 40
 

@@ -10,15 +10,15 @@ from simlot.lotsizing.solve import size_lots
 from simlot.model.errors import InfeasibleError, InputError, MethodError
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
+from simlot.planning.effort import Effort
+from simlot.planning.joint.other_lots import try_joint_lots, try_standby_orders
+from simlot.planning.joint.search import has_choice
+from simlot.planning.releases.exact import obstacle
+from simlot.planning.releases.objective import Scored
+from simlot.planning.releases.rules import RULES
+from simlot.planning.releases.timer import Timer
+from simlot.planning.request import FOR_ERP, METHODS, STEPS, GroupPlans, Request
 from simlot.runtime.budget import Budget
-from simlot.timing.effort import Effort
-from simlot.timing.exact import obstacle
-from simlot.timing.joint import has_choice
-from simlot.timing.objective import Scored
-from simlot.timing.other_lots import try_joint_lots, try_standby_orders
-from simlot.timing.request import FOR_ERP, METHODS, STEPS, GroupPlans, Request
-from simlot.timing.rules import RULES
-from simlot.timing.timer import Timer
 
 
 def plan_group(

@@ -4,11 +4,11 @@ import numpy as np
 
 from simlot.costing.expected import peak_in_flight
 from simlot.costing.lattice import cdf_table
-from simlot.timing.effort import CALL, Effort, Meter
-from simlot.timing.ledger import Ledger
-from simlot.timing.lots import Lots, Timing
-from simlot.timing.moves import Descent, Freedom, Grid
-from simlot.timing.objective import Measure, Objective
+from simlot.planning.effort import CALL, Effort, Meter
+from simlot.planning.releases.ledger import Ledger
+from simlot.planning.releases.lots import Lots, Timing
+from simlot.planning.releases.moves import Descent, Freedom, Grid
+from simlot.planning.releases.objective import Measure, Objective
 
 # Lattice points for all that is in flight: a coarse lattice to search, and a fine one to finish.
 COARSE, FINE = 500, 12_000

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, reject, settings
 
 import simlot
-from simlot.timing import catalogue
+from simlot.planning import catalogue
 from tests import oracles
 from tests.cases import one_item, random_case, random_law, seeds
 

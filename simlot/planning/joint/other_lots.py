@@ -8,11 +8,11 @@ from simlot.model.errors import InputError
 from simlot.model.plan import Order, Plan
 from simlot.model.plan_checks import check_plan
 from simlot.model.scenario import Scenario
-from simlot.timing.effort import Effort
-from simlot.timing.joint import better_lots
-from simlot.timing.objective import Scored
-from simlot.timing.request import STEPS, GroupPlans
-from simlot.timing.timer import Timer
+from simlot.planning.effort import Effort
+from simlot.planning.joint.search import better_lots
+from simlot.planning.releases.objective import Scored
+from simlot.planning.releases.timer import Timer
+from simlot.planning.request import STEPS, GroupPlans
 
 _STANDBY_SUPPLIERS = 3
 

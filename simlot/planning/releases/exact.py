@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.lattice import common_unit
-from simlot.timing.effort import WORK_A_SECOND, Effort
-from simlot.timing.lots import Lots, Timing
-from simlot.timing.programme import Programme
+from simlot.planning.effort import WORK_A_SECOND, Effort
+from simlot.planning.releases.lots import Lots, Timing
+from simlot.planning.releases.programme import Programme
 
 _MOST_STATES = 4e6
 _MOST_PASS_SECONDS = 1.0

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import simlot
+from simlot.planning import catalogue
 from simlot.runtime import budget
-from simlot.timing import catalogue
 from tests.cases import one_item
 
 

@@ -17,8 +17,8 @@ from simlot.model.lines import Line, Shipment, lines_of
 from simlot.model.plan import Order, Plan
 from simlot.model.plan_checks import slack
 from simlot.model.scenario import Scenario
-from simlot.timing.effort import CALL, Meter
-from simlot.timing.ledger import Ledger
+from simlot.planning.effort import CALL, Meter
+from simlot.planning.releases.ledger import Ledger
 
 _RESOLUTION = 1200
 

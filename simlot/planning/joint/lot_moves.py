@@ -7,8 +7,8 @@ means that the move does not apply there.
 import random
 from collections.abc import Callable
 
-from simlot.timing.draft import Change, Draft
-from simlot.timing.sourcing import ItemPlan, Lot, Slot
+from simlot.planning.joint.draft import Change, Draft
+from simlot.planning.joint.sourcing import ItemPlan, Lot, Slot
 
 Move = Callable[[Draft, Slot, list[int], random.Random], Change]
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from simlot.costing.lattice import common_unit
+from simlot.planning.effort import CALL, Effort, Meter
+from simlot.planning.releases.lots import Lots, Timing
+from simlot.planning.releases.objective import Measure, Objective
 from simlot.simulation import draws
 from simlot.simulation.fast import BACKLOG, HOLDING, UNMET, FastEngine, Schedule
 from simlot.simulation.layout import Layout, replay_periods
-from simlot.timing.effort import CALL, Effort, Meter
-from simlot.timing.lots import Lots, Timing
-from simlot.timing.objective import Measure, Objective
 
 _WORK_A_CELL = 5
 # Fresh draws should confirm a target that was met on these, so it is met with room to spare.

@@ -10,8 +10,8 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 from deap import base, tools
 
+from simlot.planning.effort import CALL, Effort
 from simlot.runtime.progress import report_progress
-from simlot.timing.effort import CALL, Effort
 
 
 class Keyed(Protocol):

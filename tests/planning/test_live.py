@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import simlot
 from tests.cases import one_item, random_network, seeds
-from tests.timing.test_methods import WIDE, every_timing, tiny
+from tests.planning.test_methods import WIDE, every_timing, tiny
 
 DEMAND = [30, 10, 25, 40, 5, 60, 20, 35, 45, 15, 30, 25]
 

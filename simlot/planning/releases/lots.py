@@ -11,7 +11,7 @@ from simlot.model.limits import MAX_LEAD_TIME
 from simlot.model.lines import Line, lines_of
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
-from simlot.timing.carriers import carriers, without_safety
+from simlot.planning.releases.carriers import carriers, without_safety
 
 
 class Timing(NamedTuple):

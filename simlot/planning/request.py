@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from simlot.model.plan import Plan
-from simlot.timing.rules import RULES
+from simlot.planning.releases.rules import RULES
 
 METHODS = ("auto", "ga", "paper-ga", "exact", "joint", *RULES)
 # The plans on the way from the `mean` rule to the best, each with one more freedom.

@@ -1,0 +1,1 @@
+"""Lots, suppliers and releases together."""

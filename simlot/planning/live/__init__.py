@@ -1,0 +1,1 @@
+"""Live planning: each item's quantity by supplier and release period."""
