@@ -53,6 +53,7 @@ class Supplier(Record):
     capacity: PerPeriod | None = None
     correlation: Annotated[float, between(-1, 1)] = 0.0
     overtaking: Flag = True
+    consolidate: Flag | None = None
     offers: dict[Name, Offer] = {}  # noqa: RUF012 (pydantic copies defaults)
 
     def offer(self, item: str) -> Offer | None:

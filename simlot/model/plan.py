@@ -98,6 +98,7 @@ class Result(Plan):
     `exact` is false for a cost estimated by simulation, which has a `standard_error`, and for one
     computed to within `error_bound`. `lower_bound` and `optimal` are set only with a proof.
     `details` holds what only one method reports. `failed` names items left without a plan.
+    `missed_targets` has the fill rate reached by each item that falls short of its `fill_rate`.
     """
 
     method: str
@@ -114,6 +115,7 @@ class Result(Plan):
     details: dict[str, Any] = Field(default_factory=dict, repr=False)
     warnings: tuple[str, ...] = ()
     failed: dict[str, str] = Field(default_factory=dict)
+    missed_targets: dict[str, float] = Field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         document = super().to_dict()

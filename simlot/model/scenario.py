@@ -115,6 +115,11 @@ class Scenario(Record):
     def law(self, supplier: str, item: str, due: int) -> Law:
         return self.at(self.suppliers[supplier].lead_time_of(item), due)
 
+    def consolidates(self, supplier: str) -> bool:
+        """Whether all that is released to the supplier in one period is one shipment."""
+        chosen = self.suppliers[supplier].consolidate
+        return self.earliest_release is not None if chosen is None else chosen
+
     def open_order_law(self, order: OpenOrder) -> Law:
         """The law from release, given that the order had not arrived before `first_period`."""
         law = self.law(order.supplier, order.item, order.release)

@@ -94,7 +94,11 @@ def _read_parts(table: Records, name: str, directory: Directory) -> None:
     keys = PARTS[name][0]
     table.require(*keys)
     table.leave_out(table.others)
-    readers: dict[str, Reader] = {"lead_time": partial(law_cell, table), "overtaking": flag}
+    readers: dict[str, Reader] = {
+        "lead_time": partial(law_cell, table),
+        "overtaking": flag,
+        "consolidate": flag,
+    }
     if len(keys) == 2:
         readers |= {key: partial(_known, directory, key) for key in keys}
     parts = directory.document.setdefault(f"{keys[0]}s", {})
