@@ -11,7 +11,7 @@ from simlot.model.errors import InfeasibleError, InputError, MethodError
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.planning.effort import Effort
-from simlot.planning.joint.other_lots import try_joint_lots, try_standby_orders
+from simlot.planning.joint.other_lots import try_joint_lots
 from simlot.planning.joint.search import has_choice
 from simlot.planning.releases.exact import obstacle
 from simlot.planning.releases.objective import Scored
@@ -41,7 +41,7 @@ def plan_group(
     if unpriced:
         found = _on_time(scenario, lots, request, sized)
     else:
-        found = _search(scenario, lots, request, Effort(request.seconds, budget), given is None)
+        found = _search(scenario, lots, request, Effort(request.seconds, budget))
     found.warnings[:0] = sized.warnings if sized else ()
     return found
 
@@ -66,9 +66,7 @@ def _on_time(scenario: Scenario, lots: Plan, request: Request, sized: Result | N
     return found
 
 
-def _search(
-    scenario: Scenario, lots: Plan, request: Request, effort: Effort, may_add_lots: bool
-) -> GroupPlans:
+def _search(scenario: Scenario, lots: Plan, request: Request, effort: Effort) -> GroupPlans:
     method, timer = request.method, Timer(scenario, lots, request.seed, effort)
     if method == "best":
         random = scenario.has_random_lead_times and not scenario.retailers
@@ -85,13 +83,8 @@ def _search(
         alone = timer.releases_only(effort.renewed(0.1))
         step = best if alone.cost < best.cost else alone
         found.others |= dict.fromkeys(STEPS, found.plan) | {STEPS[0]: timer.lots.plan(step.timing)}
-    if method == "joint" or (method in ("auto", "ga") and may_add_lots):
-        timer, best = try_standby_orders(timer, best, found, effort)
     if method == "joint":
-        timed = timer
         timer, best = try_joint_lots(timer, best, found, effort.renewed(0.8))
-        if timer is not timed:
-            timer, best = try_standby_orders(timer, best, found, effort)
     if request.compare:
         found.others[FOR_ERP] = timer.lots.plan(timer.rule("uniform").timing)
     _check_targets(timer, best, found, effort.budget)
