@@ -13,6 +13,10 @@ def random_law(rng, longest=4, values=3):
     )
 
 
+def random_consolidation(rng):
+    return [{}, {"consolidate": True}, {"consolidate": False}][rng.integers(3)]
+
+
 def per_period(rng, periods, draw):
     return [draw() for _ in range(periods)] if rng.random() < 0.4 else draw()
 
@@ -71,6 +75,7 @@ def random_case(seed, scale=1):
                 for item in items
             },
         }
+        | random_consolidation(rng)
         for name in ("x", "y")
     }
     document = {"first_period": first, "items": items, "suppliers": suppliers}
@@ -93,6 +98,12 @@ def random_case(seed, scale=1):
             if quantity:
                 times = {"due": due, "release": due + 1 - amount(6)}
                 orders.append(route | {"quantity": quantity * scale} | times)
+    if orders and rng.random() < 0.6:
+        # Crowd the orders into one period, with the open order if there is one.
+        crowded = document.get("open_orders", orders)[0]
+        for order in orders:
+            if rng.random() < 0.7:
+                order |= {key: crowded[key] for key in ("supplier", "release")}
     return document, {"orders": orders, "safety_stock": {item: amount(4) * scale for item in items}}
 
 
@@ -121,6 +132,8 @@ def random_network(seed):
                 }
                 orders.append(line | {"site": site, "release": due - int(rng.integers(3))})
                 orders.append(line | {"supplier": "mill", "release": due - int(rng.integers(5))})
-    suppliers = {"mill": {"order_cost": 9, "lead_time": random_law(rng)}}
+    suppliers = {
+        "mill": {"order_cost": 9, "lead_time": random_law(rng)} | random_consolidation(rng)
+    }
     document = {"items": items, "suppliers": suppliers, "retailers": retailers}
     return document, {"orders": orders, "safety_stock": {"a": int(rng.integers(3))}}

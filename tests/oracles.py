@@ -34,7 +34,8 @@ def stock_cost(document, item, arrivals, safety):
         unmet += demand - min(demand, max(stock, 0))
         stock -= demand
         holding += max(stock, 0) * at(document, terms["holding_cost"], period) * (period <= until)
-        backlog += max(-stock, 0) * terms.get("backlog_cost", 0)
+        if period <= last or is_sold(document, item):
+            backlog += max(-stock, 0) * terms.get("backlog_cost", 0)
     return holding, backlog, unmet
 
 
@@ -45,13 +46,13 @@ def expected(document, plan):
         shipments = {}
         for order in plan["orders"] + document.get("open_orders", []):
             if order["item"] == item:
-                key = order["supplier"], order.get("due"), order["release"]
-                shipments[key] = shipments.get(key, 0) + order["quantity"]
-        outcomes = [_arrivals(document, item, *key, q) for key, q in shipments.items()]
+                shipments.setdefault(shipment_of(document, order), []).append(order)
+        outcomes = [_arrivals(document, orders) for orders in shipments.values()]
         safety = plan.get("safety_stock", {}).get(item, 0)
         for outcome in itertools.product(*outcomes):
             chance = math.prod(p for p, _ in outcome)
-            totals += chance * np.array(stock_cost(document, item, [a for _, a in outcome], safety))
+            arrivals = [arrival for _, each in outcome for arrival in each]
+            totals += chance * np.array(stock_cost(document, item, arrivals, safety))
         demand += sum(terms["demand"])
     purchase, ordering = _buying(document, plan)
     return {
@@ -61,23 +62,50 @@ def expected(document, plan):
     }
 
 
-def _arrivals(document, item, supplier, due, release, quantity):
-    law = law_of(document, supplier, item, release if due is None else due)
-    if due is None:
-        first = document.get("first_period", 1)
-        law = {x: p for x, p in law.items() if release + x >= first} or {first - release: 1}
-    return [(p / sum(law.values()), (release + x, quantity)) for x, p in law.items()]
+def shipment_of(document, order):
+    terms = document["suppliers"][order["supplier"]]
+    consolidates = terms.get("consolidate", "earliest_release" in document)
+    return order["supplier"], order["release"], "any" if consolidates else order.get("due")
+
+
+def _arrivals(document, orders):
+    """A shipment's outcomes: one for each stretch of quantiles in which no lead time changes."""
+    steps = []
+    for order in orders:
+        release = order["release"]
+        law = law_of(document, order["supplier"], order["item"], order.get("due", release))
+        if "due" not in order:
+            first = document.get("first_period", 1)
+            law = {x: p for x, p in law.items() if release + x >= first} or {first - release: 1}
+        tops = np.cumsum(list(law.values()))
+        steps.append([(top / tops[-1], release + x) for top, x in zip(tops, law, strict=True)])
+    outcomes = []
+    for low, high in itertools.pairwise(sorted({0, *(top for own in steps for top, _ in own)})):
+        periods = [next(period for top, period in own if top >= high) for own in steps]
+        outcomes.append(
+            (high - low, [(t, o["quantity"]) for t, o in zip(periods, orders, strict=True)])
+        )
+    return outcomes
+
+
+def is_sold(document, item):
+    return any(item in terms.get("offers", [item]) for terms in document["suppliers"].values())
 
 
 def _buying(document, plan):
     def offer(supplier, item):
         return document["suppliers"][supplier].get("offers", {item: {}}).get(item)
 
-    orders = plan["orders"]
-    lines = {(o["supplier"], o["due"], o["release"], o["item"]) for o in orders}
-    ordering = sum(at(document, offer(s, i).get("order_cost", 0), due) for s, due, _, i in lines)
-    for supplier, due, _ in {line[:3] for line in lines}:
-        ordering += at(document, document["suppliers"][supplier].get("order_cost", 0), due)
+    orders, fees = plan["orders"], {}
+    for order in sorted(orders, key=lambda order: order["due"]):
+        shipment, supplier, item = shipment_of(document, order), order["supplier"], order["item"]
+        payers = {
+            shipment: document["suppliers"][supplier],
+            (shipment, item): offer(supplier, item),
+        }
+        for payer, terms in payers.items():
+            fees.setdefault(payer, at(document, terms.get("order_cost", 0), order["due"]))
+    ordering = sum(fees.values())
     purchase = sum(
         o["quantity"] * at(document, offer(o["supplier"], o["item"]).get("price", 0), o["due"])
         for o in orders
@@ -87,7 +115,7 @@ def _buying(document, plan):
         placed = sum(o["quantity"] for o in document.get("open_orders", []) if o["item"] == item)
         left = bought + placed + terms.get("opening_stock", 0) - sum(terms["demand"])
         offers = [offer(supplier, item) for supplier in document["suppliers"]]
-        lowest = min(np.min(each.get("price", 0)) for each in offers if each is not None)
+        lowest = min((np.min(e.get("price", 0)) for e in offers if e is not None), default=0)
         purchase -= max(0, min(left, bought)) * lowest
     return purchase, ordering
 

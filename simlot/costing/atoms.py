@@ -12,12 +12,24 @@ from simlot.runtime.compiled import compiled, inner
 
 
 def bounded_shortages(
-    quantities: np.ndarray, chances: np.ndarray, need: float, earlier_need: float, atoms: int
+    quantities: np.ndarray,
+    chances: np.ndarray,
+    need: float,
+    earlier_need: float,
+    atoms: int,
+    shipments: np.ndarray | None = None,
 ) -> tuple[float, float, float]:
-    """E[(need - A)+], the same for a lesser `earlier_need`, and how far the first may be low."""
-    # Small orders first: while the spread is narrow, merging costs little accuracy.
-    order = np.argsort(quantities)
-    return _shortages(quantities[order], chances[order], need, earlier_need, atoms)
+    """E[(need - A)+], the same for a lesser `earlier_need`, and how far the first may be low.
+
+    `shipments` numbers each line's shipment, where lines share them.
+    """
+    # Small shipments first: while the spread is narrow, merging costs little accuracy.
+    if shipments is None:
+        order, shipments = np.argsort(quantities), np.arange(len(quantities))
+    else:
+        order = np.lexsort((chances, shipments, np.bincount(shipments, quantities)[shipments]))
+    lines = quantities[order], chances[order], shipments[order]
+    return _shortages(*lines, need, earlier_need, atoms)
 
 
 @inner
@@ -27,20 +39,39 @@ def _straddle(variance: float, distance: float) -> float:
 
 @compiled
 def _shortages(
-    quantities: np.ndarray, chances: np.ndarray, need: float, earlier_need: float, atoms: int
+    quantities: np.ndarray,
+    chances: np.ndarray,
+    shipments: np.ndarray,
+    need: float,
+    earlier_need: float,
+    atoms: int,
 ) -> tuple[float, float, float]:
+    """A shipment's lines come least likely first, and are added in Horner's form.
+
+    With D the atoms before the shipment, each line makes R = (1 - c) D + c shift(R, q), where c is
+    its chance given that the next likelier line has arrived.
+    """
     place, mass, variance = np.zeros(1), np.ones(1), np.zeros(1)
+    place_before, mass_before, variance_before, before = place, mass, variance, 1
     count, spread, bound = 1, 0.0, 0.0
     for order in range(len(quantities)):
         quantity, chance = quantities[order], chances[order]
         spread += chance * (1 - chance) * quantity * quantity
+        if order == 0 or shipments[order - 1] != shipments[order]:
+            place_before, mass_before, variance_before, before = place, mass, variance, count
+        if order + 1 < len(quantities) and shipments[order + 1] == shipments[order]:
+            chance /= chances[order + 1]
+        room = before + count
         # Ward's criterion; this much added variance for each merge leaves about `atoms` of them.
-        tolerance = 8 * spread / float(atoms) ** 3 if 2 * count > atoms else 0.0
-        places, masses, variances = np.empty(2 * count), np.empty(2 * count), np.empty(2 * count)
+        tolerance = 8 * spread / float(atoms) ** 3 if room > atoms else 0.0
+        places, masses, variances = np.empty(room), np.empty(room), np.empty(room)
         kept = waiting = arrived = 0
-        while arrived < count:
-            if waiting < count and place[waiting] <= place[arrived] + quantity:
-                at, weight, own = place[waiting], mass[waiting] * (1 - chance), variance[waiting]
+        while arrived < count or waiting < before:
+            if waiting < before and (
+                arrived == count or place_before[waiting] <= place[arrived] + quantity
+            ):
+                at, weight = place_before[waiting], mass_before[waiting] * (1 - chance)
+                own = variance_before[waiting]
                 waiting += 1
             else:
                 at, weight = place[arrived] + quantity, mass[arrived] * chance

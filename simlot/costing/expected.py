@@ -8,11 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simlot.costing.atoms import bounded_shortages
-from simlot.costing.lattice import SHORT, STOCK, UNMET, cdf_table, common_unit, expect_periods
+from simlot.costing.lattice import (
+    INDEPENDENT,
+    SHORT,
+    STOCK,
+    UNMET,
+    cdf_table,
+    common_unit,
+    expect_periods,
+)
 from simlot.costing.outcome import StockCost, priced
 from simlot.costing.subsets import expected_backlog
-from simlot.costing.timeline import Timeline, by_item, span, timeline
-from simlot.model.lines import Line, lines_of
+from simlot.costing.timeline import Timeline, by_item, item_timeline, span
+from simlot.model.lines import Line, Shipment, lines_of
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 
@@ -21,14 +29,18 @@ TOLERANCE = 1e-5
 _MOST_UNITS = 2**17
 _FIRST_ATOMS, _MOST_ATOMS = 2_000, 500_000
 
-Shortages = Callable[[np.ndarray, np.ndarray, float, float], tuple[float, float, float]]
+Shortages = Callable[..., tuple[float, float, float]]
 
 
 class _Flows(NamedTuple):
-    """One item's orders, with releases counted from its timeline's first period."""
+    """One item's orders, with releases counted from its timeline's first period.
+
+    `shipment` numbers each line's shipment, and is empty where each line has its own.
+    """
 
     quantity: np.ndarray
     release: np.ndarray
+    shipment: np.ndarray
     law: np.ndarray
     cdf: np.ndarray
     course: Timeline
@@ -38,7 +50,7 @@ class _Flows(NamedTuple):
 def expected_result(
     scenario: Scenario, plan: Plan, *, by_subsets: bool = False, **fields: Any
 ) -> Result:
-    """The plan at its expected cost under independent lead times.
+    """The plan at its expected cost where shipments draw independent lead times.
 
     `by_subsets` uses the paper's recursion; `fields` are the result's others, such as `method`.
     """
@@ -58,11 +70,14 @@ def expected_stock_cost(
     earliest = release + np.array([line.law.shortest for line in lines], dtype=np.int64)
     latest = release + np.array([line.law.longest for line in lines], dtype=np.int64)
     periods = span(scenario, earliest, latest)
+    numbers: dict[Shipment, int] = {}
+    shipment = [numbers.setdefault(line.shipment, len(numbers)) for line in lines]
     flows = _Flows(
         quantity,
         release - periods[0],
+        np.array(shipment, dtype=np.int64) if len(numbers) < len(lines) else INDEPENDENT,
         *cdf_table(line.law for line in lines),
-        timeline(scenario, scenario.items[item], periods, safety_stock),
+        item_timeline(scenario, item, periods, safety_stock),
         scenario.items[item].backlog_cost or 0.0,
     )
     if by_subsets:
@@ -88,7 +103,8 @@ def _on_lattice(flows: _Flows, unit: float) -> StockCost:
     units = np.rint(flows.quantity / unit).astype(np.int64)
     means = np.empty((len(need), 3))
     demand = flows.course.demand / unit
-    expect_periods(units, flows.release, flows.law, flows.cdf, need, demand, 0, len(need), means)
+    lines = units, flows.release, flows.law, flows.shipment
+    expect_periods(*lines, flows.cdf, need, demand, 0, len(need), means)
     return _charged(flows, means * unit, np.zeros(len(need)))
 
 
@@ -104,9 +120,14 @@ def _within_tolerance(flows: _Flows) -> StockCost:
 
 
 def _by_subsets(
-    quantities: np.ndarray, chances: np.ndarray, need: float, earlier_need: float
+    quantities: np.ndarray,
+    chances: np.ndarray,
+    need: float,
+    earlier_need: float,
+    shipments: np.ndarray | None,
 ) -> tuple[float, float, float]:
-    backlog = partial(expected_backlog, quantities.tolist(), chances.tolist())
+    numbers = range(len(quantities)) if shipments is None else shipments.tolist()
+    backlog = partial(expected_backlog, quantities.tolist(), chances.tolist(), numbers)
     return backlog(need), backlog(earlier_need), 0.0
 
 
@@ -120,9 +141,10 @@ def _period_by_period(flows: _Flows, shortages: Shortages) -> StockCost:
         level = need - flows.quantity[chance >= 1].sum()
         if abs(level) <= 1e-13 * abs(need):
             level = 0.0
+        shipments = flows.shipment[flying] if len(flows.shipment) else None
         # Demand is unmet by as much as it deepens the backlog.
         short, short_earlier, errors[period] = shortages(
-            flows.quantity[flying], chance[flying], level, level - demand
+            flows.quantity[flying], chance[flying], level, level - demand, shipments=shipments
         )
         stock = flows.quantity[flying] @ chance[flying] - level + short
         means[period] = max(stock, 0.0), short, short - short_earlier

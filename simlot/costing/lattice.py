@@ -1,8 +1,11 @@
 """Expected stock and shortage where all quantities are whole multiples of one unit.
 
-At a period's end each order has arrived or not, independently, so the distribution of the arrived
-quantity A follows order by order: P'(a) = (1 - p) P(a) + p P(a - q). That is the expectation which
+At a period's end each shipment has arrived or not, independently, so the distribution of the arrived
+quantity A follows one by one: P'(a) = (1 - p) P(a) + p P(a - q). That is the expectation which
 Ben-Ammar et al. (2019, equation 3) take by summing over subsets.
+
+A shipment's lines share a quantile, so where their laws differ their arrivals are nested: a line
+has arrived only if each likelier line has.
 """
 
 from collections.abc import Iterable
@@ -14,6 +17,8 @@ from simlot.runtime.compiled import compiled, inner
 
 # The columns that `expect_periods` fills.
 STOCK, SHORT, UNMET = 0, 1, 2
+# In place of each line's source, where no two lines can be in one shipment.
+INDEPENDENT = np.empty(0, dtype=np.int64)
 
 
 def common_unit(quantities: np.ndarray) -> float | None:
@@ -74,8 +79,9 @@ def in_flight(
     cdf: np.ndarray,
     sizes: np.ndarray,
     chances: np.ndarray,
+    listed: np.ndarray,
 ) -> tuple[int, int, int, float]:
-    """List those of lines `low` to `high` that may have arrived in `sizes` and `chances`.
+    """Put those of lines `low` to `high` that may have arrived in `listed`, `sizes` and `chances`.
 
     Returns their count, the units surely arrived, and the units in flight: all, and expected.
     """
@@ -86,7 +92,7 @@ def in_flight(
         if chance >= 1:
             arrived += units[line]
         elif chance > 0 and units[line] > 0:
-            sizes[count], chances[count] = units[line], chance
+            sizes[count], chances[count], listed[count] = units[line], chance, line
             total += units[line]
             expected += chance * units[line]
             count += 1
@@ -94,24 +100,66 @@ def in_flight(
 
 
 @inner
+def nest(sizes: np.ndarray, chances: np.ndarray, shipment: np.ndarray, count: int) -> int:
+    """Sort the lines by shipment, likeliest first, and join those that arrive together.
+
+    Returns how many are left. They come nearly sorted, which suits an insertion sort.
+    """
+    kept = 0
+    for line in range(count):
+        size, chance, own = sizes[line], chances[line], shipment[line]
+        at = kept
+        while at and (
+            shipment[at - 1] > own or (shipment[at - 1] == own and chances[at - 1] < chance)
+        ):
+            at -= 1
+        if at and shipment[at - 1] == own and chances[at - 1] == chance:
+            sizes[at - 1] += size
+            continue
+        for k in range(kept, at, -1):
+            sizes[k], chances[k], shipment[k] = sizes[k - 1], chances[k - 1], shipment[k - 1]
+        sizes[at], chances[at], shipment[at] = size, chance, own
+        kept += 1
+    return kept
+
+
+@inner
 def distribution(
-    sizes: np.ndarray, chances: np.ndarray, count: int, most: int, old: np.ndarray, new: np.ndarray
+    sizes: np.ndarray,
+    chances: np.ndarray,
+    shipment: np.ndarray,
+    count: int,
+    most: int,
+    old: np.ndarray,
+    new: np.ndarray,
 ) -> np.ndarray:
-    """P(A = a) for a from 0 to `most`, in whichever of the two buffers is returned."""
+    """P(A = a) for a from 0 to `most`, in whichever of the two buffers is returned.
+
+    The lines are as `nest` leaves them, or are independent if `shipment` is empty.
+    """
     old[0] = 1.0
-    top = 0
-    for order in range(count):
+    top = order = 0
+    while order < count:
         size, chance = sizes[order], chances[order]
-        reach = min(top + size, most)
+        after, whole = order + 1, size
+        while len(shipment) and after < count and shipment[after] == shipment[order]:
+            after, whole = after + 1, whole + sizes[after]
+        reach = min(top + whole, most)
         # Unsigned indices spare the check for negative ones, which lets the loops vectorise.
         shift, end = np.uint64(size), np.uint64(reach + 1)
         for a in range(np.uint64(top + 1), end):
             old[a] = 0.0
         for a in range(min(shift, end)):
             new[a] = (1 - chance) * old[a]
+        first_alone = chance - chances[order + 1] if after > order + 1 else chance
         for a in range(shift, end):
-            new[a] = (1 - chance) * old[a] + chance * old[a - shift]
-        old, new, top = new, old, reach
+            new[a] = (1 - chance) * old[a] + first_alone * old[a - shift]
+        for line in range(order + 1, after):
+            shift += np.uint64(sizes[line])
+            no_more = chances[line] - chances[line + 1] if after > line + 1 else chances[line]
+            for a in range(shift, end):
+                new[a] += no_more * old[a - shift]
+        old, new, top, order = new, old, reach, after
     return old
 
 
@@ -138,6 +186,7 @@ def expect_periods(
     units: np.ndarray,
     release: np.ndarray,
     law: np.ndarray,
+    source: np.ndarray,
     cdf: np.ndarray,
     need: np.ndarray,
     demand: np.ndarray,
@@ -147,8 +196,10 @@ def expect_periods(
 ) -> int:
     """Fill `out[t]` with the expected stock, backlog and unmet demand of periods start to stop.
 
-    Releases count from the timeline's first period. Returns a measure of the work done.
+    Releases count from the timeline's first period. Lines with the same `source` and release are
+    one shipment. Returns a measure of the work done.
     """
+    listed, shipment = np.empty(len(units), np.int64), np.empty(len(source), np.int64)
     sizes, chances = np.empty(len(units), np.int64), np.empty(len(units))
     old, new = np.empty(1024), np.empty(1024)
     landed = np.empty(len(units), np.int64)
@@ -162,7 +213,7 @@ def expect_periods(
             behind += units[line]
         passed = low
         count, arrived, total, expected = in_flight(
-            t, low, high, units, release, law, cdf, sizes, chances
+            t, low, high, units, release, law, cdf, sizes, chances, listed
         )
         level = need[t] - behind - arrived
         earlier = level - demand[t]
@@ -181,7 +232,12 @@ def expect_periods(
             if mirrored:
                 for order in range(count):
                     chances[order] = 1 - chances[order]
-            masses = distribution(sizes, chances, count, most, old, new)
+            if len(source):
+                for order in range(count):
+                    shipment[order] = (release[listed[order]] << 32) + source[listed[order]]
+                work += 30 * count
+                count = nest(sizes, chances, shipment, count)
+            masses = distribution(sizes, chances, shipment, count, most, old, new)
             work += count * (most + 60) + 3 * most
             if mirrored:
                 short = level - expected + _below(masses, total - level)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from simlot.costing.outcome import StockCost, priced
-from simlot.costing.timeline import Timeline, by_item, span, timeline
+from simlot.costing.timeline import Timeline, by_item, item_timeline, span, timeline
 from simlot.model.lines import Line, lines_of
 from simlot.model.plan import Plan, Result
 from simlot.model.plan_checks import slack
@@ -39,7 +39,7 @@ def _stock_points(
     # A retailer's order may wait for stock that appears only within the horizon.
     periods = np.arange(periods[0], periods[-1] + onward + 1)
     item = scenario.items[name]
-    course = timeline(scenario, item, periods, safety_stock)
+    course = item_timeline(scenario, name, periods, safety_stock)
     flow = np.zeros(len(periods))
     for line in inbound:
         flow[line.shipment.release + line.law.nominal - periods[0]] += line.quantity

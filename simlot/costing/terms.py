@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 
-from simlot.model.lines import Line, Shipment
+from simlot.model.lines import Line, Shipment, purchases
 from simlot.model.scenario import Scenario
 
 
 def purchase_cost(scenario: Scenario, lines: list[Line]) -> float:
     """Prices and shipping, less the credit for what the plan's orders leave over."""
     paid = 0.0
-    for (supplier, site, due, _), item, quantity, _ in lines:
+    for (supplier, site, _, _), item, quantity, _, due in lines:
         if due is None:
             continue
         if site is not None:
@@ -26,7 +26,7 @@ def leftovers(scenario: Scenario, lines: list[Line]) -> dict[str, float]:
     left = {name: item.opening_stock for name, item in scenario.items.items()}
     for _, name, point in scenario.demand_points():
         left[name] -= sum(point.demand or ())
-    for (supplier, _, due, _), item, quantity, _ in lines:
+    for (supplier, _, _, _), item, quantity, _, due in lines:
         if supplier is not None:
             left[item] += quantity
             bought[item] += 0.0 if due is None else quantity
@@ -34,11 +34,11 @@ def leftovers(scenario: Scenario, lines: list[Line]) -> dict[str, float]:
 
 
 def ordering_cost(scenario: Scenario, lines: list[Line]) -> float:
-    """One order cost for each shipment, and an offer's own for each of its lines."""
+    """One order cost for each shipment, and an offer's own for each item in it."""
     shipments = dict.fromkeys(line.shipment for line in lines)
     total = sum(shipment_cost(scenario, shipment) for shipment in shipments)
-    for (supplier, _, due, _), item, _, _ in lines:
-        if supplier and due is not None and (offer := scenario.suppliers[supplier].offer(item)):
+    for (shipment, item), (_, due) in purchases(lines).items():
+        if offer := scenario.suppliers[shipment.supplier or ""].offer(item):
             total += scenario.at(offer.order_cost, due)
     return total
 

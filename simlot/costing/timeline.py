@@ -43,6 +43,17 @@ def timeline(
     return Timeline(demand, need, rate)
 
 
+def item_timeline(
+    scenario: Scenario, item: str, periods: np.ndarray, safety_stock: float = 0.0
+) -> Timeline:
+    """The timeline of an item by name. If nobody sells it, its backlog ends with the horizon."""
+    course = timeline(scenario, scenario.items[item], periods, safety_stock)
+    if not scenario.is_sold(item):
+        after = course.need[scenario.last_period + 1 - periods[0] :]
+        np.minimum(after, 0.0, out=after)
+    return course
+
+
 def by_item(scenario: Scenario, lines: Iterable[Line]) -> dict[str, list[Line]]:
     grouped: dict[str, list[Line]] = {name: [] for name in scenario.items}
     for line in lines:

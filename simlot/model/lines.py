@@ -8,7 +8,10 @@ from simlot.model.scenario import Scenario
 
 
 class Shipment(NamedTuple):
-    """What shares one order cost and one random draw. Open orders have no `due` period."""
+    """What shares one order cost and one random draw.
+
+    `due` is the earliest due period of its lines, and None if they are all open orders.
+    """
 
     supplier: str | None
     site: str | None
@@ -17,12 +20,16 @@ class Shipment(NamedTuple):
 
 
 class Line(NamedTuple):
-    """All of one item in one shipment. The law counts periods from the shipment's departure."""
+    """All of one item that a shipment has for one due period. Open orders have none.
+
+    The law counts periods from the shipment's departure.
+    """
 
     shipment: Shipment
     item: str
     quantity: float
     law: Law
+    due: int | None = None
 
 
 def lines_of(scenario: Scenario, plan: Plan) -> list[Line]:
@@ -32,7 +39,7 @@ def lines_of(scenario: Scenario, plan: Plan) -> list[Line]:
     def add(shipment: Shipment, item: str, quantity: float, law: Law) -> None:
         if quantity > 0:
             earlier = lines[shipment, item].quantity if (shipment, item) in lines else 0.0
-            lines[shipment, item] = Line(shipment, item, earlier + quantity, law)
+            lines[shipment, item] = Line(shipment, item, earlier + quantity, law, shipment.due)
 
     for placed in scenario.open_orders:
         shipment = Shipment(placed.supplier, None, None, placed.release)
@@ -47,4 +54,36 @@ def lines_of(scenario: Scenario, plan: Plan) -> list[Line]:
         _, site, due, release = line.shipment
         return release, float("-inf") if due is None else due, sites[site]
 
-    return sorted(lines.values(), key=turn)
+    return consolidated(scenario, sorted(lines.values(), key=turn))
+
+
+def consolidated(scenario: Scenario, lines: list[Line]) -> list[Line]:
+    """The lines, with all that a consolidating supplier is sent in one period as one shipment."""
+    suppliers = set(filter(scenario.consolidates, scenario.suppliers))
+    if not suppliers:
+        return lines
+    joined: dict[tuple[str | None, int], Shipment] = {}
+    for line in lines:
+        supplier, _, due, release = line.shipment
+        if supplier in suppliers:
+            first = joined.setdefault((supplier, release), line.shipment).due
+            if due is not None and (first is None or due < first):
+                joined[supplier, release] = line.shipment
+    found = (joined.get((e.shipment.supplier, e.shipment.release), e.shipment) for e in lines)
+    return [
+        line if shipment is line.shipment else line._replace(shipment=shipment)
+        for line, shipment in zip(lines, found, strict=True)
+    ]
+
+
+def purchases(lines: list[Line]) -> dict[tuple[Shipment, str], tuple[float, int]]:
+    """By shipment and item: the whole quantity ordered from a supplier, and its first due period.
+
+    An offer's minimum, multiple and own order cost apply to these.
+    """
+    found: dict[tuple[Shipment, str], tuple[float, int]] = {}
+    for shipment, item, quantity, _, due in lines:
+        if shipment.supplier is not None and due is not None:
+            earlier, first = found.get((shipment, item), (0.0, due))
+            found[shipment, item] = earlier + quantity, min(first, due)
+    return found

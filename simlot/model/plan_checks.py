@@ -3,7 +3,8 @@
 from collections import defaultdict
 
 from simlot.model.errors import InputError, suggest
-from simlot.model.lines import Line, lines_of
+from simlot.model.lines import Line, lines_of, purchases
+from simlot.model.parties import Offer
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
 from simlot.model.scenario_checks import check_item, check_offer, check_reach
@@ -22,6 +23,7 @@ def check_plan(scenario: Scenario, plan: Plan) -> None:
         _check_order(scenario, f"orders[{position}]", order)
     lines = lines_of(scenario, plan)
     _check_terms(scenario, lines)
+    _check_capacity(scenario, lines)
     _check_cover(scenario, lines)
 
 
@@ -51,26 +53,34 @@ def _check_order(scenario: Scenario, place: str, order: Order) -> None:
             )
 
 
+def broken_term(offer: Offer, quantity: float) -> str | None:
+    """How a quantity fails the offer's minimum or multiple, if it does."""
+    if quantity < offer.min_quantity - slack(quantity):
+        return f"is below the min_quantity of {offer.min_quantity:g}"
+    if offer.multiple:
+        nearest = round(quantity / offer.multiple) * offer.multiple
+        if abs(quantity - nearest) > slack(quantity):
+            return f"is not a multiple of {offer.multiple:g}"
+    return None
+
+
 def _check_terms(scenario: Scenario, lines: list[Line]) -> None:
-    loads: dict[tuple[str, int], float] = defaultdict(float)
-    for (name, _, due, _), item, quantity, _ in lines:
-        if name is None or due is None:
-            continue
-        loads[name, due] += quantity
+    for (shipment, item), (quantity, due) in purchases(lines).items():
+        name = shipment.supplier or ""
         offer = scenario.suppliers[name].offer(item)
         assert offer is not None
-        problem = None
-        if quantity < offer.min_quantity - slack(quantity):
-            problem = f"is below the min_quantity of {offer.min_quantity:g}"
-        elif offer.multiple:
-            nearest = round(quantity / offer.multiple) * offer.multiple
-            if abs(quantity - nearest) > slack(quantity):
-                problem = f"is not a multiple of {offer.multiple:g}"
-        if problem:
+        if problem := broken_term(offer, quantity):
             raise InputError(
                 f"orders: {quantity:g} of {item!r} from {name!r}, due in {scenario.label(due)}, "
                 f"{problem}; round it up"
             )
+
+
+def _check_capacity(scenario: Scenario, lines: list[Line]) -> None:
+    loads: dict[tuple[str, int], float] = defaultdict(float)
+    for line in lines:
+        if line.shipment.supplier is not None and line.due is not None:
+            loads[line.shipment.supplier, line.due] += line.quantity
     for (name, due), load in loads.items():
         capacity = scenario.suppliers[name].capacity
         if capacity is not None and load > (most := scenario.at(capacity, due)) + slack(load):
@@ -81,7 +91,7 @@ def _check_terms(scenario: Scenario, lines: list[Line]) -> None:
 
 
 def _check_cover(scenario: Scenario, lines: list[Line]) -> None:
-    """A backlog that never clears has no finite cost."""
+    """Backlog is charged until it clears, so it must clear, unless nobody sells the item."""
     supply: dict[tuple[str | None, str], float] = defaultdict(float)
     needed: dict[tuple[str | None, str], float] = defaultdict(float)
     for name, item in scenario.items.items():
@@ -94,7 +104,8 @@ def _check_cover(scenario: Scenario, lines: list[Line]) -> None:
         if line.shipment.site is not None:
             needed[None, line.item] += line.quantity
     for (site, name), quantity in needed.items():
-        if (missing := quantity - supply[site, name]) > slack(quantity):
+        missing = quantity - supply[site, name]
+        if missing > slack(quantity) and (scenario.retailers or scenario.is_sold(name)):
             where = f" at {site!r}" if site else " at the warehouse" if scenario.retailers else ""
             raise InputError(
                 f"orders: {name!r}{where} needs {quantity:.10g} but gets {supply[site, name]:.10g},"

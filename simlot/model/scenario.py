@@ -112,6 +112,9 @@ class Scenario(Record):
         found = ((name, supplier.offer(item)) for name, supplier in self.suppliers.items())
         return {name: offer for name, offer in found if offer is not None}
 
+    def is_sold(self, item: str) -> bool:
+        return any(supplier.offer(item) is not None for supplier in self.suppliers.values())
+
     def law(self, supplier: str, item: str, due: int) -> Law:
         return self.at(self.suppliers[supplier].lead_time_of(item), due)
 

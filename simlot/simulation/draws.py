@@ -1,7 +1,7 @@
 """The random numbers that both engines replay.
 
 A draw is a pure function of the seed, the purpose, what it is for and the run's number. So any run
-can be made alone, on any core, and a plan meets the same luck whatever it is compared with.
+can be made alone, on any core, and a plan's draws do not depend on what it is compared with.
 """
 
 from typing import Literal, NamedTuple
@@ -17,15 +17,20 @@ Purpose = Literal["replay", "search", "choice", "estimate"]
 
 
 class Draws(NamedTuple):
-    """Lead times by line and run; demand by stock point, period and run (one, if it is certain)."""
+    """Lead times by line and run; demand by stock point, period and run (one, if it is certain).
+
+    `origin` is the seed, purpose and runs, with which the SimPy model draws for its own shipments.
+    """
 
     lead_times: np.ndarray
     demand: np.ndarray
+    origin: tuple[int, Purpose, range]
 
 
 def draw(layout: Layout, seed: int, purpose: Purpose, runs: range) -> Draws:
-    scores = normal_scores(layout.shipment_keys, seed, purpose, runs)
-    return Draws(lead_times(layout, scores, layout.release), demand(layout, seed, purpose, runs))
+    origin = seed, purpose, runs
+    scores = normal_scores(layout.shipment_keys, *origin)
+    return Draws(lead_times(layout, scores, layout.release), demand(layout, *origin), origin)
 
 
 def normal_scores(keys: np.ndarray, seed: int, purpose: Purpose, runs: range) -> np.ndarray:
@@ -35,11 +40,20 @@ def normal_scores(keys: np.ndarray, seed: int, purpose: Purpose, runs: range) ->
     return ndtri(uniforms, out=uniforms)
 
 
-def lead_times(layout: Layout, scores: np.ndarray, release: np.ndarray) -> np.ndarray:
-    """Each line's lead time: its law's quantile at its shipment's score (a Gaussian copula)."""
+def lead_times(
+    layout: Layout, scores: np.ndarray, release: np.ndarray, joins: np.ndarray | None = None
+) -> np.ndarray:
+    """Each line's lead time: its law's quantile at its shipment's score (a Gaussian copula).
+
+    Where these releases make shipments one, `joins` has the shipment whose score each one takes.
+    """
     if layout.correlation.any():
-        scores = _chained(scores, layout.turn(release), layout.supplier_of, layout.correlation)
-    return _quantiles(scores, layout.shipment_of, *layout.thresholds)
+        turn = layout.turn(release)
+        if joins is not None:
+            turn = turn[joins[turn] == turn]
+        scores = _chained(scores, turn, layout.supplier_of, layout.correlation)
+    shipment_of = layout.shipment_of if joins is None else joins[layout.shipment_of]
+    return _quantiles(scores, shipment_of, *layout.thresholds)
 
 
 def demand(layout: Layout, seed: int, purpose: Purpose, runs: range) -> np.ndarray:

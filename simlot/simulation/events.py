@@ -1,8 +1,9 @@
 """The SimPy model: orders in transit, a warehouse queue, arrivals, demand and backlog.
 
-It keeps its own books and shares no cost formula with `simlot.costing`, so that agreement between
-the two is a real check. Period t lasts from time t to t + 1: stock arrives at its start, retailers
-order a quarter of the way in, and demand is served and costs are counted half way.
+It forms its own shipments, keeps its own books and shares no cost formula with `simlot.costing`, so
+that agreement between the two is a real check. Period t lasts from time t to t + 1: stock arrives
+at its start, retailers order a quarter of the way in, and demand is served and costs are counted
+half way.
 """
 
 from collections import defaultdict
@@ -12,11 +13,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import simpy
+from scipy.special import ndtr
 
 from simlot.model.lines import Line, Shipment
+from simlot.model.plan import Order
 from simlot.model.plan_checks import slack
-from simlot.simulation.draws import Draws
-from simlot.simulation.layout import Layout, Point
+from simlot.model.scenario import Scenario
+from simlot.simulation.draws import Draws, normal_scores
+from simlot.simulation.layout import Layout, Point, shipment_keys
 from simlot.simulation.runs import Runs
 
 Process = Generator[simpy.Event, Any, None]
@@ -46,32 +50,90 @@ class _Books:
 class SimPyEngine:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
+        self.lines = _shipped(layout.scenario, layout.orders)
 
     def replay(self, draws: Draws, trace: list[Event] | None = None) -> Runs:
         runs = draws.lead_times.shape[1]
         figures = np.empty((5, runs))
         stock = np.empty((len(self.layout.points), len(self.layout.periods), runs))
+        lead_times = self._lead_times(draws)
         for run in range(runs):
             demand = draws.demand[:, :, min(run, draws.demand.shape[2] - 1)]
-            chain = _Chain(self.layout, trace)
-            stock[:, :, run] = chain.run(draws.lead_times[:, run].tolist(), demand.tolist())
+            chain = _Chain(self.layout, self.lines, trace)
+            stock[:, :, run] = chain.run(lead_times[:, run].tolist(), demand.tolist())
             figures[:, run] = list(vars(chain.books).values())
         purchase, ordering, holding, backlog, unmet = figures
         return Runs(purchase, ordering, holding, backlog, unmet, stock)
+
+    def _lead_times(self, draws: Draws) -> np.ndarray:
+        """By line and run. Each shipment draws one quantile for all of its lines."""
+        scenario = self.layout.scenario
+        shipments = list(dict.fromkeys(line.shipment for line in self.lines))
+        scores = normal_scores(shipment_keys(scenario, shipments), *draws.origin)
+        quantiles: dict[Shipment, np.ndarray] = {}
+        previous: dict[str, np.ndarray] = {}
+        for shipment, score in zip(shipments, scores, strict=True):
+            if supplier := shipment.supplier:
+                if supplier in previous:
+                    lean = scenario.suppliers[supplier].correlation
+                    score = lean * previous[supplier] + np.sqrt(1 - lean * lean) * score
+                previous[supplier] = score
+            quantiles[shipment] = ndtr(score)
+        found = [np.searchsorted(line.law.cdf, quantiles[line.shipment]) for line in self.lines]
+        return np.reshape(found, (len(found), scores.shape[1]))
+
+
+def _shipped(scenario: Scenario, orders: tuple[Order, ...]) -> list[Line]:
+    """The open orders and the plan's, each in its shipment, in the order of their release."""
+    placed = [
+        Line(
+            Shipment(e.supplier, None, None, e.release),
+            e.item,
+            e.quantity,
+            scenario.open_order_law(e),
+        )
+        for e in scenario.open_orders
+    ]
+    sites = [None, *scenario.retailers]
+    planned = [
+        Line(
+            Shipment(e.supplier, e.site, e.due, e.release),
+            e.item,
+            e.quantity,
+            e.law(scenario),
+            e.due,
+        )
+        for e in sorted(orders, key=lambda order: (order.due, sites.index(order.site)))
+    ]
+    # Taken by due period, so the first order that a supplier gets in a period names the shipment.
+    sent: dict[tuple[str, int], Shipment] = {}
+    for line in planned + placed:
+        supplier, _, _, release = line.shipment
+        if line.quantity and supplier and scenario.consolidates(supplier):
+            sent.setdefault((supplier, release), line.shipment)
+    lines: dict[tuple[Shipment, str], Line] = {}
+    for line in sorted(placed + planned, key=lambda line: line.shipment.release):
+        own = line.shipment
+        if earlier := lines.get((own, line.item)):
+            lines[own, line.item] = earlier._replace(quantity=earlier.quantity + line.quantity)
+        elif line.quantity:
+            shipment = sent.get((own.supplier or "", own.release), own)
+            lines[own, line.item] = line._replace(shipment=shipment)
+    return list(lines.values())
 
 
 class _Chain:
     """One run of the supply chain."""
 
-    def __init__(self, layout: Layout, trace: list[Event] | None) -> None:
-        self.layout, self.scenario, self.trace = layout, layout.scenario, trace
+    def __init__(self, layout: Layout, lines: list[Line], trace: list[Event] | None) -> None:
+        self.layout, self.scenario, self.lines, self.trace = layout, layout.scenario, lines, trace
         self.env = simpy.Environment(int(layout.periods[0]))
         self.books = _Books()
         self.stock = dict.fromkeys(layout.points, 0.0)
         self.awaited = dict.fromkeys(layout.points, 0)
-        self.invoiced: set[Shipment] = set()
+        self.invoiced: set[Shipment | tuple[Shipment, str]] = set()
         asked: dict[str, float] = defaultdict(float)
-        for line in layout.lines:
+        for line in lines:
             self.awaited[line.shipment.site, line.item] += 1
             if line.shipment.site:
                 asked[line.item] += line.quantity
@@ -93,7 +155,7 @@ class _Chain:
             if safety and start is not None:
                 env.process(self._appear(name, safety, start, "safety stock"))
         convoys: dict[str | None, _Convoy] = defaultdict(lambda: _Convoy(env))
-        for line, lead_time in zip(self.layout.lines, lead_times, strict=True):
+        for line, lead_time in zip(self.lines, lead_times, strict=True):
             supplier = line.shipment.supplier
             if supplier is None:
                 env.process(self._transfer(line, lead_time))
@@ -167,7 +229,7 @@ class _Chain:
                 level.append(on_hand)
 
     def _invoice(self, line: Line) -> None:
-        scenario, (supplier, site, due, _) = self.scenario, line.shipment
+        scenario, (supplier, site, _, _), due = self.scenario, line.shipment, line.due
         self._note("release", (site, line.item), supplier, line.quantity)
         if due is None:
             return
@@ -178,11 +240,15 @@ class _Chain:
             offer = scenario.suppliers[supplier].offer(line.item)
             assert offer is not None
             fee, price = scenario.suppliers[supplier].order_cost, offer.price
-            self.books.ordering += scenario.at(offer.order_cost, due)
+            self._charge_once((line.shipment, line.item), scenario.at(offer.order_cost, due))
         self.books.purchase += line.quantity * scenario.at(price, due)
-        if line.shipment not in self.invoiced:
-            self.invoiced.add(line.shipment)
-            self.books.ordering += scenario.at(fee, due)
+        self._charge_once(line.shipment, scenario.at(fee, due))
+
+    def _charge_once(self, what: Shipment | tuple[Shipment, str], fee: float) -> None:
+        """Lines are invoiced by due period, so the earliest sets the fee."""
+        if what not in self.invoiced:
+            self.invoiced.add(what)
+            self.books.ordering += fee
 
     def _credit_leftovers(self) -> None:
         """Leftovers are measured against the forecast: its errors average out."""
@@ -191,10 +257,10 @@ class _Chain:
         left = {name: item.opening_stock for name, item in scenario.items.items()}
         for (_, name), terms in self.layout.points.items():
             left[name] -= sum(terms.demand or ())
-        for line in self.layout.lines:
+        for line in self.lines:
             if line.shipment.supplier is not None:
                 left[line.item] += line.quantity
-                bought[line.item] += line.quantity * (line.shipment.due is not None)
+                bought[line.item] += line.quantity * (line.due is not None)
         for name, quantity in left.items():
             if quantity > 0:
                 self.books.purchase -= min(quantity, bought[name]) * scenario.lowest_price(name)

@@ -104,7 +104,8 @@ class FastEngine:
         _replay(
             self.network,
             schedule,
-            draws,
+            draws.lead_times,
+            draws.demand,
             quantity,
             safety,
             self.backlog_cost,
@@ -147,7 +148,8 @@ def _keep_in_line(
 def _replay(
     network: Network,
     schedule: Schedule,
-    draws: Draws,
+    lead_times: np.ndarray,
+    demand: np.ndarray,
     quantity: np.ndarray,
     safety: np.ndarray,
     backlog_cost: np.ndarray,
@@ -180,8 +182,8 @@ def _replay(
                 if end > warehouse + 1:
                     first_line = network.first_line
                     outbound = schedule.queue[first_line[warehouse + 1] : first_line[end]]
-                    _dispatch(outbound, schedule, draws.lead_times, quantity, rounding, flow)
-            _charge(network, point, flow, draws.demand, last_arrival, backlog_cost, charges, stock)
+                    _dispatch(outbound, schedule, lead_times, quantity, rounding, flow)
+            _charge(network, point, flow, demand, last_arrival, backlog_cost, charges, stock)
 
 
 @inner

@@ -12,6 +12,7 @@ from simlot.costing.lattice import cdf_table
 from simlot.costing.timeline import span
 from simlot.model.lines import Line, Shipment
 from simlot.model.parties import Item, RetailerItem
+from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
 
 Point = tuple[str | None, str]
@@ -43,14 +44,33 @@ def key_of(*parts: object) -> int:
     return int.from_bytes(hashlib.blake2b(ascii(parts).encode(), digest_size=8).digest())
 
 
+def shipment_keys(scenario: Scenario, shipments: list[Shipment]) -> np.ndarray:
+    """Each shipment's stream of draws, named so that plans use common random numbers.
+
+    The name has the source and the due period; for a consolidating supplier, the release period.
+    """
+    seen: Counter[tuple[object, ...]] = Counter()
+    keys = []
+    for supplier, site, due, release in shipments:
+        by_release = supplier is not None and scenario.consolidates(supplier)
+        name = (supplier, site, "release", release) if by_release else (supplier, site, due)
+        seen[name] += 1
+        keys.append(key_of(*name, seen[name]))
+    return np.array(keys, dtype=np.uint64)
+
+
 @dataclass(frozen=True)
 class Layout:
-    """Shipments are numbered in the order of their first lines."""
+    """Shipments are numbered in the order of their first lines.
+
+    `orders` are the plan's own, for the SimPy model, which does not take `lines` on trust.
+    """
 
     scenario: Scenario
     lines: list[Line]
     safety_stock: dict[str, float]
     periods: np.ndarray
+    orders: tuple[Order, ...] = ()
 
     @cached_property
     def points(self) -> dict[Point, Item | RetailerItem]:
@@ -103,13 +123,7 @@ class Layout:
 
     @cached_property
     def shipment_keys(self) -> np.ndarray:
-        """A shipment's draws go by its source and due period, so that plans share their luck."""
-        seen: Counter[tuple[object, ...]] = Counter()
-        keys = []
-        for supplier, site, due, _ in self.shipments:
-            seen[supplier, site, due] += 1
-            keys.append(key_of(supplier, site, due, seen[supplier, site, due]))
-        return np.array(keys, dtype=np.uint64)
+        return shipment_keys(self.scenario, self.shipments)
 
     @cached_property
     def demand_cv(self) -> np.ndarray:

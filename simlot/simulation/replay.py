@@ -63,7 +63,7 @@ def layouts_of(scenario: Scenario, plans: list[Plan]) -> list[Layout]:
     lines = [lines_of(scenario, plan) for plan in plans]
     periods = replay_periods(scenario, [line for own in lines for line in own])
     return [
-        Layout(scenario, own, plan.safety_stock, periods)
+        Layout(scenario, own, plan.safety_stock, periods, plan.orders)
         for own, plan in zip(lines, plans, strict=True)
     ]
 

@@ -137,7 +137,9 @@ class ItemModel:
             law = scenario.law(supplier, self.name, due)
             if not (self.first_release <= release <= due <= self.last_due):
                 return Priced(math.inf, loads)
-            lines.append(Line(Shipment(supplier, None, due, release), self.name, quantity, law))
+            lines.append(
+                Line(Shipment(supplier, None, due, release), self.name, quantity, law, due)
+            )
             cost += scenario.at(self.offers[supplier].order_cost, due)
         holding, backlog, _ = self.ledger.measure(
             self.ledger.units(np.array([line.quantity for line in lines])),

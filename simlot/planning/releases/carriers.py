@@ -32,7 +32,7 @@ def carriers(scenario: Scenario, lines: list[Line]) -> dict[int, Carrier]:
         loads[line.shipment[:3]].append(line.quantity)
     found: dict[int, Carrier] = {}
     for position, item, offer, due in _purchases(scenario, lines):
-        shipment, name, _, _ = lines[position]
+        shipment, name, *_ = lines[position]
         capacity, room = scenario.suppliers[shipment.supplier or ""].capacity, math.inf
         if capacity is not None:
             load = loads[shipment[:3]]
@@ -64,6 +64,6 @@ def without_safety(
 
 def _purchases(scenario: Scenario, lines: list[Line]) -> Iterator[tuple[int, int, Offer, int]]:
     number = {item: position for position, item in enumerate(scenario.items)}
-    for position, ((supplier, _, due, _), item, _, _) in enumerate(lines):
+    for position, ((supplier, _, _, _), item, _, _, due) in enumerate(lines):
         if supplier and due is not None and (offer := scenario.suppliers[supplier].offer(item)):
             yield position, number[item], offer, due

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from simlot.costing.lattice import SHORT, STOCK, UNMET, common_unit, expect_periods
+from simlot.costing.lattice import INDEPENDENT, SHORT, STOCK, UNMET, common_unit, expect_periods
 from simlot.costing.timeline import timeline
 from simlot.model.scenario import Scenario
 from simlot.planning.effort import CALL, Meter
@@ -65,7 +65,9 @@ class Ledger:
         meter: Meter,
     ) -> Measure:
         need, means = self.need_after(safety), self._means
-        work = expect_periods(units, release, law_of, cdf, need, self.demand, 0, len(need), means)
+        work = expect_periods(
+            units, release, law_of, INDEPENDENT, cdf, need, self.demand, 0, len(need), means
+        )
         meter.work += CALL + work
         # One product gives all the sums; each NumPy call costs as much as a small item's kernel.
         held, plain = (self._weights @ means).tolist()

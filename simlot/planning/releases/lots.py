@@ -35,7 +35,10 @@ class Lots:
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self.scenario = scenario
         self.items = list(scenario.items)
-        self.lines = sorted(lines_of(scenario, plan), key=_due)
+        self.lines = sorted(
+            (e._replace(shipment=e.shipment._replace(due=e.due)) for e in lines_of(scenario, plan)),
+            key=_due,
+        )
         self.shipments = list(dict.fromkeys(line.shipment for line in self.lines))
         shipment_number = {shipment: n for n, shipment in enumerate(self.shipments)}
         item_number = {item: n for n, item in enumerate(self.items)}

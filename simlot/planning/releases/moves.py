@@ -152,6 +152,7 @@ def _recost(
             units[low:high],
             own,
             law_of[low:high],
+            law_of[:0],
             cdf,
             need[item],
             demand[item],
