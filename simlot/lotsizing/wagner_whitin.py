@@ -26,6 +26,12 @@ def wagner_whitin(problem: Problem, setup: np.ndarray | None = None) -> Lots:
     return Lots(*found)
 
 
+def order_periods(demand: np.ndarray, setup: np.ndarray) -> np.ndarray:
+    """The periods that order, for one item at one price and a holding cost of 1."""
+    rows = demand[None], np.ones((1, len(demand)))
+    return _programme.for_size(len(demand))(*rows, np.arange(2), 0 * rows[1], setup[None])[1]
+
+
 @kernel(small=400)
 def _programme(
     demand: np.ndarray,
