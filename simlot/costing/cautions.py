@@ -1,6 +1,10 @@
 """What a user should know before trusting a cost."""
 
+import numpy as np
+
 from simlot.model.scenario import Scenario
+
+_MOST_NAMED = 5
 
 
 def listed(names: list[str]) -> str:
@@ -19,8 +23,34 @@ def unpriced_shortage(scenario: Scenario) -> list[str]:
     ]
 
 
-def cost_cautions(scenario: Scenario, fill_rate: float) -> list[str]:
+def unsold_cautions(scenario: Scenario) -> list[str]:
+    """For the items that nobody sells: how far short their stock falls, and from when."""
+    names = list(filter(scenario.runs_out, scenario.items))
     cautions = []
+    for name in names[:_MOST_NAMED]:
+        item = scenario.items[name]
+        needed = np.cumsum(item.demand or ())
+        first = scenario.first_period + int(np.argmax(needed * (1 - 1e-12) > item.opening_stock))
+        cautions.append(
+            f"{name!r} is {needed[-1] - item.opening_stock:,.10g} short from "
+            f"{_in_words(scenario, first)}, and no supplier sells it; its backlog is charged to "
+            "the horizon's end, so add an offer or cut its demand"
+        )
+    if rest := names[_MOST_NAMED:]:
+        cautions.append(f"no supplier sells {listed(rest)} either, and the stock runs out")
+    return cautions
+
+
+def _in_words(scenario: Scenario, period: int) -> str:
+    if scenario.calendar is None or (date := scenario.date_of(period)) is None:
+        return f"period {period}"
+    length = scenario.calendar.period
+    opening = f"the {length} of " if length in ("week", "month") else ""
+    return f"{opening}{date.day} {date:%B} ({date})"
+
+
+def cost_cautions(scenario: Scenario, fill_rate: float) -> list[str]:
+    cautions = unsold_cautions(scenario)
     if fill_rate < 1 - 1e-9 and (places := unpriced_shortage(scenario)):
         cautions.append(f"{listed(places)}: no backlog_cost, so shortages there cost nothing")
     overdue = [

@@ -1,8 +1,8 @@
 """Expected stock and shortage where all quantities are whole multiples of one unit.
 
-At a period's end each shipment has arrived or not, independently, so the distribution of the arrived
-quantity A follows one by one: P'(a) = (1 - p) P(a) + p P(a - q). That is the expectation which
-Ben-Ammar et al. (2019, equation 3) take by summing over subsets.
+At a period's end each shipment has arrived or not, independently, so the distribution of the
+arrived quantity A follows one by one: P'(a) = (1 - p) P(a) + p P(a - q). That is the expectation
+which Ben-Ammar et al. (2019, equation 3) take by summing over subsets.
 
 A shipment's lines share a quantile, so where their laws differ their arrivals are nested: a line
 has arrived only if each likelier line has.

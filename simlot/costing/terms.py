@@ -37,6 +37,11 @@ def ordering_cost(scenario: Scenario, lines: list[Line]) -> float:
     """One order cost for each shipment, and an offer's own for each item in it."""
     shipments = dict.fromkeys(line.shipment for line in lines)
     total = sum(shipment_cost(scenario, shipment) for shipment in shipments)
+    return total + offers_order_cost(scenario, lines)
+
+
+def offers_order_cost(scenario: Scenario, lines: list[Line]) -> float:
+    total = 0.0
     for (shipment, item), (_, due) in purchases(lines).items():
         if offer := scenario.suppliers[shipment.supplier or ""].offer(item):
             total += scenario.at(offer.order_cost, due)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from simlot.lotsizing.options import Options
 from simlot.lotsizing.problem import Problem, Solution
+from simlot.lotsizing.shipments import Shipments
 from simlot.lotsizing.single.solve import exact_lots
 from simlot.lotsizing.structure import not_additive
 from simlot.lotsizing.wagner_whitin import wagner_whitin
@@ -92,6 +93,22 @@ def _echelon_heuristic(problem: Problem, run: Run) -> Solution:
     return echelon_heuristic(problem, run.budget, options.max_suppliers or 3, options.improve)
 
 
+def _auto_by_shipment(shipments: Shipments, run: Run) -> Solution | None:
+    from simlot.lotsizing.search.consolidating import search_shipments
+
+    def by_lane(problem: Problem, share: float) -> Solution | None:
+        part = run._replace(budget=run.budget.share(share), effort=share * run.effort)
+        return _auto(problem, part)
+
+    return search_shipments(shipments, by_lane, run.budget, run.effort)
+
+
+def _mip_by_shipment(shipments: Shipments, run: Run) -> Solution | None:
+    from simlot.lotsizing.mip import solve_shipments_mip
+
+    return solve_shipments_mip(shipments, run.budget)
+
+
 # Each gives None with a proof that the group has no plan.
 SOLVERS: dict[str, Callable[[Problem, Run], Solution | None]] = {
     "auto": _auto,
@@ -102,4 +119,9 @@ SOLVERS: dict[str, Callable[[Problem, Run], Solution | None]] = {
     "h2": _h2,
     "echelon-dp": _echelon_dp,
     "echelon-heuristic": _echelon_heuristic,
+}
+# Where deliveries share shipments, only these plan for it. The others prove nothing there.
+SHIPMENT_SOLVERS: dict[str, Callable[[Shipments, Run], Solution | None]] = {
+    "auto": _auto_by_shipment,
+    "mip": _mip_by_shipment,
 }

@@ -8,8 +8,9 @@ from simlot.lotsizing.problem import Lots, Problem, Solution
 from simlot.lotsizing.programmes.arcs import arcs_of
 from simlot.lotsizing.programmes.facility import solve_facility
 from simlot.lotsizing.programmes.feasibility import first_plan
-from simlot.lotsizing.programmes.flows import Flows
+from simlot.lotsizing.programmes.flows import Flows, ShipmentFlows
 from simlot.lotsizing.programmes.verdict import judged
+from simlot.lotsizing.shipments import Shipments
 from simlot.model.errors import MethodError
 from simlot.runtime.budget import Budget
 
@@ -31,10 +32,7 @@ def solve_mip(
     """
     arcs = None if problem.has_limits else arcs_of(problem, MAX_ARCS)
     if arcs is None and (not problem.has_limits or np.isfinite(problem.price).sum() > MAX_ORDERS):
-        raise MethodError(
-            f"method mip: {len(problem.item):,} offers over {problem.periods:,} periods make a "
-            "programme too large for memory; use method auto"
-        )
+        raise _too_large(problem)
     if start is None and (start := first_plan(problem, budget)) is None:
         return None
     size = len(arcs.cost) if arcs else min(_FLOW_ARCS, 10 * problem.price.size)
@@ -48,4 +46,33 @@ def solve_mip(
 def solve_flows(flows: Flows, start: Lots, budget: Budget, steps: float) -> Solution:
     """The better of `start` and what HiGHS finds."""
     found, answer = flows.solve(budget, start, steps)
-    return judged(flows.problem, flows.problem.cheapest(found, start), answer, flows.constant)
+    return judged(flows.problem.cost, flows.problem.cheapest(found, start), answer, flows.constant)
+
+
+def solve_shipments_mip(shipments: Shipments, budget: Budget) -> Solution | None:
+    """As `solve_mip`, where deliveries share shipments."""
+    problem = shipments.problem
+    if np.isfinite(problem.price).sum() > MAX_ORDERS:
+        raise _too_large(problem)
+    if (start := first_plan(problem, budget)) is None:
+        return None
+    if budget.remaining <= _SECONDS_AN_ARC * min(_FLOW_ARCS, 10 * problem.price.size):
+        return Solution(start)
+    flows = ShipmentFlows(shipments, _FLOW_ARCS)
+    return solve_shipment_flows(shipments, flows, start, budget, math.inf)
+
+
+def solve_shipment_flows(
+    shipments: Shipments, flows: ShipmentFlows, start: Lots, budget: Budget, steps: float
+) -> Solution:
+    """The better of `start` and what HiGHS finds, with a bound on `Shipments.cost`."""
+    found, answer = flows.solve(budget, start, steps)
+    lots = shipments.cheapest(found if found and shipments.keeps_terms(found) else None, start)
+    return judged(shipments.cost, lots, answer, flows.constant)
+
+
+def _too_large(problem: Problem) -> MethodError:
+    return MethodError(
+        f"method mip: {len(problem.item):,} offers over {problem.periods:,} periods make a "
+        "programme too large for memory; use method auto"
+    )

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from simlot.costing.cautions import unsold_cautions
 from simlot.costing.nominal import nominal_result
 from simlot.lotsizing.problem import Lots, Problem, Solution, rounded_up
 from simlot.lotsizing.requirements import requirements
 from simlot.lotsizing.results import tidy, with_gap
+from simlot.lotsizing.shipments import Shipments
 from simlot.model.errors import InputError
 from simlot.model.limits import MAX_CELLS
 from simlot.model.parties import Offer
@@ -38,6 +41,14 @@ class Netted:
     late: np.ndarray  # [item]: how much of that period's demand was needed before it
     warnings: tuple[str, ...]
 
+    @cached_property
+    def shipments(self) -> Shipments | None:
+        """None where no two deliveries can share an order cost or a minimum."""
+        consolidates = np.array(
+            list(map(self.scenario.consolidates, self.scenario.suppliers)), bool
+        )
+        return Shipments.of(self.problem, self.lead, consolidates)
+
     def result(self, solution: Solution, method: str) -> Result:
         """The lots at their nominal cost, with the bound on the same scale."""
         result = nominal_result(
@@ -45,9 +56,10 @@ class Netted:
             Plan(orders=tuple(self.orders(solution.lots))),
             method=method,
             details=solution.details,
-            warnings=self.warnings + solution.warnings,
+            warnings=(*unsold_cautions(self.scenario), *self.warnings, *solution.warnings),
         )
-        gap = 0.0 if solution.optimal else self.problem.cost(solution.lots) - solution.bound
+        cost_of = (self.shipments or self.problem).cost
+        gap = 0.0 if solution.optimal else cost_of(solution.lots) - solution.bound
         return with_gap(result, gap, solution.optimal)
 
     def orders(self, lots: Lots) -> Iterator[Order]:
@@ -78,8 +90,9 @@ def net(scenario: Scenario) -> Netted:
     earliest = np.array([_earliest(scenario, route) for route in routes], dtype=int)
     first_due = np.full(len(scenario.items), MAX_CELLS)
     np.minimum.at(first_due, item, earliest)
-    first_due[first_due == MAX_CELLS] = 0
-    demand, late, warnings = requirements(scenario, first_due)
+    sold = first_due < MAX_CELLS
+    first_due[~sold] = 0
+    demand, late, warnings = requirements(scenario, first_due, sold)
     periods = demand.shape[1]
     if len(routes) * periods > 2 * MAX_CELLS:
         raise InputError(

@@ -7,7 +7,8 @@ Choose a quantity q[o, t] for each offer o and due period t, to minimise
 
 so that no stock is negative, each q is zero or meets its minimum and multiple, and each supplier
 keeps within capacity. A *lane* is a supplier with one nominal lead time, and a *delivery* is a lane
-in one due period: exactly what shares one order cost. Periods count from 0.
+in one due period: what shares one order cost, unless `Shipments` joins deliveries. Periods count
+from 0.
 """
 
 from dataclasses import dataclass, field, replace
@@ -46,13 +47,16 @@ NO_LOTS = Lots(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
 
 @dataclass(frozen=True)
 class Solution:
-    """A method's lots, and a proven `bound` on `Problem.cost`."""
+    """A method's lots, and a proven `bound` on `Problem.cost`, less any shipments' saving."""
 
     lots: Lots
     bound: float = -np.inf
     optimal: bool = False
     details: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+    def unproven(self) -> "Solution":
+        return replace(self, bound=-np.inf, optimal=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,14 +12,18 @@ from simlot.model.scenario import Scenario
 
 
 def requirements(
-    scenario: Scenario, first_due: np.ndarray
+    scenario: Scenario, first_due: np.ndarray, sold: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
-    """Net demand, each item's late quantity, and warnings of unavoidable shortages."""
+    """Net demand, each item's late quantity, and warnings of unavoidable shortages.
+
+    An item that is not `sold` by anyone has no net demand.
+    """
     horizon, items = scenario.periods, scenario.items
     demand = np.zeros((len(items), max(horizon, first_due.max() + 1)))
     demand[:, :horizon] = [item.demand for item in items.values()]
     late = np.zeros(len(items))
     opening = np.array([item.opening_stock for item in items.values()])
+    demand[~sold], opening[~sold] = 0.0, 0.0
     if not (scenario.open_orders or opening.any() or first_due.any()):
         return demand, late, ()
 

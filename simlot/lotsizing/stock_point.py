@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.lotsizing.methods import SOLVERS, Run
+from simlot.lotsizing.methods import SHIPMENT_SOLVERS, SOLVERS, Run
 from simlot.lotsizing.netting import Netted
 from simlot.lotsizing.problem import Lots, Problem, Solution
 from simlot.lotsizing.rules import RULES, by_rule
+from simlot.lotsizing.shipments import Shipments
 from simlot.lotsizing.structure import check_fit, split
 from simlot.lotsizing.wagner_whitin import wagner_whitin
 from simlot.runtime.progress import listening, report_progress
@@ -23,15 +24,23 @@ class _Batch(NamedTuple):
     """Groups for one process."""
 
     method: str
-    problems: list[Problem]
+    problems: list[Problem | Shipments]
     efforts: list[float]
     run: Run
 
 
 def plan_lots(netted: Netted, method: str, run: Run, workers: Workers) -> Solution:
     """The method's lots for all the items."""
+    if netted.shipments and method not in SHIPMENT_SOLVERS:
+        return _plan_groups(netted, None, method, run, workers).unproven()
+    return _plan_groups(netted, netted.shipments, method, run, workers)
+
+
+def _plan_groups(
+    netted: Netted, shipments: Shipments | None, method: str, run: Run, workers: Workers
+) -> Solution:
     problem = netted.problem
-    plain, groups = split(problem)
+    plain, groups = split(problem, shipments.shared if shipments else None)
     check_fit(netted, groups, method)
     if method in RULES:
         return Solution(by_rule(problem, RULES[method]))
@@ -42,7 +51,8 @@ def plan_lots(netted: Netted, method: str, run: Run, workers: Workers) -> Soluti
     exact = len(plain) > 0 and method in ("auto", "wagner-whitin")
     groups = sorted(groups if exact else [*groups, *plain[:, None]], key=len)
     parts = [problem.only(items) for items in groups]
-    solutions = _solve_all([part for part, _ in parts], method, run, workers)
+    tasks = [(shipments and shipments.only(part, offers)) or part for part, offers in parts]
+    solutions = _solve_all(tasks, method, run, workers)
     if None in solutions:
         from simlot.lotsizing.programmes.feasibility import infeasible
 
@@ -50,13 +60,15 @@ def plan_lots(netted: Netted, method: str, run: Run, workers: Workers) -> Soluti
         raise infeasible(netted, failed, run.budget)
     if exact:
         parts.append(problem.only(plain))
+        tasks.append(parts[-1][0])
         solutions.append(Solution(wagner_whitin(parts[-1][0]), optimal=True))
-    return _joined(parts, [found for found in solutions if found])
+    return _joined(tasks, [offers for _, offers in parts], [found for found in solutions if found])
 
 
 def _solve_all(
-    problems: list[Problem], method: str, run: Run, workers: Workers
+    tasks: list[Problem | Shipments], method: str, run: Run, workers: Workers
 ) -> list[Solution | None]:
+    problems = [task.problem if isinstance(task, Shipments) else task for task in tasks]
     sizes = np.array([np.count_nonzero(problem.demand) for problem in problems])
     efforts, remaining = (run.effort * sizes / sizes.sum()).tolist(), run.budget.remaining
     seconds = max(0.4 * remaining, remaining - _SECONDS_TO_FINISH * int(sizes.sum()))
@@ -66,8 +78,8 @@ def _solve_all(
     workers = workers.if_worth(min(expected, remaining / 2))
     count = 1 if workers == Workers(1) else min(workers.count, len(problems))
     if count == 1:
-        return _solve_batch(_Batch(method, problems, efforts, run))
-    batches = [_Batch(method, problems[k::count], efforts[k::count], run) for k in range(count)]
+        return _solve_batch(_Batch(method, tasks, efforts, run))
+    batches = [_Batch(method, tasks[k::count], efforts[k::count], run) for k in range(count)]
     solutions: list[Solution | None] = [None] * len(problems)
     for k, found in enumerate(workers.map(_solve_batch, batches, "lot sizing")):
         solutions[k::count] = found
@@ -81,17 +93,22 @@ def _solve_batch(batch: _Batch) -> list[Solution | None]:
         budget = batch.run.budget.share(effort / max(left, effort))
         run = batch.run._replace(budget=budget, effort=effort)
         with listening(None) if several else nullcontext():
-            solutions.append(SOLVERS[batch.method](problem, run))
+            if isinstance(problem, Shipments):
+                solutions.append(SHIPMENT_SOLVERS[batch.method](problem, run))
+            else:
+                solutions.append(SOLVERS[batch.method](problem, run))
         left -= effort
         if several:
             report_progress("lot sizing", 1 - left / total)
     return solutions
 
 
-def _joined(parts: list[tuple[Problem, np.ndarray]], solutions: list[Solution]) -> Solution:
+def _joined(
+    parts: list[Problem | Shipments], offers_of: list[np.ndarray], solutions: list[Solution]
+) -> Solution:
     lots, bound = [], 0.0
     counts: Counter[str] = Counter()
-    for (part, offers), solution in zip(parts, solutions, strict=True):
+    for part, offers, solution in zip(parts, offers_of, solutions, strict=True):
         lots.append(solution.lots._replace(offer=offers[solution.lots.offer]))
         counts.update(solution.details)
         bound += part.cost(solution.lots) if solution.optimal else solution.bound

@@ -18,14 +18,20 @@ class Split(NamedTuple):
     groups: list[np.ndarray]
 
 
-def split(problem: Problem) -> Split:
-    """Items are tied by an order cost or a capacity that they share."""
+def split(problem: Problem, shared: np.ndarray | None = None) -> Split:
+    """Items are tied by an order cost or a capacity that they share.
+
+    A supplier that is marked in `shared` ties all of its lanes, as a capacity does.
+    """
     active = problem.demand.sum(axis=1) > 0
     if problem.items == 1:
         items = np.flatnonzero(active)
-        return Split(items[:0], [items]) if active[0] and problem.has_limits else Split(items, [])
+        is_hard = active[0] and (problem.has_limits or shared is not None)
+        return Split(items[:0], [items]) if is_hard else Split(items, [])
     supplier = problem.supplier[problem.lane]
     capped = (problem.capacity.min(axis=1) < np.inf)[supplier]
+    if shared is not None:
+        capped |= shared[supplier]
     ties = active[problem.item] & (capped | (problem.order_cost.max(axis=1) > 0)[problem.lane])
     knot = np.where(capped, len(problem.supplier) + supplier, problem.lane)
     label = _components(problem.items, problem.item[ties], knot[ties])

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, mod
 from pydantic.fields import FieldInfo
 
 from simlot.model.errors import InputError, shown, suggest
+from simlot.model.faults import SCREENFUL, listed
 from simlot.model.limits import FORMAT, MAX_NUMBER, MAX_PERIODS
 
 
@@ -132,8 +133,15 @@ def _fields(record: type[Record]) -> dict[str, FieldInfo]:
 
 
 def explained(error: ValidationError) -> InputError:
-    """The first fault, with its place written as it is in the file."""
-    fault = error.errors(include_url=False)[0]
+    return listed(explanations(error))
+
+
+def explanations(error: ValidationError) -> list[str]:
+    """The first faults, each with its place written as it is in the file."""
+    return [_explained(fault) for fault in error.errors(include_url=False)[: SCREENFUL + 1]]
+
+
+def _explained(fault: Mapping[str, Any]) -> str:
     steps = [step for step in fault["loc"] if step != "[key]"]
     place = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in steps)
     value = shown(fault["input"])
@@ -148,7 +156,7 @@ def explained(error: ValidationError) -> InputError:
             problem = f"{value} is not a list; put the entries in square brackets"
         case _:
             problem = f"{value} does not fit; {fault['msg'][0].lower()}{fault['msg'][1:]}"
-    return InputError(f"{place.removeprefix('.')}: {problem}" if place else problem)
+    return f"{place.removeprefix('.')}: {problem}" if place else problem
 
 
 def plain(value: Any) -> Any:

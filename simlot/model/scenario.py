@@ -115,6 +115,13 @@ class Scenario(Record):
     def is_sold(self, item: str) -> bool:
         return any(supplier.offer(item) is not None for supplier in self.suppliers.values())
 
+    def runs_out(self, item: str) -> bool:
+        """Whether nobody sells the item, and its stock falls short of its demand."""
+        terms = self.items[item]
+        return not self.is_sold(item) and (
+            sum(terms.demand or ()) * (1 - 1e-12) > terms.opening_stock
+        )
+
     def law(self, supplier: str, item: str, due: int) -> Law:
         return self.at(self.suppliers[supplier].lead_time_of(item), due)
 

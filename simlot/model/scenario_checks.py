@@ -137,7 +137,8 @@ def _check_periods(scenario: "Scenario") -> None:
 
 
 def _check_supply(scenario: "Scenario") -> None:
-    if not all(supplier.offers for supplier in scenario.suppliers.values()):
+    """At one stock point an item may run out for good. A warehouse must fill every order."""
+    if not (scenario.retailers and all(each.offers for each in scenario.suppliers.values())):
         return
     sold = {item for supplier in scenario.suppliers.values() for item in supplier.offers}
     demand: Counter[str] = Counter()
@@ -146,4 +147,8 @@ def _check_supply(scenario: "Scenario") -> None:
             demand[name] += sum(item.demand or ())  # type: ignore[assignment]
     for name, needed in demand.items():
         if needed > scenario.items[name].opening_stock:
-            raise InputError(f"items.{name}: no supplier sells it; add it to a supplier's offers")
+            raise InputError(
+                f"items.{name}: no supplier sells it, and the retailers need {needed:g} against "
+                f"a stock of {scenario.items[name].opening_stock:g}; add it to a supplier's "
+                "offers, or cut their demand to the stock"
+            )

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from simlot.costing.expected import expected_stock_cost
-from simlot.costing.terms import ordering_cost, purchase_cost, shipment_cost
+from simlot.costing.terms import offers_order_cost, purchase_cost, shipment_cost
 from simlot.costing.timeline import by_item
 from simlot.model.lines import lines_of
 from simlot.model.plan import Plan
@@ -34,13 +34,13 @@ def stock_costs(scenario: Scenario, plan: Plan, seed: int) -> dict[str, float]:
 
 
 def buying_costs(scenario: Scenario, plan: Plan) -> dict[str, float]:
-    """Each item's purchase and ordering cost; a shipment's lines share its order cost equally."""
+    """Each item's purchase and ordering cost; a shipment's items share its order cost equally."""
     lines = lines_of(scenario, plan)
-    riders = Counter(line.shipment for line in lines)
+    ordered = dict.fromkeys((line.shipment, line.item) for line in lines if line.due is not None)
+    sharing = Counter(shipment for shipment, _ in ordered)
     costs = {}
     for item, own in by_item(scenario, lines).items():
-        costs[item] = purchase_cost(scenario.only([item]), own) + ordering_cost(scenario, own)
-        for line in own:
-            others = 1 - 1 / riders[line.shipment]
-            costs[item] -= others * shipment_cost(scenario, line.shipment)
+        costs[item] = purchase_cost(scenario.only([item]), own) + offers_order_cost(scenario, own)
+    for shipment, item in ordered:
+        costs[item] += shipment_cost(scenario, shipment) / sharing[shipment]
     return costs

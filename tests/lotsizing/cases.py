@@ -76,7 +76,7 @@ def random_scenario(seed, features=(), items=3, suppliers=3, periods=5):
             offers[name] = {
                 "price": value(3, 8),
                 "order_cost": value(0, 15) if has("lines") else 0,
-                "lead_time": lead_time() if has("leads", 0.2) else None,
+                "lead_time": lead_time() if has("leads", 0.2) or has("shipments") else None,
                 "min_quantity": whole(1, 18) if has("minimums") else 0,
                 "multiple": whole(1, 12) / 2 if has("minimums") else None,
             }
@@ -88,6 +88,8 @@ def random_scenario(seed, features=(), items=3, suppliers=3, periods=5):
         }
     if has("leads", 0.7):
         document["earliest_release"] = whole(1, 4)
+    for supplier in document["suppliers"].values():
+        supplier["consolidate"] = "shipments" in features
     if has("stock"):
         document["holding_until"] = whole(2, periods + 6)
         order = {"item": "i0", "supplier": "s0", "quantity": whole(1, 25)}
@@ -96,7 +98,10 @@ def random_scenario(seed, features=(), items=3, suppliers=3, periods=5):
 
 
 def optimum(scenario):
-    """The least nominal cost by the textbook programme on gross demand; None if infeasible."""
+    """The least nominal cost by the textbook programme on gross demand; None if infeasible.
+
+    Where shipments meet costs or lead times that vary by period, it is only some plan's cost.
+    """
     first, last = scenario.first_period, scenario.last_period
     end = max(last, scenario.last_holding_period) + 12
     costs, whole, rows, lines, shipments = [], [], [], [], {}
@@ -126,11 +131,12 @@ def optimum(scenario):
             unit += sum(scenario.at(item.holding_cost, t) for t in charged)
             count = column(unit * step, bool(offer.multiple))
             placed = column(scenario.at(offer.order_cost, due))
-            if (supplier, due, release) not in shipments:
-                shipments[supplier, due, release] = column(scenario.at(seller.order_cost, due))
+            shipment = supplier, release, None if seller.consolidate else due
+            if shipment not in shipments:
+                shipments[shipment] = column(scenario.at(seller.order_cost, due))
             rows.append(({count: -step, placed: sum(item.demand) + 40}, 0))
             rows.append(({count: step, placed: -offer.min_quantity}, 0))
-            rows.append(({shipments[supplier, due, release]: 1, placed: -1}, 0))
+            rows.append(({shipments[shipment]: 1, placed: -1}, 0))
             rows.append(({placed: -1}, -1))
             if seller.capacity is not None:
                 loads[supplier, due][count] = -step

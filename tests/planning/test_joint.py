@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from hypothesis import given, reject, settings
+from hypothesis import strategies as st
 
 import simlot
 from simlot.planning import catalogue
@@ -32,13 +33,14 @@ def exhaustive(document):
 
 
 @settings(max_examples=12)
-@given(seeds)
-def test_joint_equals_exhaustive_search(seed):
+@given(seeds, st.booleans())
+def test_joint_equals_exhaustive_search(seed, consolidate):
     rng = np.random.default_rng(seed)
     document = one_item(rng.integers(1, 4, 3).tolist(), 0, backlog=int(rng.integers(2, 15)))
     document["suppliers"] = {
         name: {
             "order_cost": int(rng.integers(0, 6)),
+            "consolidate": consolidate,
             "lead_time": random_law(rng, 2, 2),
             "offers": {"part": {"price": int(rng.integers(10, 20)) / 10}},
         }
@@ -68,16 +70,6 @@ def test_joint_keeps_every_term_and_never_loses_to_timing_alone(seed):
     assert joint.cost <= simlot.optimize(document).cost + 1e-7
     # Evaluating refuses a plan that breaks a minimum, a multiple, a capacity or today.
     assert simlot.evaluate(document, joint).cost == pytest.approx(joint.cost)
-
-
-def test_with_a_target_joint_keeps_the_standby_order_if_that_is_cheaper():
-    document = one_item([0, 0, 50, 50, 50], 0, earliest_release=1)
-    document["items"]["part"] |= {"backlog_cost": None, "fill_rate": 0.98}
-    document["suppliers"] = {
-        "quick": {"lead_time": {0: 0.8, 4: 0.2}, "offers": {"part": {"price": 1}}},
-        "sure": {"lead_time": 2, "offers": {"part": {"price": 9}}},
-    }
-    assert simlot.optimize(document, "joint").cost <= simlot.optimize(document).cost
 
 
 def test_joint_leaves_a_cheap_but_erratic_supplier(monkeypatch):

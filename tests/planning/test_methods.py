@@ -9,10 +9,13 @@ from hypothesis import strategies as st
 import simlot
 from simlot.planning.effort import Effort, Meter
 from simlot.planning.releases.analytic import FINE, AnalyticObjective
+from simlot.planning.releases.consolidated_programme import programme_of
 from simlot.planning.releases.exact import prove
 from simlot.planning.releases.line_search import convex_minimum
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.rules import RULES
+from simlot.planning.releases.sampled import SampledObjective
+from simlot.planning.releases.timer import Timer
 from simlot.runtime.budget import Budget
 from tests import oracles
 from tests.cases import lot_for_lot, one_item, per_period, random_case, random_law, seeds
@@ -45,6 +48,77 @@ def test_the_exact_method_finds_the_optimum_unaided(seed, live):
     assert proof.complete and proof.bound == pytest.approx(best, abs=1e-7)
     assert simlot.evaluate(document, lots.plan(proof.timing)).cost == pytest.approx(best, abs=1e-7)
     assert simlot.optimize(document, "ga").cost <= best + 1e-7
+
+
+def consolidating(seed):
+    """Few lots of one or two items, with order costs, laws by period and perhaps an open order."""
+    document, rng = tiny(seed, live=seed % 3 > 0), np.random.default_rng(seed + 1)
+    offer = {"order_cost": per_period(rng, 3, lambda: int(rng.integers(3)))}
+    fee = per_period(rng, 3, lambda: int(rng.integers(8)))
+    terms = {"consolidate": True, "order_cost": fee, "offers": {"part": offer}}
+    document["suppliers"]["acme"] |= terms
+    if rng.random() < 0.4:
+        placed = {"item": "part", "supplier": "acme", "quantity": 2}
+        document["open_orders"] = [placed | {"release": int(rng.integers(-2, 1))}]
+    return document
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_with_consolidation_the_searches_equal_brute_force(seed):
+    document = consolidating(seed)
+    given = lot_for_lot(document, 0)
+    lots = Lots(simlot.load(document), simlot.Plan(**given))
+    if lots.carriers:
+        # The order that buys safety stock may go earlier still; brute force does not try that.
+        first = lots.shipment_of[lots.carriers[0].line]
+        lots.earliest[first] = lots.released(lots.longest)[first]
+    proof = prove(lots, Timing(lots.latest, np.zeros(1)), 1e9, Effort(60, Budget()))
+    best = min(each["cost"] for each in every_timing(document))
+    assert proof.complete
+    assert oracles.expected(document, as_document(lots.plan(proof.timing)))[
+        "cost"
+    ] == pytest.approx(best)
+    exact, ga = (simlot.optimize(document, method, lots=given) for method in ("exact", "ga"))
+    assert exact.cost - 1e-7 <= best and ga.cost <= best + 1e-7
+    assert exact.optimal or exact.lower_bound is None
+
+
+def as_document(plan):
+    keys = ("item", "supplier", "quantity", "due", "release")
+    orders = [{key: getattr(order, key) for key in keys} for order in plan.orders]
+    return {"orders": orders, "safety_stock": plan.safety_stock}
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_every_objective_prices_shipments_that_meet(seed):
+    document, plan = random_case(seed)
+    for supplier in document["suppliers"].values():
+        supplier["consolidate"] = True
+    timer = Timer(simlot.load(document), simlot.Plan(**plan), 0, Effort(12, Budget()))
+    lots, rng = timer.lots, np.random.default_rng(seed)
+    release = lots.clipped(np.full(len(lots.due), document["first_period"] - rng.integers(3)))
+    timing = Timing(release, np.zeros(len(lots.items)))
+    truth = oracles.expected(document, as_document(lots.plan(timing)))["cost"] - timer.fixed_cost
+    assert timer.analytic.cost(timing) == pytest.approx(truth, abs=1e-7)
+    sampled = SampledObjective(lots, Meter(), 0, "search", 1e7)
+    assert sampled.cost(timing) == pytest.approx(truth, rel=0.03, abs=0.3)
+    lots.earliest = lots.latest = release
+    assert programme_of(lots).solve(timing.safety, timing.safety)[0] == pytest.approx(
+        truth, abs=1e-7
+    )
+
+
+def test_lines_that_meet_a_minimum_only_together_are_not_parted():
+    document = one_item([3, 0, 0, 3], {1: 0.5, 4: 0.5}, holding=9, earliest_release=-5)
+    document["suppliers"]["acme"]["offers"] = {"part": {"min_quantity": 6}}
+    given = lot_for_lot(document, 0)
+    given["orders"][1]["release"] = given["orders"][0]["release"]
+    for method in ("ga", "exact", "mean"):
+        timed = simlot.optimize(document, method, lots=given)
+        assert len({order.release for order in timed.orders}) == 1
+        assert [order.due for order in timed.orders] == [1, 4]
 
 
 @settings(max_examples=25)

@@ -36,7 +36,7 @@ def solve_partition(scenario: Scenario, *, budget: Budget, options: Options) -> 
 
     intervals = cut(starts, options.interval or INTERVAL, options.overlap or 0)
     outcome = partition(StockPoint(problem), intervals, budget, scenario.first_period)
-    optimal = outcome.exact and len(intervals) == 1
+    optimal = outcome.exact and len(intervals) == 1 and not netted.shipments
     solution = Solution(outcome.plan, optimal=optimal, warnings=cut_short(outcome))
     result = netted.result(solution, "partition")
     offset = result.cost - problem.cost(outcome.plan)

@@ -48,7 +48,7 @@ def solve_facility(
         paid = np.zeros(problem.order_cost.shape, bool)
         paid.put(deliveries, answer.values[opened] > 0.5)
         found = wagner_whitin(problem, problem.setups(paid))
-    return judged(problem, problem.cheapest(found, start), answer, arcs.base)
+    return judged(problem.cost, problem.cheapest(found, start), answer, arcs.base)
 
 
 def _arcs_of_plan(problem: Problem, arcs: Arcs, customer: np.ndarray, lots: Lots) -> np.ndarray:

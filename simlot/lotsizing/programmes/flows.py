@@ -18,6 +18,7 @@ import numpy as np
 
 from simlot.lotsizing.highs import Answer, Model, minimise, polished
 from simlot.lotsizing.problem import NO_LOTS, ROUNDING, Lots, Problem, ranges
+from simlot.lotsizing.shipments import Shipments
 from simlot.runtime.budget import Budget
 
 
@@ -42,8 +43,7 @@ class Flows:
         self._deliveries, self._gate = np.unique(
             problem.lane[self._offer] * problem.periods + self._period, return_inverse=True
         )
-        fees, line_cost = problem.order_cost.take(self._deliveries), problem.line_cost[cells]
-        self._opened = model.columns(fees, lower=fees == 0, integer=fees > 0)
+        self._opened, line_cost = self._add_deliveries(), problem.line_cost[cells]
         self._switched = (line_cost > 0) | (minimum > 0)
         self._ordered = model.columns(line_cost, integer=self._switched)
         model.at_most(self._ordered, self._opened[self._gate])
@@ -54,6 +54,10 @@ class Flows:
         self._count = model.columns(premium * self._step, np.inf, integer=multiple > 0)
         least = minimum > 0
         model.at_most(self._ordered[least], self._count[least], self._step[least] / minimum[least])
+
+    def _add_deliveries(self) -> np.ndarray:
+        fees = self.problem.order_cost.take(self._deliveries)
+        return self.model.columns(fees, lower=fees == 0, integer=fees > 0)
 
     def _add_capacity(self) -> None:
         problem, model = self.problem, self.model
@@ -149,6 +153,42 @@ class Flows:
             if self.problem.allows(lots):
                 return lots
         return None
+
+
+class ShipmentFlows(Flows):
+    """The model where deliveries share shipments. Each has a y that is free, but needs a w:
+
+        y <= sum of w over its shipment's deliveries due no later,     w costs the order cost
+
+    It is exact unless order costs rise with the period or an offer's lead time changes. There it
+    is a relaxation, as `Shipments.loosened` is.
+    """
+
+    def __init__(self, shipments: Shipments, room: int) -> None:
+        self._number = shipments.number
+        super().__init__(shipments.loosened(), room)
+
+    def _add_deliveries(self) -> np.ndarray:
+        model, number = self.model, self._number.take(self._deliveries)
+        order = np.argsort(number, kind="stable")
+        number, fees = number[order], self.problem.order_cost.take(self._deliveries)[order]
+        # A later delivery needs a w of its own only if that is cheaper.
+        pays = (np.diff(number, prepend=-1) != 0) | (np.diff(fees, prepend=0) != 0)
+        self._paid = model.columns(fees[pays], integer=True)
+        self._payer = np.empty(len(order), int)
+        self._payer[order] = np.cumsum(pays) - 1
+        first = np.searchsorted(number[pays], self._number.take(self._deliveries))
+        counts = self._payer - first + 1
+        opened = model.columns(np.zeros(len(order)), integer=True)
+        rows = model.rows(len(order), upper=0)
+        model.entries(rows, opened, 1)
+        model.entries(np.repeat(rows, counts), self._paid[ranges(first, counts)], -1)
+        return opened
+
+    def _integers(self, lots: Lots) -> tuple[np.ndarray, np.ndarray]:
+        columns, values = super()._integers(lots)
+        paid = np.bincount(self._payer, values[: len(self._opened)], len(self._paid)) > 0
+        return np.append(columns, self._paid), np.append(values, paid)
 
 
 def usable(problem: Problem) -> np.ndarray:

@@ -9,6 +9,10 @@
 Each stops by counted work, so a time limit is only a cap, and only it can make two runs differ.
 """
 
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
 import numpy as np
 
 from simlot.lotsizing.mip import solve_flows
@@ -39,6 +43,8 @@ _ENTRIES_A_SECOND, _HIGHS_SECONDS = 4_500, 12
 _ENTRIES_AN_ARC, _ENTRIES_AN_ORDER = 3, 18
 # A small group has at most this many possible orders.
 _SMALL = 300
+
+F = TypeVar("F", bound=Flows)
 
 
 def search(problem: Problem, budget: Budget, seed: int, effort: float = 1.0) -> Solution | None:
@@ -101,20 +107,35 @@ def _close_gap(
     problem = best.problem
     if best.stops(budget):
         return
-    most = int(_ENTRIES_A_SECOND * min(budget.remaining, _HIGHS_SECONDS * effort))
-
-    def steps(entries: int) -> float:
-        return 30 + effort * _HIGHS_WORK / max(entries, 1) ** 1.5
-
+    most = _most_entries(budget, effort)
     if problem.has_limits:
-        if _ENTRIES_AN_ORDER * hardness(problem) * np.isfinite(problem.price).sum() > most:
-            return
-        flows = Flows(problem, room=most)
-        # This programme is several times as slow before its first branch, which no step counts.
-        if (entries := flows.model.entry_count) <= most / 3:
-            best.take(solve_flows(flows, best.lots, budget, steps(entries)))
+        if flows := small_flows(problem, partial(Flows, problem), budget, effort):
+            steps = highs_steps(flows.model.entry_count, effort)
+            best.take(solve_flows(flows, best.lots, budget, steps))
     elif lagrangian and (arcs := arcs_of(problem, room=7 * most)):
         prices = Lagrangian(problem, arcs, lagrangian.prices)
         arcs = arcs.where(prices.penalties() <= best.cost * (1 + 1e-9) - prices.bound)
         if (entries := _ENTRIES_AN_ARC * len(arcs.cost)) <= most:
-            best.take(solve_facility(problem, arcs, best.lots, budget, steps(entries)))
+            best.take(
+                solve_facility(problem, arcs, best.lots, budget, highs_steps(entries, effort))
+            )
+
+
+def small_flows(
+    problem: Problem, build: Callable[[int], F], budget: Budget, effort: float
+) -> F | None:
+    """The programme that `build` makes with the room given, if HiGHS is worth starting on it."""
+    most = _most_entries(budget, effort)
+    if _ENTRIES_AN_ORDER * hardness(problem) * np.isfinite(problem.price).sum() > most:
+        return None
+    flows = build(most)
+    # This programme is several times as slow before its first branch, which no step counts.
+    return flows if flows.model.entry_count <= most / 3 else None
+
+
+def highs_steps(entries: int, effort: float) -> float:
+    return 30 + effort * _HIGHS_WORK / max(entries, 1) ** 1.5
+
+
+def _most_entries(budget: Budget, effort: float) -> int:
+    return int(_ENTRIES_A_SECOND * min(budget.remaining, _HIGHS_SECONDS * effort))

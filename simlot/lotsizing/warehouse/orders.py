@@ -21,6 +21,8 @@ def result_of(layout: Layout, found: Found, method: str, warnings: tuple[str, ..
     cost = layout.network.cost(flows)
     costs = {name: own + (result.cost - cost) for name, own in found.costs.items()}
     result = result.model_copy(update={"details": found.details | costs})
+    if shipments := layout.warehouse.shipments:
+        cost -= shipments.saving(flows.lots)
     return with_gap(result, cost - found.bound, found.optimal)
 
 

@@ -1,13 +1,17 @@
 """Lot sizing with retailers: choose the method, see that it fits, and price what it returns."""
 
+from dataclasses import replace
+
 from simlot.costing.nominal import nominal_result
 from simlot.lotsizing.options import Options
 from simlot.lotsizing.partition.settings import check_settings
+from simlot.lotsizing.problem import closes
+from simlot.lotsizing.shipments import Shipments
 from simlot.lotsizing.warehouse.auto import solve_auto
 from simlot.lotsizing.warehouse.baseline import first_flows, lot_for_lot_flows
 from simlot.lotsizing.warehouse.layout import Layout, lay_out
 from simlot.lotsizing.warehouse.mip import MAX_COLUMNS, Programme
-from simlot.lotsizing.warehouse.network import Found
+from simlot.lotsizing.warehouse.network import Flows, Found
 from simlot.lotsizing.warehouse.orders import result_of
 from simlot.lotsizing.warehouse.paper import solve_by_intervals, solve_exactly
 from simlot.lotsizing.warehouse.tandem import SPECULATION, obstacle
@@ -50,7 +54,38 @@ def solve_warehouse(
             raise MethodError(f"method {method}: cannot take {reason}; use method auto or mip")
         warnings = (f"Method {method} cannot take {reason}, so method mip was used instead.",)
         method = "mip"
-    return result_of(layout, _solve(layout, method, budget, options), method, warnings)
+    if shipments := layout.warehouse.shipments:
+        found = _solve_consolidated(layout, shipments, method, budget, options)
+    else:
+        found = _solve(layout, method, budget, options)
+    return result_of(layout, found, method, warnings)
+
+
+def _solve_consolidated(
+    layout: Layout, shipments: Shipments, method: str, budget: Budget, options: Options
+) -> Found:
+    """The methods charge each delivery, so where deliveries share shipments their proofs fail.
+
+    `auto` and `mip` then run again with the order costs shared out, for a bound and a second plan.
+    """
+    network = layout.network
+    if method not in ("auto", "mip"):
+        found = _solve(layout, method, budget, options)
+        details = found.details | dict.fromkeys(found.details.keys() & {"worst_case_gap"})
+        costs = {name: cost for name, cost in found.costs.items() if name != "root_bound"}
+        return Found(found.flows, details=details, costs=costs, warnings=found.warnings)
+
+    def cost(flows: Flows) -> float:
+        return network.cost(flows) - shipments.saving(flows.lots)
+
+    found = _solve(layout, method, budget.share(0.5), options)
+    problem = replace(shipments.shared_out(), leftover=network.warehouse.leftover)
+    relaxed = replace(network, warehouse=problem)
+    low = _solve(replace(layout, network=relaxed), method, budget, options)
+    bound = relaxed.cost(low.flows) if low.optimal else low.bound
+    plans = [found.flows, low.flows] if shipments.keeps_terms(low.flows.lots) else [found.flows]
+    best = min(plans, key=cost)
+    return replace(found, flows=best, bound=bound, optimal=closes(cost(best), bound))
 
 
 def _solve(layout: Layout, method: str, budget: Budget, options: Options) -> Found:

@@ -24,6 +24,7 @@ class Draft:
         self._loads: list[dict[Slot, float]] = [{} for _ in models]
         self._costs = [0.0] * len(models)
         self._ordering = 0.0
+        self._dues: dict[tuple[str, int], set[int]] = defaultdict(set)
         self._booked: dict[tuple[str, int], float] = defaultdict(float)
         self._overbooked: set[tuple[str, int]] = set()
         self._started = False
@@ -58,7 +59,7 @@ class Draft:
         supplier = self.scenario.suppliers[slot.supplier]
         if slot not in self.riders:
             self.riders[slot] = {}
-            self._ordering += self.scenario.at(supplier.order_cost, slot.due)
+            self._invoice(slot, True)
         riders = self.riders[slot]
         if supplier.capacity is not None:
             place, most = (slot.supplier, slot.due), self.scenario.at(supplier.capacity, slot.due)
@@ -70,7 +71,18 @@ class Draft:
             del riders[item]
         if not riders:
             del self.riders[slot]
-            self._ordering -= self.scenario.at(supplier.order_cost, slot.due)
+            self._invoice(slot, False)
+
+    def _invoice(self, slot: Slot, used: bool) -> None:
+        """Count a slot in or out. A shipment pays the order cost of its earliest due period."""
+        scenario, fee = self.scenario, self.scenario.suppliers[slot.supplier].order_cost
+        if not scenario.consolidates(slot.supplier):
+            self._ordering += scenario.at(fee, slot.due) * (1 if used else -1)
+            return
+        dues = self._dues[slot.supplier, slot.release]
+        self._ordering -= scenario.at(fee, min(dues)) if dues else 0.0
+        (dues.add if used else dues.remove)(slot.due)
+        self._ordering += scenario.at(fee, min(dues)) if dues else 0.0
 
     def attempt(self, change: Change) -> bool:
         """Keep the change if it lowers the cost."""

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.expected import peak_in_flight
-from simlot.costing.lattice import cdf_table
-from simlot.costing.terms import purchase_cost
+from simlot.costing.lattice import INDEPENDENT, cdf_table
+from simlot.costing.terms import offers_order_cost, purchase_cost
 from simlot.costing.timeline import span, timeline
 from simlot.lotsizing.results import tidy
-from simlot.model.lines import Line, Shipment, lines_of
+from simlot.model.lines import Line, Shipment, consolidated, lines_of
 from simlot.model.plan import Order, Plan
 from simlot.model.plan_checks import slack
 from simlot.model.scenario import Scenario
@@ -24,7 +24,7 @@ _RESOLUTION = 1200
 
 
 class Slot(NamedTuple):
-    """A shipment that the plan orders."""
+    """A shipment that the plan orders; at a consolidating supplier, its part for one due period."""
 
     due: int
     supplier: str
@@ -76,6 +76,8 @@ class ItemModel:
         self.laws += [line.law for line in self.placed]
         self._row = {id(law): row for row, law in enumerate(self.laws)}
         self._cdf = cdf_table(self.laws)[1]
+        consolidating = filter(scenario.consolidates, scenario.suppliers)
+        self._source = {name: -1 - number for number, name in enumerate(consolidating)}
         self.requirement = self._net_requirement()
         self.total = self.requirement[-1]
 
@@ -141,10 +143,17 @@ class ItemModel:
                 Line(Shipment(supplier, None, due, release), self.name, quantity, law, due)
             )
             cost += scenario.at(self.offers[supplier].order_cost, due)
+        source = INDEPENDENT
+        if self._source:
+            cost = offers_order_cost(scenario, consolidated(scenario, lines))
+            suppliers = (line.shipment.supplier or "" for line in lines)
+            source = np.array([self._source.get(e, n) for n, e in enumerate(suppliers)], np.int64)
+            self.meter.work += CALL * (1 + len(lines) / 4)
         holding, backlog, _ = self.ledger.measure(
             self.ledger.units(np.array([line.quantity for line in lines])),
             np.array([line.shipment.release - self._origin for line in lines], dtype=np.int64),
             np.array([self._row[id(line.law)] for line in lines], dtype=np.int64),
+            source,
             self._cdf,
             plan.safety,
             self.meter,

@@ -3,12 +3,13 @@
 import numpy as np
 
 from simlot.costing.expected import peak_in_flight
-from simlot.costing.lattice import cdf_table
+from simlot.costing.lattice import INDEPENDENT, cdf_table
 from simlot.planning.effort import CALL, Effort, Meter
 from simlot.planning.releases.ledger import Ledger
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.moves import Descent, Freedom, Grid
 from simlot.planning.releases.objective import Measure, Objective
+from simlot.planning.releases.regrouping import RegroupingDescent
 
 # Lattice points for all that is in flight: a coarse lattice to search, and a fine one to finish.
 COARSE, FINE = 500, 12_000
@@ -47,6 +48,7 @@ class AnalyticObjective(Objective):
             first_line=first_line,
             shipment_of=shipment_of,
             law_of=law_of,
+            source=lots.consolidation.source[shipment_of] if lots.consolidation else INDEPENDENT,
             cdf=cdf,
             units=np.concatenate(units),
             need=np.array([ledger.need for ledger in self.ledgers]),
@@ -97,7 +99,7 @@ class AnalyticObjective(Objective):
         own = release[grid.shipment_of[lines]] - self._origin
         units = self._units(item, safety)
         return self.ledgers[item].measure(
-            units, own, grid.law_of[lines], grid.cdf, safety, self.meter
+            units, own, grid.law_of[lines], grid.source[lines], grid.cdf, safety, self.meter
         )
 
     def descent(self, timing: Timing, unmet_price: np.ndarray, effort: Effort) -> Descent:
@@ -107,9 +109,10 @@ class AnalyticObjective(Objective):
             unmet_rate=unmet_price * [ledger.unit for ledger in self.ledgers],
         )
         self.meter.work += 3 * CALL
-        return Descent(
-            grid, self._freedom, self.lots.clipped(timing.release) - self._origin, effort
-        )
+        release = self.lots.clipped(timing.release) - self._origin
+        if joined := self.lots.consolidation:
+            return RegroupingDescent(grid, self._freedom, release, effort, joined)
+        return Descent(grid, self._freedom, release, effort)
 
     def descend(
         self, timing: Timing, unmet_price: np.ndarray, effort: Effort, swaps: bool

@@ -29,13 +29,13 @@ def carriers(scenario: Scenario, lines: list[Line]) -> dict[int, Carrier]:
     """By item number: the first of its lines that has room for more."""
     loads: dict[tuple[object, ...], list[float]] = defaultdict(list)
     for line in lines:
-        loads[line.shipment[:3]].append(line.quantity)
+        loads[line.shipment.supplier, line.due].append(line.quantity)
     found: dict[int, Carrier] = {}
     for position, item, offer, due in _purchases(scenario, lines):
         shipment, name, *_ = lines[position]
         capacity, room = scenario.suppliers[shipment.supplier or ""].capacity, math.inf
         if capacity is not None:
-            load = loads[shipment[:3]]
+            load = loads[shipment.supplier, due]
             room = (scenario.at(capacity, due) - sum(load)) / len(load)
         if item not in found and room >= (offer.multiple or 1e-6):
             premium = scenario.at(offer.price, due) - scenario.lowest_price(name)

@@ -8,6 +8,7 @@ import numpy as np
 
 from simlot.costing.lattice import common_unit
 from simlot.planning.effort import WORK_A_SECOND, Effort
+from simlot.planning.releases.consolidated_programme import programme_of
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.programme import Programme
 
@@ -41,7 +42,7 @@ def obstacle(lots: Lots, most_pass_seconds: float = _MOST_PASS_SECONDS) -> str |
         return "a supplier has two shipments due in one period"
     if len(lots.items) > _MOST_ITEMS:
         return f"{len(lots.items)} items share shipments, and it takes at most {_MOST_ITEMS}"
-    states, work = Programme(lots).size()
+    states, work = programme_of(lots).size()
     if states > _MOST_STATES or work > most_pass_seconds * WORK_A_SECOND:
         return f"the laws are too wide: the orders in flight have {states:.2g} choices of release"
     return None
@@ -49,7 +50,7 @@ def obstacle(lots: Lots, most_pass_seconds: float = _MOST_PASS_SECONDS) -> str |
 
 def prove(lots: Lots, start: Timing, start_cost: float, effort: Effort) -> Proof:
     """Search boxes of safety stock, least bound first, until none can beat the best timing."""
-    programme = Programme(lots)
+    programme = programme_of(lots)
     work = programme.size()[1]
     step, most = _safety_grid(lots, programme)
     best, best_cost = start, start_cost

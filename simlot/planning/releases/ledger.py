@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from simlot.costing.lattice import INDEPENDENT, SHORT, STOCK, UNMET, common_unit, expect_periods
-from simlot.costing.timeline import timeline
+from simlot.costing.lattice import SHORT, STOCK, UNMET, common_unit, expect_periods
+from simlot.costing.timeline import item_timeline
 from simlot.model.scenario import Scenario
 from simlot.planning.effort import CALL, Meter
 from simlot.planning.releases.objective import Measure
@@ -28,7 +28,7 @@ class Ledger:
         resolution: int,
     ) -> None:
         terms = scenario.items[item]
-        course = timeline(scenario, terms, periods)
+        course = item_timeline(scenario, item, periods)
         own = common_unit(np.concatenate([quantities, course.demand, [terms.opening_stock]]))
         total = quantities.sum() + np.abs(course.need).max()
         wanted = max(peak / resolution, total / 2**40, 1e-300)
@@ -60,13 +60,14 @@ class Ledger:
         units: np.ndarray,
         release: np.ndarray,
         law_of: np.ndarray,
+        source: np.ndarray,
         cdf: np.ndarray,
         safety: float,
         meter: Meter,
     ) -> Measure:
         need, means = self.need_after(safety), self._means
         work = expect_periods(
-            units, release, law_of, INDEPENDENT, cdf, need, self.demand, 0, len(need), means
+            units, release, law_of, source, cdf, need, self.demand, 0, len(need), means
         )
         meter.work += CALL + work
         # One product gives all the sums; each NumPy call costs as much as a small item's kernel.

@@ -12,6 +12,7 @@ from simlot.model.lines import Line, lines_of
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
 from simlot.planning.releases.carriers import carriers, without_safety
+from simlot.planning.releases.consolidation import Consolidation, by_due_period
 
 
 class Timing(NamedTuple):
@@ -29,16 +30,14 @@ class Lots:
     """A plan's shipments in order of due period, each with the releases open to it.
 
     As in Ben-Ammar et al. (2019), a planned lead time stays within its law's range. Open orders
-    cannot move, and orders that are already late go today.
+    cannot move, and orders that are already late go today. A consolidating supplier's lines
+    are listed by due period here, and `consolidation` joins those that a timing releases together.
     """
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self.scenario = scenario
         self.items = list(scenario.items)
-        self.lines = sorted(
-            (e._replace(shipment=e.shipment._replace(due=e.due)) for e in lines_of(scenario, plan)),
-            key=_due,
-        )
+        self.lines = sorted(by_due_period(scenario, lines_of(scenario, plan)), key=_due)
         self.shipments = list(dict.fromkeys(line.shipment for line in self.lines))
         shipment_number = {shipment: n for n, shipment in enumerate(self.shipments)}
         item_number = {item: n for n, item in enumerate(self.items)}
@@ -59,13 +58,14 @@ class Lots:
         self.longest = _integers([max(e.law.longest for e in own) for own in self.riders])
         self.nominal = _integers([max(e.law.nominal for e in own) for own in self.riders])
         self._late = {(o.supplier, o.site, o.due, o.release, o.item) for o in plan.orders if o.late}
-        late = {entry[:4] for entry in self._late}
+        late = {line.shipment for line in self.lines if self._is_late(line)}
         self.fixed = np.array([s.due is None or s in late for s in self.shipments], dtype=bool)
         if live and late:
             self.given[[shipment in late for shipment in self.shipments]] = (
                 scenario.earliest_release
             )
 
+        self.consolidation = Consolidation.of(scenario, self.shipments, self.lines)
         self.carriers = carriers(scenario, self.lines) if live else {}
         self.least_lead, self.most_lead = self._lead_time_range()
         self.earliest, self.latest = self.released(self.most_lead), self.released(self.least_lead)
@@ -91,6 +91,10 @@ class Lots:
         last = self.released(self.least_lead.min(initial=MAX_LEAD_TIME))
         return span(self.scenario, first.tolist(), (last + self.longest).tolist())
 
+    def ordering_cost(self, release: np.ndarray) -> float:
+        """The order costs that depend on the releases."""
+        return self.consolidation.ordering_cost(release) if self.consolidation else 0.0
+
     def quantities(self, safety: np.ndarray) -> np.ndarray:
         quantity = self.quantity.copy()
         for item, carrier in self.carriers.items():
@@ -99,13 +103,14 @@ class Lots:
 
     def most_safety(self, item: int) -> float:
         if self.scenario.earliest_release is None:
-            return math.inf
+            return 0.0 if self.scenario.runs_out(self.items[item]) else math.inf
         return self.carriers[item].room if item in self.carriers else 0.0
 
     @property
     def may_merge(self) -> bool:
-        """Whether two shipments could become one by meeting on a release period."""
-        planned = [shipment[:3] for shipment in self.shipments if shipment.due is not None]
+        """Whether two shipments due in one period could become one, unseen by the objectives."""
+        seen = self.consolidation.suppliers if self.consolidation else ()
+        planned = [e[:3] for e in self.shipments if e.due is not None and e.supplier not in seen]
         return len(set(planned)) < len(planned)
 
     def plan(self, timing: Timing) -> Plan:
@@ -115,9 +120,9 @@ class Lots:
                 supplier=line.shipment.supplier,
                 site=line.shipment.site,
                 quantity=tidy(quantity),
-                due=line.shipment.due,
+                due=line.due,
                 release=release,
-                late=(*line.shipment, line.item) in self._late,
+                late=self._is_late(line),
             )
             for line, quantity, release in zip(
                 self.lines,
@@ -125,10 +130,14 @@ class Lots:
                 timing.release[self.shipment_of].tolist(),
                 strict=True,
             )
-            if line.shipment.due is not None
+            if line.due is not None
         ]
         safety = map(tidy, timing.safety.tolist())
         return Plan(orders=tuple(orders), safety_stock=dict(zip(self.items, safety, strict=True)))
+
+    def _is_late(self, line: Line) -> bool:
+        supplier, site, _, release = line.shipment
+        return (supplier, site, line.due, release, line.item) in self._late
 
     def _lead_time_range(self) -> tuple[np.ndarray, np.ndarray]:
         most, least = self.longest.copy(), self.shortest.copy()

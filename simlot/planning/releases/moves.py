@@ -17,11 +17,13 @@ class Grid(NamedTuple):
     """Lots in whole units, with lines in order of item and periods counted from the first.
 
     `need`, `demand` and `holding_rate` are by item and period; rates are for one lattice unit.
+    `source` is as `expect_periods` takes it.
     """
 
     first_line: np.ndarray
     shipment_of: np.ndarray
     law_of: np.ndarray
+    source: np.ndarray
     cdf: np.ndarray
     units: np.ndarray
     need: np.ndarray
@@ -122,6 +124,7 @@ def _recost(
     first_line: np.ndarray,
     shipment_of: np.ndarray,
     law_of: np.ndarray,
+    source: np.ndarray,
     cdf: np.ndarray,
     units: np.ndarray,
     need: np.ndarray,
@@ -152,7 +155,7 @@ def _recost(
             units[low:high],
             own,
             law_of[low:high],
-            law_of[:0],
+            source[low:high],
             cdf,
             need[item],
             demand[item],

@@ -68,11 +68,12 @@ class Objective(ABC):
         return cost
 
     def cost(self, timing: Timing) -> float:
-        return sum(self.item_cost(i, timing.release, s) for i, s in enumerate(timing.safety))
+        items = (self.item_cost(i, timing.release, s) for i, s in enumerate(timing.safety))
+        return self.lots.ordering_cost(timing.release) + sum(items)
 
     def with_best_safety(self, timing: Timing) -> Scored:
         """The same releases with each item's best safety stock, sought from its present one."""
-        safety, total = timing.safety.copy(), 0.0
+        safety, total = timing.safety.copy(), self.lots.ordering_cost(timing.release)
         for item, step in enumerate(self.step):
             plenty = 100 * (self.demand[item] + self.lots.quantity.max(initial=0))
             most = int(min(self.lots.most_safety(item), plenty) / step + 1e-9)

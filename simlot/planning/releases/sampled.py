@@ -45,9 +45,11 @@ class SampledObjective(Objective):
 
     def _schedule(self, release: np.ndarray) -> Schedule:
         if self._scheduled is None or self._scheduled[0] != release.tobytes():
-            passes = 1
-            if self._layout.correlation.any():
-                lead_times = draws.lead_times(self._layout, self._scores, release)
+            passes, joined = 1, self.lots.consolidation
+            if joined or self._layout.correlation.any():
+                # A shipment keeps its score as it moves, so that no period looks lucky.
+                joins = joined.joins(release) if joined else None
+                lead_times = draws.lead_times(self._layout, self._scores, release, joins)
                 self._draws, passes = self._draws._replace(lead_times=lead_times), 4
             schedule = self._engine.schedule(self._draws.lead_times, release)
             self._scheduled = release.tobytes(), schedule
@@ -73,7 +75,7 @@ class SampledObjective(Objective):
     def _priced(self, timing: Timing, unmet_price: np.ndarray) -> float:
         count = len(self.step)
         parts = [range(i, i + 1) for i in range(count)] if unmet_price.any() else [range(count)]
-        total = 0.0
+        total = self.runs * self.lots.ordering_cost(timing.release)
         for items in parts:
             sums = self._charges(items, timing).sum(axis=1)
             total += sums[HOLDING] + sums[BACKLOG] + unmet_price[items.start] * sums[UNMET]

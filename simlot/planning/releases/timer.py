@@ -129,9 +129,10 @@ class Timer:
 
     @cached_property
     def fixed_cost(self) -> float:
-        """Purchase and ordering, which the objectives leave out."""
-        scenario, lines = self.lots.scenario, self.lots.lines
-        return purchase_cost(scenario, lines) + ordering_cost(scenario, lines)
+        """Purchase, and the order costs that no release changes: the objectives leave them out."""
+        scenario, lines, joined = self.lots.scenario, self.lots.lines, self.lots.consolidation
+        apart = [line for line in lines if not (joined and joined.covers(line))]
+        return purchase_cost(scenario, lines) + ordering_cost(scenario, apart)
 
     def total(self, scored: Scored) -> float:
         """The whole cost, by which timings and lots are finally compared."""
@@ -139,21 +140,6 @@ class Timer:
         if trusted or self.sampled or self.missed(scored):
             return self.fixed_cost + scored.cost
         return expected_result(self.lots.scenario, self.lots.plan(scored.timing), method="").cost
-
-    def exposed(self, scored: Scored) -> list[str]:
-        """In live planning: the items that miss a target, or run short with no order to top up."""
-        lots, (release, safety) = self.lots, scored.timing
-        if lots.scenario.earliest_release is None:
-            return []
-        missed = self.missed(scored)
-        return [
-            name
-            for item, name in enumerate(lots.items)
-            if name in missed
-            or (
-                item not in lots.carriers and self.fine.measure(item, release, safety[item]).backlog
-            )
-        ]
 
     def missed(self, scored: Scored) -> dict[str, float]:
         """The items whose fill-rate target this timing misses, with the rates that they reach."""

@@ -62,6 +62,7 @@ def drawn(seed, features=(), *, items=1, retailers=3, periods=6):
             "lead_time": lead(),
             "capacity": series(8 * items, 14 * items * retailers) if has("capacity") else None,
             "offers": {name: offer() for name in sold},
+            "consolidate": has("shipments"),
         }
 
     def sale():

@@ -113,8 +113,9 @@ def _add_shipments(programme, scenario, start, today, flows):
 
 def _add_purchases(programme, scenario, start, today, flows):
     for seller, supplier in scenario.suppliers.items():
+        shipments = {}
         for due in range(start, scenario.last_period + 1):
-            shipments, load = {}, []
+            shipments, load = shipments if supplier.consolidate else {}, []
             for name, offer in supplier.offers.items():
                 release = due - scenario.law(seller, name, due).nominal
                 if release < today:
