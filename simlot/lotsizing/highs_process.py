@@ -1,6 +1,7 @@
 """HiGHS in a process of its own, so that a time limit or Ctrl-C ends it at once.
 
 The parent writes one task to the child's input, and reads answers from its output as they improve.
+None follows the last one, so an output that ends without it shows that the child died.
 """
 
 import contextlib
@@ -13,39 +14,64 @@ from threading import Thread
 
 from simlot.lotsizing.highs import Answer, Task, run
 from simlot.runtime.budget import Budget
+from simlot.runtime.incidents import report_incident
 
 _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 def run_apart(task: Task, budget: Budget) -> Answer:
-    """The child's last answer, or the best that it had sent when the budget ran out."""
-    best = Answer()
+    """The child's last answer, or the best that it had sent when the budget ran out or it died."""
+    best, finished = Answer(), False
     words = [sys.executable, "-c", _CHILD, *sys.path]
     pipe = subprocess.PIPE
-    # In its own session, the child does not hear the terminal's Ctrl-C.
-    child = subprocess.Popen(words, stdin=pipe, stdout=pipe, start_new_session=True)
+    try:
+        # In its own session, the child does not hear the terminal's Ctrl-C.
+        child = subprocess.Popen(words, stdin=pipe, stdout=pipe, start_new_session=True)
+    except OSError as error:
+        _report(f"could not start ({error})")
+        return best
 
     def converse() -> None:
-        nonlocal best
+        nonlocal best, finished
         assert child.stdin and child.stdout
         # Ending the child breaks off either pipe, at any point.
         with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
             pickle.dump(task, child.stdin)
             child.stdin.flush()
-            while not (best.optimal or best.infeasible):
-                best = _better(best, pickle.load(child.stdout))
+            while (answer := pickle.load(child.stdout)) is not None:
+                best = _better(best, answer)
+            finished = True
 
     listener = Thread(target=converse, daemon=True)
     listener.start()
     try:
         while listener.is_alive() and not budget.expired:
             listener.join(0.02)
+        if not (listener.is_alive() or finished or best.optimal or best.infeasible):
+            _report(_death(child))
     finally:
         child.kill()
         listener.join()
         with contextlib.suppress(OSError), child:
             pass
     return best
+
+
+def _death(child: "subprocess.Popen[bytes]") -> str:
+    try:
+        code = child.wait(5)
+    except subprocess.TimeoutExpired:
+        return "broke off"
+    if code < 0:
+        return f"was killed by signal {-code}, perhaps for lack of memory"
+    return f"failed with exit status {code}"
+
+
+def _report(fate: str) -> None:
+    report_incident(
+        f"the process of the solver HiGHS {fate}, so the plan may cost more than it need; "
+        "run again, with more free memory or fewer --jobs"
+    )
 
 
 def _better(old: Answer, new: Answer) -> Answer:
@@ -77,4 +103,5 @@ def serve() -> None:
 
     Thread(target=leave_with_parent, daemon=True).start()
     pickle.dump(run(task, Budget(), tell), answers)
+    pickle.dump(None, answers)
     answers.close()

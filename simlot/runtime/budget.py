@@ -7,13 +7,15 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 
 class _Process:
     """What all budgets in this process share."""
 
     start_up_seconds = 0.0
+    # Each spell of start-up: the time of day at its end, and its length.
+    spells: ClassVar[list[tuple[float, float]]] = []
     interrupted = False
     # In a worker: a file that the parent creates on Ctrl-C.
     stop_file: Path | None = None
@@ -26,6 +28,7 @@ def now() -> float:
 
 def discount(seconds: float) -> None:
     _Process.start_up_seconds += seconds
+    _Process.spells.append((time.time(), seconds))
 
 
 def interrupted() -> bool:
@@ -42,6 +45,7 @@ class Budget:
     def __init__(self, seconds: float | None = None) -> None:
         self.seconds = math.inf if seconds is None else seconds
         self._start = now()
+        self._began = time.time()
 
     @property
     def limited(self) -> bool:
@@ -67,14 +71,15 @@ class Budget:
         """A budget for one task: that long from now, unless this one ends sooner."""
         return Budget(min(seconds, self.remaining))
 
-    def __reduce__(self) -> tuple[object, tuple[float]]:
+    def __reduce__(self) -> tuple[object, tuple[float, float]]:
         """Sent to a worker, a budget keeps its deadline."""
-        return _until, (time.time() + self.remaining,)
+        return _until, (time.time() + self.remaining, self._began)
 
 
-def _until(deadline: float) -> Budget:
-    # What the worker has spent on compiling is start-up there too.
-    return Budget(max(0.0, deadline - time.time() + _Process.start_up_seconds))
+def _until(deadline: float, began: float) -> Budget:
+    # Compiling for this solve is start-up in a worker too. What it compiled before cost no time.
+    start_up = sum(min(seconds, end - began) for end, seconds in _Process.spells if end > began)
+    return Budget(max(0.0, deadline - time.time() + start_up))
 
 
 @contextmanager

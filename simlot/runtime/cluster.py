@@ -1,49 +1,206 @@
-"""The same tasks on a Dask cluster (the extra `cluster`)."""
+"""The same tasks on a Dask cluster (the extra `cluster`).
 
-from collections.abc import Callable, Iterator, Sequence
+All talk with the scheduler is in a thread of its own. Any call may hang on a bad link, and the
+caller must still see Ctrl-C and its deadline.
+"""
+
+import asyncio
+import logging
+import math
+import pickle
+import time
+from collections.abc import Callable, Coroutine, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
+from threading import Event, Lock, Thread
 from typing import Any, TypeVar
 
 from simlot.model.errors import InputError
-from simlot.runtime.budget import interrupted
+from simlot.model.version import __version__
+from simlot.runtime.budget import Budget, discount, interrupted
 
 T = TypeVar("T")
 R = TypeVar("R")
 
+log = logging.getLogger("simlot")
 
-def thread_count(address: str) -> int:
-    with _connect(address) as client:
-        return max(1, sum(client.nthreads().values()))
-
-
-def map_on_cluster(address: str, function: Callable[[T], R], tasks: Sequence[T]) -> Iterator[R]:
-    """The results in order. The scheduler gives a lost worker's tasks to the others."""
-    with _connect(address) as client:
-        # Wrapped, so that Dask does not look for its own keys inside a task's tuples and text.
-        futures = [client.submit(_Call(function, task), pure=False, key=None) for task in tasks]
-        for future, task in zip(futures, tasks, strict=True):
-            yield _outcome(future, function, task)
+# In seconds: the wait for a scheduler, for its first worker, and for another once all are gone.
+_CONNECT, _FIRST_WORKER, _NEXT_WORKER = 10, 30, 2
+# How long the whole cluster may be silent; and any part of it, once the time is up.
+_SILENCE, _SILENCE_WHEN_LATE = 30, 5
+# After Ctrl-C, the wait for results that are on their way.
+_LAST_CALL = 1
+_POLL, _PULSE = 0.02, 0.5
+_INSTALL = f"install simlot {__version__} for the scheduler and for every worker"
 
 
-class _Call:
-    def __init__(self, function: Callable[[Any], Any], task: Any) -> None:
-        self.function, self.task = function, task
+class Cluster:
+    """One command's use of a cluster. A fault at the start is an error; a later one, a warning."""
 
-    def __call__(self) -> Any:
-        return self.function(self.task)
+    def __init__(self, address: str, budget: Budget) -> None:
+        self.address, self.budget = address, budget
+        self.lost = False
+        self._threads = 0
+
+    def thread_count(self) -> int:
+        if not self._threads:
+            began = time.perf_counter()
+            with _in_background(lambda: _inspect(self.address)) as news:
+                while news.empty() and not interrupted():
+                    time.sleep(_POLL)
+                self._threads = 1 if news.empty() else _unless_error(news.get())
+            discount(time.perf_counter() - began)
+        return self._threads
+
+    def results(self, function: Callable[[T], R], tasks: Sequence[T]) -> Iterator[tuple[int, R]]:
+        """Results with their tasks' positions, as they come, until Ctrl-C or the cluster's loss."""
+        self.thread_count()
+        if self.lost or interrupted() or not tasks:
+            return
+        job, waiting, leave_at = _Job(self.address, function, tasks), len(tasks), math.inf
+        with _in_background(job.run) as ending:
+            while waiting and time.monotonic() < leave_at:
+                ended = not ending.empty()
+                try:
+                    position, result = job.results.get(timeout=_POLL)
+                except Empty:
+                    if cause := _cause(ending.get()) if ended else job.silence(self.budget):
+                        self._give_up(cause)
+                        return
+                    if interrupted():
+                        leave_at = min(leave_at, time.monotonic() + _LAST_CALL)
+                else:
+                    waiting -= 1
+                    yield position, pickle.loads(_unless_error(result))
+
+    def _give_up(self, cause: str) -> None:
+        self.lost = True
+        log.warning(f"cluster {self.address}: {cause}; the rest of the work is done here")
 
 
-def _outcome(future: Any, function: Callable[[T], R], task: T) -> R:
-    while future.done() or not interrupted():
+class _Job:
+    """Sends tasks, fetches their results, and notes when each worker was last heard of."""
+
+    def __init__(self, address: str, function: Callable[[Any], Any], tasks: Sequence[Any]) -> None:
+        from distributed.protocol.pickle import dumps
+
+        self.address = address
+        # As bytes, so that Dask neither looks for its keys in a task nor rebuilds it on the way.
+        self.calls = [dumps((function, task)) for task in tasks]
+        self.results: SimpleQueue[tuple[int, bytes | BaseException]] = SimpleQueue()
+        self.heard = [time.monotonic()]
+
+    def silence(self, budget: Budget) -> str | None:
+        heard, now = self.heard, time.monotonic()
+        if now - max(heard) > _SILENCE:
+            return f"no answer for {_SILENCE} s"
+        if now - min(heard) > _SILENCE_WHEN_LATE and budget.expired:
+            return "the time is up, and part of it does not answer"
+        return None
+
+    async def run(self) -> str:
+        """Fetch results until cancelled, or until the cluster fails; then say how it did."""
+        client = _client(self.address)
+        parts: list[asyncio.Task[str]] = []
         try:
-            return future.result(timeout=0.2)
-        except TimeoutError:
-            continue
-    # Ctrl-C does not reach the cluster; here the task's budget has expired, so it ends at once.
-    future.cancel()
-    return function(task)
+            await client
+            parts = [asyncio.create_task(part(client)) for part in (self._fetch, self._watch)]
+            done, _ = await asyncio.wait(parts, return_when=asyncio.FIRST_COMPLETED)
+            return done.pop().result()
+        finally:
+            for part in parts:
+                part.cancel()
+            await asyncio.gather(*parts, return_exceptions=True)
+            await _close(client)
+
+    async def _fetch(self, client: Any) -> str:
+        from distributed import KilledWorker
+
+        futures = dict(enumerate(client.submit(_call, call, pure=False) for call in self.calls))
+        while True:
+            # Many at a time and with no timeout, since each trip may be long.
+            if ready := {n: future for n, future in futures.items() if future.status == "finished"}:
+                for position, result in (await client.gather(ready)).items():
+                    self.results.put((position, result))
+                    del futures[position]
+            for position, future in list(futures.items()):
+                if future.status == "cancelled":
+                    return "the scheduler is lost"
+                if future.status == "error":
+                    if isinstance(error := await future.exception(), KilledWorker):
+                        return "its workers die on a task"
+                    self.results.put((position, error))
+                    del futures[position]
+            await asyncio.sleep(_POLL)
+
+    async def _watch(self, client: Any) -> str:
+        # By worker: its last heartbeat on the scheduler's clock, and when that showed on ours.
+        beats: dict[str, tuple[float, float]] = {}
+        while True:
+            workers, now = (await client.scheduler.identity())["workers"], time.monotonic()
+            for name, worker in workers.items():
+                if name not in beats or beats[name][0] != worker["last_seen"]:
+                    beats[name] = worker["last_seen"], now
+            if workers:
+                self.heard = [beats[name][1] for name in workers]
+            elif now - max(self.heard) > _NEXT_WORKER:
+                return "no worker is left"
+            await asyncio.sleep(_PULSE)
 
 
-def _connect(address: str) -> Any:
+async def _inspect(address: str) -> int:
+    """The workers' threads, once it is known that they can do simlot's tasks."""
+    client = None
+    try:
+        await (client := _client(address))
+        await asyncio.wait_for(_check_versions(client, address), _FIRST_WORKER + _CONNECT)
+        return max(1, sum((await client.nthreads()).values()))
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cluster: no Dask scheduler answers at {address!r} ({str(error) or 'timed out'}); "
+            "start one with `dask scheduler`, or leave the option out"
+        ) from None
+    finally:
+        if client is not None:
+            await _close(client)
+
+
+async def _check_versions(client: Any, address: str) -> None:
+    try:
+        await client.run_on_scheduler(_version)
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"cluster: the scheduler lacks simlot ({error}); {_INSTALL}") from None
+    try:
+        await client.wait_for_workers(1, timeout=_FIRST_WORKER)
+    except TimeoutError:
+        raise InputError(
+            f"cluster: the scheduler at {address!r} has no workers; "
+            f"start some with `dask worker {address}`"
+        ) from None
+    versions = {}
+    # One worker that does not answer is no reason to do without the others.
+    with suppress(TimeoutError):
+        versions = await asyncio.wait_for(client.run(_version, on_error="return"), _CONNECT)
+    for worker, version in versions.items():
+        if version != __version__ and not isinstance(version, OSError):
+            raise InputError(f"cluster: the worker {worker} lacks simlot ({version}); {_INSTALL}")
+
+
+def _version() -> str:
+    return __version__
+
+
+_loading = Lock()
+
+
+def _call(call: bytes) -> bytes:
+    # Loading imports modules, and two threads that do so at once can deadlock.
+    with _loading:
+        function, task = pickle.loads(call)
+    return pickle.dumps(function(task))
+
+
+def _client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -51,19 +208,46 @@ def _connect(address: str) -> Any:
             "cluster: Dask is not installed; install simlot with its extra, as in "
             'pip install ".[cluster]"'
         ) from None
+    return Client(address, timeout=_CONNECT, set_as_default=False, asynchronous=True)
+
+
+async def _close(client: Any) -> None:
+    with suppress(Exception):
+        await asyncio.wait_for(client.close(), _LAST_CALL)
+
+
+def _cause(ending: str | BaseException) -> str:
+    if isinstance(ending, str):
+        return ending
+    lost = isinstance(ending, OSError | asyncio.CancelledError)
+    return "the scheduler is lost" if lost else f"Dask failed ({ending!r})"
+
+
+def _unless_error(outcome: T | BaseException) -> T:
+    if isinstance(outcome, BaseException):
+        raise outcome
+    return outcome
+
+
+@contextmanager
+def _in_background(work: Callable[[], Coroutine[Any, Any, Any]]) -> Iterator[SimpleQueue[Any]]:
+    """Run the work until the block ends. The queue gets its result or its exception."""
+    outcome: SimpleQueue[Any] = SimpleQueue()
+    stop = Event()
+
+    async def until_stopped() -> None:
+        # Dask logs a traceback for each broken connection; the caller reports the cause instead.
+        asyncio.get_running_loop().set_exception_handler(lambda *_: None)
+        task = asyncio.create_task(work())
+        while not (task.done() or stop.is_set()):
+            await asyncio.wait([task], timeout=_POLL)
+        task.cancel()
+        outcome.put((await asyncio.gather(task, return_exceptions=True))[0])
+
+    thread = Thread(target=lambda: asyncio.run(until_stopped()), daemon=True)
+    thread.start()
     try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"cluster: no Dask scheduler answers at {address!r} ({error}); "
-            "start one with `dask scheduler`, or leave the option out"
-        ) from None
-    try:
-        client.wait_for_workers(1, timeout=30)
-    except TimeoutError:
-        client.close()
-        raise InputError(
-            f"cluster: the scheduler at {address!r} has no workers; "
-            f"start some with `dask worker {address}`"
-        ) from None
-    return client
+        yield outcome
+    finally:
+        stop.set()
+        thread.join(2 * _LAST_CALL)

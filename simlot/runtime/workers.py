@@ -4,14 +4,19 @@ import signal
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 from threading import Event, Thread
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from simlot.model.errors import InputError
-from simlot.runtime.budget import handling_interrupt, interrupted, watch
+from simlot.runtime.budget import Budget, handling_interrupt, interrupted, watch
+from simlot.runtime.incidents import collecting_incidents, report_incident
 from simlot.runtime.progress import listening, report_progress
+
+if TYPE_CHECKING:
+    from simlot.runtime.cluster import Cluster
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -19,10 +24,14 @@ R = TypeVar("R")
 
 @dataclass(frozen=True)
 class Workers:
-    """Where tasks run: `jobs` processes here (default: all cores), or the Dask `cluster`."""
+    """Where tasks run: `jobs` processes here (default: all cores), or the Dask `cluster`.
+
+    Past the command's `budget`, a cluster that lags is not waited for.
+    """
 
     jobs: int | None = None
     cluster: str | None = None
+    budget: Budget = field(default_factory=Budget, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1:
@@ -31,10 +40,8 @@ class Workers:
     @property
     def count(self) -> int:
         """How many tasks run at once."""
-        if self.cluster:
-            from simlot.runtime.cluster import thread_count
-
-            return thread_count(self.cluster)
+        if self.cluster and not self._remote.lost:
+            return self._remote.thread_count()
         from joblib import cpu_count
 
         return self.jobs or cpu_count()
@@ -45,20 +52,46 @@ class Workers:
 
     def map(self, function: Callable[[T], R], tasks: Sequence[T], stage: str = "") -> Iterator[R]:
         """The results in the tasks' order, each as soon as it is ready."""
-        if self.cluster:
-            from simlot.runtime.cluster import map_on_cluster
-
-            results = map_on_cluster(self.cluster, function, tasks)
-        elif len(tasks) <= 1:
+        if len(tasks) <= 1 and not self.cluster:
             yield from map(function, tasks)
             return
-        elif self.count == 1:
-            results = (_quietly(function, task) for task in tasks)
-        else:
-            results = _map_on_cores(min(self.count, len(tasks)), function, tasks)
-        for done, result in enumerate(results, 1):
+        run = self._map_on_cluster if self.cluster else self._map_here
+        for done, (result, incidents) in enumerate(run(partial(_observed, function), tasks), 1):
+            for message in incidents:
+                report_incident(message)
             report_progress(stage, done / len(tasks))
             yield result
+
+    def _map_here(self, function: Callable[[T], R], tasks: Sequence[T]) -> Iterator[R]:
+        if len(tasks) <= 1 or self.count == 1:
+            return (_quietly(function, task) for task in tasks)
+        return _map_on_cores(min(self.count, len(tasks)), function, tasks)
+
+    def _map_on_cluster(self, function: Callable[[T], R], tasks: Sequence[T]) -> Iterator[R]:
+        ready: dict[int, R] = {}
+        done = 0
+        for position, result in self._remote.results(function, tasks):
+            ready[position] = result
+            while done in ready:
+                yield ready.pop(done)
+                done += 1
+        # What a lost cluster or Ctrl-C left undone. A task whose budget has expired ends at once.
+        rest = range(done, len(tasks))
+        team = Workers(self.jobs).if_worth(self.budget.remaining)
+        here = team._map_here(function, [tasks[n] for n in rest if n not in ready])
+        yield from (ready[n] if n in ready else next(here) for n in rest)
+        yield from here
+
+    @cached_property
+    def _remote(self) -> "Cluster":
+        from simlot.runtime.cluster import Cluster
+
+        return Cluster(str(self.cluster), self.budget)
+
+
+def _observed(function: Callable[[T], R], task: T) -> tuple[R, list[str]]:
+    with collecting_incidents() as incidents:
+        return function(task), incidents
 
 
 def _quietly(function: Callable[[T], R], task: T) -> R:

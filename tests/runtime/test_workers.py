@@ -1,7 +1,12 @@
 import os
 import pickle
+import time
 
+import pytest
+
+from simlot.runtime import budget
 from simlot.runtime.budget import Budget
+from simlot.runtime.incidents import collecting_incidents, report_incident
 from simlot.runtime.workers import Workers
 
 
@@ -20,3 +25,21 @@ def test_results_come_in_order_even_when_a_worker_dies():
 def test_a_budget_without_a_limit_has_none_in_a_worker():
     assert not pickle.loads(pickle.dumps(Budget())).limited
     assert pickle.loads(pickle.dumps(Budget(1000))).limited
+
+
+def test_a_worker_s_deadline_moves_only_by_what_it_compiles_meanwhile(monkeypatch):
+    clock = [time.time() + 1000]
+    monkeypatch.setattr(time, "time", lambda: clock[0])
+    monkeypatch.setattr(budget._Process, "spells", [], raising=False)
+    monkeypatch.setattr(budget._Process, "start_up_seconds", 0.0)
+    budget.discount(500)
+    sent = pickle.dumps(Budget(100))
+    clock[0] += 80
+    budget.discount(50)
+    assert pickle.loads(sent).seconds == pytest.approx(70, abs=10)
+
+
+def test_a_worker_s_incidents_reach_the_caller():
+    with collecting_incidents() as incidents:
+        list(Workers(2).map(report_incident, ["a", "b", "a"]))
+    assert incidents == ["a", "b"]
