@@ -1,14 +1,15 @@
 """The arguments that several public functions take."""
 
 import numbers
-from collections.abc import Mapping
-from pathlib import Path
+import os
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from simlot.files.guard.ledger import guarded, note_inputs
 from simlot.files.source import Location, as_path
-from simlot.files.write import FRAME_SUFFIXES, check_distinct, check_writable
+from simlot.files.write import FRAME_SUFFIXES, check_output, check_writable
 from simlot.model.errors import InputError, shown
-from simlot.model.plan import Plan
+from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 
@@ -30,11 +31,18 @@ def start(time_limit: float | None) -> Budget:
     return Budget(time_limit)
 
 
+def with_warnings(result: Result, more: Sequence[str]) -> Result:
+    return result.model_copy(update={"warnings": (*result.warnings, *more)})
+
+
+@guarded()
 def check_out(out: Location | None, *inputs: object) -> None:
-    """Fail before the work, not after it, and never write over what is being read."""
+    """Fail before the work, not after it, and never write over what is being read.
+
+    In a `@guarded()` function, that holds for the files that it opens later too.
+    """
     if out is None:
         return
     check_writable(out, FRAME_SUFFIXES)
-    for source in inputs:
-        if isinstance(source, str | Path):
-            check_distinct(Path(source), as_path(out))
+    note_inputs(as_path(source) for source in inputs if isinstance(source, str | os.PathLike))
+    check_output(as_path(out))

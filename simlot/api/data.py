@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from simlot.files.guard.ledger import guarded, note_inputs, remember_sources
 from simlot.files.scenario import load_scenario
 from simlot.files.source import Location, as_path, naming
 from simlot.files.tables.opening import frame_sheet, open_sheets
 from simlot.files.tables.spelling import Dialect
-from simlot.files.write import check_distinct, check_writable
 from simlot.model.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -18,11 +18,15 @@ if TYPE_CHECKING:
     from simlot.files.history.fitted import Fitted
 
 
+@guarded()
 def load(source: Scenario | Mapping[str, Any] | Location) -> Scenario:
     """A scenario from a TOML or JSON file, a workbook, a folder of CSV files or a dictionary."""
-    return load_scenario(source)
+    scenario = load_scenario(source)
+    remember_sources(scenario)
+    return scenario
 
 
+@guarded()
 def fit(
     history: "Location | pd.DataFrame",
     *,
@@ -46,28 +50,29 @@ def fit(
     `item` (a column) or `by_item`, each supplier's items get laws too. With `order_number`, lines
     received together count once. `period` is day, workday, week or month. Given `as_of`, the date
     of the export, open orders count as lasting at least until then. `date_order` is dmy, mdy or
-    ymd. `out` is a .csv, .xlsx, .toml or .json file for the laws.
+    ymd. `out` is a .csv, .xlsx, .toml or .json file for the laws. In a `lead_times` table, the
+    laws that were not fitted stay.
 
     The result has `to_dict()`, `to_frame()` (the laws) and `summary()` (a row for each law).
     """
     arguments = dict(locals())
     from simlot.files.history.fit import fit_history
-    from simlot.files.history.fitted import FIT_SUFFIXES, write_laws
+    from simlot.files.history.fitted import check_laws_output, write_laws
     from simlot.files.history.options import Options
 
     options = Options.checked({key: arguments[key] for key in Options.model_fields})
+    path = None
+    if not hasattr(history, "itertuples"):
+        note_inputs([path := as_path(history, "give a path or a data frame")])
     if out is not None:
-        check_writable(out, FIT_SUFFIXES)
-    if hasattr(history, "itertuples"):
+        check_laws_output(as_path(out))
+    if path is None:
         fitted = fit_history([frame_sheet(history)], options)
     else:
-        path = as_path(history, "give a path or a data frame")
-        if out is not None:
-            check_distinct(path, as_path(out))
         with naming(path):
             fitted = fit_history(open_sheets(path, encoding), options)
     if out is not None:
-        write_laws(out, fitted)
+        write_laws(as_path(out), fitted)
     return fitted
 
 
@@ -82,6 +87,7 @@ def init(path: Location = "scenario.toml") -> Path:
     return target
 
 
+@guarded()
 def convert(
     source: Location,
     target: Location,

@@ -4,8 +4,16 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlot.api.arguments import PlanLike, ScenarioLike, check_out, start, whole_number
+from simlot.api.arguments import (
+    PlanLike,
+    ScenarioLike,
+    check_out,
+    start,
+    whole_number,
+    with_warnings,
+)
 from simlot.files.exports import write_plan
+from simlot.files.guard.ledger import guarded
 from simlot.files.plan import load_plan
 from simlot.files.scenario import load_scenario
 from simlot.files.source import Location, as_path
@@ -14,12 +22,14 @@ from simlot.model.errors import InputError, MethodError, shown, suggest
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import interrupted, stopping_on_interrupt
+from simlot.runtime.incidents import collecting_incidents
 from simlot.runtime.workers import Workers
 
 if TYPE_CHECKING:
     from simlot.simulation.summary import Simulation
 
 
+@guarded()
 def lotsize(
     scenario: ScenarioLike,
     method: str = "auto",
@@ -47,14 +57,15 @@ def lotsize(
     seed = whole_number("seed", seed)
     loaded = load_scenario(scenario)
     options = Options(max_suppliers, improve, interval, overlap, gap, bound)
-    with stopping_on_interrupt():
-        budget, workers = start(time_limit), Workers(jobs, cluster)
+    with stopping_on_interrupt(), collecting_incidents() as incidents:
+        workers = Workers(jobs, cluster, budget := start(time_limit))
         result = size_lots(
             loaded, method, budget=budget, seed=seed, workers=workers, options=options
         )
-    return _written(result, loaded, out)
+    return _written(with_warnings(result, incidents), loaded, out)
 
 
+@guarded()
 def optimize(
     scenario: ScenarioLike,
     method: str = "auto",
@@ -76,20 +87,22 @@ def optimize(
     from simlot.planning.request import Request
 
     check_method(method)
-    check_out(out, scenario)
+    check_out(out, scenario, lots)
     seed = whole_number("seed", seed)
     loaded = load_scenario(scenario)
     given = None if lots is None else load_plan(lots, loaded)
     checkpoint = None if out is None else CheckpointFile(Path(f"{as_path(out)}.resume"))
-    with stopping_on_interrupt():
-        request, workers = Request(method, seed, FULL_EFFORT), Workers(jobs, cluster)
-        planned = plan_catalogue(loaded, given, request, start(time_limit), workers, checkpoint)
-        _written(planned.result, loaded, out)
-        if checkpoint and not (interrupted() or planned.result.failed):
+    request = Request(method, seed, FULL_EFFORT)
+    with stopping_on_interrupt(), collecting_incidents() as incidents:
+        workers = Workers(jobs, cluster, budget := start(time_limit))
+        planned = plan_catalogue(loaded, given, request, budget, workers, checkpoint)
+        result = _written(with_warnings(planned.result, incidents), loaded, out)
+        if checkpoint and not (interrupted() or result.failed):
             checkpoint.discard()
-    return planned.result
+    return result
 
 
+@guarded()
 def evaluate(
     scenario: ScenarioLike,
     plan: PlanLike,
@@ -105,7 +118,7 @@ def evaluate(
 
     if method not in (methods := ("auto", "recursion")):
         raise MethodError(f"method: unknown {shown(method)}; {suggest(method, methods)}")
-    check_out(out, scenario)
+    check_out(out, scenario, plan)
     seed = whole_number("seed", seed)
     loaded = load_scenario(scenario)
     given = load_plan(plan, loaded)
@@ -121,6 +134,7 @@ def evaluate(
     return _written(result, loaded, out)
 
 
+@guarded()
 def simulate(
     scenario: ScenarioLike,
     *plans: PlanLike | Sequence[PlanLike] | Mapping[str, PlanLike],
@@ -150,7 +164,8 @@ def simulate(
     if not named:
         raise InputError("plans: none is given; make one with optimize or lotsize")
     with stopping_on_interrupt():
-        found = simulate_plans(loaded, named, sampling, start(time_limit), Workers(jobs, cluster))
+        workers = Workers(jobs, cluster, budget := start(time_limit))
+        found = simulate_plans(loaded, named, sampling, budget, workers)
     if out is not None:
         write_frames(out, found.to_dict(), {"plans": found.to_frame(), "stock": found.stock()})
     return found

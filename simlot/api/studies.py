@@ -1,17 +1,26 @@
 """The whole job, sensitivity studies, and the papers' tables."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from simlot.api.arguments import PlanLike, ScenarioLike, check_out, start, whole_number
+from simlot.api.arguments import (
+    PlanLike,
+    ScenarioLike,
+    check_out,
+    start,
+    whole_number,
+    with_warnings,
+)
 from simlot.files.documents import read_document
+from simlot.files.guard.ledger import files_read, guarded, remember_sources
 from simlot.files.plan import load_plan
 from simlot.files.scenario import load_scenario
 from simlot.files.source import Location, as_path, naming
-from simlot.files.write import check_writable, write_frames
+from simlot.files.write import write_frames
 from simlot.model.errors import InputError
 from simlot.runtime.budget import interrupted, stopping_on_interrupt
+from simlot.runtime.incidents import collecting_incidents
 from simlot.runtime.workers import Workers
 
 if TYPE_CHECKING:
@@ -21,6 +30,7 @@ if TYPE_CHECKING:
     from simlot.studies.sensitivity import Sensitivity
 
 
+@guarded()
 def run(
     scenario: ScenarioLike,
     method: str | None = None,
@@ -39,26 +49,29 @@ def run(
     from simlot.files.checkpoint import CheckpointFile
     from simlot.planning.catalogue import FULL_EFFORT, check_method, plan_catalogue
     from simlot.planning.request import Request
-    from simlot.report.run import Run, write_plan_files
+    from simlot.report.run import Run, check_run_folder, write_plan_files
     from simlot.studies.whole import examine
 
     if method is not None:
         check_method(method)
     seed = whole_number("seed", seed)
     folder = None if out is None else as_path(out)
+    loaded = load_scenario(scenario)
     if folder:
-        check_writable(folder, folder=True)
-    loaded, workers = load_scenario(scenario), Workers(jobs, cluster)
+        check_run_folder(folder)
     checkpoint = CheckpointFile(folder / "plan.json.resume") if folder else None
     with stopping_on_interrupt():
-        budget = start(time_limit)
+        workers = Workers(jobs, cluster, budget := start(time_limit))
         request = Request(method or "best", seed, FULL_EFFORT, compare=True)
-        planned = plan_catalogue(loaded, None, request, budget.share(0.7), workers, checkpoint)
+        with collecting_incidents() as incidents:
+            planned = plan_catalogue(loaded, None, request, budget.share(0.7), workers, checkpoint)
+        planned = replace(planned, result=with_warnings(planned.result, incidents))
         if folder:
             # The plan is safe on disk before anything else can go wrong.
             write_plan_files(folder, planned.scenario, planned.result)
         findings = examine(planned, budget, workers)
-        found = Run(**vars(findings), seconds=budget.elapsed)
+        found = Run(**vars(findings), seconds=budget.elapsed, inputs=files_read())
+        remember_sources(found.scenario)
         if folder:
             found.write(folder)
         if checkpoint and not (interrupted() or planned.result.failed):
@@ -66,6 +79,7 @@ def run(
     return found
 
 
+@guarded()
 def sensitivity(
     scenario: ScenarioLike,
     plan: PlanLike | None = None,
@@ -90,7 +104,7 @@ def sensitivity(
 
     check_out(out, scenario, plan, study)
     seed = whole_number("seed", seed)
-    loaded, workers = load_scenario(scenario), Workers(jobs, cluster)
+    loaded = load_scenario(scenario)
     check_priced(loaded)
     levels = usual = full_study(loaded)
     if isinstance(study, Mapping):
@@ -105,7 +119,7 @@ def sensitivity(
         levels = {factor: levels.get(factor, usual[factor]) for factor in factors}
     kept = None if plan is None else load_plan(plan, loaded)
     with stopping_on_interrupt():
-        budget = start(time_limit)
+        workers = Workers(jobs, cluster, budget := start(time_limit))
         if kept is None:
             request = Request("auto", seed, FULL_EFFORT)
             kept = plan_catalogue(loaded, None, request, budget.share(0.2), workers).result
@@ -117,6 +131,7 @@ def sensitivity(
     return found
 
 
+@guarded()
 def reproduce(
     out: Location | None = "reports",
     *,
@@ -130,13 +145,13 @@ def reproduce(
 
     `quick` uses a few small instances, and so only shows that everything runs.
     """
-    from simlot.report.papers import write_papers
+    from simlot.report.papers import check_papers_folder, write_papers
     from simlot.studies.papers.all import reproduce_papers
 
     if out is not None:
-        check_writable(out, folder=True)
+        check_papers_folder(as_path(out))
     seed = whole_number("seed", seed)
     tables = reproduce_papers(papers, quick, seed, Workers(jobs, cluster))
     if out is not None:
-        write_papers(Path(out), tables, quick, seed)
+        write_papers(as_path(out), tables, quick, seed)
     return {table.name: table.frame for own in tables.values() for table in own}

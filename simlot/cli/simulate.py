@@ -32,11 +32,12 @@ def command(
     cluster: Cluster = None,
 ) -> None:
     """Replay plans under sampled lead times, and compare them."""
-    from simlot.files.write import check_writable, write_csv
+    from simlot.files.guard.ledger import guarded
+    from simlot.files.write import write_csv
 
-    if trace:
-        check_writable(trace, [".csv"])
-    with progress_bar():
+    with guarded(), progress_bar():
+        if trace:
+            _check_trace(trace, out)
         found = simlot.simulate(
             scenario,
             *plans,
@@ -49,13 +50,24 @@ def command(
             cluster=cluster,
             out=out,
         )
-    if trace:
-        write_csv(trace, found.trace())
+        if trace:
+            write_csv(trace, found.trace())
     warn(found.warnings)
     if as_json:
         print_json(found.to_dict())
     else:
         _print(found)
+
+
+def _check_trace(trace: Path, out: Path | None) -> None:
+    from simlot.files.guard.ledger import real_path
+    from simlot.files.source import as_path
+    from simlot.files.write import check_output, check_writable
+
+    check_writable(trace, [".csv"])
+    check_output(as_path(trace))
+    if out and real_path(as_path(out)) == real_path(as_path(trace)):
+        raise simlot.InputError(f"{trace}: is both --out and --trace; give each its own file")
 
 
 def _print(found: "Simulation") -> None:

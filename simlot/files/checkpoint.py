@@ -5,6 +5,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
+from simlot.files.write import check_output
 from simlot.model.errors import SimlotError
 from simlot.model.plan import Plan
 from simlot.model.version import __version__
@@ -19,6 +20,7 @@ class CheckpointFile:
     """
 
     def __init__(self, path: Path) -> None:
+        check_output(path)
         self.path = path
         self._lines: dict[str, str] = {}
         with suppress(OSError), path.open(encoding="ascii", errors="replace") as file:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import parse_toml, toml_text
+from simlot.files.guard.ledger import note_inputs, note_output, real_path
 from simlot.files.history.references import moved
 from simlot.files.scenario import folder_of, read_scenario
 from simlot.files.sheets.layout import Document
@@ -14,7 +15,6 @@ from simlot.files.sheets.write import Tables, tables_from, write_folder
 from simlot.files.source import is_folder, naming
 from simlot.files.tables.spelling import Dialect
 from simlot.files.write import (
-    check_distinct,
     check_writable,
     workbook_bytes,
     write_bytes,
@@ -43,7 +43,8 @@ _NOTES = [
 def convert_scenario(source: Path, target: Path, dialect: Dialect) -> None:
     """Work on the document, so that named laws, dates and history files stay as written."""
     form = _form(target)
-    check_distinct(source, target)
+    note_inputs([source])
+    note_output(target)
     document, scenario = read_scenario(source, dialect)
     document = moved(document, folder_of(source), target.parent if form else target)
     _write(target, form, {"format": FORMAT} | _tidied(document), scenario, {})
@@ -51,8 +52,9 @@ def convert_scenario(source: Path, target: Path, dialect: Dialect) -> None:
 
 def write_template(target: Path) -> None:
     form = _form(target)
-    empty_folder = is_folder(target) and not any(target.iterdir())
-    if os.path.lexists(target) and not empty_folder:
+    place = real_path(target)
+    empty_folder = is_folder(place) and not any(place.iterdir())
+    if (os.path.lexists(target) or os.path.lexists(place)) and not empty_folder:
         raise InputError(f"{target}: exists already; remove it, or give another name")
     text = files("simlot.files").joinpath("template.toml").read_text("utf-8")
     if form == ".toml":

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import read_document
+from simlot.files.guard.ledger import note_sources
 from simlot.files.history.references import with_laws
 from simlot.files.source import Location, as_path, is_folder, naming
 from simlot.files.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
@@ -15,6 +16,7 @@ from simlot.model.scenario import Scenario
 
 def load_scenario(source: Scenario | Mapping[str, Any] | Location) -> Scenario:
     if isinstance(source, Scenario):
+        note_sources(source)
         return source
     if isinstance(source, Mapping):
         return Scenario.model_validate(with_laws(source, Path()))

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from simlot.files.guard.ledger import note_inputs
 from simlot.model.errors import InputError, shown, suggest
 from simlot.model.limits import MAX_FILE_BYTES
 
@@ -36,6 +37,8 @@ def is_folder(path: Path) -> bool:
 
 
 def read_bytes(path: Path) -> bytes:
+    """Every input is read here, so that no output can replace one."""
+    note_inputs([path])
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size

@@ -12,6 +12,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from simlot.files.guard.ledger import note_output, real_path
+from simlot.files.guard.scenarios import check_no_scenario
 from simlot.files.source import Location, as_path, reason
 from simlot.files.tables.names import defused, escaped
 from simlot.model.errors import InputError
@@ -44,9 +46,11 @@ def check_writable(
             raise InputError(f"{path}: cannot write in {home}; choose another folder")
 
 
-def check_distinct(source: Path, target: Path) -> None:
-    if os.path.realpath(source) == os.path.realpath(target):
-        raise InputError(f"{target}: is the file being read; give the output another name")
+def check_output(path: Path, data: bytes = b"") -> None:
+    """Refuse to put this data, by default some result, in place of an input or a scenario."""
+    note_output(path)
+    with writing(path):
+        check_no_scenario(path, data)
 
 
 @contextmanager
@@ -67,13 +71,18 @@ def draft_beside(path: Path) -> Path:
 
 
 def write_bytes(path: Location, data: bytes) -> None:
-    path = as_path(path)
+    check_output(path := as_path(path), data)
+    replace_file(path, data)
+
+
+def replace_file(path: Path, data: bytes) -> None:
+    """Past the guard: only for an update that keeps what the file held."""
     with writing(path):
         if path.exists() and not path.is_file():
             # A pipe or a device is written to, never replaced.
             path.write_bytes(data)
             return
-        target = Path(os.path.realpath(path))
+        target = real_path(path)
         draft = draft_beside(target)
         try:
             draft.write_bytes(data)
@@ -85,20 +94,19 @@ def write_bytes(path: Location, data: bytes) -> None:
 
 
 def write_text(path: Location, text: str) -> None:
-    write_bytes(path, text.encode(errors="backslashreplace"))
+    write_bytes(path, text_bytes(text))
 
 
 def write_json(path: Location, document: Any) -> None:
-    text = json.dumps(document, indent=1, allow_nan=False, ensure_ascii=False, default=str)
-    write_text(path, text + "\n")
+    write_bytes(path, json_bytes(document))
 
 
 def write_csv(path: Location, frame: "pd.DataFrame") -> None:
-    write_bytes(path, csv_bytes(_rows(frame)))
+    write_bytes(path, csv_bytes(frame_rows(frame)))
 
 
 def write_workbook(path: Location, sheets: Mapping[str, "pd.DataFrame"]) -> None:
-    write_bytes(path, workbook_bytes({name: _rows(frame) for name, frame in sheets.items()}))
+    write_bytes(path, workbook_bytes({name: frame_rows(each) for name, each in sheets.items()}))
 
 
 def write_frames(path: Location, document: Any, sheets: Mapping[str, "pd.DataFrame"]) -> None:
@@ -113,7 +121,7 @@ def write_frames(path: Location, document: Any, sheets: Mapping[str, "pd.DataFra
             write_workbook(path, sheets)
 
 
-def _rows(frame: "pd.DataFrame") -> Rows:
+def frame_rows(frame: "pd.DataFrame") -> Rows:
     cells = frame.astype(object).where(frame.notna(), None)
     for row in (frame.columns, *cells.itertuples(index=False, name=None)):
         yield [escaped(cell) if isinstance(cell, str) else cell for cell in row]
@@ -130,9 +138,18 @@ def _cell(value: Any) -> Any:
     return value if value is None or isinstance(value, int | dt.date) else str(value)
 
 
-def csv_bytes(rows: Rows) -> bytes:
+def text_bytes(text: str) -> bytes:
+    return text.encode(errors="backslashreplace")
+
+
+def json_bytes(document: Any) -> bytes:
+    text = json.dumps(document, indent=1, allow_nan=False, ensure_ascii=False, default=str)
+    return text_bytes(text + "\n")
+
+
+def csv_bytes(rows: Rows, separator: str = ",") -> bytes:
     buffer = io.StringIO()
-    csv.writer(buffer).writerows(
+    csv.writer(buffer, delimiter=separator).writerows(
         [defused(cell) if isinstance(cell, str) else cell for cell in map(_cell, row)]
         for row in rows
     )

@@ -8,12 +8,22 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from simlot.files.write import write_bytes, write_csv, write_text
+from simlot.files.write import check_writable, write_bytes, write_csv, write_text, writing
+from simlot.model.errors import InputError
 from simlot.report.records import records
 from simlot.report.style import SERIES, amounts, canvas, styled
 from simlot.studies.papers.all import PAPERS
 from simlot.studies.papers.ben_ammar import APPROACHES
 from simlot.studies.papers.table import Table
+
+_TITLE = "# The papers, recomputed"
+
+
+def check_papers_folder(folder: Path) -> None:
+    check_writable(folder, folder=True)
+    with writing(index := folder / "README.md"):
+        if index.exists() and not index.read_bytes().startswith(_TITLE.encode()):
+            raise InputError(f"{index}: is not simlot's, and would be lost; give another folder")
 
 
 def write_papers(folder: Path, papers: dict[str, list[Table]], quick: bool, seed: int) -> None:
@@ -30,9 +40,7 @@ def write_papers(folder: Path, papers: dict[str, list[Table]], quick: bool, seed
         write_text(folder / f"{paper}.md", "\n\n".join(sections) + "\n")
     links = [f"- [{title}]({e}.md)" for e, title in PAPERS.items() if (folder / f"{e}.md").exists()]
     intro = "simlot's figures stand beside the printed ones. Each table is also a CSV file here."
-    write_text(
-        folder / "README.md", "\n".join(["# The papers, recomputed", "", intro, "", *links, ""])
-    )
+    write_text(folder / "README.md", "\n".join([_TITLE, "", intro, "", *links, ""]))
 
 
 def _markdown(frame: pd.DataFrame) -> str:

@@ -5,8 +5,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simlot.files.exports import orders_frame, plan_sheets
+from simlot.files.guard.edits import DIGESTS, write_keeping_edits
+from simlot.files.guard.ledger import guarded, note_inputs
 from simlot.files.source import Location, as_path
-from simlot.files.write import write_csv, write_json, write_text, write_workbook
+from simlot.files.write import (
+    check_output,
+    check_writable,
+    csv_bytes,
+    frame_rows,
+    json_bytes,
+    text_bytes,
+    workbook_bytes,
+)
 from simlot.model.errors import InputError, shown, suggest
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
@@ -18,10 +28,14 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+FILES = ("plan.json", "orders.csv", "erp.csv", "report.html", "orders.xlsx")
+
 
 @dataclass(frozen=True, repr=False)
 class Run(Findings):
     seconds: float
+    # The files that the run read, which `write` must not replace.
+    inputs: frozenset[Path] = frozenset()
 
     def __repr__(self) -> str:
         cards = self.summary()
@@ -103,18 +117,30 @@ class Run(Findings):
             "details": result["details"] | findings,
         }
 
+    @guarded()
     def write(self, folder: Location) -> None:
-        """plan.json, orders.csv, erp.csv, orders.xlsx and report.html."""
-        folder = as_path(folder)
+        """plan.json, orders.csv, erp.csv, orders.xlsx and report.html.
+
+        A file that was edited since a run wrote it is kept, as in orders.edited.csv.
+        """
+        note_inputs(self.inputs)
+        check_run_folder(folder := as_path(folder))
         write_plan_files(folder, self.scenario, self.result)
-        write_csv(folder / "erp.csv", self.erp)
-        write_text(folder / "report.html", self.html())
+        write_keeping_edits(folder / "erp.csv", csv_bytes(frame_rows(self.erp)))
+        write_keeping_edits(folder / "report.html", text_bytes(self.html()))
         # Last, since it is the one that a planner is likely to have left open.
-        write_workbook(
-            folder / "orders.xlsx", plan_sheets(self.scenario, self.result) | {"erp": self.erp}
-        )
+        sheets = plan_sheets(self.scenario, self.result) | {"erp": self.erp}
+        book = workbook_bytes({name: frame_rows(frame) for name, frame in sheets.items()})
+        write_keeping_edits(folder / "orders.xlsx", book)
+
+
+def check_run_folder(folder: Path) -> None:
+    check_writable(folder, folder=True)
+    for name in (*FILES, DIGESTS):
+        check_output(folder / name)
 
 
 def write_plan_files(folder: Path, scenario: Scenario, result: Result) -> None:
-    write_json(folder / "plan.json", result.to_dict())
-    write_csv(folder / "orders.csv", orders_frame(scenario, result))
+    orders = orders_frame(scenario, result)
+    write_keeping_edits(folder / "plan.json", json_bytes(result.to_dict()))
+    write_keeping_edits(folder / "orders.csv", csv_bytes(frame_rows(orders)))

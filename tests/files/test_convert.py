@@ -96,8 +96,8 @@ def contents(path):
     return {file.name: file.read_bytes() for file in path.iterdir()}
 
 
-def test_a_folder_keeps_other_files_but_no_stale_table(tmp_path):
-    target = folder(tmp_path / "s", Open_Orders="item\nold\n", purchases="mine")
+def test_a_folder_s_tables_are_replaced_and_its_other_files_stay(tmp_path):
+    target = folder(tmp_path / "s", Lead_Times="supplier\nold\n", purchases="mine")
     simlot.convert(FROZEN / "network.toml", target)
     assert simlot.load(target) == simlot.load(FROZEN / "network.toml")
     assert contents(target).keys() - contents(FROZEN / "network").keys() == {"purchases.csv"}

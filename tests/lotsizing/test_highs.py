@@ -5,7 +5,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from simlot.lotsizing import highs
+import simlot
+from simlot.lotsizing import highs, highs_process
+from simlot.planning import catalogue
 from simlot.runtime.budget import Budget
 
 
@@ -54,3 +56,40 @@ def test_infeasible(where):
 
 def test_no_time_proves_nothing():
     assert highs.minimise(facilities(8)[0], Budget(0)) == highs.Answer()
+
+
+@pytest.mark.parametrize(
+    ("ending", "fate"),
+    [("os.kill(os.getpid(), 9)", "killed by signal 9"), ("os._exit(3)", "exit status 3")],
+)
+def test_a_child_that_dies_is_in_the_result_s_warnings(monkeypatch, ending, fate):
+    monkeypatch.setattr(highs, "_LARGE", 0)
+    monkeypatch.setattr(highs_process, "_CHILD", f"import os; {ending}")
+    items = {name: {"demand": [7, 3, 9, 4], "holding_cost": 1} for name in "ab"}
+    scenario = {"items": items, "suppliers": {"acme": {"order_cost": 20, "capacity": 25}}}
+    found = simlot.lotsize(scenario, "mip", jobs=1)
+    assert sum("HiGHS" in each and fate in each for each in found.warnings) == 1
+
+
+@pytest.mark.parametrize("command", [simlot.optimize, simlot.run])
+def test_a_child_that_dies_while_planning_is_in_the_plan_file(monkeypatch, tmp_path, command):
+    def plan_group(*arguments, usual=catalogue.plan_group):
+        highs.minimise(facilities(8)[0], Budget())
+        return usual(*arguments)
+
+    monkeypatch.setattr(catalogue, "plan_group", plan_group)
+    monkeypatch.setattr(highs, "_LARGE", 0)
+    monkeypatch.setattr(highs_process, "_CHILD", "raise SystemExit(1)")
+    scenario = {"items": {"a": {"demand": [7], "holding_cost": 1}}, "suppliers": {"acme": {}}}
+    path = tmp_path / "plan.json"
+    found = command(scenario, out=tmp_path if command is simlot.run else path, jobs=1)
+    assert "HiGHS" in found.warnings[-1] and "HiGHS" in path.read_text()
+
+
+def test_a_child_that_ends_at_its_limit_is_no_incident(monkeypatch, caplog):
+    monkeypatch.setattr(highs, "_LARGE", 0)
+    model = facilities(25)[0]
+    assert not highs.minimise(model, Budget(), steps=1).optimal
+    monkeypatch.setattr(highs_process, "_CHILD", "import time; time.sleep(60)")
+    assert highs.minimise(model, Budget(0.1)) == highs.Answer()
+    assert not caplog.text

@@ -3,12 +3,20 @@
 import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simlot.files.documents import toml_text
+from simlot.files.guard.ledger import note_output
+from simlot.files.history.lead_times_table import is_lead_times_table, update_lead_times
 from simlot.files.history.trends import Trends
-from simlot.files.source import Location, as_path
-from simlot.files.write import FRAME_SUFFIXES, write_frames, write_text
+from simlot.files.write import (
+    FRAME_SUFFIXES,
+    check_output,
+    check_writable,
+    write_frames,
+    write_text,
+)
 from simlot.model.law import Law
 from simlot.model.limits import FORMAT
 
@@ -107,15 +115,25 @@ class Fitted:
         return frame if "item" in self.columns else frame.drop(columns="item")
 
 
-def write_laws(path: Location, fitted: Fitted) -> None:
+def check_laws_output(path: Path) -> None:
+    check_writable(path, FIT_SUFFIXES)
+    if is_lead_times_table(path):
+        note_output(path)
+    else:
+        check_output(path)
+
+
+def write_laws(path: Path, fitted: Fitted) -> None:
     """By the name's suffix: all (.json), a scenario's suppliers (.toml) or its `lead_times`."""
-    match as_path(path).suffix.lower():
+    match path.suffix.lower():
         case ".toml":
             suppliers = {name: _terms(each) for name, each in fitted.suppliers.items()}
             text = toml_text({"suppliers": suppliers})
             write_text(path, f"# Lead times in {fitted.period}s.\n\n{text}")
         case ".json":
             write_frames(path, fitted.to_dict(), {})
+        case _ if is_lead_times_table(path):
+            update_lead_times(path, fitted)
         case _:
             write_frames(path, None, {"lead_times": fitted.to_frame(), "#fit": fitted.summary()})
 

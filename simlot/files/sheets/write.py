@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import inline
+from simlot.files.guard.ledger import note_output, real_path
 from simlot.files.sheets.layout import (
     COLUMNS,
     OWNERS,
@@ -19,6 +20,7 @@ from simlot.files.sheets.opening import table_files
 from simlot.files.tables.names import escaped
 from simlot.files.tables.opening import TABLE_SUFFIXES
 from simlot.files.write import csv_bytes, draft_beside, writing
+from simlot.model.errors import InputError
 from simlot.model.scenario import Scenario
 
 Tables = dict[str, list[list[Any]]]
@@ -93,7 +95,8 @@ def _laid_out(rows: list[dict[Any, Any]], columns: Any, keep_blank: bool) -> lis
 def write_folder(folder: Path, tables: Tables) -> None:
     """Replace all of the folder's tables, or none. Its other files stay as they are."""
     with writing(folder):
-        exists = folder.is_dir()
+        exists = real_path(folder).is_dir()
+        stale = _replaced_tables(folder, tables) if exists else []
         draft = draft_beside(folder / "tables" if exists else folder)
         try:
             draft.mkdir()
@@ -103,13 +106,31 @@ def write_folder(folder: Path, tables: Tables) -> None:
             if not exists:
                 draft.rename(folder)
                 return
-            stale = [file for file in table_files(folder) if table_named(file.stem)]
             _rename_all(
                 [(file, draft / f"{file.name}.old") for file in stale]
                 + [(file, folder / file.name) for file in files]
             )
         finally:
             shutil.rmtree(draft, ignore_errors=True)
+
+
+def _replaced_tables(folder: Path, tables: Tables) -> list[Path]:
+    """A table with no successor can neither be deleted nor stay as part of the new scenario."""
+    for name in tables:
+        note_output(folder / f"{name}.csv")
+    present = [file for file in table_files(real_path(folder)) if table_named(file.stem)]
+    for file in present:
+        note_output(file)
+    if lost := [
+        file.name
+        for file in present
+        if table_named(file.stem) not in tables or file.suffix.lower() != ".csv"
+    ]:
+        raise InputError(
+            f"{folder}: {', '.join(lost)} would be lost, as the scenario has no such CSV table; "
+            "move that out of the folder, or give another folder"
+        )
+    return present
 
 
 def _rename_all(moves: list[tuple[Path, Path]]) -> None:

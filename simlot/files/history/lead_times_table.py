@@ -1,0 +1,113 @@
+"""Fitted laws put into a scenario's `lead_times` table, whose other rows stay as they are."""
+
+import logging
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from simlot.files.guard.ledger import guarded, note_output
+from simlot.files.guard.scenarios import folder_table
+from simlot.files.sheets.layout import COLUMNS, table_named
+from simlot.files.source import naming
+from simlot.files.tables.names import Names, escaped, name_of
+from simlot.files.tables.opening import open_sheets
+from simlot.files.tables.records import Records, keyword
+from simlot.files.tables.spelling import Dialect
+from simlot.files.write import csv_bytes, frame_rows, replace_file, workbook_bytes
+from simlot.model.errors import InputError, shown
+
+if TYPE_CHECKING:
+    from simlot.files.history.fitted import Fitted
+
+log = logging.getLogger("simlot")
+
+_TABLE, _SUMMARY = "lead_times", "#fit"
+
+
+def is_lead_times_table(path: Path) -> bool:
+    named = path.suffix.lower() in (".csv", ".xlsx") and table_named(path.stem) == _TABLE
+    return named and folder_table(path) in (_TABLE, None)
+
+
+def update_lead_times(path: Path, fitted: "Fitted") -> None:
+    note_output(path)
+    rows, separator = list(frame_rows(fitted.to_frame())), ","
+    if path.is_file() and path.stat().st_size:
+        # This one read is of the output itself, so it is on a ledger of its own.
+        with naming(path), guarded(apart=True):
+            rows, separator = _merged(path, fitted)
+    if path.suffix.lower() == ".csv":
+        replace_file(path, csv_bytes(rows, separator))
+    else:
+        replace_file(path, workbook_bytes({_TABLE: rows, _SUMMARY: frame_rows(fitted.summary())}))
+
+
+def _merged(path: Path, fitted: "Fitted") -> tuple[list[Sequence[Any]], str]:
+    """The rows, with the file's own columns and decimal mark; and the file's separator."""
+    sheets = open_sheets(path)
+    if {sheet.name for sheet in sheets} not in ({""}, {_TABLE, _SUMMARY}):
+        raise InputError(
+            "is a workbook of your own, whose sheets and formulas would be lost; "
+            "save it as CSV, or give the output another name"
+        )
+    sheets = [sheet for sheet in sheets if sheet.name != _SUMMARY]
+    table = Records(path.name, sheets, COLUMNS[_TABLE], Dialect())
+    table.require("lead_time")
+    stale = _refitted_rows(table, fitted)
+    if kept := len(table.rows) - len(stale):
+        log.info(f"{path}: kept {kept:,} rows, of laws that were not fitted now")
+
+    laws = fitted.to_frame()
+    added = [field for field in laws.columns if field not in table.columns]
+    places = table.columns | {field: len(table.headings) + n for n, field in enumerate(added)}
+    sheet = next(sheet for sheet in sheets if sheet.separator == table.separator)
+    rows: list[Sequence[Any]] = [
+        [*table.headings, *added] if number == table.heading_row else list(map(_as_read, cells))
+        for number, cells in (dict(sheet.rows()) | dict(table.rows)).items()
+        if number not in stale
+    ]
+    comma = _has_decimal_commas(table)
+    for law in laws.astype(object).where(laws.notna(), None).to_dict("records"):
+        rows.append(row := [None] * (len(table.headings) + len(added)))
+        for field, value in law.items():
+            row[places[field]] = _as_written(value, comma)
+    return rows, table.separator or ","
+
+
+def _refitted_rows(table: Records, fitted: "Fitted") -> set[int]:
+    """The numbers of the rows that the fitted laws replace."""
+    suppliers = Names(fitted.suppliers)
+    items = {name: Names(estimate.items) for name, estimate in fitted.suppliers.items()}
+    cells = {field: dict(table.column(position)) for field, position in table.columns.items()}
+    stale = set()
+    for number, _ in table.rows:
+        row = {field: name_of(own[number]) for field, own in cells.items() if number in own}
+        supplier = suppliers.find(row.get("supplier", ""))
+        usual = not row.keys() & {"retailer", "period"}
+        if supplier and usual and ("item" not in row or items[supplier].find(row["item"])):
+            stale.add(number)
+        elif keyword(row.get("unit", fitted.period)).removesuffix("s") != fitted.period:
+            raise InputError(
+                f"row {number}: a law that stays has the unit {shown(row['unit'])}, not "
+                f"{fitted.period!r}; give that --period, or give the output another name"
+            )
+    return stale
+
+
+def _has_decimal_commas(table: Records) -> bool:
+    columns = (table.columns[key] for key in ("lead_time", "probability") if key in table.columns)
+    cells = (str(cell) for position in columns for _, cell in table.column(position))
+    marks = {found[1] for cell in cells if (found := re.match(r"\s*\d*([.,])\d", cell))}
+    return marks == {","} if marks else table.separator == ";"
+
+
+def _as_read(cell: Any) -> Any:
+    """As text, a negative period would be written with a guard against formulas."""
+    return int(cell) if isinstance(cell, str) and re.fullmatch(r"-[1-9][0-9]{0,8}", cell) else cell
+
+
+def _as_written(value: Any, comma: bool) -> Any:
+    if isinstance(value, float) and comma:
+        return str(value).replace(".", ",")
+    return escaped(value) if isinstance(value, str) else value
