@@ -7,6 +7,7 @@ from simlot.model.errors import InfeasibleError, InputError, MethodError, Simlot
 from simlot.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from simlot.api.backtest import backtest
     from simlot.api.data import convert, fit, init, load
     from simlot.api.planning import evaluate, lotsize, optimize, simulate
     from simlot.api.studies import reproduce, run, sensitivity
@@ -21,6 +22,7 @@ __all__ = [
     "Result",
     "Scenario",
     "SimlotError",
+    "backtest",
     "convert",
     "evaluate",
     "fit",
@@ -36,6 +38,7 @@ __all__ = [
 
 # Imported on first use, so that `simlot --help` loads neither NumPy nor Numba.
 _HOMES = {
+    "simlot.api.backtest": ("backtest",),
     "simlot.api.data": ("convert", "fit", "init", "load"),
     "simlot.api.planning": ("evaluate", "lotsize", "optimize", "simulate"),
     "simlot.api.studies": ("reproduce", "run", "sensitivity"),

@@ -17,6 +17,7 @@ COMMANDS = (
     "evaluate",
     "simulate",
     "sensitivity",
+    "backtest",
     "fit",
     "init",
     "convert",

@@ -1,3 +1,4 @@
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -22,6 +23,8 @@ def command(
     cluster: Cluster = None,
 ) -> None:
     """Do the whole job: plan, compare, replay, and write a report."""
+    from simlot.report.words import backtest_hint
+
     with progress_bar():
         found = simlot.run(
             scenario, method, out=out, seed=seed, time_limit=time_limit, jobs=jobs, cluster=cluster
@@ -42,4 +45,6 @@ def command(
             f"\n{found.summary().check}\nThe plan and orders are in {out}; "
             f"open {out / 'report.html'}"
         )
+        if hint := backtest_hint(found.scenario, f"simlot backtest {shlex.quote(str(scenario))}"):
+            print(hint)
     exit_if_failed(found.result)

@@ -9,7 +9,15 @@ from simlot.model.version import __version__
 from simlot.report.plots import PLOTS
 from simlot.report.records import records
 from simlot.report.style import styled, svg
-from simlot.report.words import amount, change_in_words, counted, summarise, untested
+from simlot.report.words import (
+    amount,
+    backtest_hint,
+    change_in_words,
+    counted,
+    erp_in_words,
+    summarise,
+    untested,
+)
 from simlot.simulation.layout import stock_points
 from simlot.studies.whole import PLAN, Findings
 
@@ -73,6 +81,8 @@ def render(
         ),
         changes=[(change_in_words(scenario, row)[0], row) for row in study.rows] if study else [],
         untested=untested(findings),
+        erp_words=erp_in_words(findings),
+        backtest_hint=backtest_hint(scenario, "simlot backtest SCENARIO"),
     )
 
 

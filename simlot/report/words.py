@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
+from simlot.studies.erp.settings import mrp_nets
 from simlot.studies.sensitivity import Row
 from simlot.studies.whole import Findings
 
@@ -28,6 +29,10 @@ def amount(value: float) -> str:
 
 def counted(count: float, noun: str) -> str:
     return f"{count:,.10g} {noun}" + "s" * (count != 1)
+
+
+def period_name(scenario: Scenario) -> str:
+    return scenario.calendar.period if scenario.calendar else "period"
 
 
 def when(scenario: Scenario, period: int) -> str:
@@ -122,6 +127,31 @@ def untested(findings: Findings) -> str:
     return "The run stopped before the sensitivity study; give it more time."
 
 
+def erp_in_words(findings: Findings) -> str:
+    """What the ERP settings are for, and what they cost beside the plan."""
+    scenario, extra = findings.scenario, findings.erp_result.cost - findings.result.cost
+    cost = f"{amount(abs(extra))} {'less' if extra < 0 else 'more'}"
+    if not mrp_nets(scenario):
+        return (
+            "One lead time for each item and source, for this plan's lots. That costs "
+            f"{cost} than releasing each order as planned above."
+        )
+    words = (
+        "The settings with which MRP costs least in the long run. From today's stock to the "
+        f"horizon's end, following them costs {cost} than the plan above, and meets "
+        f"{findings.erp_result.fill_rate:.1%} of demand on time."
+    )
+    if any(item.demand_cv for item in scenario.items.values()):
+        words += " That favours MRP, which reacts to demand while the plan is priced as it stands."
+    return words
+
+
+def backtest_hint(scenario: Scenario, command: str) -> str | None:
+    if scenario.retailers:
+        return None
+    return f"To see what replanning each {period_name(scenario)} saves against MRP: {command}"
+
+
 def _check(findings: Findings) -> str:
     runs, replayed = findings.confirmation.runs, findings.confirmation.plans[0]
     low, high = replayed.interval
@@ -141,7 +171,7 @@ def change_in_words(scenario: Scenario, row: Row) -> tuple[str, str]:
     level = row.level
     match row.factor:
         case "mean":
-            span = counted(abs(level), scenario.calendar.period if scenario.calendar else "period")
+            span = counted(abs(level), period_name(scenario))
             way = "longer" if level > 0 else "shorter"
             return f"lead times {span} {way}", f"every delivery takes {span} {way} than modelled"
         case "shape":

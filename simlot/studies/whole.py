@@ -9,7 +9,7 @@ from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.planning.catalogue import Planned
 from simlot.planning.releases.rules import RULES
-from simlot.planning.request import FOR_ERP, STEPS, Request
+from simlot.planning.request import STEPS, Request
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import report_progress
 from simlot.runtime.workers import Workers
@@ -17,7 +17,7 @@ from simlot.simulation.compare import simulate_plans
 from simlot.simulation.pricing import price
 from simlot.simulation.replay import Sampling, layouts_of, runs_within
 from simlot.simulation.summary import Simulation
-from simlot.studies.erp import erp_settings
+from simlot.studies.erp.settings import erp_settings
 from simlot.studies.factors import brief_study
 from simlot.studies.item_costs import buying_costs, stock_costs
 from simlot.studies.reliability import supplier_reliability
@@ -41,7 +41,7 @@ class Findings:
     `simulation` replays the plan beside those rules; `confirmation` replays it alone, in SimPy.
     `items` has each item's holding and backlog cost, largest first. `sensitivity` covers the
     `studied` items, and is None where shortages have no price or time ran out. `erp` has the
-    settings of the `uniform` rule on the plan's own lots, and `erp_result` is their plan.
+    settings for an ERP, and `erp_result` the orders that they give, with their cost.
     """
 
     scenario: Scenario
@@ -67,13 +67,8 @@ def examine(planned: Planned, budget: Budget, workers: Workers) -> Findings:
     savings = {step: a - b for step, (a, b) in zip(STEPS, pairwise(path), strict=True)}
 
     items = stock_costs(scenario, result, seed)
-    uniform = priced[FOR_ERP]
-    erp = erp_settings(
-        scenario,
-        uniform,
-        _summed(stock_costs(scenario, uniform, seed), buying_costs(scenario, uniform)),
-        _summed(items, buying_costs(scenario, result)),
-    )
+    plan_costs = {item: cost + items[item] for item, cost in buying_costs(scenario, result).items()}
+    erp, erp_result = erp_settings(planned, plan_costs, budget.share(0.3), workers)
     items = dict(sorted(items.items(), key=lambda entry: -entry[1]))
 
     compared = {PLAN: result, **{name: rules[name] for name in ("mean", "uniform", "newsboy")}}
@@ -100,7 +95,7 @@ def examine(planned: Planned, budget: Budget, workers: Workers) -> Findings:
         studied,
         items,
         erp,
-        uniform,
+        erp_result,
         suppliers,
     )
 
@@ -109,7 +104,8 @@ def _priced(planned: Planned) -> dict[str, Result]:
     """The other plans as results; several are often one and the same plan."""
     result, found = planned.result, {}
     known = [result]
-    for name, plan in planned.others.items():
+    for name in (*RULES, *STEPS):
+        plan = planned.others[name]
         same = next((each for each in known if _same(each, plan)), None)
         if same is None:
             known.append(same := price(planned.scenario, plan, method=name, seed=result.seed))
@@ -129,10 +125,6 @@ def _same(first: Plan, second: Plan) -> bool:
 
     stocks = ({item: s for item, s in plan.safety_stock.items() if s} for plan in (first, second))
     return next(stocks) == next(stocks) and essence(first) == essence(second)
-
-
-def _summed(first: dict[str, float], second: dict[str, float]) -> dict[str, float]:
-    return {item: cost + second[item] for item, cost in first.items()}
 
 
 def _replayed(

@@ -1,0 +1,1 @@
+"""A backtest for people to read: frames, words and a plot."""

@@ -1,0 +1,1 @@
+"""Following a policy period by period: order, receive, meet demand, charge."""

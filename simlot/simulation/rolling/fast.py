@@ -1,0 +1,190 @@
+"""MRP followed on compiled code, for tuning and pricing. A test holds it to the SimPy model."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simlot.runtime.compiled import compiled
+from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.mrp import Orders
+from simlot.simulation.rolling.terms import Terms
+
+# The due period of an open order, which has none.
+_OPEN = np.iinfo(np.int64).min
+
+
+class Deliveries(NamedTuple):
+    """What follows from a run's orders. `stock` is by item and period; the rest are by order.
+
+    `premium` is what is paid above the lowest price. A shipment's lines share its order cost.
+    """
+
+    stock: np.ndarray
+    item: np.ndarray
+    release: np.ndarray
+    arrival: np.ndarray
+    premium: np.ndarray
+    ordering: np.ndarray
+
+
+class FastEngine:
+    """One run's draws over the periods, on which any orders can be delivered."""
+
+    def __init__(self, terms: Terms, draws: Draws, periods: range) -> None:
+        scenario = terms.scenario
+        self.terms, self.periods = terms, periods
+        self.demand = draws.demand(scenario, periods)
+        self.steps = steps = np.arange(periods.start, periods.stop)
+        if not terms.repeats:
+            self.demand *= (steps >= 0) & (steps < terms.horizon)
+        self._without_orders = -self.demand.cumsum(axis=1)
+        self._without_orders += terms.opening_stock[:, None] * (steps >= 0)
+        # Without consolidation, each line may be a shipment of its own.
+        lines = np.bincount(terms.supplier_of, minlength=len(scenario.suppliers))
+        ranks = np.where(terms.consolidates, 1, lines)
+        streams = [(e, k) for e, n in zip(scenario.suppliers, ranks, strict=True) for k in range(n)]
+        self._scores = draws.shipments(streams, periods)
+        self._first_stream = np.cumsum(ranks) - ranks
+
+    def deliver(self, orders: Orders) -> Deliveries:
+        """Deliver the scenario's open orders and these."""
+        terms, placed = self.terms, len(self.terms.open_order_law)
+        cell = orders.offer * terms.horizon + (column := terms.column(orders.due))
+        law = terms.law_of.take(cell)
+        premium, ordering = terms.premium.take(cell) * orders.quantity, terms.line_cost.take(cell)
+        if placed:
+            first, laws = self._open_orders()
+            orders = Orders(*map(np.concatenate, zip(first, orders, strict=True)))
+            law, column = np.append(laws, law), np.pad(column, (placed, 0))
+            premium, ordering = np.pad(premium, (placed, 0)), np.pad(ordering, (placed, 0))
+        item, supplier = terms.item_of.take(orders.offer), terms.supplier_of.take(orders.offer)
+        release = orders.release - self.periods.start
+        shipment, rank = _shipments(supplier, release, orders.due, terms.consolidates)
+        _share(shipment, supplier, orders.due, column, terms.order_cost, ordering)
+        scores = self._scores[self._first_stream.take(supplier) + rank, release]
+        _chain(scores, shipment, supplier, terms.correlation)
+        arrival = _arrivals(scores, law, terms.thresholds, supplier, release, terms.overtaking)
+        stock = _stock(self._without_orders, item, arrival, orders.quantity)
+        return Deliveries(stock, item, release, arrival, premium, ordering)
+
+    def figures(self, found: Deliveries) -> np.ndarray:
+        """The figures by period, as the SimPy model records them."""
+        terms, periods = self.terms, len(self.periods)
+        on_hand, short = np.maximum(found.stock, 0), np.maximum(-found.stock, 0)
+        holding = terms.holding_cost.take(terms.column(self.steps), axis=1)
+        return np.array(
+            [
+                np.bincount(found.release, found.premium, periods),
+                np.bincount(found.release, found.ordering, periods),
+                (holding * on_hand).sum(axis=0),
+                terms.backlog_cost @ short,
+                self.demand.sum(axis=0),
+                np.minimum(short, self.demand).sum(axis=0),
+                on_hand.sum(axis=0),
+            ]
+        )
+
+    def _open_orders(self) -> tuple[Orders, np.ndarray]:
+        terms, scenario = self.terms, self.terms.scenario
+        offer = np.array([terms.offers[e.item, e.supplier] for e in scenario.open_orders])
+        release = np.array([e.release - scenario.first_period for e in scenario.open_orders])
+        quantity = np.array([e.quantity for e in scenario.open_orders], dtype=float)
+        turn = np.lexsort((terms.supplier_of[offer], release))
+        orders = Orders(offer[turn], release[turn], np.full(len(turn), _OPEN), quantity[turn])
+        return orders, terms.open_order_law[turn]
+
+
+@compiled
+def _shipments(
+    supplier: np.ndarray, release: np.ndarray, due: np.ndarray, consolidates: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each order's shipment, as the number of its first order, and its rank in its period."""
+    shipment, rank = np.arange(len(due)), np.zeros(len(due), np.int64)
+    for order in range(1, len(due)):
+        before = order - 1
+        same_day = supplier[order] == supplier[before] and release[order] == release[before]
+        if same_day and (due[order] == _OPEN) == (due[before] == _OPEN):
+            if consolidates[supplier[order]] or due[order] == due[before]:
+                shipment[order], rank[order] = shipment[before], rank[before]
+            else:
+                rank[order] = rank[before] + 1
+    return shipment, rank
+
+
+@compiled
+def _share(
+    shipment: np.ndarray,
+    supplier: np.ndarray,
+    due: np.ndarray,
+    column: np.ndarray,
+    order_cost: np.ndarray,
+    ordering: np.ndarray,
+) -> None:
+    """Add to each order its part of the order cost of its shipment's earliest due period."""
+    end = len(shipment)
+    while end:
+        first = shipment[end - 1]
+        if due[first] != _OPEN:
+            part = order_cost[supplier[first], column[first]] / (end - first)
+            for order in range(first, end):
+                ordering[order] += part
+        end = first
+
+
+@compiled
+def _chain(
+    scores: np.ndarray, shipment: np.ndarray, supplier: np.ndarray, correlation: np.ndarray
+) -> None:
+    """Make each shipment's score lean on that of its supplier's previous one."""
+    previous = np.full(len(correlation), np.nan)
+    for order in range(len(scores)):
+        source = supplier[order]
+        lean = correlation[source]
+        if lean and shipment[order] != order:
+            scores[order] = previous[source]
+        elif lean and not np.isnan(previous[source]):
+            scores[order] = lean * previous[source] + np.sqrt(1 - lean**2) * scores[order]
+        previous[source] = scores[order]
+
+
+@compiled
+def _arrivals(
+    scores: np.ndarray,
+    law: np.ndarray,
+    thresholds: np.ndarray,
+    supplier: np.ndarray,
+    release: np.ndarray,
+    overtaking: np.ndarray,
+) -> np.ndarray:
+    arrival = release.copy()
+    # By supplier: its last release, the last arrival of all before that, and of all so far.
+    released, ahead, latest = np.zeros((3, len(overtaking)), np.int64)
+    for order in range(len(scores)):
+        # Counting has no branch to mispredict, so it beats a search on all but the widest laws.
+        score, row, passed = scores[order], law[order], 0
+        for periods in range(thresholds.shape[1]):
+            passed += score > thresholds[row, periods]
+        arrival[order] += passed
+        source = supplier[order]
+        if not overtaking[source]:
+            if release[order] > released[source]:
+                released[source], ahead[source] = release[order], latest[source]
+            arrival[order] = max(arrival[order], ahead[source])
+            latest[source] = max(arrival[order], latest[source])
+    return arrival
+
+
+@compiled
+def _stock(
+    without_orders: np.ndarray, item: np.ndarray, arrival: np.ndarray, quantity: np.ndarray
+) -> np.ndarray:
+    stock = np.zeros(without_orders.shape)
+    for order in range(len(item)):
+        if arrival[order] < stock.shape[1]:
+            stock[item[order], arrival[order]] += quantity[order]
+    for row in range(len(stock)):
+        arrived = 0.0
+        for period in range(stock.shape[1]):
+            arrived += stock[row, period]
+            stock[row, period] = arrived + without_orders[row, period]
+    return stock

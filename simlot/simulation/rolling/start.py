@@ -1,0 +1,43 @@
+"""Where a long run starts, and how long it takes to forget that."""
+
+from simlot.model.scenario import Scenario
+
+# An order that is still on its way one time in a thousand hardly moves an average.
+_ARRIVED = 0.999
+_LEAST_WARM_UP = 10
+
+
+def opening_position(scenario: Scenario) -> dict[str, float]:
+    """Each item's stock and open orders, less its backlog."""
+    position = {name: item.opening_stock for name, item in scenario.items.items()}
+    for order in scenario.open_orders:
+        position[order.item] += order.quantity
+    return position
+
+
+def long_run(scenario: Scenario) -> Scenario:
+    """The scenario as a live one from `first_period`, without the items that nobody sells.
+
+    A long-run average does not depend on today's stock, but a glut could take years to clear. So
+    each item starts with nothing on order, and the stock to last until a first order is due.
+    """
+    sold = scenario.only(item for item in scenario.items if scenario.offers(item))
+    position, items = opening_position(scenario), {}
+    for name, item in sold.items.items():
+        demand, first = item.demand or (), scenario.first_period
+        wait = max(sold.law(supplier, name, first).nominal for supplier in sold.offers(name))
+        stock = sum(demand[period % len(demand)] for period in range(wait))
+        # Stock that nothing draws on is never forgotten.
+        kept = stock if any(demand) else max(position[name], 0.0)
+        items[name] = item.model_copy(update={"opening_stock": float(kept)})
+    live = {"earliest_release": scenario.first_period, "safety_stock_from": None}
+    return sold.model_copy(update={"items": items, "open_orders": (), **live})
+
+
+def warm_up(scenario: Scenario) -> int:
+    """The periods until the first orders have arrived."""
+    laws = {id(law): law for law in scenario.laws()}.values()
+    periods = max(_LEAST_WARM_UP, 1 + max(law.quantile(_ARRIVED) for law in laws))
+    # Building up a safety stock takes longer where orders are rationed.
+    rationed = any(supplier.capacity is not None for supplier in scenario.suppliers.values())
+    return 2 * periods if rationed else periods

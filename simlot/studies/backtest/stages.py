@@ -1,0 +1,150 @@
+"""Follow every policy on every group in parallel, a stage at a time.
+
+All keep in step, so that whenever the budget ends they have the same periods to be compared on.
+"""
+
+import math
+from collections import defaultdict
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from simlot.model.scenario import Scenario
+from simlot.runtime.budget import Budget
+from simlot.runtime.progress import listening, report_progress
+from simlot.runtime.workers import Workers
+from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.events import State, Stretch, follow
+from simlot.simulation.rolling.mrp import Mrp, Settings
+from simlot.simulation.rolling.policy import Policy
+from simlot.simulation.rolling.terms import Terms
+from simlot.studies.backtest.replanner import replan
+from simlot.studies.backtest.size import Size, seconds_a_period
+
+# A stop loses the stage under way, so stages start short. They double up to this for each core.
+_FIRST_STAGE_SECONDS, _STAGE_SECONDS = 0.1, 3.0
+# A stage's tasks for each core: enough to even out their lengths.
+_TASKS_A_CORE = 4
+# A standard error needs this many periods, so they are finished whatever the budget.
+_LEAST_PERIODS = 2
+
+
+class _Follower(NamedTuple):
+    """One policy on one group in one run. simlot has no settings."""
+
+    policy: str
+    settings: Settings | None
+    group: Scenario
+    draws: Draws
+    state: State
+
+    @property
+    def seconds(self) -> float:
+        return seconds_a_period(self.group, self.policy)
+
+
+class _Task(NamedTuple):
+    followers: list[_Follower]
+    periods: int
+    budget: Budget | None
+
+
+def follow_all(
+    groups: list[Scenario],
+    policies: dict[str, Settings | None],
+    size: Size,
+    seed: int,
+    budget: Budget,
+    workers: Workers,
+) -> dict[str, list[np.ndarray]]:
+    """By policy and run: the figures by period, warm-up and all, with a last row of shipments."""
+    length = size.warm_up + size.periods
+    seconds = sum(seconds_a_period(group, name) for group in groups for name in policies)
+    team = workers.if_worth(min(seconds * length * size.runs, budget.remaining))
+    cores = team.count
+    # Only as many runs at once as keep the cores busy: a stop then wastes the fewest warm-ups.
+    at_once = max(math.ceil(cores / len(groups)), int(cores * _STAGE_SECONDS / (seconds * length)))
+    found: dict[tuple[str, int], list[np.ndarray]] = defaultdict(list)
+    stage_seconds = _FIRST_STAGE_SECONDS
+    for first in range(0, size.runs, at_once):
+        runs = range(first, min(first + at_once, size.runs))
+        followers, done = _followers(groups, policies, runs, seed), 0
+        while done < length and not (found and budget.expired):
+            fit = int(cores * stage_seconds / (seconds * len(runs)))
+            periods = min(length - done, max(1, fit)) if found else _LEAST_PERIODS
+            stretches = _stage(_Task(followers, periods, budget if found else None), team, cores)
+            finished = min(each.figures.shape[1] for each in stretches)
+            for key, figures in _summed(followers, stretches, finished).items():
+                found[key].append(figures)
+            if finished < periods:
+                return _by_policy(found)
+            followers = [
+                e._replace(state=s.state) for e, s in zip(followers, stretches, strict=True)
+            ]
+            done, stage_seconds = done + periods, min(2 * stage_seconds, _STAGE_SECONDS)
+            report_progress("Backtesting", (first + len(runs) * done / length) / size.runs)
+        if budget.expired:
+            break
+    return _by_policy(found)
+
+
+def _followers(
+    groups: list[Scenario], policies: dict[str, Settings | None], runs: range, seed: int
+) -> list[_Follower]:
+    followers = []
+    for name, settings in policies.items():
+        for group in groups:
+            own = settings and {item: settings[item] for item in group.items}
+            opening = State.opening(group)
+            followers += [
+                _Follower(name, own, group, Draws(seed, "replay", e), opening) for e in runs
+            ]
+    return sorted(followers, key=lambda each: -each.seconds)
+
+
+def _stage(stage: _Task, team: Workers, cores: int) -> list[Stretch]:
+    most = sum(each.seconds for each in stage.followers) / (cores * _TASKS_A_CORE)
+    batches: list[list[_Follower]] = []
+    load = math.inf
+    for follower in stage.followers:
+        if load >= most:
+            batches.append([])
+            load = 0.0
+        batches[-1].append(follower)
+        load += follower.seconds
+    with listening(None):
+        tasks = [stage._replace(followers=batch) for batch in batches]
+        return [stretch for stretches in team.map(_advance, tasks) for stretch in stretches]
+
+
+def _advance(task: _Task) -> list[Stretch]:
+    stretches = []
+    for _, settings, group, draws, state in task.followers:
+        policy: Policy = (
+            partial(replan, group, draws.seed) if settings is None else Mrp(Terms(group), settings)
+        )
+        stretches.append(follow(group, policy, draws, state, task.periods, task.budget))
+    return stretches
+
+
+def _summed(
+    followers: list[_Follower], stretches: list[Stretch], periods: int
+) -> dict[tuple[str, int], np.ndarray]:
+    """Over the groups. What two groups release to a supplier together is still one shipment."""
+    parts: dict[tuple[str, int], list[Stretch]] = defaultdict(list)
+    for follower, stretch in zip(followers, stretches, strict=True):
+        parts[follower.policy, follower.draws.run].append(stretch)
+    today, summed = followers[0].state.today, {}
+    for key, own in parts.items():
+        releases = [e[0] - today for e in set().union(*(each.shipments for each in own))]
+        shipments = np.bincount(np.array(releases, dtype=int), minlength=periods)[:periods]
+        summed[key] = np.vstack([sum(each.figures[:, :periods] for each in own), shipments])
+    return summed
+
+
+def _by_policy(found: dict[tuple[str, int], list[np.ndarray]]) -> dict[str, list[np.ndarray]]:
+    runs: dict[str, list[np.ndarray]] = defaultdict(list)
+    for (policy, _), stages in found.items():
+        runs[policy].append(np.hstack(stages))
+    return runs

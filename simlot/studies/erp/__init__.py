@@ -1,0 +1,1 @@
+"""What to type into an ERP, and what it then costs."""

@@ -1,0 +1,129 @@
+"""One item's best lead time and cycle, given how often its supplier is ordered from."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from simlot.model.scenario import Scenario
+from simlot.planning.effort import Effort
+from simlot.simulation.rolling.mrp import Setting
+from simlot.studies.erp.rules import service_level, textbook_stock, usual_law
+from simlot.studies.erp.trial import Trial
+
+# Of an item's suppliers, only those that look cheapest on paper are tried.
+_SUPPLIERS_TRIED = 4
+# A cycle is judged on at least this many orders.
+_LEAST_ORDERS = 10
+# With a steady forecast, safety time and safety stock are the same thing. This share of the cost
+# for each period settles such ties for the lead time that a lone order would be planned with.
+_TIE = 1e-9
+
+
+def descend(cost: Callable[[int], float], start: int, least: int, most: int, effort: Effort) -> int:
+    """A whole number that costs no more than its neighbours, by steps that shrink."""
+    best = min(max(start, least), most)
+    step = max(1, best // 4)
+    while step and not effort.spent:
+        better = (e for e in (best + step, best - step) if least <= e <= most)
+        moved = next((each for each in better if cost(each) < cost(best)), None)
+        best, step = (best, step // 2) if moved is None else (moved, step)
+    return best
+
+
+def economic_cycle(order_cost: float, holding: float, most: int) -> int:
+    """The periods that an economic order quantity lasts; `holding` is for a period's demand."""
+    if not order_cost:
+        return 1
+    return min(most, max(1, round(math.sqrt(2 * order_cost / holding)))) if holding else most
+
+
+class ItemSearch:
+    """The item is tried alone, and pays nothing of its suppliers' own order costs."""
+
+    def __init__(
+        self, scenario: Scenario, name: str, rule: str, periods: int, seed: int, effort: Effort
+    ) -> None:
+        self.name, self.rule, self.effort = name, rule, effort
+        self.item = item = scenario.items[name]
+        self._level = service_level(item)
+        self.offers = scenario.offers(name)
+        self.laws = {supplier: usual_law(scenario, supplier, name) for supplier in self.offers}
+        self.demand = float(np.mean(item.demand or 0.0))
+        self.holding = self.demand * float(np.mean(item.holding_cost))
+        self.longest_cycle = max(1, periods // _LEAST_ORDERS)
+        self.suppliers = sorted(self.offers, key=self._on_paper)[:_SUPPLIERS_TRIED]
+        self._scenario, self._periods, self._seed = scenario, periods, seed
+        self._trial: Trial | None = None
+        self._lead_time: dict[str, int] = {}
+        self.cost, self.best = cache(self._cost), cache(self._best)
+        self._textbook = cache(lambda supplier: textbook_stock(item, self.laws[supplier]))
+
+    def _on_paper(self, supplier: str) -> float:
+        offer = self.offers[supplier]
+        ordering = math.sqrt(2 * float(np.mean(offer.order_cost)) * self.holding)
+        safety = 2 * self.holding * math.sqrt(self.laws[supplier].variance)
+        return self.demand * float(np.mean(offer.price)) + ordering + safety
+
+    def in_full(self, setting: Setting) -> Setting:
+        """With the safety stock that the rule prescribes."""
+        if self.rule != "textbook":
+            return setting
+        return setting._replace(safety_stock=self._textbook(setting.supplier))
+
+    def lead_times(self, supplier: str) -> tuple[int, int]:
+        """The least and the most that the rule may plan with."""
+        law = self.laws[supplier]
+        if self.rule != "tuned":
+            return law.nominal, law.nominal
+        # Safety time also covers forecast errors, in proportion to demand.
+        errors = 3 * min(self.item.demand_cv, 1) * math.sqrt(law.longest + 1)
+        return 0, law.longest + math.ceil(errors)
+
+    def tie_break(self, setting: Setting) -> float:
+        return _TIE * abs(setting.lead_time - self._newsboy(setting.supplier))
+
+    def _newsboy(self, supplier: str) -> int:
+        return self.laws[supplier].quantile(self._level)
+
+    def _cost(self, setting: Setting) -> float:
+        if self._trial is None:
+            alone = self._scenario.only([self.name])
+            free = {e: s.model_copy(update={"order_cost": 0.0}) for e, s in alone.suppliers.items()}
+            alone = alone.model_copy(update={"suppliers": free})
+            self._trial = Trial(alone, self._periods, self._seed, self.rule == "tuned")
+        cost, _ = self._trial.cost({self.name: self.in_full(setting)}, self.effort)
+        return cost * (1 + self.tie_break(setting))
+
+    def _best(self, supplier: str, base: int) -> Setting:
+        """An offer with an order cost of its own may join only every so many of the orders."""
+        most = max(1, self.longest_cycle // base)
+        own = float(np.mean(self.offers[supplier].order_cost))
+        every = economic_cycle(own / base**2, self.holding, most)
+        found = self._with_best_lead_time(supplier, base * every)
+        if own:
+            every = descend(
+                lambda each: self.cost(self._with_best_lead_time(supplier, base * each)),
+                *(every, 1, most, self.effort),
+            )
+            found = self._with_best_lead_time(supplier, base * every)
+        return found
+
+    def _with_best_lead_time(self, supplier: str, cycle: int) -> Setting:
+        least, most = self.lead_times(supplier)
+
+        def cost(lead_time: int) -> float:
+            return self.cost(Setting(supplier, lead_time, 0.0, cycle))
+
+        if least == most or self.effort.spent:
+            return Setting(supplier, self.laws[supplier].nominal, 0.0, cycle)
+        # Frequent orders cover for each other and rare ones do not, so the first search starts
+        # from both the mean and a high quantile. Later ones start where the last ended.
+        known = self._lead_time.get(supplier)
+        starts = (
+            (self.laws[supplier].nominal, self._newsboy(supplier)) if known is None else (known,)
+        )
+        found = min((descend(cost, each, least, most, self.effort) for each in starts), key=cost)
+        self._lead_time[supplier] = found
+        return Setting(supplier, found, 0.0, cycle)
