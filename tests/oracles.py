@@ -77,7 +77,7 @@ def _arrivals(document, orders):
         if "due" not in order:
             first = document.get("first_period", 1)
             law = {x: p for x, p in law.items() if release + x >= first} or {first - release: 1}
-        tops = np.cumsum(list(law.values()))
+        tops = list(itertools.accumulate(law.values()))
         steps.append([(top / tops[-1], release + x) for top, x in zip(tops, law, strict=True)])
     outcomes = []
     for low, high in itertools.pairwise(sorted({0, *(top for own in steps for top, _ in own)})):

@@ -81,6 +81,14 @@ EXPECTED = {
             ),
         },
     ),
+    "shipments": simlot.Scenario(
+        items={"bolt": Item(demand=[2, 4], holding_cost=1)},
+        suppliers={
+            "together": Supplier(lead_time=1, consolidate=True),
+            "apart": Supplier(lead_time=2, consolidate=False),
+            "unsaid": Supplier(lead_time=3),
+        },
+    ),
 }
 ORDERS = {
     "direct": [

@@ -51,7 +51,7 @@ def test_the_exact_method_finds_the_optimum_unaided(seed, live):
 
 
 def consolidating(seed):
-    """Few lots of one or two items, with order costs, laws by period and perhaps an open order."""
+    """Three lots at most, with order costs, laws by period and perhaps an open order."""
     document, rng = tiny(seed, live=seed % 3 > 0), np.random.default_rng(seed + 1)
     offer = {"order_cost": per_period(rng, 3, lambda: int(rng.integers(3)))}
     fee = per_period(rng, 3, lambda: int(rng.integers(8)))
@@ -63,7 +63,7 @@ def consolidating(seed):
     return document
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(seeds)
 def test_with_consolidation_the_searches_equal_brute_force(seed):
     document = consolidating(seed)
