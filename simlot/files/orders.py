@@ -1,58 +1,93 @@
 """A plan's document from a table of orders, such as the one that simlot writes."""
 
+import datetime as dt
 import logging
 from collections.abc import Iterable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from simlot.files.source import naming
-from simlot.files.tables.dates import date_readings
+from simlot.files.tables.checked import checked_readers
+from simlot.files.tables.dates import DATE_ORDERS, date_readings
 from simlot.files.tables.names import Names, heading_key, name_of
 from simlot.files.tables.opening import open_sheets
+from simlot.files.tables.periods import periods_in
 from simlot.files.tables.records import Reader, Records, flag, keyword
 from simlot.files.tables.spelling import Dialect, Spelling
+from simlot.files.tables.thousands import warn_of_thousands
+from simlot.files.tables.totals import drop_total_rows
 from simlot.model.calendar import as_period
 from simlot.model.errors import InputError
+from simlot.model.faults import gathering
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
 
 log = logging.getLogger("simlot")
 
 _COLUMNS = (*Order.model_fields, "planned_lead_time", "status")
+_TIMES = ("due", "release", "due_date", "release_date")
+# No order is dated further than this from the horizon.
+_REACH = dt.timedelta(days=3 * 365)
 
 
 def read_orders(path: Path, scenario: Scenario) -> dict[str, Any]:
     sheets = open_sheets(path)
     named = {heading_key(sheet.name): [sheet] for sheet in sheets}
-    table = Records(path.name, named.get("orders", sheets), _COLUMNS, Dialect())
-    table.require("item", "quantity")
-    table.leave_out(table.others)
+    document: dict[str, Any] = {}
+    with gathering() as faults:
+        found = named.get("orders", sheets)
+        with (own := faults.within(found[0].name) if "orders" in named else faults).noting():
+            document["orders"] = _orders(
+                Records(path.name, found, _COLUMNS, Dialect(), own), scenario
+            )
+        if found := named.get("safetystock", []):
+            with (own := faults.within(found[0].name)).noting():
+                stocks = Records(found[0].name, found, ("item", "safety_stock"), Dialect(), own)
+                document["safety_stock"] = _safety_stock(stocks, scenario)
+    if "safety_stock" not in document and scenario.earliest_release is None:
+        log.info(f"{path}: lists orders only, so the plan has no safety stock")
+    return document
+
+
+def _orders(table: Records, scenario: Scenario) -> list[dict[str, Any]]:
+    _trim(table, scenario, "quantity")
     table.spelling = Spelling(
         Dialect(date_order=_date_order(table, scenario)), table.values, table.separator
     )
-    when = partial(table.when, first_period=scenario.first_period)
-    readers: dict[str, Reader] = {
+    unit = scenario.calendar.period if scenario.calendar else None
+    readers = checked_readers(table, Order, {"late": flag}) | {
         "item": _among(scenario.items),
         "supplier": _among(scenario.suppliers),
         "site": _among(scenario.retailers),
-        "late": flag,
         "status": keyword,
-    } | dict.fromkeys(("due", "release", "due_date", "release_date"), when)
-    document: dict[str, Any] = {"orders": []}
+    }
+    readers |= dict.fromkeys(_TIMES, periods_in(table, _TIMES, scenario.first_period, unit))
+    orders = []
     for number, row in table.read(readers, ["item", "quantity"]):
-        with naming(f"row {number}"):
-            document["orders"].append(_order(row, scenario))
-    if "safetystock" in named:
-        with naming("safety_stock"):
-            fields = ("item", "safety_stock")
-            stocks = Records("safety_stock", named["safetystock"], fields, Dialect())
-            stocks.leave_out(stocks.others)
-            rows = stocks.read(readers, fields)
-            document["safety_stock"] = {row["item"]: row["safety_stock"] for _, row in rows}
-    elif scenario.earliest_release is None:
-        log.info(f"{path}: lists orders only, so the plan has no safety stock")
-    return document
+        with table.reporting(number):
+            orders.append(_order(row, scenario))
+    warn_of_thousands(table)
+    return orders
+
+
+def _safety_stock(table: Records, scenario: Scenario) -> dict[str, float]:
+    _trim(table, scenario, "safety_stock")
+    rows = table.read({"item": _among(scenario.items)}, ["item", "safety_stock"])
+    levels = {row["item"]: row["safety_stock"] for _, row in rows}
+    warn_of_thousands(table)
+    return levels
+
+
+def _trim(table: Records, scenario: Scenario, amount: str) -> None:
+    """Leave only the rows and columns that are part of the plan."""
+    names = {
+        "item": Names(scenario.items),
+        "supplier": Names(scenario.suppliers),
+        "site": Names(scenario.retailers),
+    }
+    table.name_corner("item")
+    table.require("item", amount)
+    drop_total_rows(table, lambda field, name: names[field].find(name) is not None)
+    table.leave_out(table.others)
 
 
 def _date_order(table: Records, scenario: Scenario) -> str | None:
@@ -61,14 +96,15 @@ def _date_order(table: Records, scenario: Scenario) -> str | None:
         return None
     columns = [table.columns[key] for key in ("due_date", "release_date") if key in table.columns]
     cells = {cell for position in columns for _, cell in table.column(position)}
+    end = calendar.date_after(scenario.periods - 1)
 
-    def starts_periods(order: str) -> bool:
-        dates = (date_readings(cell).get(order) for cell in cells)
-        return all(
-            date and calendar.date_after(calendar.periods_until(date)) == date for date in dates
-        )
+    def starts_period(date: dt.date | None) -> bool:
+        if date is None or calendar.start - date > _REACH or date - end > _REACH:
+            return False
+        return calendar.date_after(calendar.periods_until(date)) == date
 
-    fitting = [order for order in ("dmy", "mdy") if starts_periods(order)]
+    readings = [found for found in map(date_readings, cells) if found]
+    fitting = [o for o in DATE_ORDERS if all(starts_period(found.get(o)) for found in readings)]
     return fitting[0] if len(fitting) == 1 else None
 
 

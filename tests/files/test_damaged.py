@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 import simlot
 from simlot import InputError
 from simlot.files.plan import load_plan
-from tests.files.helpers import repacked
+from tests.files.helpers import BASIC, repacked
 from tests.files.test_format1 import EXPECTED, FROZEN
+from tests.files.workbooks import saved
 
 PIECES = [*b"\0\xff\r\n\"',;\t=[]{}.-#%"]
 WORDS = "nan 1e999 -1 0 0.5 1,234 99999999999999999999 0001-01-01 9999-12-31 31/12/99 1/2/03 NA"
@@ -59,6 +60,7 @@ def read(tmp_path_factory):
                         pytest.fail(str(error))
         finally:
             shutil.copy(FROZEN / name, home / name)
+            shutil.rmtree(home / "copy", ignore_errors=True)
         assert not list(home.rglob("*.tmp"))
 
     return read
@@ -105,3 +107,17 @@ def test_damaged_workbooks(read, part, changes):
 
     data = (FROZEN / "network.xlsx").read_bytes()
     read("network.xlsx", repacked(data, change) if part else damaged(data, changes))
+
+
+@pytest.mark.parametrize("form", ["xls", "ods", "xlsb"])
+@settings(max_examples=8)
+@given(changes=edits)
+def test_damaged_workbooks_of_other_formats(tmp_path, form, changes):
+    def change(name, content):
+        return damaged(content, changes) if name.endswith(("content.xml", "1.bin")) else content
+
+    path = saved(tmp_path / "s", form, {"items": "B2:B3"}, **BASIC)
+    data = path.read_bytes()
+    path.write_bytes(damaged(data, changes) if form == "xls" else repacked(data, change))
+    with suppress(InputError):
+        simlot.load(path)

@@ -46,7 +46,8 @@ def sparse(path):
 def many_lists(path):
     rows = range(10_001)
     items = "item,holding_cost\n" + "".join(f"i{n},1\n" for n in rows)
-    folder(path, items=items, demand="item,5000\n" + "".join(f"i{n},1\n" for n in rows))
+    headings = "item,1000,2000,3000,4000,5000\n"
+    folder(path, items=items, demand=headings + "".join(f"i{n},1\n" for n in rows))
 
 
 END = b"</sheetData>"

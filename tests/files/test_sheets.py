@@ -84,7 +84,7 @@ def test_a_planner_s_own_words(tmp_path):
                 "suppliers": "supplier\nacme\nbest\n",
                 "offers": "supplier,item,price\nacme,bolt,2\nacme,nut,\nbest,bolt,\n",
             },
-            "1 offers have no price, though another for the item has",
+            "offers.csv: row 3, column 'price': there is no price",
         ),
         ({"suppliers": "supplier\nacme\n"}, None),
     ],
@@ -166,10 +166,13 @@ def test_what_is_not_used_is_named(tmp_path, caplog):
         ({"items": "item,holding_cots\nbolt,1\n"}, "did you mean 'holding_cost'"),
         ({"items": "item,holding_cost,penalty\nbolt,1,9\n"}, "unknown column 'penalty'"),
         ({"items": "item,holding_cost,sku\nbolt,1,9\n"}, "both give item"),
-        ({"items": "item,holding_cost\nbolt,1,200\n"}, "row 2: '200' is under no heading"),
+        (
+            {"items": "item,holding_cost\nbolt,1,200\n"},
+            "row 2, column C: '200' is under no heading",
+        ),
         ({"items": "item,holding_cost\nbolt,1\nbolt,2\n"}, "row 3: 'bolt' has a row already"),
         ({"items": 'item,holding_cost\n"bolt,1\nnut,2\n'}, "row 2: a quotation mark"),
-        ({"items": "item,holding_cost\nbolt,-1\nnut,1\n"}, "items.bolt.holding_cost: -1 is neg"),
+        ({"items": "item,holding_cost\nbolt,-1\nnut,1\n"}, "column 'holding_cost': -1 is neg"),
         ({"demand": "item,1\nbolt,x\n"}, "demand.csv: row 2, column '1': 'x' is not a number"),
         ({"demand": "item,1\nbolts,1\n"}, "did you mean 'bolt'"),
         ({"demand": "item,1,1\nbolt,1,2\n"}, "period 1 has a value already"),
@@ -202,23 +205,17 @@ def test_faults_name_their_place(tmp_path, tables, message):
     assert message in str(caught.value)
 
 
-def sheets(cell):
+def sheets():
     return {
         "Items": [[], [None, "Item", "Holding cost"], [None, "0042", 1]],
         "Suppliers": [["supplier", "lead_time"], ["acme", "{ 1 = 0.5, 2 = 0.5 }"]],
-        "Demand": [[], ["item", dt.date(2027, 1, 1), dt.datetime(2027, 2, 1)], [42, 7, cell]],
+        "Demand": [[], ["item", dt.date(2027, 1, 1), dt.datetime(2027, 2, 1)], [42, 7, "8"]],
         "Sheet1": [],
     }
 
 
 def test_a_workbook_from_elsewhere(tmp_path):
-    scenario = simlot.load(workbook(tmp_path / "s.XLSX", **sheets("8")))
+    scenario = simlot.load(workbook(tmp_path / "s.XLSX", **sheets()))
     assert scenario.items["0042"].demand == (7, 8)
     assert scenario.calendar.period == "month"
     assert scenario.suppliers["acme"].lead_time.mean == 1.5
-
-
-@pytest.mark.parametrize(("cell", "seen"), [("#N/A", "#N/A"), ("=B3*2", "#UNCALCULATED!")])
-def test_a_cell_with_no_value_is_not_taken_for_zero(tmp_path, cell, seen):
-    with pytest.raises(InputError, match=f"Demand: row 3, column '2027-02-01': '{seen}'"):
-        simlot.load(workbook(tmp_path / "s.xlsx", **sheets(cell)))

@@ -6,6 +6,7 @@ from simlot.files.history.options import Options
 from simlot.files.tables.names import Names, heading_key, name_of
 from simlot.files.tables.table import Sheet, Table, find_table
 from simlot.model.errors import InputError, shown, suggest
+from simlot.model.faults import gathering
 
 
 def _dated(words: str) -> str:
@@ -78,11 +79,13 @@ def choose_columns(table: Table, options: Options) -> dict[str, int]:
     headings = [name_of(cell) for cell in table.headings]
     needed = ROLES[: 4 if options.by_item else 3]
     columns = {}
-    for role in ROLES:
-        if (given := getattr(options, role)) is not None:
-            columns[role] = _named(headings, role, given)
-        elif role in needed:
-            columns[role] = _usual(headings, role)
+    with gathering() as faults:
+        for role in ROLES:
+            with faults.noting():
+                if (given := getattr(options, role)) is not None:
+                    columns[role] = _named(headings, role, given)
+                elif role in needed:
+                    columns[role] = _usual(headings, role)
     if columns["ordered"] == columns["received"]:
         raise InputError(
             f"{headings[columns['ordered']]!r} cannot date both the order and the receipt; "
@@ -112,6 +115,8 @@ def _usual(headings: list[str], role: str) -> int:
         return found[0]
     choices = [headings[position] for position in found] or list(filter(None, headings))
     listed = ", ".join(map(shown, choices[:40]))
+    if not found and not headings[0]:
+        listed += ", or give it a heading if it has none"
     raise InputError(
         f"not sure which column holds {_MEANINGS[role]}; name it with --{role}, from {listed}"
     )

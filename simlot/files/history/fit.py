@@ -146,6 +146,7 @@ def _smoothing_notes(suppliers: dict[str, Estimate]) -> Iterator[str]:
 
 
 def _warnings(purchases: Purchases, suppliers: dict[str, Estimate]) -> Iterator[str]:
+    yield from purchases.warnings
     if count := purchases.skipped.get(STILL_OPEN):
         yield (
             f"orders not yet received ({count:,}) are left out, which makes lead times look "

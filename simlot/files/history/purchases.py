@@ -14,10 +14,12 @@ import numpy as np
 from simlot.files.history.columns import choose_columns, choose_table
 from simlot.files.history.options import Options
 from simlot.files.tables.dates import without_time
+from simlot.files.tables.error_values import UNCALCULATED, cause_of, is_error
 from simlot.files.tables.names import folded, is_blank, name_of
 from simlot.files.tables.spelling import Spelling
 from simlot.files.tables.table import Sheet, Table
 from simlot.model.errors import InputError, shown
+from simlot.model.faults import gathering
 from simlot.model.limits import MAX_LEAD_TIME
 
 # In days; a workday's lead times are counted in workdays already.
@@ -55,6 +57,7 @@ class Purchases:
     skipped: dict[str, int] = field(default_factory=dict)
     examples: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def read_purchases(sheets: Sequence[Sheet], options: Options) -> Purchases:
@@ -65,13 +68,18 @@ def read_purchases(sheets: Sequence[Sheet], options: Options) -> Purchases:
     purchases = Purchases(headings, len(numbers))
     if table.sheet.name:
         purchases.notes.append(f"read the sheet {table.sheet.name!r}")
+    purchases.warnings += _error_cells(
+        table, numbers, {positions[r]: c for r, c in columns.items()}
+    )
     arrays = _dates(columns, options, purchases)
     for role in ("supplier", "item"):
         if role in columns:
             arrays[role] = _coded(columns[role], role, purchases)
     if "order_number" in columns:
         orders = defaultdict(count().__next__, {"": -1})
-        arrays["order_number"] = columns["order_number"].mapped(lambda c: orders[str(c).strip()])
+        arrays["order_number"] = columns["order_number"].mapped(
+            lambda cell: -1 if is_error(cell) else orders[str(cell).strip()]
+        )
     kept = np.ones(len(numbers), bool)
 
     def skip(reason: str, rows: np.ndarray, role: str) -> None:
@@ -120,6 +128,27 @@ def _read_columns(
     return np.array(numbers), np.isin(numbers, ragged), columns
 
 
+def _error_cells(table: Table, numbers: np.ndarray, columns: dict[int, _Column]) -> list[str]:
+    """A warning for each column with errors; a stop for formulas that only need calculating."""
+    warnings, sheet = [], f"{table.sheet.name}: " if table.sheet.name else ""
+    with gathering() as faults:
+        for position, column in columns.items():
+            rows = np.flatnonzero(column.mapped(is_error))
+            if not rows.size:
+                continue
+            cells = [column.cells[code] for code in column.codes[rows]]
+            at = cells.index(UNCALCULATED) if UNCALCULATED in cells else 0
+            more = f" (and {len(cells) - 1:,} more in the column)" if cells[1:] else ""
+            fault = (
+                f"{sheet}{table.place(numbers[rows[at]], position)}{more}: {cause_of(cells[at])}"
+            )
+            if cells[at] == UNCALCULATED:
+                faults.add(fault)
+            else:
+                warnings.append(f"{fault}; until then such cells are not used")
+    return warnings
+
+
 def _dates(columns: dict[str, _Column], options: Options, purchases: Purchases) -> dict[str, Any]:
     roles = ("ordered", "received")
     spelling = Spelling(options.dialect, lambda: chain(*(columns[role].cells for role in roles)))
@@ -144,7 +173,7 @@ def _coded(column: _Column, role: str, purchases: Purchases) -> np.ndarray:
     merged = []
 
     def code(cell: Any) -> int:
-        name = name_of(cell)
+        name = "" if is_error(cell) else name_of(cell)
         if (key := folded(name)) and spellings.setdefault(key, name) != name:
             merged.append(f"{name!r} as {spellings[key]!r}")
         return codes.setdefault(key, len(codes) - 1)

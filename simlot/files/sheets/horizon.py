@@ -4,15 +4,11 @@ import datetime as dt
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from pydantic import ValidationError
-
 from simlot.files.sheets.layout import Document
+from simlot.files.tables.periods import When
 from simlot.model.calendar import Calendar, as_period
 from simlot.model.errors import InputError
-from simlot.model.fields import explained
 from simlot.model.limits import MAX_CELLS, MAX_PERIODS
-
-When = int | dt.date
 
 
 def inferred_calendar(times: Iterable[When]) -> Document | None:
@@ -48,11 +44,7 @@ class Horizon:
         self.periods: int | None = None
         self._cells = 0
         self._positions: dict[When, int] = {}
-        try:
-            given = document.get("calendar")
-            self.calendar = Calendar.model_validate(given) if given else None
-        except ValidationError as error:
-            raise InputError(f"settings: calendar_{explained(error)}") from None
+        self.calendar = Calendar(**document["calendar"]) if "calendar" in document else None
 
     def position(self, when: When) -> int:
         if when not in self._positions:

@@ -8,10 +8,12 @@ from simlot.files.documents import parse_toml
 from simlot.files.sheets.horizon import Horizon
 from simlot.files.sheets.layout import OWNERS, Directory, Document
 from simlot.files.sheets.lists import filled
-from simlot.files.source import naming
 from simlot.files.tables.names import name_of
 from simlot.files.tables.opening import TABLE_SUFFIXES
+from simlot.files.tables.periods import periods_in
 from simlot.files.tables.records import Reader, Records, keyword
+from simlot.files.tables.spelling import FileWideError
+from simlot.files.tables.totals import drop_total_rows
 from simlot.model.errors import InputError, shown
 
 log = logging.getLogger("simlot")
@@ -30,29 +32,34 @@ def law_cell(table: Records, cell: Any) -> Any:
 
 
 def read_lead_times(table: Records, directory: Directory, horizon: Horizon) -> None:
+    if "retailer" not in table.columns:
+        table.name_corner("supplier")
+    drop_total_rows(table, directory.knows)
     table.leave_out(table.others)
+    when = periods_in(table, ["period"], *directory.timing())
     readers: dict[str, Reader] = {
         "lead_time": partial(law_cell, table),
-        "period": lambda cell: horizon.position(table.when(cell, horizon.first)),
-        "unit": partial(_check_unit, horizon),
+        "period": lambda cell: horizon.position(when(cell)),
+        "unit": partial(_unit, horizon),
     }
     found: dict[int, tuple[int, Document, dict[int | None, Any]]] = {}
     spare: list[tuple[int, dict[str, Any]]] = []
     for number, row in table.read(readers, ["lead_time"]):
-        with naming(f"row {number}"):
+        with table.reporting(number):
             if (part := _owner(row, directory)) is None:
                 spare.append((number, row))
             else:
                 _add(found.setdefault(id(part), (number, part, {}))[2], row)
     horizon.reserve(sum(laws.keys() != {None} for _, _, laws in found.values()))
     for number, part, laws in found.values():
-        with naming(f"row {number}"):
+        with table.reporting(number):
             _assign(part, laws, horizon)
     lacking = without_law(directory.document)
     # `fit` writes every supplier in a history. But while one here lacks a law, suspect a typo.
-    for number, row in spare if lacking else ():
-        with naming(f"row {number}"):
-            directory.name("supplier", row["supplier"])
+    first_rows = {row["supplier"]: number for number, row in reversed(spare)}
+    for supplier, number in reversed(first_rows.items()) if lacking else ():
+        with table.reporting(number):
+            directory.name("supplier", supplier)
     if spare:
         _leave_out(table, spare)
 
@@ -66,12 +73,14 @@ def _lacks_law(supplier: Document) -> bool:
     return "lead_time" not in supplier and any("lead_time" not in offer for offer in offers)
 
 
-def _check_unit(horizon: Horizon, cell: Any) -> None:
+def _unit(horizon: Horizon, cell: Any) -> str:
     if horizon.calendar and keyword(cell).removesuffix("s") != horizon.calendar.period:
         period = horizon.calendar.period
-        raise InputError(
-            f"{shown(cell)} is not the calendar's period; run simlot fit with --period {period}"
+        raise FileWideError(
+            f"{shown(cell)} is not the calendar's period; run simlot fit with --period {period}",
+            "unit",
         )
+    return keyword(cell)
 
 
 def _owner(row: dict[str, Any], directory: Directory) -> Document | None:

@@ -85,7 +85,11 @@ class Directory:
         return name
 
     def knows(self, owner: str, written: str) -> bool:
-        return self._names[owner].find(written) is not None
+        return owner in self._names and self._names[owner].find(written) is not None
+
+    def timing(self) -> tuple[int, str | None]:
+        """The first period's number, and the calendar's period."""
+        return self.document.get("first_period", 1), self.document.get("calendar", {}).get("period")
 
     def names(self, record: Mapping[str, Any]) -> dict[str, str]:
         return {owner: self.name(owner, record[owner]) for owner in OWNERS if owner in record}

@@ -6,13 +6,14 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from simlot.files.sheets.horizon import Horizon, When, inferred_calendar, spacing_of
+from simlot.files.sheets.horizon import Horizon, inferred_calendar, spacing_of
 from simlot.files.sheets.layout import COLUMNS, PER_PERIOD, Directory, Document
 from simlot.files.sheets.series import Run, read_runs
-from simlot.files.source import naming
-from simlot.files.tables.names import heading_key
+from simlot.files.tables.names import heading_key, name_of
+from simlot.files.tables.periods import FAR, When
 from simlot.files.tables.records import Records
 from simlot.model.errors import InputError, shown, suggest
+from simlot.model.limits import MAX_PERIODS
 
 log = logging.getLogger("simlot")
 
@@ -28,6 +29,7 @@ class _List(NamedTuple):
 
 def read_demand(table: Records, directory: Directory) -> Horizon:
     """Put the demand in the document. Its last period sets the horizon."""
+    _name_corner(table, directory)
     if "period" not in table.columns or "demand" in table.columns:
         table.require("item")
     runs = read_runs(table, "demand", directory)
@@ -35,6 +37,7 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
         raise InputError("there is no demand; add a row for each item")
     _check_year_end(runs)
     times = {time for run in runs for time in run.times}
+    _check_gaps(times, directory.timing()[0])
     document = directory.document
     if "calendar" not in document and (calendar := inferred_calendar(times)):
         document["calendar"] = calendar
@@ -46,12 +49,47 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
     periods = horizon.reserve(len(lists))
     for _, part, field, values in lists:
         part[field] = [values.get(position, 0.0) for position in range(periods)]
-    if blank := sum(periods - len(each.values) for each in lists):
+    blank = sum(periods - len(each.values) for each in lists)
+    if blank and not table.has_faulty_rows:
         log.info(
             f"{table.name}: {blank:,} of the values for periods {horizon.first} to "
             f"{horizon.first + periods - 1} are blank or absent, and count as no demand"
         )
     return horizon
+
+
+def _name_corner(table: Records, directory: Directory) -> None:
+    """Under a blank corner are the items or, if those head the columns, the periods."""
+    if (corner := table.corner()) is None:
+        return
+    labels = (cell for _, cell in table.column(corner))
+    headings = (table.headings[position] for position in table.others)
+    down, across = (
+        any(directory.knows("item", name_of(cell)) for cell in cells)
+        for cells in (labels, headings)
+    )
+    if "demand" in table.columns:
+        table.name_corner("item", "period")
+    else:
+        by_column = "period" in table.columns or (across and not down)
+        table.name_corner("period" if by_column and "item" not in table.columns else "item")
+
+
+def _check_gaps(times: set[When], first: int) -> None:
+    """A year, or a year and a week, would pass for a period after thousands with no demand."""
+    numbers = sorted(time for time in times if isinstance(time, int) and time >= first)
+    for before, number in pairwise([first, *numbers]):
+        if number - before > FAR and number - first < MAX_PERIODS:
+            raise InputError(
+                f"period {number} comes {number - before:,} periods after period {before}; for a "
+                "week or a month write 2027-W01 or 2027-01, start a total's heading with #, or "
+                "set first_period"
+            )
+        if before > FAR and before % 100 in (12, 52, 53) and number == before // 100 * 100 + 101:
+            raise InputError(
+                f"period {number} follows period {before}, as at a year's end; give dates, months "
+                "(2027-01) or weeks (2027-W01)"
+            )
 
 
 def _check_year_end(runs: Iterable[Run]) -> None:
@@ -80,6 +118,8 @@ def _warn_of_coarse_dates(table: Records, times: set[When], horizon: Horizon) ->
         log.warning(
             f"{table.name}: the dates are a {spacing} apart, so each {spacing}'s demand falls in "
             f"one {period}; to spread it, give it by {period}, or set calendar_period to {spacing}"
+            + " (weeks are written as 2027-W01)"
+            * (period == "week")
         )
 
 
@@ -89,7 +129,7 @@ def read_by_period(table: Records, directory: Directory, horizon: Horizon) -> No
     lists = _gather(table, read_runs(table, "value", directory), directory, horizon)
     horizon.reserve(len(lists))
     for run, part, field, values in lists:
-        with naming(f"row {run.row}"):
+        with table.reporting(run.row):
             part[field] = filled(values, part.get(field), field, horizon)
 
 
@@ -107,31 +147,41 @@ def _gather(
     table: Records, runs: Iterable[Run], directory: Directory, horizon: Horizon
 ) -> list[_List]:
     lists: dict[tuple[int, str], _List] = {}
-    # A long table repeats each list's names on every row.
-    seen: dict[tuple[tuple[str, str], ...], _List] = {}
+    # A long table repeats each list's names on every row, and a wide one its periods.
+    seen: dict[tuple[tuple[str, str], ...], _List | None] = {}
+    refused: set[When] = set()
     added = 0
     for run in runs:
-        try:
-            if (key := tuple(run.names.items())) not in seen:
+        if (key := tuple(run.names.items())) not in seen:
+            seen[key] = None
+            with table.reporting(run.row):
                 part, field = _target(table, run, directory)
                 seen[key] = lists.setdefault((id(part), field), _List(run, part, field, {}))
-            _, _, field, values = seen[key]
-            for time, value in zip(run.times, run.values, strict=True):
-                position = horizon.position(time)
-                if value is None:
-                    continue
-                if position not in values:
-                    values[position] = value
-                elif field == "demand" and isinstance(time, dt.date) and value >= 0:
-                    values[position] += value
-                    added += 1
-                else:
-                    raise InputError(f"period {time} has a value already; keep one, or add them up")
-        except InputError as error:
-            raise table.fault(run.row, error) from None
+        if (target := seen[key]) is None:
+            continue
+        for column, time, value in zip(run.columns, run.times, run.values, strict=True):
+            try:
+                added += _put(target, horizon.position(time), time, value)
+            except InputError as error:
+                if time not in refused:
+                    table.report(run.row, error, column)
+                refused.add(time)
     if added:
         log.info(f"{table.name}: added {added:,} values to others dated in the same period")
     return list(lists.values())
+
+
+def _put(target: _List, position: int, time: When, value: float | None) -> bool:
+    """Whether the value was added to another."""
+    if value is None:
+        return False
+    if position not in target.values:
+        target.values[position] = value
+        return False
+    if target.field != "demand" or not isinstance(time, dt.date):
+        raise InputError(f"period {time} has a value already; keep one, or add them up")
+    target.values[position] += value
+    return True
 
 
 def _target(table: Records, run: Run, directory: Directory) -> tuple[Document, str]:

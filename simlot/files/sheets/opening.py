@@ -8,13 +8,14 @@ from pathlib import Path
 
 from simlot.files.sheets.layout import COLUMNS, Document, parts_of, table_named
 from simlot.files.sheets.read import document_from
-from simlot.files.source import is_folder, naming, reason
+from simlot.files.source import is_folder, reason
 from simlot.files.tables.names import heading_key
 from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets
 from simlot.files.tables.records import Records
 from simlot.files.tables.spelling import Dialect, Spelling
 from simlot.files.tables.table import Sheet
 from simlot.model.errors import InputError, shown
+from simlot.model.faults import Faults, gathering
 
 log = logging.getLogger("simlot")
 
@@ -26,18 +27,24 @@ def read_tables(path: Path, dialect: Dialect) -> Document:
     else:
         sheets = {s.name: [s] for s in open_sheets(path, dialect.encoding) if any(s.rows())}
         stems = {name: name for name in sheets}
-    tables: dict[str, Records] = {}
-    for name, stem in stems.items():
-        if (table := table_named(stem)) is None:
-            continue
-        if table in tables:
-            raise InputError(f"{tables[table].name} and {name} are both {table}; keep one")
-        with naming(name):
-            found = sheets.get(name) or open_sheets(path / name, dialect.encoding)
-            tables[table] = Records(name, found, COLUMNS[table], dialect)
-    _share_spelling(list(tables.values()), dialect)
-    document = document_from(tables)
-    _leave_out({name: stem for name, stem in stems.items() if not table_named(stem)}, document)
+    with gathering() as faults:
+        # A table that cannot be opened is None.
+        tables: dict[str, Records | None] = {}
+        names: dict[str, str] = {}
+        for name, stem in stems.items():
+            if (table := table_named(stem)) is None:
+                continue
+            if names.setdefault(table, name) != name:
+                faults.add(f"{names[table]} and {name} are both {table}; keep one")
+                continue
+            tables[table] = None
+            with (own := faults.within(name)).noting():
+                found = sheets.get(name) or open_sheets(path / name, dialect.encoding)
+                tables[table] = Records(name, found, COLUMNS[table], dialect, own)
+        _share_spelling(list(filter(None, tables.values())), dialect)
+        document = document_from(tables, faults)
+        others = {name: stem for name, stem in stems.items() if not table_named(stem)}
+        _leave_out(others, document, faults)
     return document
 
 
@@ -63,7 +70,7 @@ def _share_spelling(tables: list[Records], dialect: Dialect) -> None:
             table.spelling = spelling
 
 
-def _leave_out(stems: dict[str, str], document: Document) -> None:
+def _leave_out(stems: dict[str, str], document: Document, faults: Faults) -> None:
     laws = (part.get("lead_time") for _, _, part in parts_of(document))
     histories = [law for law in laws if isinstance(law, dict)]
     used = {str(law.get(key)) for law in histories for key in ("history", "sheet")}
@@ -71,8 +78,9 @@ def _leave_out(stems: dict[str, str], document: Document) -> None:
         if name in used or stem.startswith("#") or heading_key(stem) in ("notes", "readme"):
             continue
         if near := get_close_matches(stem.lower(), COLUMNS, 1, 0.85):
-            raise InputError(
+            faults.add(
                 f"unknown table {shown(name)}; did you mean {near[0]!r}? "
                 "(to keep a table of your own, start its name with #)"
             )
-        log.warning(f"{shown(name)} is not one of a scenario's tables, and is not used")
+        else:
+            log.warning(f"{shown(name)} is not one of a scenario's tables, and is not used")

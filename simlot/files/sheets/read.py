@@ -1,72 +1,82 @@
 """A scenario's document from its tables."""
 
-import logging
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from simlot.files.sheets.laws import law_cell, read_lead_times, without_law
+from pydantic import ValidationError
+
+from simlot.files.sheets.blanks import warn_of_blanks
+from simlot.files.sheets.currencies import check_currencies
+from simlot.files.sheets.laws import law_cell, read_lead_times
 from simlot.files.sheets.layout import COLUMNS, PARTS, SETTINGS, Directory, Document
 from simlot.files.sheets.lists import read_by_period, read_demand
-from simlot.files.source import naming
+from simlot.files.tables.checked import checked_readers
 from simlot.files.tables.names import heading_key, name_of
+from simlot.files.tables.periods import Periods, periods_in
 from simlot.files.tables.records import Reader, Records, flag, keyword
+from simlot.files.tables.thousands import warn_of_thousands
+from simlot.files.tables.totals import drop_total_rows
+from simlot.model.calendar import Calendar
 from simlot.model.errors import InputError, shown, suggest
-
-log = logging.getLogger("simlot")
+from simlot.model.faults import Faults
+from simlot.model.fields import explanations
+from simlot.model.parties import OpenOrder
 
 REQUIRED = ("items", "demand", "suppliers")
+_TIMING = ("first_period", "calendar_start", "calendar_period")
 _PERIODS = {"daily": "day", "weekly": "week", "monthly": "month"}
 
 
-def document_from(tables: Mapping[str, Records]) -> Document:
+def document_from(tables: Mapping[str, Records | None], faults: Faults) -> Document:
+    """A table is left unread where it rests on one that failed, as its faults might be none."""
     for name in REQUIRED:
         if name not in tables:
-            raise InputError(
+            faults.add(
                 f"there is no {name} table; name its sheet {name}, or its file in a folder "
                 f"{name}.csv (simlot init writes an example of either)"
             )
     document: Document = {}
+    failed = {name for name in (*REQUIRED, *tables) if tables.get(name) is None}
 
-    def read(name: str, reader: Callable[..., Any], *arguments: Any) -> Any:
-        if name not in tables:
+    def read(name: str, rests_on: set[str], reader: Callable[..., Any], *arguments: Any) -> Any:
+        if (table := tables.get(name)) is None:
             return None
-        with naming(tables[name].name):
-            return reader(tables[name], *arguments)
+        try:
+            if not rests_on & failed:
+                return reader(table, *arguments)
+        except InputError as error:
+            table.report_failure(error)
+        failed.add(name)
+        return None
 
-    read("settings", _read_settings, document)
+    read("settings", set(), _read_settings, document)
     for name in ("items", "suppliers", "retailers"):
-        read(name, _read_parts, name, Directory(document))
+        read(name, set(), _read_parts, name, Directory(document))
     directory = Directory(document)
-    for name in ("offers", "retailer_items"):
-        read(name, _read_parts, name, directory)
-    _warn_of_free_suppliers(document)
-    horizon = read("demand", read_demand, directory)
-    read("by_period", read_by_period, directory, horizon)
-    read("lead_times", read_lead_times, directory, horizon)
-    read("open_orders", _read_open_orders, directory)
-    _warn_of_blanks(document, has_laws="lead_times" in tables)
+    read("offers", {"items", "suppliers"}, _read_parts, "offers", directory)
+    read("retailer_items", {"items", "retailers"}, _read_parts, "retailer_items", directory)
+    horizon = read("demand", {"settings", "items", "retailer_items"}, read_demand, directory)
+    read("by_period", {*PARTS, "demand"}, read_by_period, directory, horizon)
+    read("lead_times", {*PARTS, "demand"}, read_lead_times, directory, horizon)
+    read("open_orders", {"settings", "items", "suppliers"}, _read_open_orders, directory)
+    opened = {name: table for name, table in tables.items() if table}
+    check_currencies(opened[name] for name in (*PARTS, "by_period") if name in opened)
+    if not faults:
+        for table in opened.values():
+            warn_of_thousands(table)
+        warn_of_blanks(opened, directory)
     return document
 
 
 def _read_settings(table: Records, document: Document) -> None:
+    table.name_corner("setting")
     table.require("value")
     table.leave_out(table.others)
-    known = {heading_key(setting): setting for setting in SETTINGS}
-    known["today"] = "earliest_release"
-    cells = {}
-    for number, row in table.read({"setting": name_of, "value": lambda cell: cell}, ["setting"]):
-        setting = known.get(heading_key(row["setting"]))
-        if setting is None:
-            fix = suggest(row["setting"], SETTINGS)
-            raise table.fault(number, f"unknown setting {shown(row['setting'])}; {fix}")
-        if setting in cells:
-            raise table.fault(number, f"{setting} is set twice; keep one")
-        if "value" in row:
-            cells[setting] = number, row["value"]
+    cells = _settings_cells(table)
 
     def when(cell: Any) -> Any:
-        return table.when(cell, document.get("first_period", 1))
+        return Periods(table, [cell], *Directory(document).timing())(cell)
 
     readers: dict[str, Reader] = {
         "name": name_of,
@@ -80,8 +90,33 @@ def _read_settings(table: Records, document: Document) -> None:
     for setting in sorted(cells, key=SETTINGS.index):
         number, cell = cells[setting]
         value = table.cell(number, table.columns["value"], cell, readers.get(setting, when))
-        home = document.setdefault("calendar", {}) if "calendar" in setting else document
-        home[setting.removeprefix("calendar_")] = value
+        if value is not None:
+            home = document.setdefault("calendar", {}) if "calendar" in setting else document
+            home[setting.removeprefix("calendar_")] = value
+        elif setting in _TIMING:
+            raise InputError(f"the periods cannot be read without {setting}")
+    try:
+        if "calendar" in document:
+            Calendar(**document["calendar"])
+    except ValidationError as error:
+        raise InputError("; ".join(f"calendar_{each}" for each in explanations(error))) from None
+
+
+def _settings_cells(table: Records) -> dict[str, tuple[int, Any]]:
+    """Each setting's row and value, which is not read yet."""
+    known = {heading_key(setting): setting for setting in SETTINGS}
+    known["today"] = "earliest_release"
+    values, cells = dict(table.column(table.columns["value"])), {}
+    for number, row in table.read({"setting": name_of, "value": str}, ["setting"], ["value"]):
+        setting = known.get(heading_key(row["setting"]))
+        if setting is None:
+            fix = suggest(row["setting"], SETTINGS)
+            table.report(number, f"unknown setting {shown(row['setting'])}; {fix}")
+        elif setting in cells:
+            table.report(number, f"{setting} is set twice; keep one")
+        elif number in values:
+            cells[setting] = number, values[number]
+    return cells
 
 
 def _whole(table: Records, cell: Any) -> int:
@@ -91,8 +126,10 @@ def _whole(table: Records, cell: Any) -> int:
 
 
 def _read_parts(table: Records, name: str, directory: Directory) -> None:
-    keys = PARTS[name][0]
+    keys, model = PARTS[name]
+    table.name_corner(*keys)
     table.require(*keys)
+    drop_total_rows(table, directory.knows if len(keys) == 2 else None)
     table.leave_out(table.others)
     readers: dict[str, Reader] = {
         "lead_time": partial(law_cell, table),
@@ -102,53 +139,28 @@ def _read_parts(table: Records, name: str, directory: Directory) -> None:
     if len(keys) == 2:
         readers |= {key: partial(_known, directory, key) for key in keys}
     parts = directory.document.setdefault(f"{keys[0]}s", {})
-    for number, row in table.read(readers, keys):
+    fields = COLUMNS[name][len(keys) :]
+    for number, row in table.read(checked_readers(table, model, readers), keys, fields):
         home, own = parts, row[keys[-1]]
         if len(keys) == 2:
             home = parts[row[keys[0]]].setdefault(name.removeprefix("retailer_"), {})
         if own in home:
-            raise table.fault(number, f"{own!r} has a row already; keep one")
-        home[own] = {field: row[field] for field in COLUMNS[name][len(keys) :] if field in row}
+            table.report(number, f"{own!r} has a row already; keep one")
+        home[own] = {field: row[field] for field in fields if field in row}
 
 
 def _known(directory: Directory, owner: str, cell: Any) -> str:
     return directory.name(owner, name_of(cell))
 
 
-def _warn_of_free_suppliers(document: Document) -> None:
-    """A forgotten offer or a stray row would otherwise win every order unnoticed."""
-    free = [name for name, supplier in document["suppliers"].items() if "offers" not in supplier]
-    if 0 < len(free) < len(document["suppliers"]):
-        log.warning(f"with no row in offers, every item is free from {shown(free)}")
-
-
-def _warn_of_blanks(document: Document, has_laws: bool) -> None:
-    """A blank price or lead time is 0, and so would win orders unnoticed."""
-    suppliers = document["suppliers"]
-    offers = {
-        (name, item): offer
-        for name, supplier in suppliers.items()
-        for item, offer in supplier.get("offers", {}).items()
-    }
-    priced = {item for (_, item), offer in offers.items() if "price" in offer}
-    if free := [key for key, offer in offers.items() if key[1] in priced and "price" not in offer]:
-        log.warning(
-            f"{len(free):,} offers have no price, though another for the item has, and are taken "
-            f"as free; the first is {free[0][1]!r} from {free[0][0]!r}"
-        )
-    lacking = without_law(document)
-    # Lot sizing alone often has no lead times at all; planning from today needs them.
-    if lacking and (has_laws or len(lacking) < len(suppliers) or "earliest_release" in document):
-        log.warning(f"no lead time for {shown(lacking)}, so it is taken as 0")
-
-
 def _read_open_orders(table: Records, directory: Directory) -> None:
-    table.leave_out(table.others)
-    first = directory.document.get("first_period", 1)
-    readers: dict[str, Reader] = {
-        key: partial(_known, directory, key) for key in ("item", "supplier")
-    }
-    readers["release"] = partial(table.when, first_period=first)
     fields = COLUMNS["open_orders"]
+    table.name_corner("item", "supplier")
+    table.require(*fields)
+    drop_total_rows(table, directory.knows)
+    table.leave_out(table.others)
+    readers = checked_readers(table, OpenOrder, {})
+    readers |= {key: partial(_known, directory, key) for key in ("item", "supplier")}
+    readers["release"] = periods_in(table, ["release"], *directory.timing())
     if orders := [{key: row[key] for key in fields} for _, row in table.read(readers, fields)]:
         directory.document["open_orders"] = orders

@@ -1,68 +1,85 @@
 """Values by period, from a table that is wide, long, or has one column for each item."""
 
-from collections.abc import Iterator
-from functools import cache, partial
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
-from simlot.files.sheets.horizon import When
 from simlot.files.sheets.layout import Directory
-from simlot.files.tables.names import is_blank, is_total, name_of
-from simlot.files.tables.records import Records, keyword
+from simlot.files.tables.names import is_blank, mentions_total, name_of
+from simlot.files.tables.periods import Periods, When, periods_in
+from simlot.files.tables.records import Reader, Records, keyword
+from simlot.files.tables.totals import drop_total_rows, total_columns
 from simlot.model.errors import InputError
 
 
 class Run(NamedTuple):
-    """Some of one list's values, from one row or column. A blank cell is None."""
+    """Some of one list's values, from one row's `columns`. A blank or faulty cell is None."""
 
     row: int
     names: dict[str, str]
+    columns: Sequence[int]
     times: list[When]
     values: list[float | None]
 
 
 def read_runs(table: Records, value: str, directory: Directory) -> list[Run]:
-    when = cache(partial(table.when, first_period=directory.document.get("first_period", 1)))
+    drop_total_rows(table, directory.knows)
     if "period" not in table.columns:
-        return list(_wide(table, value, when))
+        return list(_wide(table, value, directory))
+    when = periods_in(table, ["period"], *directory.timing())
     if "item" not in table.columns and value == "demand" and value not in table.columns:
         return list(_by_column(table, when, directory))
     table.require(value)
     table.leave_out(table.others)
-    rows = table.read({"period": when, "field": keyword}, ["period"])
-    return [Run(n, row, [row.pop("period")], [row.pop(value, None)]) for n, row in rows]
+    readers: dict[str, Reader] = {"period": when, "field": keyword, value: partial(_amount, table)}
+    rows, columns = table.read(readers, ["period"], [value]), [table.columns["period"]]
+    return [Run(n, row, columns, [row.pop("period")], [row.pop(value, None)]) for n, row in rows]
 
 
-def _wide(table: Records, value: str, when: Any) -> Iterator[Run]:
+def _wide(table: Records, value: str, directory: Directory) -> Iterator[Run]:
     if value in table.columns:
         table.require("period")
-    positions = table.period_columns()
-    if not positions:
+    totals = total_columns(table, directory.timing()[0])
+    table.others = [position for position in table.others if position not in totals]
+    headings = {position: table.headings[position] for position in table.period_columns()}
+    if not headings:
         raise InputError(
             "there are no periods; head a column with each period's number or date, or give "
             f"the columns period and {value}"
         )
-    table.leave_out(
-        p for p in sorted({*table.others} - {*positions}) if not is_total(table.headings[p])
-    )
-    times = [table.cell(table.heading_row, p, table.headings[p], when) for p in positions]
-    for (number, names), (_, cells) in zip(table.read({"field": keyword}), table.rows, strict=True):
-        yield Run(number, names, times, [_value(table, number, cells, p) for p in positions])
+    table.leave_out(position for position in table.others if position not in headings)
+    when = Periods(table, headings.values(), *directory.timing())
+    read = {p: table.cell(table.heading_row, p, heading, when) for p, heading in headings.items()}
+    positions = [position for position, time in read.items() if time is not None]
+    times, cells = [read[position] for position in positions], dict(table.rows)
+    for row, names in table.read({"field": keyword}) if times else ():
+        yield Run(row, names, positions, times, _values(table, row, cells[row], positions))
 
 
-def _by_column(table: Records, when: Any, directory: Directory) -> Iterator[Run]:
-    items = {p: name_of(table.headings[p]) for p in table.others}
-    items = {p: name for p, name in items.items() if directory.knows("item", name)}
-    table.leave_out(p for p in table.others if p not in items and not is_total(table.headings[p]))
-    rows = table.read({"period": when}, ["period"])
-    for (number, names), (_, cells) in zip(rows, table.rows, strict=True):
+def _by_column(table: Records, when: Periods, directory: Directory) -> Iterator[Run]:
+    headings = {position: name_of(table.headings[position]) for position in table.others}
+    items = {p: name for p, name in headings.items() if directory.knows("item", name)}
+    table.leave_out(p for p, h in headings.items() if p not in items and not mentions_total(h))
+    cells, columns = dict(table.rows), [table.columns["period"]]
+    for row, names in table.read({"period": when}, ["period"]):
         times = [names.pop("period")]
-        for position, item in items.items():
-            yield Run(
-                number, names | {"item": item}, times, [_value(table, number, cells, position)]
-            )
+        for item, value in zip(
+            items.values(), _values(table, row, cells[row], [*items]), strict=True
+        ):
+            yield Run(row, names | {"item": item}, columns, times, [value])
 
 
-def _value(table: Records, number: int, cells: Any, position: int) -> float | None:
-    if position >= len(cells) or is_blank(cells[position]):
-        return None
-    return table.cell(number, position, cells[position], table.spelling.number)
+def _values(
+    table: Records, row: int, cells: Sequence[Any], positions: Sequence[int]
+) -> list[float | None]:
+    read = partial(_amount, table)
+    return [
+        table.cell(row, p, cells[p], read) if p < len(cells) and not is_blank(cells[p]) else None
+        for p in positions
+    ]
+
+
+def _amount(table: Records, cell: Any) -> float:
+    if (amount := table.spelling.number(cell)) < 0:
+        raise InputError(f"{amount} is negative; use 0 or more")
+    return amount

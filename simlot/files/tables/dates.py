@@ -26,6 +26,15 @@ _MONTHS = (
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _PARTS = re.compile(r"(\d+)(?:st|nd|rd|th)?|([^\W\d_]+)|[^-/.,\s]")
+_WEEK = r"(?:w|wk|week|cw|kw)[ .]?(?P<week>\d\d?)"
+_YEAR_WEEK = re.compile(rf"(?P<year>\d\d|\d{{4}})[-/._ ]?{_WEEK}")
+_WEEK_YEAR = re.compile(rf"{_WEEK}[-/.,' ]+(?P<year>\d\d|\d{{4}})")
+_YEAR_AND_NUMBER = (
+    re.compile(r"(?P<year>(?:19|20)\d\d)(?:[-/_ ]|\.?(?=\d\d))(?P<number>\d\d?)"),
+    re.compile(r"(?P<number>\d\d?)[-/.](?P<year>(?:19|20)\d\d)"),
+    # 2027 is a year, not week 27 of 2020.
+    re.compile(r"(?P<year>2[1-9]|[3-6]\d)(?P<number>\d\d)"),
+)
 _SERIAL_START = dt.date(1899, 12, 30)
 # Smaller and larger numbers are more likely quantities than days from 1954 to 2119.
 _SERIALS = (20_000, 80_000)
@@ -70,15 +79,23 @@ def _read(text: str) -> Readings:
 
 
 def period_start(text: str) -> dt.date | None:
-    """The first day of a month or an ISO week written as 2027-01, Jan-27 or 2027-W05."""
+    """The first day of a month or an ISO week written as 2027-01, Jan-27, 2027-W05 or W5 2027."""
     text = text.strip().casefold()
-    if found := re.fullmatch(r"(\d{4})-?w(\d\d?)", text):
+    if found := _YEAR_WEEK.fullmatch(text) or _WEEK_YEAR.fullmatch(text):
         with suppress(ValueError):
-            return dt.date.fromisocalendar(int(found[1]), int(found[2]), 1)
-    if found := re.fullmatch(r"(\d{4})[-/](\d\d)", text):
+            return dt.date.fromisocalendar(_year(found["year"]), int(found["week"]), 1)
+    if found := re.fullmatch(r"(\d{4})(?:[-/]|[- ]?m)(\d\d)", text):
         return _date(int(found[1]), int(found[2]), 1)
     if found := re.fullmatch(r"([^\W\d_]+)\.?(?:[- /](\d{4})|-(\d\d))", text):
         return _date(_year(found[2] or found[3]), _month(found[1]), 1)
+    return None
+
+
+def year_and_number(text: str) -> tuple[int, int] | None:
+    """A year, and a week or a month in it, written as 2027-05, 05/2027, 202705 or 2705."""
+    found = next(filter(None, (form.fullmatch(text) for form in _YEAR_AND_NUMBER)), None)
+    if found and 1 <= int(found["number"]) <= 53:
+        return _year(found["year"]), int(found["number"])
     return None
 
 

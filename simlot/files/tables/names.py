@@ -8,11 +8,17 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
+from simlot.files.tables.error_values import is_error
+
 _FORMULA = re.compile(r"[=+\-@]")
 _DEFUSED = re.compile(r"'[=+\-@]")
 # Control characters, and the workbook format's own way to write them.
 _FRAGILE = re.compile(r"[\x00-\x1f\ufffe\uffff]|_x[0-9A-Fa-f]{4}_|^<r>|^```")
-_TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?|gesamt:?", re.IGNORECASE)
+_TOTALS = (
+    r"(?:grand |sub-? ?)?total(?:s|e)?|sum|(?:zwischen)?summe|gesamt(?:summe|ergebnis)?|totaal"
+)
+_TOTAL = re.compile(rf"(?:{_TOTALS}):?", re.IGNORECASE)
+_MENTIONS_TOTAL = re.compile(rf"^(?:{_TOTALS})\b|\b(?:{_TOTALS}):?$", re.IGNORECASE)
 
 
 def name_of(cell: Any) -> str:
@@ -28,8 +34,9 @@ def name_of(cell: Any) -> str:
 
 
 def escaped(name: str, total: bool = False) -> str:
-    """The name, in quotes if `name_of` would change it or, with `total`, if it reads as a total."""
-    fragile = _FRAGILE.search(name) or name_of(name) != name or (total and is_total(name))
+    """The name, in quotes if it would not be read back or, with `total`, if it reads as a total."""
+    altered = _FRAGILE.search(name) or name_of(name) != name
+    fragile = altered or is_error(name) or (total and is_total(name))
     return json.dumps(name).replace("_x", r"\u005fx") if fragile else name
 
 
@@ -40,6 +47,11 @@ def defused(text: str) -> str:
 
 def is_total(cell: Any) -> bool:
     return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell.strip()))
+
+
+def mentions_total(cell: Any) -> bool:
+    """`Total 2027` and `Pumps total` do."""
+    return isinstance(cell, str) and bool(_MENTIONS_TOTAL.search(cell.strip()))
 
 
 def is_blank(cell: Any) -> bool:

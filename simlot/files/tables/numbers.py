@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from simlot.files.tables.currencies import SIGNS
+
 
 def _form(mark: str, grouping: str) -> re.Pattern[str]:
     # Groups of three, or of two and then three as in India.
@@ -16,7 +18,7 @@ def _form(mark: str, grouping: str) -> re.Pattern[str]:
 
 
 _FORMS = {".": _form(".", ","), ",": _form(",", ".")}
-_SIGNS = str.maketrans({"\u2212": "-", "\u2019": "'"} | dict.fromkeys("$€£¥₹"))
+_SIGNS = str.maketrans({"\u2212": "-", "\u2019": "'"} | dict.fromkeys(SIGNS))
 
 
 @lru_cache(maxsize=65536)

@@ -1,21 +1,22 @@
 """A table whose columns are fields, as one dictionary for each row."""
 
-import datetime as dt
 import logging
-import math
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
-from simlot.files.tables.dates import period_start
-from simlot.files.tables.names import heading_key, is_blank, is_total, name_of
+from simlot.files.tables.error_values import cause_of, is_error
+from simlot.files.tables.names import heading_key, is_blank, name_of
 from simlot.files.tables.numbers import number_readings
-from simlot.files.tables.spelling import Dialect, Spelling
-from simlot.files.tables.table import Sheet, find_table
+from simlot.files.tables.spelling import Dialect, FileWideError, Spelling
+from simlot.files.tables.table import Row, Sheet, find_table
 from simlot.model.errors import InputError, shown, suggest
-from simlot.model.limits import MAX_CELLS, MAX_PERIODS
+from simlot.model.faults import Faults
+from simlot.model.limits import MAX_CELLS
 
 log = logging.getLogger("simlot")
 
@@ -38,81 +39,106 @@ _OTHER_HEADINGS = {
 }
 _FLAGS = dict.fromkeys(("true", "yes", "1", "wahr", "vrai"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "0", "falsch", "faux"), False)
-_NUMBERED = re.compile(r"(?:p|t|w|wk|m|period|week|month|day)[ _]?(\d{1,9})", re.IGNORECASE)
+# What pandas and pivot tables put in a blank corner.
+_NO_HEADING = re.compile(r"|unnamed: 0|row labels", re.IGNORECASE)
 
 Reader = Callable[[Any], Any]
 
 
 class Records:
-    """`columns` has each field's position; `others` lists the columns with other headings."""
+    """`columns` has each field's position; `others` lists the columns with other headings.
+
+    Faults in cells go to `faults`, and the reading goes on; with none, the first is raised.
+    """
 
     def __init__(
-        self, name: str, sheets: Iterable[Sheet], fields: Collection[str], dialect: Dialect
+        self,
+        name: str,
+        sheets: Iterable[Sheet],
+        fields: Collection[str],
+        dialect: Dialect,
+        faults: Faults | None = None,
     ) -> None:
         known = {key: field for field in fields for key in _OTHER_HEADINGS.get(field, "").split()}
         known |= {heading_key(field): field for field in fields}
         table = find_table(sheets, known)
-        self.name, self.fields, self.separator = name, fields, table.sheet.separator
-        self.heading_row = table.heading_row
-        self.rows = self._body(table.body())
+        self.name, self.fields, self.faults = name, fields, faults
+        self.sheet, self.separator = table.sheet, table.sheet.separator
+        self.heading_row, self.place = table.heading_row, table.place
+        self.has_faulty_rows = False
+        own = {position for position, cell in enumerate(table.headings) if _is_own(cell)}
+        self.rows = self._body(table.body(), own)
         width = max(len(cells) for _, cells in [(0, table.headings), *self.rows])
         self.headings = [*table.headings, *[""] * (width - len(table.headings))]
         self.columns: dict[str, int] = {}
         self.others: list[int] = []
         for position, heading in enumerate(self.headings):
-            self._place_column(position, known.get(heading_key(heading)), name_of(heading))
+            if position not in own:
+                self._place_column(position, known.get(heading_key(heading)))
         self.spelling = Spelling(dialect, self.values, self.separator)
-        self._drop_total()
 
     @staticmethod
-    def _body(rows: Iterable[tuple[int, Sequence[Any]]]) -> list[tuple[int, Sequence[Any]]]:
+    def _body(rows: Iterable[Row], own: Collection[int]) -> list[Row]:
+        """The rows that have anything outside the user's own columns."""
         kept, size = [], 0
         for row in rows:
             if (size := size + len(row[1])) > MAX_CELLS:
                 raise InputError(f"is past the limit of {MAX_CELLS:,} cells; split it")
-            if not all(map(is_blank, row[1])):
+            cells = (cell for p, cell in enumerate(row[1]) if p not in own) if own else row[1]
+            if not all(map(is_blank, cells)):
                 kept.append(row)
         return kept
 
-    def _place_column(self, position: int, field: str | None, heading: str) -> None:
-        if heading.startswith("#"):
-            return
-        if field is None:
+    def _place_column(self, position: int, field: str | None) -> None:
+        if is_error(heading := self.headings[position]):
+            self.report(self.heading_row, cause_of(heading), position)
+        elif field is None:
             self.others.append(position)
         elif self.columns.setdefault(field, position) != position:
-            raise InputError(
-                f"the columns {shown(self.headings[self.columns[field]])} and {heading!r} both "
-                f"give {field}; keep one, or start the other's heading with #"
+            self.report(
+                None,
+                f"the columns {shown(self.headings[self.columns[field]])} and {shown(heading)} "
+                f"both give {field}; keep one, or start the other's heading with #",
             )
 
-    def _drop_total(self) -> None:
-        """A last row is a total if it says so and adds up; Total is also a company's name."""
-        if len(self.rows) < 2 or not any(map(is_total, self.rows[-1][1])):
-            return
-        for position in range(len(self.headings)):
-            *parts, (_, total) = [(n, self._amount(c, position)) for n, c in self.rows]
-            if total and math.isclose(sum(part for _, part in parts), total, rel_tol=1e-3):
-                log.warning(f"{self.name}: left out row {self.rows.pop()[0]}, a total")
-                return
+    def corner(self) -> int | None:
+        """The first column with anything in it, if it has no heading."""
+        for position, heading in enumerate(self.headings):
+            if not _NO_HEADING.fullmatch(name_of(heading)):
+                return None
+            if any(self.column(position)):
+                return position if position in self.others else None
+        return None
 
-    def _amount(self, cells: Sequence[Any], position: int) -> float:
-        try:
-            return self.spelling.number(cells[position])
-        except (InputError, IndexError):
-            return 0
+    def name_corner(self, *fields: str) -> None:
+        """A first column with no heading gives the one field that is missing, or counts rows."""
+        if (position := self.corner()) is None:
+            return
+        missing = [field for field in fields if field not in self.columns]
+        labels = [name_of(cell) for _, cell in self.column(position)]
+        counts = ([*map(str, range(start, start + len(self.rows)))] for start in (0, 1))
+        if len(missing) == 1:
+            self.columns[missing[0]] = position
+            log.info(f"{self.name}: read the first column, which has no heading, as {missing[0]}")
+        elif labels not in counts:
+            return
+        self.others.remove(position)
 
     def values(self) -> Iterator[Any]:
         """The cells that may show how numbers and dates are written: all but names and notes."""
         kept = {p for field, p in self.columns.items() if field not in NAME_FIELDS}
-        if "period" in self.columns and "item" not in self.columns:
-            kept.update(self.others)
-        else:
-            kept.update(periods := self.period_columns())
-            yield from (self.headings[position] for position in periods)
+        kept.update(series := self.series_columns())
+        if "period" not in self.columns:
+            yield from (self.headings[position] for position in series)
         titled = self.columns.get("setting")
         for _, cells in self.rows:
             if titled is None or "name" not in map(heading_key, cells[titled : titled + 1]):
                 yield from (cell for position, cell in enumerate(cells) if position in kept)
+
+    def series_columns(self) -> list[int]:
+        """The columns that could each hold an item's values, or else a period's."""
+        by_item = "period" in self.columns and "item" not in self.columns
+        return self.others if by_item else self.period_columns()
 
     def period_columns(self) -> list[int]:
         """Those of the other columns whose headings could be periods or dates."""
@@ -124,9 +150,34 @@ class Records:
             if position < len(cells) and not is_blank(cells[position]):
                 yield number, cells[position]
 
-    def fault(self, number: int, problem: object, position: int | None = None) -> InputError:
-        column = "" if position is None else f", column {shown(name_of(self.headings[position]))}"
-        return InputError(f"row {number}{column}: {problem}")
+    def amount(self, cells: Sequence[Any], position: int) -> float:
+        """The cell's number, or 0 if it holds none."""
+        try:
+            return self.spelling.number(cells[position])
+        except (InputError, IndexError):
+            return 0
+
+    def report(self, number: int | None, problem: object, position: int | None = None) -> None:
+        """A fault in a cell, in a row or, with no `number`, in the table."""
+        place = "" if number is None else f"{self.place(number, position)}: "
+        if self.faults is None:
+            raise InputError(f"{place}{problem}") from None
+        shared = problem.about if isinstance(problem, FileWideError) else None
+        self.has_faulty_rows |= number is not None
+        self.faults.add(f"{place}{problem}", shared)
+
+    def report_failure(self, error: InputError) -> None:
+        """What stopped the reading. After a faulty row it is left out, as its likely result."""
+        if not self.has_faulty_rows:
+            self.report(None, error)
+
+    @contextmanager
+    def reporting(self, number: int) -> Iterator[None]:
+        """Report an InputError as the row's, and go on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self.report(number, error)
 
     def leave_out(self, positions: Iterable[int]) -> None:
         """A column of words is a note. One of numbers, or with a misspelt heading, is an error."""
@@ -136,31 +187,45 @@ class Records:
             if not cells:
                 continue
             if not heading:
-                number, cell = cells[0]
-                raise self.fault(
-                    number, f"{shown(cell)} is under no heading; look for a stray separator"
-                )
+                self.report(cells[0][0], self._unheaded(cells[0][1]), position)
+                continue
             near = get_close_matches(heading_key(heading), keys, 1, 0.8)
-            if near or all(number_readings(str(cell)) for _, cell in cells[:20]):
+            sample = list(islice((cell for _, cell in cells if not is_error(cell)), 20))
+            if near or (sample and all(number_readings(str(cell)) for cell in sample)):
                 fix = suggest(keys[near[0]] if near else heading, self.fields)
                 if near == ["leadtime"]:
                     fix += " It counts the scenario's periods, which may not be days"
-                raise InputError(
+                self.report(
+                    None,
                     f"unknown column {shown(heading)}; {fix} (to keep a column of your own, "
-                    "start its heading with #)"
+                    "start its heading with #)",
                 )
-            log.warning(f"{self.name}: the column {shown(heading)} is not used")
+            else:
+                log.warning(f"{self.name}: the column {shown(heading)} is not used")
+
+    def _unheaded(self, cell: Any) -> str:
+        fix = "look for a stray separator"
+        if self.sheet.name:
+            fix = "give each column a heading of its own, which is not merged with the next"
+        return f"{shown(cell)} is under no heading; {fix}"
 
     def require(self, *fields: str) -> None:
-        for field in fields:
-            if field not in self.columns:
-                found = shown([name_of(cell) for cell in self.headings])
-                raise InputError(f"there is no column {field!r} among {found}; add or rename one")
+        if missing := [repr(field) for field in fields if field not in self.columns]:
+            found = shown([name_of(cell) for cell in self.headings])
+            raise InputError(
+                f"there is no column {' or '.join(missing)} among {found}; add or rename one"
+            )
 
     def read(
-        self, readers: Mapping[str, Reader], required: Sequence[str] = ()
+        self,
+        readers: Mapping[str, Reader],
+        required: Sequence[str] = (),
+        spare: Container[str] = (),
     ) -> Iterator[tuple[int, dict[str, Any]]]:
-        """Each row's number and fields; a field without a reader is a name or a number."""
+        """Each row's number and fields; a field without a reader is a name or a number.
+
+        A row with a fault is passed by, unless that is in one of the fields that it can `spare`.
+        """
         self.require(*required)
         name = lru_cache(maxsize=4096, typed=True)(name_of)
         plan = [
@@ -168,36 +233,33 @@ class Records:
             for field, position in self.columns.items()
         ]
         for number, cells in self.rows:
-            record = {
-                field: self.cell(number, position, cells[position], read or self.spelling.number)
-                for field, position, read in plan
-                if position < len(cells) and not is_blank(cells[position])
-            }
-            for field in required:
-                if field not in record:
-                    raise self.fault(number, "is blank; fill it in", self.columns[field])
-            yield number, record
+            record, whole = {}, True
+            for field, position, read in plan:
+                if position < len(cells) and not is_blank(cell := cells[position]):
+                    value = self.cell(number, position, cell, read or self.spelling.number)
+                    if value is not None:
+                        record[field] = value
+                    elif field not in spare:
+                        whole = False
+                elif field in required:
+                    self.report(number, "is blank; fill it in", position)
+                    whole = False
+            if whole:
+                yield number, record
 
     def cell(self, number: int, position: int, cell: Any, read: Reader) -> Any:
+        """The cell's value; or None, once its fault is reported."""
         try:
+            if is_error(cell):
+                raise InputError(cause_of(cell))
             return read(cell)
         except InputError as error:
-            raise self.fault(number, error, position) from None
+            self.report(number, error, position)
+            return None
 
-    def when(self, cell: Any, first_period: int) -> int | dt.date:
-        """A period's number, or a date."""
-        if isinstance(cell, str) and (found := _NUMBERED.fullmatch(cell.strip())):
-            return int(found[1])
-        number = number_readings(str(cell)).get(".")
-        # Far from any period, a number is a spreadsheet's count of days, or 20270131.
-        near = number is not None and abs(number - first_period) <= 3 * MAX_PERIODS
-        if not near and (date := self.spelling.date(cell) or period_start(str(cell))):
-            return date
-        if number is None or not (period := float(self.spelling.number(cell))).is_integer():
-            raise InputError(
-                f"{shown(cell)} is neither a period nor a date; write it as 12 or 2027-01-31"
-            )
-        return int(period)
+
+def _is_own(heading: Any) -> bool:
+    return name_of(heading).startswith("#") and not is_error(heading)
 
 
 def flag(cell: Any) -> bool:

@@ -9,9 +9,18 @@ from typing import Any
 
 from simlot.files.tables.dates import DATE_ORDERS, date_readings
 from simlot.files.tables.numbers import number_readings
+from simlot.files.tables.years import year_comes_first
 from simlot.model.errors import InputError, shown, suggest
 
-_DATE_FIX = "give --date-order dmy or mdy to fit or convert, or write dates as 2027-01-31"
+_DATE_FIX = "give --date-order dmy, mdy or ymd to fit or convert, or write dates as 2027-01-31"
+
+
+class FileWideError(InputError):
+    """The fault of a whole file, which many of its cells show. `about` tells one from another."""
+
+    def __init__(self, message: str, about: str = "") -> None:
+        super().__init__(message)
+        self.about = about
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,8 @@ class Spelling:
         self._dialect, self._cells, self._separator = dialect, cells, separator
         # Set once a date has needed it.
         self.date_order: str | None = None
+        # Texts such as 1.500, where the mark might have stood for thousands.
+        self.taken_as_fractions: set[str] = set()
 
     def number(self, cell: Any) -> float:
         """The number, as an int if it is whole."""
@@ -58,10 +69,13 @@ class Spelling:
         if len(readings) < 2 or readings["."] == readings[","]:
             return next(iter(readings.values()), None)
         if self._decimal_mark is None:
-            raise InputError(
+            raise FileWideError(
                 f"{shown(text)} could be {readings['.']:g} or {readings[',']:g}; write it without "
-                "a thousands separator or with a fourth decimal, or give --decimal to convert"
+                "a thousands separator or with a fourth decimal, or give --decimal to convert",
+                "decimal mark",
             )
+        if self._decimal_mark in text:
+            self.taken_as_fractions.add(text)
         return readings[self._decimal_mark]
 
     @cached_property
@@ -82,23 +96,37 @@ class Spelling:
             return None
         order = self._dialect.date_order or self._shown_order
         if order is None and readings.get("dmy") != readings.get("mdy"):
-            raise InputError(
+            raise FileWideError(
                 f"{shown(cell)} could be {readings['dmy']} or {readings['mdy']}, and no other "
-                f"date shows whether the day or the month comes first; {_DATE_FIX}"
+                f"date shows whether the day or the month comes first; {_DATE_FIX}",
+                "date order",
             )
         self.date_order = order
         return readings.get(order or "dmy")
 
-    @cached_property
+    @property
     def _shown_order(self) -> str | None:
-        """Two-digit years are taken to come last, unless the dialect says otherwise."""
+        if isinstance(order := self._order_or_fault, InputError):
+            raise FileWideError(str(order), "date order")
+        return order
+
+    @cached_property
+    def _order_or_fault(self) -> str | InputError | None:
+        """A fault is kept too, since finding it takes every cell."""
+        cells = list(dict.fromkeys(self._cells()))
         shown_by = {}
-        for cell in dict.fromkeys(self._cells()):
+        for cell in cells:
             if len(orders := date_readings(cell).keys() - {"ymd"}) == 1:
                 shown_by[orders.pop()] = cell
         if len(shown_by) > 1:
-            raise InputError(
+            return InputError(
                 f"{shown(shown_by['dmy'])} has the day first, but {shown(shown_by['mdy'])} has "
                 f"the month first; {_DATE_FIX}"
             )
-        return next(iter(shown_by), None)
+        order = next(iter(shown_by), None)
+        year_first = year_comes_first(cells, order or "dmy")
+        if year_first is None:
+            return InputError(
+                f"the dates have two-digit years, which could come first or last; {_DATE_FIX}"
+            )
+        return "ymd" if year_first else order

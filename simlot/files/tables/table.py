@@ -1,27 +1,34 @@
 """A table: the row of headings, wherever it is, and the rows under it."""
 
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+import logging
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from itertools import dropwhile, islice
 from typing import Any, NamedTuple
 
-from simlot.files.tables.names import heading_key, is_blank
-from simlot.model.errors import InputError
+from simlot.files.tables.error_values import is_error
+from simlot.files.tables.merged import Row, filled, is_banner
+from simlot.files.tables.names import heading_key, is_blank, name_of
+from simlot.files.tables.workbook_reader.marks import Range
+from simlot.model.errors import InputError, shown
+
+log = logging.getLogger("simlot")
 
 # Titles and export details above the headings take no more rows than this.
 _PREAMBLE = 40
-
-Row = tuple[int, Sequence[Any]]
 
 
 class Sheet(NamedTuple):
     """Rows that are not empty, each with the number that a spreadsheet shows. Blank cells are "".
 
-    A text file gives one sheet for each separator that it might have.
+    A text file gives one sheet for each separator that it might have. Only a workbook's sheets
+    have names, merged ranges, and the first row in which a column's format shows each currency.
     """
 
     name: str
     rows: Callable[[], Iterator[Row]]
     separator: str = ""
+    merged: Sequence[Range] = ()
+    currencies: Mapping[tuple[int, str], int] = {}
 
 
 class Table(NamedTuple):
@@ -33,20 +40,89 @@ class Table(NamedTuple):
     known: int
 
     def body(self) -> Iterator[Row]:
-        return dropwhile(lambda row: row[0] <= self.heading_row, self.sheet.rows())
+        rows = dropwhile(lambda row: row[0] <= self.heading_row, self.sheet.rows())
+        return self._unmerged(rows) if self.sheet.merged else rows
+
+    def _unmerged(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """A column with no heading only widens the one before it, and so is not filled."""
+        headed = [column for column, cell in enumerate(self.headings) if not is_blank(cell)]
+        spans = {span[0]: span for span in self.sheet.merged if span[3] > span[1]}
+        banners = []
+
+        def without_banners() -> Iterator[Row]:
+            for number, cells in rows:
+                span = spans.get(number)
+                if span and is_banner(cells, span, headed) and not is_error(cells[span[1]]):
+                    banners.append(f"row {number}, {shown(cells[span[1]])}")
+                else:
+                    yield number, cells
+
+        yield from filled(without_banners(), self.sheet.merged, headed)
+        if banners:
+            log.warning(
+                f"{self.sheet.name}: rows with only a title across the columns "
+                f"({len(banners):,}) are left out; the first is {banners[0]}"
+            )
+
+    def place(self, row: int, column: int | None = None) -> str:
+        """A row or a cell, as a message names it."""
+        if column is None:
+            return f"row {row}"
+        heading = self.headings[column] if column < len(self.headings) else ""
+        unnamed = is_blank(heading) or is_error(heading)
+        named = column_letters(column) if unnamed else shown(name_of(heading))
+        address = f" (cell {column_letters(column)}{row})" if self.sheet.name else ""
+        return f"row {row}, column {named}{address}"
+
+
+def column_letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def find_table(sheets: Iterable[Sheet], wanted: Container[str]) -> Table:
     """The table with the most wanted headings; among equals, the widest and then the first."""
-    candidates, problem = [], InputError("there is no row; add a row of headings and the data")
+    ranked, problem = [], InputError("there is no row; add a row of headings and the data")
     for sheet in sheets:
+        rows: list[Row] = []
         try:
-            for number, cells in islice(sheet.rows(), _PREAMBLE):
-                known = sum(key in wanted for key in set(map(heading_key, set(cells))))
-                candidates.append(Table(sheet, number, cells, known))
+            # A merged title is not spread sideways, where it would look like many headings.
+            for row in islice(filled(sheet.rows(), sheet.merged, ()), _PREAMBLE):
+                rows.append(row)
         except InputError as error:
             # With the right separator, the fault comes up again when the body is read.
             problem = error
-    if not candidates:
+        for at, (number, cells) in enumerate(rows):
+            known = sum(key in wanted for key in set(map(heading_key, set(cells))))
+            corner = any(_has_blank_corner(cells, row[1], wanted) for row in rows[at + 1 : at + 2])
+            rank = known + corner, _width(cells) + corner
+            ranked.append((rank, Table(sheet, number, cells, known)))
+    if not ranked:
         raise problem
-    return max(candidates, key=lambda t: (t.known, sum(not is_blank(c) for c in t.headings)))
+    return _with_lower_headings(max(ranked, key=lambda pair: pair[0])[1], wanted)
+
+
+def _width(cells: Sequence[Any]) -> int:
+    return sum(not is_blank(cell) for cell in cells)
+
+
+def _has_blank_corner(cells: Sequence[Any], below: Sequence[Any], wanted: Container[str]) -> bool:
+    """Whether the row could head the one below, but for a blank above that row's label."""
+    start = next((column for column, cell in enumerate(below) if not is_blank(cell)), 0)
+    fits = _width(cells) + 1 >= _width(below) and start < len(cells) - 1
+    if not fits or _width(cells[: start + 1]) or is_blank(cells[start + 1]):
+        return False
+    return not any(heading_key(cell) in wanted for cell in below)
+
+
+def _with_lower_headings(table: Table, wanted: Container[str]) -> Table:
+    """Beside a heading that is merged downwards, the lowest row has the columns' own headings."""
+    sheet, first, headings = table.sheet, table.heading_row, table.headings
+    known = {column for column, cell in enumerate(headings) if heading_key(cell) in wanted}
+    ends = (bottom for top, left, bottom, _ in sheet.merged if top <= first and left in known)
+    last = max([first, *ends])
+    for number, cells in islice(sheet.rows(), _PREAMBLE) if last > first else ():
+        if first < number <= last:
+            pairs = zip(headings, cells, strict=True)
+            headings = [upper if is_blank(lower) else lower for upper, lower in pairs]
+    return table._replace(heading_row=last, headings=headings)

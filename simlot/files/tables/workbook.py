@@ -1,7 +1,7 @@
 """A workbook's sheets, read in a process of their own.
 
 A few bytes can describe a sheet of billions of cells, and calamine may then abort the process that
-called it. So `workbook_reader.py` runs apart, with a cap on its memory.
+called it. So `workbook_reader` runs apart, with a cap on its memory.
 """
 
 import marshal
@@ -9,12 +9,15 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 from simlot.files.tables.table import Row, Sheet
 from simlot.model.errors import InputError
 
 SIGNATURES = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+_READER = (
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from simlot.files.tables.workbook_reader.main import main; main()"
+)
 _TOO_LARGE = (
     "the workbook is past the limit of what can be read; delete any stray cell far from the "
     "table (Ctrl+End finds it), or save the table as CSV"
@@ -22,9 +25,8 @@ _TOO_LARGE = (
 
 
 def workbook_sheets(data: bytes) -> list[Sheet]:
-    reader = Path(__file__).with_name("workbook_reader.py")
-    # -P keeps this folder's numbers.py from hiding the standard library's.
-    done = subprocess.run([sys.executable, "-P", reader], input=data, capture_output=True)
+    words = [sys.executable, "-P", "-c", _READER, *sys.path]
+    done = subprocess.run(words, input=data, capture_output=True)
     if done.returncode:
         raise InputError(_TOO_LARGE)
     answer = marshal.loads(done.stdout)
@@ -32,7 +34,10 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
         if "limit exceeded" in answer:
             raise InputError(_TOO_LARGE)
         raise InputError(f"cannot be read as a workbook ({answer}); save it again as .xlsx")
-    return [Sheet(name, partial(_rows, batches)) for name, batches in answer.items()]
+    return [
+        Sheet(name, partial(_rows, batches), merged=merged, currencies=currencies)
+        for name, (batches, merged, currencies) in answer.items()
+    ]
 
 
 def _rows(batches: list[bytes]) -> Iterator[Row]:

@@ -1,0 +1,44 @@
+"""Warnings for what is left blank and counts as 0, and so would win orders unnoticed."""
+
+import logging
+from collections.abc import Mapping
+
+from simlot.files.sheets.laws import without_law
+from simlot.files.sheets.layout import Directory, Document
+from simlot.files.tables.names import name_of
+from simlot.files.tables.records import Records
+from simlot.model.errors import shown
+
+log = logging.getLogger("simlot")
+
+
+def warn_of_blanks(tables: Mapping[str, Records], directory: Directory) -> None:
+    document = directory.document
+    suppliers = document["suppliers"]
+    free = [name for name, supplier in suppliers.items() if "offers" not in supplier]
+    if 0 < len(free) < len(suppliers):
+        log.warning(f"with no row in offers, every item is free from {shown(free)}")
+    if "offers" in tables:
+        _warn_of_prices(tables["offers"], directory)
+    lacking = without_law(document)
+    # Lot sizing alone often has no lead times at all; planning from today needs them.
+    needed = "lead_times" in tables or "earliest_release" in document
+    if lacking and (needed or len(lacking) < len(suppliers)):
+        log.warning(f"no lead time for {shown(lacking)}, so it is taken as 0")
+
+
+def _warn_of_prices(table: Records, directory: Directory) -> None:
+    """Where no offer has a price, prices play no part."""
+    offers: dict[int, Document] = {}
+    suppliers, items = (dict(table.column(table.columns[key])) for key in ("supplier", "item"))
+    for number in suppliers:
+        names = {"supplier": name_of(suppliers[number]), "item": name_of(items[number])}
+        offers[number] = directory.part(names)[1]
+    free = [number for number, offer in offers.items() if "price" not in offer]
+    if 0 < len(free) < len(offers):
+        more = f", as are {len(free) - 1:,} more offers" if free[1:] else ""
+        log.warning(
+            f"{table.name}: {table.place(free[0], table.columns.get('price'))}: there is no price, "
+            f"so {name_of(items[free[0]])!r} from {name_of(suppliers[free[0]])!r} is taken as "
+            f"free{more}; write 0 if that is meant"
+        )

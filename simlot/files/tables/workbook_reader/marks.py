@@ -1,0 +1,48 @@
+"""What a sheet shows besides its values. Rows count from 1 and columns from 0."""
+
+import re
+
+from simlot.files.tables.currencies import currency_in, currency_named
+
+# A merged range's top row, left column, bottom row and right column.
+Range = tuple[int, int, int, int]
+
+_ERROR_CODES = {
+    0x00: "#NULL!",
+    0x07: "#DIV/0!",
+    0x0F: "#VALUE!",
+    0x17: "#REF!",
+    0x1D: "#NAME?",
+    0x24: "#NUM!",
+    0x2A: "#N/A",
+    0x2B: "#GETTING_DATA",
+}
+
+
+class Marks:
+    """`errors` is by row and then column. `currencies` has each one's first row in each column."""
+
+    def __init__(self) -> None:
+        self.errors: dict[int, dict[int, str]] = {}
+        self.merged: list[Range] = []
+        self.currencies: dict[tuple[int, str], int] = {}
+
+    def add_error(self, row: int, column: int, text: str) -> None:
+        self.errors.setdefault(row, {})[column] = text
+
+    def add_currency(self, row: int, column: int, currency: str | None) -> None:
+        if currency:
+            self.currencies.setdefault((column, currency), row)
+
+
+def error_with_code(code: int) -> str:
+    """The binary formats' errors."""
+    return _ERROR_CODES.get(code, "#ERROR!")
+
+
+def currency_of_format(number_format: str) -> str | None:
+    """In [$€-407] the sign comes before the locale, and [$-407] is a locale alone."""
+    if stated := re.search(r"\[\$([^-\]]+)", number_format):
+        return currency_named(stated[1])
+    # After _ or *, a sign only sets the width of some padding.
+    return currency_in(re.sub(r"\[[^\]]*\]|[_*].", "", number_format))
