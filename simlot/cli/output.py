@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,9 +10,18 @@ from typing import Any
 
 from simlot.runtime.progress import listening
 
+# Control characters, line separators, and the marks that reorder text.
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """The text with its control characters spelt out, so that a name cannot drive the terminal."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+
 
 def say(message: str) -> None:
-    print(message, file=sys.stderr)
+    """A message may go on in indented lines, which cannot pass for another message."""
+    print("\n  ".join(map(printable, message.split("\n  "))), file=sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -48,7 +58,9 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[Any]], most: in
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for position, heading in enumerate(headings):
         wordy = any(_is_words(row[position]) for row in rows[:most])
-        table.add_column(Text(heading), justify="left" if wordy else "right", overflow="fold")
+        table.add_column(
+            Text(printable(heading)), justify="left" if wordy else "right", overflow="fold"
+        )
     for row in rows[:most]:
         table.add_row(*(Text(_cell(value)) for value in row))
     Console(width=None if sys.stdout.isatty() else 200).print(table)
@@ -63,7 +75,7 @@ def _is_words(value: Any) -> bool:
 def _cell(value: Any) -> str:
     if value is None or value != value:
         return ""
-    return f"{value:,.2f}" if isinstance(value, float) else str(value)
+    return f"{value:,.2f}" if isinstance(value, float) else printable(str(value))
 
 
 @contextmanager
@@ -78,5 +90,9 @@ def progress_bar() -> Iterator[None]:
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Starting", total=1.001)
-        with listening(lambda stage, done: bar.update(task, description=stage, completed=done)):
+
+        def show(stage: str, done: float) -> None:
+            bar.update(task, description=printable(stage), completed=done)
+
+        with listening(show):
             yield

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from simlot.cli.output import print_json, print_table, say, warn
+from simlot.cli.output import print_json, print_table, printable, say, warn
 
 if TYPE_CHECKING:
     from simlot.model.plan import Result
@@ -58,7 +58,7 @@ def print_cost(result: "Result", kind: str) -> None:
     more = f" and {len(stocks) - 5:,} more" if len(stocks) > 5 else ""
     print(f"\n{kind:<15}{result.cost:,.2f}{error}" + (f": {parts}" if parts else ""))
     print(f"{'Fill rate':<15}{result.fill_rate:.1%}")
-    print(f"{'Safety stock':<15}{', '.join(stocks[:5]) or 'none'}{more}")
+    print(f"{'Safety stock':<15}{printable(', '.join(stocks[:5])) or 'none'}{more}")
     print(f"{'Method':<15}{result.method}{proof}, in {result.seconds:.2f} s")
 
 

@@ -1,0 +1,55 @@
+"""A name cannot drive the terminal, nor pass for a message."""
+
+import logging
+import sys
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import simlot
+from simlot.cli import output
+from simlot.cli.results import print_cost, print_orders
+from simlot.runtime import progress
+
+NAME = "a\x1b]0;title\x07\x9b2J\r\nerror: \u202eb"
+SPELT = r"a\x1b]0;title\x07\x9b2J\r\nerror: \u202eb"
+
+
+@given(st.text())
+def test_only_control_characters_change(text):
+    shown = output.printable(text)
+    assert not any(letter < " " or "\x7f" <= letter <= "\x9f" for letter in shown)
+    assert shown == text or not text.isprintable()
+
+
+def test_a_plan_and_its_tables(capsys):
+    items = {NAME: {"demand": [5], "holding_cost": 1, "backlog_cost": 9}}
+    order = {"item": NAME, "supplier": NAME, "quantity": 5, "due": 1, "release": 1}
+    plan = {"orders": [order], "safety_stock": {NAME: 2}}
+    result = simlot.evaluate({"items": items, "suppliers": {NAME: {}}}, plan)
+    print_orders(result)
+    print_cost(result, "Cost")
+    output.print_table([NAME], [])
+    assert capsys.readouterr().out.count(SPELT) == 4
+
+
+def test_warnings_notices_and_errors(capsys, monkeypatch):
+    logger = logging.getLogger("simlot")
+    monkeypatch.setattr(logger, "handlers", [output._ToStderr()])
+    logger.warning(NAME)
+    output.warn([NAME])
+    with pytest.raises(simlot.InputError) as caught:
+        simlot.load({"items": {NAME: {"holding_cost": -1, "demand": 1}}, "suppliers": {}})
+    output.say(f"error: {caught.value}")
+    lines = capsys.readouterr().err.splitlines()
+    assert [SPELT in line for line in lines] == [True, True, False, True, True]
+
+
+def test_the_progress_bar(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "200")
+    with output.progress_bar():
+        progress.report_progress(NAME, 0.5)
+    assert SPELT in capsys.readouterr().err
