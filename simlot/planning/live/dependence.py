@@ -1,0 +1,70 @@
+"""Lead times that depend on each other, by `correlation` or `overtaking = false`.
+
+Shipments are chosen as if they were independent, each with the law that its place in the queue
+gives it. Quantities are then set on the simulation's own draws.
+"""
+
+import numpy as np
+
+from simlot.model.lines import Line
+from simlot.model.plan import Order, Plan
+from simlot.planning.live.parameters import PARAMETERS
+from simlot.planning.live.problem import ItemProblem, LiveProblem
+from simlot.planning.live.schedule import QuantitySolver, Schedule
+from simlot.planning.live.service import queued
+from simlot.planning.live.stock_cost import LAW, RELEASE, Supply
+from simlot.simulation.draws import draw
+from simlot.simulation.fast import FastEngine
+from simlot.simulation.replay import layouts_of
+
+
+def is_dependent(problem: LiveProblem) -> bool:
+    suppliers = problem.scenario.suppliers.values()
+    queues = any(each.correlation or not each.overtaking for each in suppliers)
+    return queues and problem.scenario.has_random_lead_times
+
+
+def with_queues(problem: LiveProblem, item: ItemProblem, supply: Supply) -> Supply:
+    """The supply with each new line's chance of waiting for earlier shipments too."""
+    cdf = supply.cdf.copy()
+    lines = np.flatnonzero(item.orderable)
+    for row, line in dict(zip(supply.timing[LAW, lines], lines, strict=True)).items():
+        source = problem.scenario.suppliers[problem.suppliers[item.supplier[line]]]
+        law = queued(item.laws[line], source, problem.cycles[item.name])
+        cdf[row, : len(law.cdf)] = law.cdf
+    return supply._replace(cdf=cdf)
+
+
+def on_draws(
+    solver: QuantitySolver, schedule: Schedule, seed: int
+) -> tuple[QuantitySolver, Schedule]:
+    """A solver that prices the lines in use on sampled arrivals, and its quantities for them."""
+    problem = solver.problem
+    plans = [plan._replace(allowed=plan.allowed & (plan.quantity > 0)) for plan in schedule.items]
+    orders = [
+        Order(
+            item=item.name,
+            supplier=problem.suppliers[item.supplier[line]],
+            quantity=1.0,
+            due=item.due[line],
+            release=item.supply.timing[RELEASE, line] + problem.origin,
+        )
+        for item, plan in zip(problem.items, plans, strict=True)
+        for line in np.flatnonzero(plan.allowed)
+    ]
+    (layout,) = layouts_of(problem.scenario, [Plan(orders=tuple(orders))])
+    lead_times = draw(layout, seed, "search", range(PARAMETERS.runs)).lead_times
+    arrives = FastEngine(layout).schedule(lead_times, layout.release).arrives
+    arrives += layout.periods[0] - problem.origin
+    row = {_place(line): n for n, line in enumerate(layout.lines)}
+    supplies = []
+    for item, supply in zip(problem.items, solver.supplies, strict=True):
+        places = zip(item.supplier, supply.timing[RELEASE] + problem.origin, strict=True)
+        rows = [row.get((item.name, problem.suppliers[s], release), 0) for s, release in places]
+        supplies.append(supply._replace(arrivals=arrives[rows]) if row else supply)
+    sampled = QuantitySolver(problem, supplies, solver.meter)
+    return sampled, sampled.schedule(schedule.opened, plans)
+
+
+def _place(line: Line) -> tuple[str, str | None, int]:
+    return line.item, line.shipment.supplier, line.shipment.release

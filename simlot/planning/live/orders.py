@@ -1,0 +1,90 @@
+"""Quantities by line as a plan: orders with their due periods, and the safety stock they keep."""
+
+import math
+
+import numpy as np
+
+from simlot.lotsizing.results import tidy
+from simlot.model.plan import Order, Plan
+from simlot.planning.live.problem import ItemProblem, LiveProblem
+from simlot.planning.live.stock_cost import NEED, RELEASE, START
+
+
+def plan_of(problem: LiveProblem, quantities: list[np.ndarray]) -> Plan:
+    pairs = list(zip(problem.items, quantities, strict=True))
+    orders = [order for item, own in pairs for order in orders_of(problem, item, own)]
+    safety_stock = {item.name: _safety_stock(problem, item, own) for item, own in pairs}
+    return Plan(orders=tuple(_in_one_shipment(problem, orders)), safety_stock=safety_stock)
+
+
+def orders_of(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> list[Order]:
+    """Each line is due when its first unit is needed, or else as soon as it can arrive.
+
+    Units are used in the order of their mean arrivals. A line of safety stock alone is due at its
+    mean arrival, and one whose terms depend on its due period keeps the one that it was priced at.
+    """
+    scenario, timing, origin = problem.scenario, item.supply.timing, problem.origin
+    size, turn = quantity + item.supply.placed, np.argsort(_arrival(item), kind="stable")
+    ahead = np.empty(len(size))
+    ahead[turn] = np.cumsum(size[turn]) - quantity[turn]
+    start = scenario.first_period - origin
+    need = item.supply.course[NEED, start : start + scenario.periods]
+    needed = scenario.first_period + np.searchsorted(need, ahead + 1e-9 * item.usual_demand)
+    soonest = item.due[item.orderable].min()
+    is_dated = {
+        s: problem.is_dated(problem.suppliers[s], item.name)
+        for s in set(item.supplier[quantity > 0])
+    }
+    orders: list[Order] = []
+    for line in np.flatnonzero(quantity).tolist():
+        release, due = int(timing[RELEASE, line]) + origin, int(item.due[line])
+        is_needed = needed[line] <= scenario.last_period
+        if is_needed and not is_dated[item.supplier[line]]:
+            due = max(int(needed[line]), int(timing[START, line]) + origin)
+        elif orders and not is_dated[item.supplier[line]]:
+            due = max(due, orders[-1].due)
+        orders.append(
+            Order(
+                item=item.name,
+                supplier=problem.suppliers[item.supplier[line]],
+                quantity=tidy(float(quantity[line])),
+                due=due,
+                release=release,
+                late=bool(is_needed and release == problem.today and needed[line] < soonest),
+            )
+        )
+    return orders
+
+
+def _arrival(item: ItemProblem) -> np.ndarray:
+    return item.supply.timing[RELEASE] + [law.nominal for law in item.laws]
+
+
+def _in_one_shipment(problem: LiveProblem, orders: list[Order]) -> list[Order]:
+    """Where a supplier does not consolidate, lines share a shipment by sharing a due period."""
+    apart = [
+        not problem.scenario.consolidates(order.supplier or "")
+        and not problem.is_dated(order.supplier or "", order.item)
+        for order in orders
+    ]
+    first: dict[tuple[str | None, int], int] = {}
+    for order in (order for order, own in zip(orders, apart, strict=True) if own):
+        shipment = order.supplier, order.release
+        first[shipment] = min(order.due, first.get(shipment, order.due))
+    return [
+        order.model_copy(update={"due": first[order.supplier, order.release]}) if own else order
+        for order, own in zip(orders, apart, strict=True)
+    ]
+
+
+def _safety_stock(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> float:
+    """The usual stock just before a delivery, were each to take its mean lead time, rounded up."""
+    need, arrival = item.supply.course[NEED], _arrival(item)
+    stock = np.cumsum(np.bincount(arrival, quantity + item.supply.placed, len(need))) - need
+    last = problem.scenario.last_period - problem.origin
+    before = np.unique(arrival[quantity > 0])[1:] - 1
+    lows = stock[before[(before >= last + 1 - problem.scenario.periods) & (before < last)]]
+    level = min(np.median(lows) if len(lows) else stock[last], quantity.sum() - item.uncovered)
+    if not quantity.any() or level <= 0:
+        return 0.0
+    return tidy(item.unit * math.floor(level / item.unit + 1e-6))

@@ -1,0 +1,310 @@
+"""A live scenario as arrays: for each item, a line for each supplier and release period."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from simlot.costing.lattice import cdf_table, common_unit
+from simlot.costing.timeline import timeline
+from simlot.lotsizing.problem import rounded_up
+from simlot.model.law import Law
+from simlot.model.parties import OpenOrder
+from simlot.model.scenario import Scenario
+from simlot.planning.live import stock_cost
+from simlot.planning.live.parameters import PARAMETERS
+from simlot.planning.live.service import order_cycles, shortage_price
+from simlot.planning.live.stock_cost import Supply
+
+NO_ARRIVALS = np.zeros((0, 0), np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class ItemProblem:
+    """Arrays by line, in the order of `supply`. A line with `slot` -1 is an open order alone.
+
+    A slot is a supplier in a release period, numbered as in `LiveProblem.order_cost.flat`.
+    """
+
+    name: str
+    supply: Supply
+    laws: list[Law]
+    supplier: np.ndarray
+    slot: np.ndarray
+    due: np.ndarray  # the period whose terms apply
+    line_cost: np.ndarray
+    minimum: np.ndarray  # the least positive quantity
+    step: np.ndarray  # the pack, or the item's unit
+    # Whether the line's own fixed cost or minimum makes using it a choice.
+    is_choice: np.ndarray
+    line_of: np.ndarray  # [slot]; -1 for none
+    demand: np.ndarray  # [period]
+    usual_demand: float
+    unit: float
+    uncovered: float  # what the plan must buy
+
+    @cached_property
+    def orderable(self) -> np.ndarray:
+        return self.slot >= 0
+
+
+class _Lines(NamedTuple):
+    supplier: np.ndarray
+    release: np.ndarray
+    due: np.ndarray
+    law: np.ndarray
+    placed: np.ndarray
+    price: np.ndarray
+    line_cost: np.ndarray
+    minimum: np.ndarray
+    step: np.ndarray
+    orderable: np.ndarray
+
+
+class LiveProblem:
+    """Periods count from `origin`, and a slot's column from `releases[0]`.
+
+    A supplier that sells one of the items has its order cost on that item's lines, so
+    `order_cost` holds only what several items share.
+    """
+
+    def __init__(self, scenario: Scenario, sources: set[tuple[str, str]] | None = None) -> None:
+        assert scenario.earliest_release is not None
+        self.scenario, self.today = scenario, scenario.earliest_release
+        self.suppliers = list(scenario.suppliers)
+        self._offers = {item: _shortlist(scenario, item, sources) for item in scenario.items}
+        self._placed: dict[str, list[OpenOrder]] = defaultdict(list)
+        for order in scenario.open_orders:
+            self._placed[order.item].append(order)
+        self.items_of = [
+            [number for number, names in enumerate(self._offers.values()) if supplier in names]
+            for supplier in self.suppliers
+        ]
+        # Whether the lines, as priced here, are all that a plan could order.
+        self.is_complete = all(len(e) == len(scenario.offers(i)) for i, e in self._offers.items())
+        self.is_complete &= all(map(scenario.consolidates, self.suppliers))
+
+        longest = max((law.longest for law in scenario.laws()), default=0)
+        limited = any(each.capacity is not None for each in scenario.suppliers.values())
+        # Earlier than this, an order surely arrives before it is needed: only capacity asks for it.
+        useful = scenario.first_period - longest - limited * scenario.periods
+        self.releases = np.arange(
+            max(self.today, useful), max(self.today, scenario.last_period) + 1
+        )
+        self.origin = min(int(self.releases[0]), scenario.first_period)
+        placed = (order.release for order in scenario.open_orders)
+        end = max([int(self.releases[-1]), *placed]) + longest
+        self.periods = np.arange(self.origin, max(end, scenario.last_holding_period) + 1)
+
+        self.order_cost = np.array([self._shared_cost(s) for s in range(len(self.suppliers))])
+        self.capacity = np.array(
+            [
+                scenario.over(np.inf if each.capacity is None else each.capacity, self.periods)
+                for each in scenario.suppliers.values()
+            ]
+        )
+        self.is_limited = limited
+        self.prices = {
+            name: shortage_price(scenario, name, lambda: self.cycles) for name in scenario.items
+        }
+        self.items = [self._item(name) for name in scenario.items]
+        self.orders_today = self.releases[0] == self.today
+        self.line_count = len(self.releases) * sum(map(len, self.items_of))
+
+    @cached_property
+    def cycles(self) -> dict[str, int]:
+        return order_cycles(self.scenario)
+
+    def is_today(self, item: ItemProblem) -> np.ndarray:
+        """Which of the item's lines would be released today."""
+        return item.orderable & (item.supply.timing[stock_cost.RELEASE] == self.today - self.origin)
+
+    def is_dated(self, supplier: str, item: str) -> bool:
+        """Whether the due period matters to the line's terms."""
+        source = self.scenario.suppliers[supplier]
+        offer = source.offer(item)
+        assert offer is not None
+        terms = source.order_cost, offer.price, offer.order_cost, source.lead_time_of(item)
+        varying = (isinstance(each, tuple) and len(set(each)) > 1 for each in terms)
+        return source.capacity is not None or any(varying)
+
+    def _shared_cost(self, supplier: int) -> np.ndarray:
+        source, names = self.scenario.suppliers[self.suppliers[supplier]], list(self.scenario.items)
+        if len(self.items_of[supplier]) < 2:
+            return np.zeros(len(self.releases))
+        if not isinstance(source.order_cost, tuple):
+            return np.full(len(self.releases), source.order_cost)
+        dues = [self._due(source.lead_time_of(names[item])) for item in self.items_of[supplier]]
+        self.is_complete &= not np.ptp(dues, axis=0).any()
+        return self.scenario.over(source.order_cost, np.min(dues, axis=0))
+
+    def _due(self, laws: Law | tuple[Law, ...]) -> np.ndarray:
+        """For each release, the first period that its own mean lead time can reach."""
+        if isinstance(laws, Law):
+            return self.releases + laws.nominal
+        latest_release = self.periods - self.scenario.over(
+            tuple(e.nominal for e in laws), self.periods
+        )
+        return self.periods[np.searchsorted(np.maximum.accumulate(latest_release), self.releases)]
+
+    def _item(self, name: str) -> ItemProblem:
+        scenario, terms = self.scenario, self.scenario.items[name]
+        demand = np.array(terms.demand)
+        usual = float(demand.mean() or max(-terms.opening_stock, 0) or 1)
+        laws: list[Law] = []
+        unit = _unit(scenario, name, demand, usual)
+        parts = [self._offer_lines(name, supplier, unit, laws) for supplier in self._offers[name]]
+        lines = _joined([*parts, *self._open_lines(name, parts, laws)])
+
+        law_row, cdf = cdf_table(laws)
+        release = lines.release - self.origin
+        start, landed = release + np.array([(e.shortest, e.longest) for e in laws]).T[:, lines.law]
+        timing = np.array([release, start, landed, law_row[lines.law], np.zeros_like(release)])
+        premium = np.where(lines.orderable, lines.price - scenario.lowest_price(name), 0.0)
+        course, by_period = self._course(name, lines, laws, premium)
+        column = lines.release - self.releases[0]
+        slot = np.where(lines.orderable, lines.supplier * len(self.releases) + column, -1)
+        line_of = np.full(self.order_cost.size, -1)
+        line_of[slot[lines.orderable]] = np.flatnonzero(lines.orderable)
+        return ItemProblem(
+            name,
+            Supply(timing, cdf, premium, lines.placed, course, NO_ARRIVALS),
+            laws=[laws[number] for number in lines.law.tolist()],
+            supplier=lines.supplier,
+            slot=slot,
+            due=lines.due,
+            line_cost=lines.line_cost,
+            minimum=lines.minimum,
+            step=lines.step,
+            is_choice=(lines.line_cost > 0)
+            | (lines.minimum > max(unit, PARAMETERS.small_minimum * usual)),
+            line_of=line_of,
+            demand=by_period,
+            usual_demand=usual,
+            unit=unit,
+            uncovered=float(demand.sum() - terms.opening_stock - lines.placed.sum()),
+        )
+
+    def _offer_lines(self, name: str, supplier: str, unit: float, laws: list[Law]) -> _Lines:
+        scenario, number = self.scenario, self.suppliers.index(supplier)
+        source = scenario.suppliers[supplier]
+        offer, own = source.offer(name), source.lead_time_of(name)
+        assert offer is not None
+        due, ones = self._due(own), np.ones(len(self.releases))
+        own = own if isinstance(own, tuple) else (own,)
+        law = len(laws) + np.clip(due - scenario.first_period, 0, len(own) - 1)
+        laws += own
+        line_cost = scenario.over(offer.order_cost, due)
+        if len(self.items_of[number]) < 2:
+            line_cost = line_cost + scenario.over(source.order_cost, due)
+        step = offer.multiple or unit
+        return _Lines(
+            supplier=np.full(len(due), number),
+            release=self.releases,
+            due=due,
+            law=law,
+            placed=0 * ones,
+            price=scenario.over(offer.price, due),
+            line_cost=line_cost,
+            minimum=rounded_up(offer.min_quantity, step, step) * ones,
+            step=step * ones,
+            orderable=ones > 0,
+        )
+
+    def _open_lines(self, name: str, offers: list[_Lines], laws: list[Law]) -> list[_Lines]:
+        """Open orders, as lines of their own or on the new line that would share their shipment."""
+        totals: dict[tuple[str, int], float] = defaultdict(float)
+        for order in self._placed[name]:
+            totals[order.supplier, order.release] += order.quantity
+        rows = []
+        for order in {(e.supplier, e.release): e for e in self._placed[name]}.values():
+            law, quantity = (
+                self.scenario.open_order_law(order),
+                totals[order.supplier, order.release],
+            )
+            column = order.release - self.releases[0]
+            if order.supplier in self._offers[name] and 0 <= column < len(self.releases):
+                new = offers[self._offers[name].index(order.supplier)]
+                if self.scenario.consolidates(order.supplier) and laws[new.law[column]] == law:
+                    new.placed[column] += quantity
+                    continue
+                self.is_complete = False
+            supplier = self.suppliers.index(order.supplier)
+            rows.append(
+                (supplier, order.release, self.origin, len(laws), quantity, 0, 0, 0, 1, False)
+            )
+            laws.append(law)
+        return [_Lines(*map(np.array, zip(*rows, strict=True)))] if rows else []
+
+    def _course(
+        self, name: str, lines: _Lines, laws: list[Law], premium: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The periods, then two more in which all has arrived, and each one's demand.
+
+        The first of the two charges a plan that buys too little, or more than it needs. The second
+        withholds the credit for a surplus larger than the horizon's whole demand.
+        """
+        scenario, terms = self.scenario, self.scenario.items[name]
+        price = self.prices[name]
+        own = timeline(scenario, terms, self.periods)
+        course = np.zeros((6, len(self.periods) + 2))
+        course[stock_cost.NEED] = *own.need, own.need[-1], own.need[-1] + own.demand.sum()
+        surplus = PARAMETERS.surplus_periods * max(own.holding_rate.max(), 1e-3 * price.backlog)
+        course[stock_cost.HOLDING] = *own.holding_rate, surplus, scenario.lowest_price(name)
+        course[stock_cost.BACKLOG, :-2] = price.backlog * self._charged(name, laws)
+        dearest_unit = premium.max() + own.holding_rate.sum() + price.backlog + surplus
+        course[stock_cost.BACKLOG, -2] = 2 * dearest_unit or 1.0
+        if cv := terms.demand_cv:
+            course[stock_cost.VARIANCE, :-2] = np.cumsum((cv * own.demand) ** 2)
+            course[stock_cost.THIRD_MOMENT, :-2] = np.cumsum((3 + cv**2) * cv**4 * own.demand**3)
+        course[stock_cost.BLUR, :-2] = (price.blur * own.demand) ** 2
+        return course, np.append(own.demand, [0.0, 0.0])
+
+    def _charged(self, name: str, laws: list[Law]) -> np.ndarray:
+        """The share of each period's backlog that is charged."""
+        terms, after = self.scenario.items[name], self.periods - self.scenario.last_period
+        if terms.fill_rate is not None:
+            return (after <= 0) * 1.0
+        if not terms.demand_cv:
+            return np.ones(len(after))
+        # Past the horizon, demand above the forecast is charged only until the last arrival.
+        law = max(laws, key=lambda each: each.mean)
+        waiting = 1 - law.cdf.take(np.maximum(after, 0) + law.shortest, mode="clip")
+        return np.where(after <= 0, 1.0, waiting)
+
+
+def _joined(parts: list[_Lines]) -> _Lines:
+    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    order = np.argsort(columns[1], kind="stable")
+    return _Lines(*(column[order] for column in columns))
+
+
+def _shortlist(scenario: Scenario, item: str, sources: set[tuple[str, str]] | None) -> list[str]:
+    offers, most = scenario.offers(item), PARAMETERS.most_offers
+    if sources and (kept := [name for name in offers if (item, name) in sources]):
+        return kept
+    if len(offers) <= 2 * most:
+        return list(offers)
+    demand = sum(scenario.items[item].demand or ()) / scenario.periods
+
+    def outlay(name: str) -> float:
+        fixed = np.mean(offers[name].order_cost) + np.mean(scenario.suppliers[name].order_cost)
+        sold = len(scenario.suppliers[name].offers or scenario.items)
+        return float(np.mean(offers[name].price) * demand + fixed / sold)
+
+    fastest = sorted(offers, key=lambda name: scenario.law(name, item, scenario.first_period).mean)
+    best = {*sorted(offers, key=outlay)[:most], *fastest[:most]}
+    return [name for name in offers if name in best]
+
+
+def _unit(scenario: Scenario, item: str, demand: np.ndarray, usual: float) -> float:
+    """1 where demand is whole. Otherwise the demand's own unit, but a round one if it is fine."""
+    if np.array_equal(demand, np.rint(demand)):
+        return 1.0
+    terms, digits = scenario.items[item], math.floor(math.log10(usual))
+    certain = not (terms.demand_cv or scenario.has_random_lead_times)
+    own = common_unit(np.array([*demand, 1.0, terms.opening_stock * certain])) or 0.0
+    return max(own, min(1.0, 10.0 ** (digits - (9 if certain else 2))))

@@ -1,0 +1,64 @@
+"""What to release today: the part of a live plan that a buyer acts on."""
+
+import numpy as np
+
+from simlot.model.plan import Order, Plan
+from simlot.model.scenario import Scenario
+from simlot.planning.effort import Effort
+from simlot.planning.live.dependence import is_dependent, on_draws, with_queues
+from simlot.planning.live.finish import with_quantities
+from simlot.planning.live.orders import orders_of
+from simlot.planning.live.parameters import PARAMETERS
+from simlot.planning.live.problem import ItemProblem, LiveProblem
+from simlot.planning.live.schedule import QuantitySolver, Schedule
+from simlot.planning.live.search import ShipmentSearch
+from simlot.planning.live.service import main_supplier
+from simlot.planning.live.stock_cost import REPLENISHES, Supply
+from simlot.runtime.budget import Budget
+from simlot.runtime.progress import listening
+
+
+def todays_orders(scenario: Scenario, seed: int) -> list[Order]:
+    """The orders that `optimize` would release today, from a shorter search and with no proof."""
+    if not all(scenario.offers(item) for item in scenario.items):
+        return []
+    problem = LiveProblem(scenario)
+    if not problem.orders_today:
+        return []
+    seconds = PARAMETERS.seconds_a_line_today * problem.line_count
+    with listening(None):
+        effort = Effort(min(seconds, PARAMETERS.most_seconds_today), Budget())
+        solver, schedule = schedule_to_replan(problem, [], seed, effort)
+    today = [problem.is_today(item) for item in problem.items]
+    wanted = [n for n, plan in enumerate(schedule.items) if plan.allowed[today[n]].any()]
+    schedule = with_quantities(solver, schedule, wanted)
+    return [
+        order
+        for n in wanted
+        for order in orders_of(problem, problem.items[n], schedule.items[n].quantity * today[n])
+    ]
+
+
+def schedule_to_replan(
+    problem: LiveProblem, known: list[Plan], seed: int, effort: Effort
+) -> tuple[QuantitySolver, Schedule]:
+    """The best schedule for a buyer whose later orders will make up for the forecast's errors."""
+    supplies = [_replenished(problem, item) for item in problem.items]
+    if dependent := is_dependent(problem):
+        supplies = [
+            with_queues(problem, *pair) for pair in zip(problem.items, supplies, strict=True)
+        ]
+    solver = QuantitySolver(problem, supplies, effort.meter)
+    schedule = ShipmentSearch(solver, effort).best(known, np.random.default_rng(seed % 2**64))
+    return on_draws(solver, schedule, seed) if dependent else (solver, schedule)
+
+
+def _replenished(problem: LiveProblem, item: ItemProblem) -> Supply:
+    """A dear supplier with no fixed cost could make up for every error, but would not be asked."""
+    if not problem.scenario.items[item.name].demand_cv:
+        return item.supply
+    main = problem.suppliers.index(main_supplier(problem.scenario, item.name))
+    paid_for = item.is_choice | (problem.order_cost.ravel()[item.slot] > 0)
+    timing = item.supply.timing.copy()
+    timing[REPLENISHES] = item.orderable & (paid_for | (item.supplier == main))
+    return item.supply._replace(timing=timing)

@@ -1,0 +1,181 @@
+"""The price on shortage that meets a fill rate in the long run, when the plan is made anew each
+period. It depends on the laws and costs alone, so one late delivery does not move it.
+
+In steady state, orders every `cycle` periods bring the stock position up to a level S. Net stock is
+S less the demand of m periods: those since the last order, and those that the orders still out
+replace. The target gives S, and the price is the one at which S is the cheapest level.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from simlot.model.law import Law
+from simlot.model.parties import Supplier
+from simlot.model.scenario import Scenario
+
+# With an exact forecast, net stock takes few values and the fill rate jumps as the price rises.
+# Blurring it by this share of a period's demand makes every rate in between reachable.
+_BLUR = 0.3
+_LEAST_CHANCE = 1e-7
+_SHIPMENTS = 100_000
+# In periods' holding: a price that no saving outweighs, for items that may not run short.
+_PROHIBITIVE = 1e5
+
+
+class ShortagePrice(NamedTuple):
+    backlog: float
+    blur: float = 0.0
+
+
+def shortage_price(
+    scenario: Scenario, name: str, cycles: Callable[[], dict[str, int]]
+) -> ShortagePrice:
+    """The item's own backlog cost, or the price that stands in for its fill rate."""
+    item = scenario.items[name]
+    if item.backlog_cost is not None:
+        return ShortagePrice(item.backlog_cost)
+    holding = _holding(scenario, name)
+    if item.fill_rate is None:
+        fixed = sum(float(np.max(each.order_cost)) for each in scenario.suppliers.values())
+        dearest = max(float(np.max(each.price)) for each in scenario.offers(name).values())
+        return ShortagePrice(_PROHIBITIVE * holding + 10 * (fixed + dearest))
+    supplier, cycle = main_supplier(scenario, name), cycles()[name]
+    law, source = _usual_law(scenario, supplier, name), scenario.suppliers[supplier]
+    queue = source.correlation, source.overtaking
+    ratio, blur = _price_ratio(law, cycle, *queue, item.demand_cv, item.fill_rate)
+    return ShortagePrice(ratio * holding, blur)
+
+
+def queued(law: Law, supplier: Supplier, cycle: int) -> Law:
+    """A shipment's law once it waits for those released every `cycle` periods before it."""
+    if supplier.overtaking or law.is_certain:
+        return law
+    waits = np.bincount(_sampled_lead_times(law, cycle, supplier.correlation, False))
+    return Law.from_weights(range(len(waits)), waits)
+
+
+def main_supplier(scenario: Scenario, item: str) -> str:
+    """The one with the least cost a period, in price, order costs and safety stock."""
+    offers = scenario.offers(item)
+    if len(offers) == 1:
+        return next(iter(offers))
+    demand, holding = _mean_demand(scenario, item), _holding(scenario, item)
+
+    def cost(name: str) -> float:
+        source, law = scenario.suppliers[name], _usual_law(scenario, name, item)
+        shared = np.mean(source.order_cost) / len(source.offers or scenario.items)
+        lots = math.sqrt(2 * (shared + np.mean(offers[name].order_cost)) * holding * demand)
+        safety = 2 * _spread(law, 1, scenario.items[item].demand_cv)
+        return float(demand * (np.mean(offers[name].price) + holding * safety) + lots)
+
+    return min(offers, key=cost)
+
+
+def order_cycles(scenario: Scenario) -> dict[str, int]:
+    """By item: the periods between its orders in steady state."""
+    bought: dict[str, list[str]] = defaultdict(list)
+    for item in scenario.items:
+        bought[main_supplier(scenario, item)].append(item)
+    tried, cycles = np.arange(1, scenario.periods + 1), {}
+    for name, items in bought.items():
+        source, costs = scenario.suppliers[name], []
+        for item in items:
+            offer, demand = scenario.offers(item)[name], _mean_demand(scenario, item)
+            law, cv = _usual_law(scenario, name, item), scenario.items[item].demand_cv
+            lot = np.maximum(tried, max(offer.min_quantity, offer.multiple or 0) / (demand or 1))
+            # The stock that a uniform cycle and a normal error of these sizes need together.
+            stock = np.hypot(lot / 2, 2 * _spread(law, lot, cv))
+            cost = _holding(scenario, item) * demand * stock + np.mean(offer.order_cost) / lot
+            costs.append((cost, lot))
+        # An item may skip shipments, so each pays its least cost at this cycle or a longer one.
+        least = sum(np.minimum.accumulate(cost[::-1])[::-1] for cost, _ in costs)
+        first = int(np.argmin(least + np.mean(source.order_cost) / tried))
+        for item, (cost, lot) in zip(items, costs, strict=True):
+            cycles[item] = min(scenario.periods, round(lot[first + np.argmin(cost[first:])]))
+    return cycles
+
+
+def _spread(law: Law, cycle: np.ndarray | float, cv: float) -> np.ndarray:
+    """Net stock's standard deviation, in periods of demand."""
+    return np.sqrt(cycle * (law.cdf @ (1 - law.cdf)) + (law.mean + cycle) * cv**2)
+
+
+def _usual_law(scenario: Scenario, supplier: str, item: str) -> Law:
+    laws = scenario.suppliers[supplier].lead_time_of(item)
+    return laws if isinstance(laws, Law) else sorted(laws, key=lambda e: e.mean)[len(laws) // 2]
+
+
+def _mean_demand(scenario: Scenario, item: str) -> float:
+    return sum(scenario.items[item].demand or ()) / scenario.periods
+
+
+def _holding(scenario: Scenario, item: str) -> float:
+    """Where holding is free any price meets the target, but it must have a size."""
+    holding = float(np.mean(scenario.items[item].holding_cost))
+    return holding or 1e-3 * (scenario.lowest_price(item) or 1.0)
+
+
+@lru_cache(maxsize=4096)
+def _price_ratio(
+    law: Law, cycle: int, correlation: float, overtaking: bool, cv: float, target: float
+) -> tuple[float, float]:
+    """The shortage price as a multiple of the holding cost, and the blur that goes with it."""
+    if law.is_certain and not cv:
+        target = min(max(target, _LEAST_CHANCE), 1 - _LEAST_CHANCE)
+        return target / (1 - target), 0.0
+    weight = _periods_uncovered(law, cycle, correlation, overtaking)
+    periods = np.arange(len(weight), dtype=float)
+    # Below the least demand that is ever uncovered, a lower level saves no stock.
+    low, high = 0.0 if cv else float(np.argmax(weight > 0)), len(weight) * (1 + 20 * cv)
+    for _ in range(40):
+        level = (low + high) / 2
+        unmet = weight[1:] @ np.diff(_lognormal(periods, periods * cv**2, level)[0])
+        low, high = (level, high) if unmet > 1 - target + _LEAST_CHANCE else (low, level)
+    blur = math.sqrt(max(0.0, _BLUR**2 - (law.mean + 1) * cv**2))
+    short = weight @ _lognormal(periods, periods * cv**2 + blur**2, high)[1]
+    short = min(max(short, _LEAST_CHANCE), 1 - _LEAST_CHANCE)
+    return (1 - short) / short, blur
+
+
+def _periods_uncovered(law: Law, cycle: int, correlation: float, overtaking: bool) -> np.ndarray:
+    """P(m periods' demand has not been replaced), at a period's end in steady state."""
+    weight = np.zeros(law.longest + 2 * cycle + 1)
+    for age in range(cycle):
+        out = np.ones(1)
+        if correlation or not overtaking:
+            sample = _sampled_lead_times(law, cycle, correlation, overtaking)
+            ages = enumerate(range(age, law.longest, cycle))
+            counts = sum((np.roll(sample, back) > old for back, old in ages), 0 * sample)
+            out = np.bincount(counts) / len(sample)
+        else:
+            for arrived in law.cdf[age:-1:cycle]:
+                out = np.convolve(out, [arrived, 1 - arrived])
+        weight[age + 1 + cycle * np.arange(len(out))] += out / cycle
+    return weight
+
+
+@lru_cache(maxsize=64)
+def _sampled_lead_times(law: Law, cycle: int, correlation: float, overtaking: bool) -> np.ndarray:
+    """A long run of shipments. Their dependence leaves no exact distribution to use."""
+    from scipy.signal import lfilter
+
+    # At a correlation of 1 the run would never leave its first score.
+    lean = 0.999 * correlation
+    shocks = np.random.default_rng(0).normal(size=_SHIPMENTS)
+    scores = lfilter([math.sqrt(1 - lean**2)], [1, -lean], shocks)
+    lead_times, release = np.searchsorted(law.cdf, ndtr(scores)), cycle * np.arange(_SHIPMENTS)
+    return lead_times if overtaking else np.maximum.accumulate(release + lead_times) - release
+
+
+def _lognormal(mean: np.ndarray, variance: np.ndarray, level: float) -> tuple[np.ndarray, ...]:
+    """E[(X - level)+] and P(X > level)."""
+    mean = np.maximum(mean, 1e-12)
+    sigma = np.sqrt(np.log1p(variance / mean**2)) + 1e-12
+    z = np.log(mean / max(level, 1e-9)) / sigma - sigma / 2
+    return mean * ndtr(z + sigma) - level * ndtr(z), ndtr(z)

@@ -1,0 +1,85 @@
+"""Plan one group from today: quantities by supplier and release period.
+
+1. Search shipment periods and suppliers, for a buyer who will plan again.
+2. Round the quantities. That settles today's orders.
+3. Fit the later orders to the plan as it stands: to all of the forecast's error, and to fill rates.
+4. Where the cost is exact, prove a bound, or for a small problem the optimum.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simlot.model.plan import Plan
+from simlot.model.scenario import Scenario
+from simlot.planning.effort import Effort
+from simlot.planning.live.dependence import is_dependent
+from simlot.planning.live.finish import with_quantities
+from simlot.planning.live.orders import plan_of
+from simlot.planning.live.parameters import PARAMETERS
+from simlot.planning.live.problem import LiveProblem
+from simlot.planning.live.proof import prove
+from simlot.planning.live.replan import schedule_to_replan
+from simlot.planning.live.rounding import covers
+from simlot.planning.live.schedule import QuantitySolver, Schedule
+from simlot.planning.live.search import ShipmentSearch
+from simlot.planning.live.targets import meeting_targets
+
+
+class LivePlan(NamedTuple):
+    """`bound` is on the cost of any quantities by supplier and release period."""
+
+    plan: Plan
+    bound: float | None
+
+
+def plan_live(
+    scenario: Scenario,
+    known: list[Plan],
+    seed: int,
+    effort: Effort,
+    sources: set[tuple[str, str]] | None = None,
+) -> LivePlan | None:
+    """The best plan found, starting from the `known` ones among others.
+
+    `sources` keeps it to these pairs of item and supplier. None means that no plan was found that
+    fits the suppliers' capacity.
+    """
+    problem = LiveProblem(scenario, sources)
+    seconds = min(
+        effort.seconds, PARAMETERS.seconds_a_line * problem.line_count * len(scenario.suppliers)
+    )
+    searching = Effort(seconds, effort.budget.share(0.75), effort.meter)
+    solver, schedule = schedule_to_replan(problem, known, seed, searching)
+    schedule = _as_it_stands(
+        solver,
+        with_quantities(solver, schedule),
+        Effort(seconds / 5, effort.budget.share(0.5), effort.meter),
+    )
+    quantities = [item.quantity for item in schedule.items]
+    if not all(map(covers, problem.items, quantities)):
+        return None
+    proof = prove(problem, quantities, effort.seconds, effort.budget)
+    if proof and proof.better:
+        quantities = proof.better
+    return LivePlan(
+        plan_of(problem, quantities), proof.bound if proof and problem.is_complete else None
+    )
+
+
+def _as_it_stands(replanning: QuantitySolver, schedule: Schedule, effort: Effort) -> Schedule:
+    """Today's orders as they are, and the later ones for a plan that is carried out unchanged."""
+    problem = replanning.problem
+    supplies = [
+        supply._replace(timing=item.supply.timing)
+        for item, supply in zip(problem.items, replanning.supplies, strict=True)
+    ]
+    solver = QuantitySolver(problem, supplies, effort.meter)
+    for number, (item, plan) in enumerate(zip(problem.items, schedule.items, strict=True)):
+        solver.pinned[number] = np.where(problem.is_today(item), plan.quantity, np.nan)
+    if any(item.demand_cv for item in problem.scenario.items.values()):
+        if not is_dependent(problem):
+            schedule = solver.resolve(schedule, PARAMETERS.search)
+            schedule = ShipmentSearch(solver, effort).improved(schedule, effort)
+        schedule = with_quantities(solver, schedule)
+    return meeting_targets(solver, schedule, effort.renewed(1))

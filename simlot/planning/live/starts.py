@@ -1,0 +1,131 @@
+"""Schedules to search from: order every period as if that were free, then gather the orders."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from simlot.lotsizing.wagner_whitin import order_periods
+from simlot.model.plan import Plan
+from simlot.planning.live.moves import gathered
+from simlot.planning.live.parameters import PARAMETERS
+from simlot.planning.live.problem import ItemProblem, LiveProblem
+from simlot.planning.live.schedule import ItemPlan, QuantitySolver, Schedule
+from simlot.planning.live.service import main_supplier
+from simlot.planning.live.stock_cost import HOLDING, NEED
+
+# Flows below this share of the usual are not worth a shipment of their own.
+_TRIFLE = 0.1
+
+
+def sourcings(problem: LiveProblem) -> Iterator[list[int | None]]:
+    """Each item's supplier, or None for any: the likeliest best, then any, then each in turn."""
+    scenario, number = problem.scenario, {name: n for n, name in enumerate(problem.suppliers)}
+    main = [number[main_supplier(scenario, item.name)] for item in problem.items]
+    if all(len(np.unique(item.supplier[item.orderable])) == 1 for item in problem.items):
+        yield [None] * len(main)
+        return
+    usual = [each if n in problem.items_of[each] else None for n, each in enumerate(main)]
+    yield usual
+    yield [None] * len(main)
+    for supplier, sold in enumerate(problem.items_of):
+        preferred = [supplier if n in sold else each for n, each in enumerate(usual)]
+        if preferred != usual:
+            yield preferred
+
+
+def every_period(solver: QuantitySolver, sourcing: list[int | None]) -> Schedule:
+    """The best quantities from these suppliers, with no regard to fixed costs or minimums."""
+    items = []
+    for item, supplier in zip(solver.problem.items, sourcing, strict=True):
+        allowed = (
+            item.orderable if supplier is None else item.orderable & (item.supplier == supplier)
+        )
+        items.append(ItemPlan(_lot_for_lot(solver.problem, item, allowed), allowed, 0.0))
+    opened = np.ones(solver.problem.order_cost.size, dtype=bool)
+    return solver.resolve(solver.schedule(opened, items), PARAMETERS.start, relaxed=True)
+
+
+def _lot_for_lot(problem: LiveProblem, item: ItemProblem, allowed: np.ndarray) -> np.ndarray:
+    """MRP's orders from the cheapest of the allowed suppliers."""
+    cheapest = item.supplier[np.argmin(np.where(allowed, item.supply.price, np.inf))]
+    lines = np.flatnonzero(allowed & (item.supplier == cheapest))
+    need = item.supply.course[NEED, item.due[lines] - problem.origin] - item.supply.placed.sum()
+    quantity = np.zeros(len(allowed))
+    quantity[lines] = np.diff(np.maximum.accumulate(np.maximum(need, 0)), prepend=0)
+    return quantity
+
+
+def in_lots(solver: QuantitySolver, flows: Schedule, weight: float) -> Schedule:
+    """The flows gathered by Wagner and Whitin's programme, at `weight` times the fixed costs."""
+    problem, shape = solver.problem, solver.problem.order_cost.shape
+    units, held = np.zeros((2, problem.order_cost.size))
+    for item, plan in zip(problem.items, flows.items, strict=True):
+        own = np.bincount(np.maximum(item.slot, 0), plan.quantity, len(units))
+        units, held = units + own, held + own * _holding(item)
+    opened = problem.order_cost == 0
+    for supplier, costs in enumerate(problem.order_cost):
+        if costs.any():
+            most = problem.capacity[supplier].mean()
+            flow = held.reshape(shape)[supplier], units.reshape(shape)[supplier]
+            opened[supplier] |= _ordering(*flow, weight * costs, most)
+    items = [
+        _item_in_lots(problem, item, plan.quantity, opened.ravel(), weight)
+        for item, plan in zip(problem.items, flows.items, strict=True)
+    ]
+    return solver.resolve(solver.schedule(opened.ravel(), items), PARAMETERS.search)
+
+
+def _item_in_lots(
+    problem: LiveProblem, item: ItemProblem, flow: np.ndarray, opened: np.ndarray, weight: float
+) -> ItemPlan:
+    allowed, quantity = item.orderable & opened[item.slot], np.zeros(len(flow))
+    for supplier in np.unique(item.supplier[item.orderable]):
+        own = np.flatnonzero(item.orderable & (item.supplier == supplier))
+        quantity[own] = gathered(flow[own], allowed[own])
+        if item.is_choice[own].any():
+            # The order cost at which the minimum is the economic order quantity.
+            implied = _holding(item) * item.minimum[own] ** 2 / (2 * item.usual_demand)
+            costs = np.where(
+                allowed[own], weight * np.maximum(item.line_cost[own], implied), np.inf
+            )
+            most = problem.capacity[supplier].mean()
+            allowed[own] &= _ordering(_holding(item) * quantity[own], quantity[own], costs, most)
+            quantity[own] = gathered(quantity[own], allowed[own])
+    return ItemPlan(quantity, allowed, 0.0)
+
+
+def _holding(item: ItemProblem) -> float:
+    return float(item.supply.course[HOLDING, :-2].max()) + 1e-12
+
+
+def _ordering(held: np.ndarray, units: np.ndarray, costs: np.ndarray, most: float) -> np.ndarray:
+    """Whether each period orders, where `held` is the cost of ordering its flow a period early."""
+    ordering = np.zeros(len(held), dtype=bool)
+    if not held.any():
+        return ordering
+    held = np.where(np.cumsum(held) > _TRIFLE * held[held > 0].mean(), held, 0.0)
+    ordering[order_periods(held, costs)] = True
+    load = 0.0
+    for period, flow in enumerate(units.tolist() if most < np.inf else ()):
+        ordering[period] |= load + flow > most
+        load = flow if ordering[period] else load + flow
+    return ordering
+
+
+def adopted(solver: QuantitySolver, plan: Plan) -> Schedule:
+    """A plan's shipments, with their best quantities."""
+    problem, width = solver.problem, len(solver.problem.releases)
+    number = {item.name: n for n, item in enumerate(problem.items)}
+    quantities = [np.zeros(len(item.slot)) for item in problem.items]
+    opened = problem.order_cost.ravel() == 0
+    for order in plan.orders:
+        column = min(max(order.release - int(problem.releases[0]), 0), width - 1)
+        slot = problem.suppliers.index(order.supplier or "") * width + column
+        if (line := problem.items[number[order.item]].line_of[slot]) >= 0:
+            quantities[number[order.item]][line] += order.quantity
+            opened[slot] = True
+    items = [
+        ItemPlan(own, item.orderable & opened[item.slot] & (~item.is_choice | (own > 0)), 0.0)
+        for item, own in zip(problem.items, quantities, strict=True)
+    ]
+    return solver.resolve(solver.schedule(opened, items), PARAMETERS.search)
