@@ -31,6 +31,7 @@ _SILENCE, _SILENCE_WHEN_LATE = 30, 5
 # After Ctrl-C, the wait for results that are on their way.
 _LAST_CALL = 1
 _POLL, _PULSE = 0.02, 0.5
+_THREAD = "simlot-cluster"
 _INSTALL = f"install simlot {__version__} for the scheduler and for every worker"
 
 
@@ -208,7 +209,14 @@ def _client(address: str) -> Any:
             "cluster: Dask is not installed; install simlot with its extra, as in "
             'pip install ".[cluster]"'
         ) from None
+    for handler in logging.getLogger("distributed").handlers:
+        handler.addFilter(_from_other_threads)
     return Client(address, timeout=_CONNECT, set_as_default=False, asynchronous=True)
+
+
+def _from_other_threads(record: logging.LogRecord) -> bool:
+    """Dask logs a traceback for each broken connection; simlot reports the cause instead."""
+    return record.threadName != _THREAD
 
 
 async def _close(client: Any) -> None:
@@ -236,7 +244,7 @@ def _in_background(work: Callable[[], Coroutine[Any, Any, Any]]) -> Iterator[Sim
     stop = Event()
 
     async def until_stopped() -> None:
-        # Dask logs a traceback for each broken connection; the caller reports the cause instead.
+        # Dask leaves failed tasks behind on a broken connection, and asyncio would print each.
         asyncio.get_running_loop().set_exception_handler(lambda *_: None)
         task = asyncio.create_task(work())
         while not (task.done() or stop.is_set()):
@@ -244,7 +252,7 @@ def _in_background(work: Callable[[], Coroutine[Any, Any, Any]]) -> Iterator[Sim
         task.cancel()
         outcome.put((await asyncio.gather(task, return_exceptions=True))[0])
 
-    thread = Thread(target=lambda: asyncio.run(until_stopped()), daemon=True)
+    thread = Thread(target=lambda: asyncio.run(until_stopped()), name=_THREAD, daemon=True)
     thread.start()
     try:
         yield outcome

@@ -1,6 +1,7 @@
 """Real Dask processes on loopback, which lag, freeze and die."""
 
 import json
+import logging
 import os
 import signal
 import subprocess
@@ -18,7 +19,7 @@ from tests.conftest import ROOT
 from tests.runtime.slow_link import slow_link
 from tests.runtime.tasks import compile_for, refuse, remaining, square_or_signal
 
-pytest.importorskip("distributed")
+distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 
 # Either ends when its input closes, so that none outlives the tests.
@@ -146,6 +147,22 @@ def test_a_lost_scheduler_gives_a_warning_and_no_traceback(nodes):
     )
     assert done.stderr.count("\n") == 1 and "the scheduler is lost" in done.stderr, done.stderr
     assert json.loads(done.stdout) == [0, 1, 4, 9, 16]
+
+
+def test_dask_s_own_tracebacks_are_not_shown(healthy, monkeypatch):
+    shown = []
+    handler = logging.Handler()
+    handler.emit = shown.append
+    monkeypatch.setattr(logging.getLogger("distributed"), "handlers", [handler])
+
+    def submit(*arguments, usual=distributed.Client.submit, **options):
+        logging.getLogger("distributed.batched").error("from simlot's client")
+        return usual(*arguments, **options)
+
+    monkeypatch.setattr(distributed.Client, "submit", submit)
+    assert results(Workers(cluster=healthy), abs, [-1]) == [1]
+    logging.getLogger("distributed.batched").error("the user's own")
+    assert [record.msg for record in shown] == ["the user's own"]
 
 
 @pytest.mark.parametrize("lacking", ["scheduler", "worker"])
