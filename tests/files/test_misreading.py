@@ -112,7 +112,7 @@ def test_numbers_that_are_months_or_just_periods(load):
             {"demand": "item,2752,2801\nbolt,1,2", "settings": "setting,value\nfirst_period,2752"},
             "period 2801 follows period 2752",
         ),
-        ({"demand": f"item,{WEEKS},2027\nbolt,1,2,3,52"}, "period 2027 comes 2,026 periods after"),
+        ({"demand": f"item,{WEEKS},2027\nbolt,1,2,3,52"}, "column '2027': period 2027 comes"),
         ({"demand": "item,2027,2028\nbolt,1,2"}, "period 2027 comes"),
         ({"demand": "item,Jan-27,Feb-27,Mar-27,Q2\nbolt,1,1,1,3"}, "'Q2' is neither"),
         ({"demand": "item,Nov-27,Dec-27,2028\nbolt,1,1,2"}, "period 2028 comes"),
@@ -159,6 +159,13 @@ OFFERS = "supplier,item,price\nacme,bolt,{}\nacme,nut,{}"
         ({"open_orders": ORDERS.format("2.25", "1.500")}, None),
         ({"offers": OFFERS.format(2, "1.125")}, None),
         ({"offers": OFFERS.format(2, "")}, "offers.csv: row 3, column 'price': there is no price"),
+        (
+            {
+                "demand": "date,bolt,nut\n2027-01-04,1,1\n2027-02-08,2,2\nFeb-27,2,2",
+                "settings": WEEKLY,
+            },
+            "the months ['Feb-27'] are added to the dates within them",
+        ),
         ({"offers": OFFERS.format(2, 0)}, None),
         ({"offers": OFFERS.format("", "")}, None),
         ({"offers": OFFERS.format("$2", "$3")}, None),

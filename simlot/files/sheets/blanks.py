@@ -28,14 +28,17 @@ def warn_of_blanks(tables: Mapping[str, Records], directory: Directory) -> None:
 
 
 def _warn_of_prices(table: Records, directory: Directory) -> None:
-    """Where no offer has a price, prices play no part."""
+    """Where no offer has a price, none wins by it, so a notice will do."""
     offers: dict[int, Document] = {}
     suppliers, items = (dict(table.column(table.columns[key])) for key in ("supplier", "item"))
     for number in suppliers:
         names = {"supplier": name_of(suppliers[number]), "item": name_of(items[number])}
         offers[number] = directory.part(names)[1]
     free = [number for number, offer in offers.items() if "price" not in offer]
-    if 0 < len(free) < len(offers):
+    if len(free) == len(offers):
+        if free and "price" in table.columns:
+            log.info(f"{table.name}: the column of prices is blank, so all are taken as 0")
+    elif free:
         more = f", as are {len(free) - 1:,} more offers" if free[1:] else ""
         log.warning(
             f"{table.name}: {table.place(free[0], table.columns.get('price'))}: there is no price, "

@@ -55,7 +55,10 @@ class Horizon:
         position = as_period(when, "period", self.calendar, self.first) - self.first
         start = "calendar_start" if isinstance(when, dt.date) else "first_period"
         if position < 0:
-            raise InputError(f"{when} is before the first period; remove it, or set {start}")
+            # 2027-01 is read as a month.
+            weekly = self.calendar is not None and self.calendar.period == "week"
+            hint = " (weeks are written as 2027-W01)" * (weekly and start == "calendar_start")
+            raise InputError(f"{when} is before the first period; remove it, or set {start}{hint}")
         if position >= MAX_PERIODS:
             raise InputError(
                 f"{when} is past the limit of {MAX_PERIODS:,} periods from the first; "

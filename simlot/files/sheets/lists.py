@@ -12,6 +12,7 @@ from simlot.files.sheets.series import Run, read_runs
 from simlot.files.tables.names import heading_key, name_of
 from simlot.files.tables.periods import FAR, When
 from simlot.files.tables.records import Records
+from simlot.files.tables.totals import warn_of_month_totals
 from simlot.model.errors import InputError, shown, suggest
 from simlot.model.limits import MAX_PERIODS
 
@@ -37,7 +38,11 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
         raise InputError("there is no demand; add a row for each item")
     _check_year_end(runs)
     times = {time for run in runs for time in run.times}
-    _check_gaps(times, directory.timing()[0])
+    if gap := _gap(times, directory.timing()[0]):
+        period, problem = gap
+        run = next(run for run in runs if period in run.times)
+        table.report(run.row, problem, run.columns[run.times.index(period)])
+        raise InputError("the horizon is unknown")
     document = directory.document
     if "calendar" not in document and (calendar := inferred_calendar(times)):
         document["calendar"] = calendar
@@ -46,6 +51,7 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
     lists = _gather(table, runs, directory, horizon)
     horizon.periods = 1 + max(map(horizon.position, times))
     _warn_of_coarse_dates(table, times, horizon)
+    warn_of_month_totals(table)
     periods = horizon.reserve(len(lists))
     for _, part, field, values in lists:
         part[field] = [values.get(position, 0.0) for position in range(periods)]
@@ -75,21 +81,22 @@ def _name_corner(table: Records, directory: Directory) -> None:
         table.name_corner("period" if by_column and "item" not in table.columns else "item")
 
 
-def _check_gaps(times: set[When], first: int) -> None:
+def _gap(times: set[When], first: int) -> tuple[int, str] | None:
     """A year, or a year and a week, would pass for a period after thousands with no demand."""
     numbers = sorted(time for time in times if isinstance(time, int) and time >= first)
     for before, number in pairwise([first, *numbers]):
         if number - before > FAR and number - first < MAX_PERIODS:
-            raise InputError(
+            return number, (
                 f"period {number} comes {number - before:,} periods after period {before}; for a "
-                "week or a month write 2027-W01 or 2027-01, start a total's heading with #, or "
-                "set first_period"
+                "week or a month write 2027-W01 or 2027-01, remove a total or start its heading "
+                "with #, or set first_period"
             )
         if before > FAR and before % 100 in (12, 52, 53) and number == before // 100 * 100 + 101:
-            raise InputError(
+            return number, (
                 f"period {number} follows period {before}, as at a year's end; give dates, months "
                 "(2027-01) or weeks (2027-W01)"
             )
+    return None
 
 
 def _check_year_end(runs: Iterable[Run]) -> None:

@@ -126,6 +126,20 @@ def total_columns(table: Records, first_period: int) -> set[int]:
     return totals | {*sums}
 
 
+def warn_of_month_totals(table: Records) -> None:
+    """A month beside its own weeks or days is added to them, unless it was left out."""
+    cells = [table.headings[position] for position in table.period_columns()]
+    if "period" in table.columns:
+        cells = [*dict.fromkeys(cell for _, cell in table.column(table.columns["period"]))]
+    texts = list(map(name_of, cells))
+    finer = {date.replace(day=1) for t in texts if not _is_month(t) and (date := _date_of(t))}
+    if months := [text for text in texts if _is_month(text) and period_start(text) in finer]:
+        log.warning(
+            f"{table.name}: the months {shown(months)} are added to the dates within them; "
+            "if they are totals, remove them"
+        )
+
+
 def _date_of(heading: str) -> dt.date | None:
     readings = date_readings(heading)
     return next(iter(readings.values())) if readings else period_start(heading)
