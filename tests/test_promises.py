@@ -10,6 +10,7 @@ import simlot
 from simlot.cli import app
 from simlot.lotsizing.solve import METHODS as LOT_METHODS
 from simlot.planning.request import METHODS as TIMING_METHODS
+from simlot.studies.backtest.study import POLICIES
 from tests.cases import one_item
 
 PROMISED = Path(__file__).with_name("offered.txt")
@@ -22,6 +23,8 @@ BY_NAME = {
     "skipped",
     "skipped_examples",
     "items",
+    "missed_targets",
+    "policies",
 }
 
 
@@ -41,6 +44,7 @@ def flags():
             yield from (f"flag {name} {flag}" for flag in parameter.opts + parameter.secondary_opts)
     yield from (f"method lotsize {method}" for method in LOT_METHODS)
     yield from (f"method optimize {method}" for method in TIMING_METHODS)
+    yield from (f"policy backtest {policy}" for policy in POLICIES)
 
 
 def keys(document, path):
@@ -63,6 +67,7 @@ def documents(scenarios):
         "simulate": simlot.simulate(case, result, result, runs=2),
         "sensitivity": simlot.sensitivity(case, result, study={"mean": [1]}),
         "run": simlot.run(case, jobs=1),
+        "backtest": simlot.backtest(case, periods=2, runs=1, jobs=1),
         "fit": simlot.fit(scenarios / "tutorial" / "purchases.csv"),
     }
     for name, each in found.items():
@@ -73,6 +78,7 @@ def documents(scenarios):
         "sensitivity": "rows to_frame",
         "run": "result rules savings simulation confirmation sensitivity orders comparison erp "
         "suppliers plot html write",
+        "backtest": "policies differences settings summary to_frame plot",
         "fit": "to_frame summary",
     }
     for name, names in attributes.items():

@@ -41,7 +41,9 @@ class Backtest(Outcome):
         """One row for each policy; `difference` is its cost less the first policy's."""
         import pandas as pd
 
-        rows = [{"policy": name} | figures for name, figures in self.policies.items()]
+        rows: list[dict[str, Any]] = [
+            {"policy": name} | figures for name, figures in self.policies.items()
+        ]
         for row in rows:
             row["low"], row["high"] = row.pop("interval")
             row |= row.pop("costs")

@@ -3,16 +3,18 @@
 Periods are counted from `first_period`, here and in the rest of this package's arrays.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from simlot.model.scenario import Scenario
 from simlot.simulation.draws import Purpose, normal_scores
 from simlot.simulation.layout import key_of
 
 
-class Draws(NamedTuple):
+@dataclass(frozen=True)
+class Draws:
     """One run's draws. They are the same for any policy, in any process and in any stretch."""
 
     seed: int
@@ -42,3 +44,24 @@ class Draws(NamedTuple):
         keys = np.array(streams, dtype=np.uint64)[:, None] + steps
         run = range(self.run, self.run + 1)
         return normal_scores(keys.ravel(), self.seed, self.purpose, run).reshape(keys.shape)
+
+
+@dataclass(frozen=True)
+class StratifiedDraws(Draws):
+    """For one long stretch: a Latin hypercube over its laps, which are `lap` periods long.
+
+    Each period of a lap meets its due share of delays, so that settings which order in different
+    periods are compared with less noise.
+    """
+
+    lap: int
+
+    def _scores(self, streams: list[int], periods: range) -> np.ndarray:
+        scores, lap = super()._scores(streams, periods), self.lap
+        if (strata := len(periods) // lap) > 1:
+            own = scores[:, -strata * lap :].reshape(len(streams), strata, lap)
+            # A draw's late digits are as good as a fresh one, for its place within its stratum.
+            within = np.clip(ndtr(own) * 2**20 % 1, 1e-9, 1 - 1e-9)
+            levels = (own.argsort(axis=1) + within) / strata
+            scores[:, -strata * lap :] = ndtri(levels).reshape(len(streams), -1)
+        return scores

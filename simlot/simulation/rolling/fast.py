@@ -158,7 +158,8 @@ def _arrivals(
 ) -> np.ndarray:
     arrival = release.copy()
     # By supplier: its last release, the last arrival of all before that, and of all so far.
-    released, ahead, latest = np.zeros((3, len(overtaking)), np.int64)
+    released = np.zeros(len(overtaking), np.int64)
+    ahead, latest = released.copy(), released.copy()
     for order in range(len(scores)):
         # Counting has no branch to mispredict, so it beats a search on all but the widest laws.
         score, row, passed = scores[order], law[order], 0
@@ -178,13 +179,13 @@ def _arrivals(
 def _stock(
     without_orders: np.ndarray, item: np.ndarray, arrival: np.ndarray, quantity: np.ndarray
 ) -> np.ndarray:
-    stock = np.zeros(without_orders.shape)
+    stock, periods = np.zeros(without_orders.shape), without_orders.shape[1]
     for order in range(len(item)):
-        if arrival[order] < stock.shape[1]:
+        if arrival[order] < periods:
             stock[item[order], arrival[order]] += quantity[order]
     for row in range(len(stock)):
         arrived = 0.0
-        for period in range(stock.shape[1]):
+        for period in range(periods):
             arrived += stock[row, period]
             stock[row, period] = arrived + without_orders[row, period]
     return stock

@@ -1,6 +1,7 @@
 """What a backtest found, as figures."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,6 @@ from simlot.simulation.rolling.batches import batch_mean
 from simlot.simulation.rolling.mrp import Setting
 from simlot.simulation.rolling.policy import COSTS, DEMAND, STOCK, UNMET
 from simlot.simulation.tally import Mean
-
-# A batch is at least this many times as long as a delay or an order cycle can make itself felt.
-_MEMORIES = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,6 +76,12 @@ class Outcome:
         }
 
     def _mean(self, runs: list[np.ndarray]) -> Mean:
-        cycles = (each.cycle for own in self.settings.values() for each in own.values())
-        memory = _MEMORIES * max([self.warm_up, *cycles])
-        return batch_mean(runs, memory, self.scenario.periods)
+        return batch_mean(runs, self._memory, self.scenario.periods)
+
+    @cached_property
+    def _memory(self) -> int:
+        """For how long one delivery's delay, or two orders' cycles, tie the periods together."""
+        laws = {id(law): law for law in self.scenario.laws()}.values()
+        spreads = [1 + law.quantile(0.99) - law.quantile(0.01) for law in laws]
+        cycles = [2 * each.cycle for own in self.settings.values() for each in own.values()]
+        return max(spreads + cycles)

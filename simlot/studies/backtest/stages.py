@@ -100,7 +100,8 @@ def _followers(
             followers += [
                 _Follower(name, own, group, Draws(seed, "replay", e), opening) for e in runs
             ]
-    return sorted(followers, key=lambda each: -each.seconds)
+    # MRP first, so that a stop keeps what simlot has done; then the longest, to finish together.
+    return sorted(followers, key=lambda each: (each.settings is None, -each.seconds))
 
 
 def _stage(stage: _Task, team: Workers, cores: int) -> list[Stretch]:

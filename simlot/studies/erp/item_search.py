@@ -8,6 +8,7 @@ import numpy as np
 
 from simlot.model.scenario import Scenario
 from simlot.planning.effort import Effort
+from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.mrp import Setting
 from simlot.studies.erp.rules import service_level, textbook_stock, usual_law
 from simlot.studies.erp.trial import Trial
@@ -43,7 +44,7 @@ class ItemSearch:
     """The item is tried alone, and pays nothing of its suppliers' own order costs."""
 
     def __init__(
-        self, scenario: Scenario, name: str, rule: str, periods: int, seed: int, effort: Effort
+        self, scenario: Scenario, name: str, rule: str, periods: int, draws: Draws, effort: Effort
     ) -> None:
         self.name, self.rule, self.effort = name, rule, effort
         self.item = item = scenario.items[name]
@@ -54,9 +55,10 @@ class ItemSearch:
         self.holding = self.demand * float(np.mean(item.holding_cost))
         self.longest_cycle = max(1, periods // _LEAST_ORDERS)
         self.suppliers = sorted(self.offers, key=self._on_paper)[:_SUPPLIERS_TRIED]
-        self._scenario, self._periods, self._seed = scenario, periods, seed
+        self._scenario, self._periods, self._draws = scenario, periods, draws
         self._trial: Trial | None = None
         self._lead_time: dict[str, int] = {}
+        self._safety_stock: dict[Setting, float] = {}
         self.cost, self.best = cache(self._cost), cache(self._best)
         self._textbook = cache(lambda supplier: textbook_stock(item, self.laws[supplier]))
 
@@ -92,8 +94,9 @@ class ItemSearch:
             alone = self._scenario.only([self.name])
             free = {e: s.model_copy(update={"order_cost": 0.0}) for e, s in alone.suppliers.items()}
             alone = alone.model_copy(update={"suppliers": free})
-            self._trial = Trial(alone, self._periods, self._seed, self.rule == "tuned")
-        cost, _ = self._trial.cost({self.name: self.in_full(setting)}, self.effort)
+            self._trial = Trial(alone, self._periods, self._draws, self.rule == "tuned")
+        cost, added = self._trial.cost({self.name: self.in_full(setting)}, self.effort)
+        self._safety_stock[setting] = float(added[0])
         return cost * (1 + self.tie_break(setting))
 
     def _best(self, supplier: str, base: int) -> Setting:
@@ -125,5 +128,9 @@ class ItemSearch:
             (self.laws[supplier].nominal, self._newsboy(supplier)) if known is None else (known,)
         )
         found = min((descend(cost, each, least, most, self.effort) for each in starts), key=cost)
+        # Safety time may do the safety stock's work, however many periods' demand that is.
+        cover = self._safety_stock[Setting(supplier, found, 0.0, cycle)] / (self.demand or 1)
+        if cost(longer := min(found + round(cover), most)) < cost(found):
+            found = descend(cost, longer, least, most, self.effort)
         self._lead_time[supplier] = found
         return Setting(supplier, found, 0.0, cycle)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simlot.costing.outcome import missed_targets
 from simlot.model.plan import Costs, Plan, Result, dated
 from simlot.model.scenario import Scenario
 from simlot.simulation.pricing import price
@@ -66,6 +67,7 @@ def _simulated(mrp: Mrp, plan: Plan, reviews: range, seed: int) -> tuple[Result,
     )
     *parts, unmet, demand = figures.mean(axis=0)
     costs = Costs(**dict(zip(Costs.model_fields, np.sum(parts, axis=1).tolist(), strict=True)))
+    rates = 1 - unmet / np.maximum(demand, 1e-300)
     result = Result(
         orders=dated(scenario, plan.orders),
         safety_stock={name: plan.safety_stock.get(name, 0.0) for name in scenario.items},
@@ -77,6 +79,9 @@ def _simulated(mrp: Mrp, plan: Plan, reviews: range, seed: int) -> tuple[Result,
         standard_error=Mean.of(figures[:, : len(parts)].sum(axis=(1, 2))).standard_error,
         fill_rate=float(1 - unmet.sum() / demand.sum()) if demand.any() else 1.0,
         details={"runs": runs},
+        missed_targets=missed_targets(
+            scenario, dict(zip(scenario.items, rates, strict=True)), runs
+        ),
     )
     return result, dict(zip(scenario.items, np.sum(parts, axis=0).tolist(), strict=True))
 

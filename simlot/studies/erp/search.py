@@ -9,7 +9,7 @@ from simlot.planning.effort import Effort
 from simlot.planning.evolve import Breeding, Operators, evolve
 from simlot.simulation.rolling.mrp import Setting
 from simlot.studies.erp.item_search import ItemSearch, descend, economic_cycle
-from simlot.studies.erp.trial import Trial
+from simlot.studies.erp.trial import Trial, trial_draws
 
 # Small, since it starts from settings that no single change of a cycle improves.
 _BREEDING = Breeding(size=8, elite=2, crossover_rate=0.3, patience=5)
@@ -47,8 +47,9 @@ class _Search:
         self, scenario: Scenario, rule: str, periods: int, seed: int, effort: Effort
     ) -> None:
         self.effort = effort
-        self.trial = Trial(scenario, periods, seed, rule == "tuned")
-        self.items = [ItemSearch(scenario, e, rule, periods, seed, effort) for e in scenario.items]
+        draws = trial_draws(scenario, periods, seed)
+        self.trial = Trial(scenario, periods, draws, rule == "tuned")
+        self.items = [ItemSearch(scenario, e, rule, periods, draws, effort) for e in scenario.items]
         self.longest_cycle = self.items[0].longest_cycle
         self.order_costs = {
             supplier: float(np.mean(scenario.suppliers[supplier].order_cost))

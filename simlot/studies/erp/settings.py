@@ -26,17 +26,12 @@ class _Priced(NamedTuple):
     costs: dict[str, float]
 
 
-def mrp_nets(scenario: Scenario) -> bool:
-    """Whether MRP's netting applies: there is a today, and one stock point."""
-    return scenario.earliest_release is not None and not scenario.retailers
-
-
 def erp_settings(
     planned: Planned, plan_costs: dict[str, float], budget: Budget, workers: Workers
 ) -> tuple["pd.DataFrame", Result]:
     """The table, and the orders that its settings give with their cost."""
     scenario, seed = planned.scenario, planned.result.seed
-    if mrp_nets(scenario):
+    if scenario.plans_from_today:
         found = _for_mrp(scenario, seed, budget, workers)
     else:
         found = _for_lots(scenario, planned.others[FOR_ERP], seed)

@@ -11,7 +11,7 @@ import numpy as np
 from simlot.model.scenario import Scenario
 from simlot.planning.effort import CALL, Effort
 from simlot.runtime.compiled import compiled, inner
-from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.draws import Draws, StratifiedDraws
 from simlot.simulation.rolling.fast import FastEngine
 from simlot.simulation.rolling.mrp import Mrp, Settings
 from simlot.simulation.rolling.start import warm_up
@@ -23,16 +23,29 @@ _WORK_A_CELL, _WORK_A_TRIAL = 200, 10 * CALL
 # A level past this many times all that a horizon and a warm-up ask for is no safety stock: it is
 # standing in for capacity that is too small.
 _MOST_COVER = 5
+# Most order cycles divide one of these.
+_CYCLES = (60, 12)
+# With fewer strata than this, a law's whole tail lies within one, and little is gained.
+_LEAST_STRATA = 16
+
+
+def trial_draws(scenario: Scenario, periods: int, seed: int) -> Draws:
+    """Stratified by the laps after which both the forecast and the usual order cycles repeat."""
+    costs = [own.order_cost for own in scenario.suppliers.values()]
+    costs += [e.order_cost for own in scenario.suppliers.values() for e in own.offers.values()]
+    laps = [math.lcm(scenario.periods, each) for each in _CYCLES if any(map(np.any, costs))]
+    lap = next((each for each in laps if each * _LEAST_STRATA <= periods), scenario.periods)
+    return StratifiedDraws(seed, "search", 0, lap)
 
 
 class Trial:
     """For a scenario from `long_run`. With `tuned`, each item gets its best safety stock."""
 
-    def __init__(self, scenario: Scenario, periods: int, seed: int, tuned: bool) -> None:
+    def __init__(self, scenario: Scenario, periods: int, draws: Draws, tuned: bool) -> None:
         # Longer than a backtest's, since the settings tried can be far from sensible.
         self.warm_up, self.periods, self.tuned = 2 * warm_up(scenario), periods, tuned
         self.terms = terms = Terms(scenario)
-        self.engine = FastEngine(terms, Draws(seed, "search", 0), range(self.warm_up + periods))
+        self.engine = FastEngine(terms, draws, range(self.warm_up + periods))
         self.demand = self.engine.demand[:, self.warm_up :].copy()
         self.holding_cost = terms.holding_cost.take(
             terms.column(np.arange(periods) + self.warm_up), axis=1

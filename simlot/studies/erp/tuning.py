@@ -63,7 +63,8 @@ def tune_settings(
 
 
 def _tune(task: _Task) -> dict[str, Setting]:
-    budget, settings = task.budget.at_most(task.time_limit), {}
+    budget = task.budget.at_most(task.time_limit)
+    settings: dict[str, Setting] = {}
     with listening(None):
         for number, (group, seconds) in enumerate(task.groups):
             effort = Effort(seconds, budget.share(1 / (len(task.groups) - number)))
