@@ -77,7 +77,10 @@ def optimize(
     cluster: str | None = None,
     out: Location | None = None,
 ) -> Result:
-    """Planned lead times and safety stock, for the lots of `lotsize` or those of the plan `lots`.
+    """Orders, their release periods and safety stock.
+
+    With `earliest_release`, `auto` and `joint` decide the quantities too. Otherwise they are those
+    of `lotsize`, or of the plan `lots`, and only `joint` changes them.
 
     Items that could not be planned are in the result's `failed`. With `out`, a catalogue that was
     interrupted resumes from its finished groups.
@@ -112,7 +115,7 @@ def evaluate(
     out: Location | None = None,
 ) -> Result:
     """A plan's expected cost. Method `recursion` is the paper's sum over subsets, for reference."""
-    from simlot.costing.cautions import cost_cautions
+    from simlot.costing.cautions import cost_cautions, target_cautions
     from simlot.costing.expected import expected_result
     from simlot.simulation.pricing import price
 
@@ -129,7 +132,10 @@ def evaluate(
         raise MethodError(f"method recursion does not cover {field}; use method auto")
     else:
         result = expected_result(loaded, given, by_subsets=True, method=method, seed=seed)
-    warnings = tuple(cost_cautions(loaded, result.fill_rate))
+    warnings = (
+        *target_cautions(loaded, result.missed_targets),
+        *cost_cautions(loaded, result.fill_rate),
+    )
     result = result.model_copy(update={"seconds": budget.elapsed, "warnings": warnings})
     return _written(result, loaded, out)
 

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from simlot.report.run import Run
     from simlot.studies.sensitivity import Sensitivity
 
+_REPLAN_SECONDS = 1.0
+
 
 @guarded()
 def run(
@@ -125,7 +127,7 @@ def sensitivity(
             kept = plan_catalogue(loaded, None, request, budget.share(0.2), workers).result
             for item, cause in kept.failed.items():
                 raise InputError(f"no plan for {item!r}: {cause}")
-        found = study_sensitivity(loaded, kept, levels, Request("ga", seed, 1.0), budget, workers)
+        found = study_sensitivity(loaded, kept, levels, seed, _REPLAN_SECONDS, budget, workers)
     if out is not None:
         write_frames(out, found.to_dict(), {"sensitivity": found.to_frame()})
     return found

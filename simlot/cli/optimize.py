@@ -15,7 +15,7 @@ def command(
     scenario: ScenarioPath,
     method: Annotated[str, Option(help=_METHODS)] = "auto",
     lots: Annotated[
-        Path | None, Option(metavar="PLAN", help="Time this plan's lots, not those of lotsize.")
+        Path | None, Option(metavar="PLAN", help="Keep this plan's quantities, and time them.")
     ] = None,
     out: PlanOut = None,
     as_json: Json = False,
@@ -24,7 +24,7 @@ def command(
     jobs: Jobs = None,
     cluster: Cluster = None,
 ) -> None:
-    """Choose planned lead times and safety stock."""
+    """Choose the orders, their release periods and the safety stock."""
     with progress_bar():
         result = simlot.optimize(
             scenario,

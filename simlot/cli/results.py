@@ -51,7 +51,8 @@ def print_cost(result: "Result", kind: str) -> None:
     parts = ", ".join(f"{name} {value:,.2f}" for name, value in result.costs if value)
     proof = ""
     if result.optimal:
-        proof = ", proven optimal" + " for these lots" * (kind != "Nominal cost")
+        for_lots = kind != "Nominal cost" and not result.details.get("live_planner")
+        proof = ", proven optimal" + " for these lots" * for_lots
     elif result.lower_bound is not None and result.cost:
         proof = f", proven within {1 - result.lower_bound / result.cost:.3%} of the optimum"
     stocks = [f"{item} {level:,.10g}" for item, level in result.safety_stock.items() if level]

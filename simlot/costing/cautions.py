@@ -1,5 +1,7 @@
 """What a user should know before trusting a cost."""
 
+import math
+
 import numpy as np
 
 from simlot.model.scenario import Scenario
@@ -73,6 +75,21 @@ def cost_cautions(scenario: Scenario, fill_rate: float) -> list[str]:
             f"open orders of {listed(list(dict.fromkeys(future)))} are released after "
             f"{scenario.label(today)}; release is when an order was placed, not when it is expected"
         )
+    return cautions
+
+
+def target_cautions(scenario: Scenario, missed: dict[str, float]) -> list[str]:
+    """For the items that miss their fill rates, the furthest off first."""
+    targets = {name: scenario.items[name].fill_rate or 0.0 for name in missed}
+    names = sorted(missed, key=lambda name: missed[name] - targets[name])
+    cautions = [
+        # Rounded down, so that a miss never reads as the target itself.
+        f"{name!r} misses its fill_rate of {100 * targets[name]:.4g}%: this plan meets "
+        f"{math.floor(1e3 * missed[name] + 1e-9) / 10:g}% of its demand on time"
+        for name in names[:_MOST_NAMED]
+    ]
+    if rest := names[_MOST_NAMED:]:
+        cautions.append(f"the fill_rate is also missed by {listed(rest)}; see missed_targets")
     return cautions
 
 

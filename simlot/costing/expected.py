@@ -55,11 +55,11 @@ def expected_result(
     `by_subsets` uses the paper's recursion; `fields` are the result's others, such as `method`.
     """
     lines = lines_of(scenario, plan)
-    points = [
-        expected_stock_cost(scenario, item, own, plan.safety_stock.get(item, 0.0), by_subsets)
+    costs = {
+        item: expected_stock_cost(scenario, item, own, plan.safety_stock.get(item, 0.0), by_subsets)
         for item, own in by_item(scenario, lines).items()
-    ]
-    return priced(scenario, plan, lines, points, **fields)
+    }
+    return priced(scenario, plan, lines, costs, **fields)
 
 
 def expected_stock_cost(

@@ -79,9 +79,8 @@ def in_flight(
     cdf: np.ndarray,
     sizes: np.ndarray,
     chances: np.ndarray,
-    listed: np.ndarray,
 ) -> tuple[int, int, int, float]:
-    """Put those of lines `low` to `high` that may have arrived in `listed`, `sizes` and `chances`.
+    """List those of lines `low` to `high` that may have arrived in `sizes` and `chances`.
 
     Returns their count, the units surely arrived, and the units in flight: all, and expected.
     """
@@ -92,7 +91,7 @@ def in_flight(
         if chance >= 1:
             arrived += units[line]
         elif chance > 0 and units[line] > 0:
-            sizes[count], chances[count], listed[count] = units[line], chance, line
+            sizes[count], chances[count] = units[line], chance
             total += units[line]
             expected += chance * units[line]
             count += 1
@@ -100,31 +99,70 @@ def in_flight(
 
 
 @inner
-def nest(sizes: np.ndarray, chances: np.ndarray, shipment: np.ndarray, count: int) -> int:
-    """Sort the lines by shipment, likeliest first, and join those that arrive together.
+def distribution(
+    sizes: np.ndarray, chances: np.ndarray, count: int, most: int, old: np.ndarray, new: np.ndarray
+) -> np.ndarray:
+    """P(A = a) for a from 0 to `most`, in whichever of the two buffers is returned."""
+    old[0] = 1.0
+    top = 0
+    for order in range(count):
+        size, chance = sizes[order], chances[order]
+        reach = min(top + size, most)
+        # Unsigned indices spare the check for negative ones, which lets the loops vectorise.
+        shift, end = np.uint64(size), np.uint64(reach + 1)
+        for a in range(np.uint64(top + 1), end):
+            old[a] = 0.0
+        for a in range(min(shift, end)):
+            new[a] = (1 - chance) * old[a]
+        for a in range(shift, end):
+            new[a] = (1 - chance) * old[a] + chance * old[a - shift]
+        old, new, top = new, old, reach
+    return old
 
-    Returns how many are left. They come nearly sorted, which suits an insertion sort.
+
+@inner
+def _by_shipment(
+    period: int,
+    low: int,
+    high: int,
+    units: np.ndarray,
+    release: np.ndarray,
+    law: np.ndarray,
+    source: np.ndarray,
+    cdf: np.ndarray,
+    mirrored: bool,
+    sizes: np.ndarray,
+    chances: np.ndarray,
+    shipment: np.ndarray,
+) -> int:
+    """List the lines in flight by shipment, likeliest first, joining those that arrive together.
+
+    If `mirrored`, the chances are of being missing. Returns their count. Lines come nearly sorted,
+    which suits an insertion sort.
     """
     kept = 0
-    for line in range(count):
-        size, chance, own = sizes[line], chances[line], shipment[line]
+    for line in range(low, high):
+        chance = arrival_chance(cdf, law[line], period - release[line])
+        if not (0 < chance < 1 and units[line] > 0):
+            continue
+        chance, own = 1 - chance if mirrored else chance, (release[line] << 32) + source[line]
         at = kept
         while at and (
             shipment[at - 1] > own or (shipment[at - 1] == own and chances[at - 1] < chance)
         ):
             at -= 1
         if at and shipment[at - 1] == own and chances[at - 1] == chance:
-            sizes[at - 1] += size
+            sizes[at - 1] += units[line]
             continue
         for k in range(kept, at, -1):
             sizes[k], chances[k], shipment[k] = sizes[k - 1], chances[k - 1], shipment[k - 1]
-        sizes[at], chances[at], shipment[at] = size, chance, own
+        sizes[at], chances[at], shipment[at] = units[line], chance, own
         kept += 1
     return kept
 
 
 @inner
-def distribution(
+def _nested_distribution(
     sizes: np.ndarray,
     chances: np.ndarray,
     shipment: np.ndarray,
@@ -133,33 +171,25 @@ def distribution(
     old: np.ndarray,
     new: np.ndarray,
 ) -> np.ndarray:
-    """P(A = a) for a from 0 to `most`, in whichever of the two buffers is returned.
-
-    The lines are as `nest` leaves them, or are independent if `shipment` is empty.
-    """
+    """As `distribution`, for lines listed by shipment. Kept apart so as not to slow that one."""
     old[0] = 1.0
-    top = order = 0
-    while order < count:
-        size, chance = sizes[order], chances[order]
-        after, whole = order + 1, size
-        while len(shipment) and after < count and shipment[after] == shipment[order]:
+    top = first = 0
+    while first < count:
+        after, whole = first + 1, sizes[first]
+        while after < count and shipment[after] == shipment[first]:
             after, whole = after + 1, whole + sizes[after]
         reach = min(top + whole, most)
-        # Unsigned indices spare the check for negative ones, which lets the loops vectorise.
-        shift, end = np.uint64(size), np.uint64(reach + 1)
+        shift, end, none = np.uint64(0), np.uint64(reach + 1), 1 - chances[first]
         for a in range(np.uint64(top + 1), end):
             old[a] = 0.0
-        for a in range(min(shift, end)):
-            new[a] = (1 - chance) * old[a]
-        first_alone = chance - chances[order + 1] if after > order + 1 else chance
-        for a in range(shift, end):
-            new[a] = (1 - chance) * old[a] + first_alone * old[a - shift]
-        for line in range(order + 1, after):
+        for a in range(end):
+            new[a] = none * old[a]
+        for line in range(first, after):
             shift += np.uint64(sizes[line])
-            no_more = chances[line] - chances[line + 1] if after > line + 1 else chances[line]
+            no_more = chances[line] - chances[line + 1] if line + 1 < after else chances[line]
             for a in range(shift, end):
                 new[a] += no_more * old[a - shift]
-        old, new, top, order = new, old, reach, after
+        old, new, top, first = new, old, reach, after
     return old
 
 
@@ -199,7 +229,7 @@ def expect_periods(
     Releases count from the timeline's first period. Lines with the same `source` and release are
     one shipment. Returns a measure of the work done.
     """
-    listed, shipment = np.empty(len(units), np.int64), np.empty(len(source), np.int64)
+    shipment = np.empty(len(source), np.int64) if len(source) else source
     sizes, chances = np.empty(len(units), np.int64), np.empty(len(units))
     old, new = np.empty(1024), np.empty(1024)
     landed = np.empty(len(units), np.int64)
@@ -213,7 +243,7 @@ def expect_periods(
             behind += units[line]
         passed = low
         count, arrived, total, expected = in_flight(
-            t, low, high, units, release, law, cdf, sizes, chances, listed
+            t, low, high, units, release, law, cdf, sizes, chances
         )
         level = need[t] - behind - arrived
         earlier = level - demand[t]
@@ -229,15 +259,28 @@ def expect_periods(
             most = min(int(np.ceil(total - earlier if mirrored else level)), total)
             if most >= len(old):
                 old, new = np.empty(2 * most), np.empty(2 * most)
-            if mirrored:
-                for order in range(count):
-                    chances[order] = 1 - chances[order]
             if len(source):
-                for order in range(count):
-                    shipment[order] = (release[listed[order]] << 32) + source[listed[order]]
                 work += 30 * count
-                count = nest(sizes, chances, shipment, count)
-            masses = distribution(sizes, chances, shipment, count, most, old, new)
+                count = _by_shipment(
+                    t,
+                    low,
+                    high,
+                    units,
+                    release,
+                    law,
+                    source,
+                    cdf,
+                    mirrored,
+                    sizes,
+                    chances,
+                    shipment,
+                )
+                masses = _nested_distribution(sizes, chances, shipment, count, most, old, new)
+            else:
+                if mirrored:
+                    for order in range(count):
+                        chances[order] = 1 - chances[order]
+                masses = distribution(sizes, chances, count, most, old, new)
             work += count * (most + 60) + 3 * most
             if mirrored:
                 short = level - expected + _below(masses, total - level)

@@ -17,12 +17,11 @@ from simlot.model.scenario import Scenario
 def nominal_result(scenario: Scenario, plan: Plan, **fields: Any) -> Result:
     """The plan at its nominal cost; `fields` are the result's others, such as `method`."""
     lines = lines_of(scenario, plan)
-    points = [
-        point
+    costs = {
+        item: StockCost.sum_of(_stock_points(scenario, item, own, plan.safety_stock.get(item, 0.0)))
         for item, own in by_item(scenario, lines).items()
-        for point in _stock_points(scenario, item, own, plan.safety_stock.get(item, 0.0))
-    ]
-    return priced(scenario, plan, lines, points, **fields)
+    }
+    return priced(scenario, plan, lines, costs, **fields)
 
 
 def _stock_points(

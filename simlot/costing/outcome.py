@@ -1,6 +1,7 @@
 """From each stock point's expected stock and shortage to a result."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from simlot.costing.terms import ordering_cost, purchase_cost
@@ -18,16 +19,24 @@ class StockCost(NamedTuple):
     demand: float
     error_bound: float = 0.0
 
+    @classmethod
+    def sum_of(cls, parts: Iterable["StockCost"]) -> "StockCost":
+        return cls(*map(sum, zip(*parts, strict=True)))
+
     @property
     def fill_rate(self) -> float:
         return min(1.0, max(0.0, 1 - self.unmet / self.demand)) if self.demand else 1.0
 
 
 def priced(
-    scenario: Scenario, plan: Plan, lines: list[Line], points: Iterable[StockCost], **fields: Any
+    scenario: Scenario,
+    plan: Plan,
+    lines: list[Line],
+    by_item: Mapping[str, StockCost],
+    **fields: Any,
 ) -> Result:
     """The plan as a result; `fields` are the result's others, such as `method`."""
-    total = StockCost(*map(sum, zip(*points, strict=True)))
+    total = StockCost.sum_of(by_item.values())
     costs = Costs(
         purchase=purchase_cost(scenario, lines),
         ordering=ordering_cost(scenario, lines),
@@ -43,5 +52,20 @@ def priced(
         fill_rate=total.fill_rate,
         exact=exact,
         error_bound=None if exact else total.error_bound,
+        missed_targets=missed_targets(scenario, {e: own.fill_rate for e, own in by_item.items()}),
         **fields,
     )
+
+
+def missed_targets(
+    scenario: Scenario, fill_rates: Mapping[str, float], runs: float = math.inf
+) -> dict[str, float]:
+    """The rates that fall short of their items' targets, by more than the noise of these `runs`."""
+    # About three standard errors, as a run's unmet demand scatters by some twice its mean.
+    noise = 1 + 6 / math.sqrt(runs)
+    targets = ((name, scenario.items[name].fill_rate) for name in fill_rates)
+    return {
+        name: float(fill_rates[name])
+        for name, target in targets
+        if target is not None and 1 - fill_rates[name] > noise * (1 - target) + 1e-7
+    }

@@ -76,6 +76,11 @@ class Scenario(Record):
             return None
         return self.first_period if self.safety_stock_from is None else self.safety_stock_from
 
+    @property
+    def plans_from_today(self) -> bool:
+        """Whether it is live with one stock point, as the live planner and MRP's netting need."""
+        return self.earliest_release is not None and not self.retailers
+
     def at(self, value: T | tuple[T, ...], period: int) -> T:
         """A per-period value in one period; outside the horizon, the nearest period's."""
         if not isinstance(value, tuple):

@@ -9,12 +9,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from simlot.costing.cautions import cost_cautions, horizon_cautions, listed
+from simlot.costing.cautions import cost_cautions, horizon_cautions, listed, target_cautions
 from simlot.model.errors import MethodError, SimlotError, shown, suggest
 from simlot.model.groups import independent_groups
 from simlot.model.plan import Order, Plan, Result
 from simlot.model.scenario import Scenario
-from simlot.planning.group import plan_group
+from simlot.planning.group import plan_group, uses_live_planner
 from simlot.planning.request import METHODS, GroupPlans, Request
 from simlot.runtime.budget import Budget, interrupted
 from simlot.runtime.workers import Workers
@@ -106,6 +106,7 @@ def plan_catalogue(
     )
     planned = _assemble(covered, [plans for plans in found if plans], request)
     details = planned.result.details | {"groups": len(groups), "resumed": resumed}
+    details["live_planner"] = uses_live_planner(scenario, lots, request.method)
     update = {"failed": failed, "details": details, "seconds": budget.elapsed}
     return replace(planned, result=planned.result.model_copy(update=update))
 
@@ -190,6 +191,7 @@ def _assemble(scenario: Scenario, groups: list[GroupPlans], request: Request) ->
     warnings = [warning for each in groups for warning in each.warnings]
     if len(warnings) > 10:
         warnings[10:] = [f"... and {len(warnings) - 10:,} more like these"]
+    warnings += target_cautions(scenario, result.missed_targets)
     warnings += cost_cautions(scenario, result.fill_rate) + horizon_cautions(scenario)
     if interrupted():
         warnings.append("interrupted: this is the best plan found so far")

@@ -23,14 +23,16 @@ def plan_group(
             "the cost of a unit short for a period"
             + ("" if scenario.retailers else ", or a fill_rate")
         )
-    sets_quantities = request.method in ("joint", "best") or (
-        request.method == "auto" and not given
-    )
-    if scenario.earliest_release is not None and not scenario.retailers and sets_quantities:
+    if uses_live_planner(scenario, given, request.method):
         from simlot.planning.from_today import plan_from_today
 
         return plan_from_today(scenario, given, request, budget)
     return plan_from_lots(scenario, given, request, budget)
+
+
+def uses_live_planner(scenario: Scenario, given: Plan | None, method: str) -> bool:
+    frees_quantities = method in ("joint", "best") or (method == "auto" and given is None)
+    return scenario.plans_from_today and frees_quantities
 
 
 def _nothing_to_order(request: Request) -> GroupPlans:

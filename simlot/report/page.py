@@ -15,6 +15,7 @@ from simlot.report.words import (
     change_in_words,
     counted,
     erp_in_words,
+    proof_in_words,
     summarise,
     untested,
 )
@@ -80,6 +81,8 @@ def render(
             findings.suppliers.sort_values("units", ascending=False).head(_TABLE_ROWS)
         ),
         changes=[(change_in_words(scenario, row)[0], row) for row in study.rows] if study else [],
+        proof=proof_in_words(findings.result),
+        consolidating=sum(map(scenario.consolidates, scenario.suppliers)),
         untested=untested(findings),
         erp_words=erp_in_words(findings),
         backtest_hint=backtest_hint(scenario, "simlot backtest SCENARIO"),

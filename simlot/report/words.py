@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from simlot.model.plan import Order
+from simlot.model.plan import Order, Result
 from simlot.model.scenario import Scenario
-from simlot.studies.erp.settings import mrp_nets
 from simlot.studies.sensitivity import Row
 from simlot.studies.whole import Findings
 
@@ -131,7 +130,7 @@ def erp_in_words(findings: Findings) -> str:
     """What the ERP settings are for, and what they cost beside the plan."""
     scenario, extra = findings.scenario, findings.erp_result.cost - findings.result.cost
     cost = f"{amount(abs(extra))} {'less' if extra < 0 else 'more'}"
-    if not mrp_nets(scenario):
+    if not scenario.plans_from_today:
         return (
             "One lead time for each item and source, for this plan's lots. That costs "
             f"{cost} than releasing each order as planned above."
@@ -144,6 +143,15 @@ def erp_in_words(findings: Findings) -> str:
     if any(item.demand_cv for item in scenario.items.values()):
         words += " That favours MRP, which reacts to demand while the plan is priced as it stands."
     return words
+
+
+def proof_in_words(result: Result) -> str:
+    rivals = "plan" if result.details.get("live_planner") else "timing of its lots"
+    if result.optimal:
+        return f"proven the best {rivals}"
+    if result.lower_bound is not None and result.cost:
+        return f"proven within {1 - result.lower_bound / result.cost:.2%} of the best {rivals}"
+    return "the best found, with no proof that none is better"
 
 
 def backtest_hint(scenario: Scenario, command: str) -> str | None:

@@ -4,6 +4,7 @@ from typing import Any
 
 from simlot.costing.expected import expected_result
 from simlot.costing.nominal import nominal_result
+from simlot.costing.outcome import missed_targets
 from simlot.model.plan import Costs, Plan, Result, dated
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
@@ -29,6 +30,7 @@ def price(scenario: Scenario, plan: Plan, *, method: str, seed: int = 0) -> Resu
     (tally,) = replay(layouts, sampling, Budget(), Workers(1))
     found = Replayed(method, None, layouts[0], tally)
     costs = Costs(**dict(zip(Costs.model_fields, tally.parts / len(found.costs), strict=True)))
+    own_site = {item: rate for (site, item), rate in found.fill_rates.items() if site is None}
     return Result(
         orders=dated(scenario, plan.orders),
         safety_stock={name: plan.safety_stock.get(name, 0.0) for name in scenario.items},
@@ -40,4 +42,5 @@ def price(scenario: Scenario, plan: Plan, *, method: str, seed: int = 0) -> Resu
         standard_error=found.standard_error,
         fill_rate=found.fill_rate,
         details={"runs": len(found.costs)},
+        missed_targets=missed_targets(scenario, own_site, len(found.costs)),
     )

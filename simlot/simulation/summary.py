@@ -66,6 +66,12 @@ class Replayed:
         return float(max(0.0, 1 - self._tally.unmet.sum() / demand)) if demand else 1.0
 
     @property
+    def fill_rates(self) -> dict[tuple[str | None, str], float]:
+        """By site and item, where there is demand."""
+        points = zip(self._layout.points, self._tally.demand, self._tally.unmet, strict=True)
+        return {point: max(0.0, 1 - unmet / demand) for point, demand, unmet in points if demand}
+
+    @property
     def agrees(self) -> bool | None:
         """Whether the analytic cost lies within the mean's 99.9% interval, if that can be told."""
         if self.expected_cost is None:
@@ -166,11 +172,10 @@ class Simulation:
         import pandas as pd
 
         rows = [
-            (plan.name, *point, demand / self.runs, max(0.0, 1 - unmet / demand))
+            (plan.name, *point, demand / self.runs, rates[point])
             for plan in self.plans
-            for point, demand, unmet in zip(
-                plan._layout.points, plan._tally.demand, plan._tally.unmet, strict=True
-            )
+            for rates in [plan.fill_rates]
+            for point, demand in zip(plan._layout.points, plan._tally.demand, strict=True)
             if demand
         ]
         return pd.DataFrame(rows, columns=["plan", "site", "item", "demand", "fill_rate"])

@@ -13,7 +13,9 @@ from simlot.simulation.fast import BACKLOG, HOLDING, FastEngine
 from simlot.simulation.replay import layouts_of, runs_within
 
 
-def stock_costs(scenario: Scenario, plan: Plan, seed: int) -> dict[str, float]:
+def stock_costs(
+    scenario: Scenario, plan: Plan, seed: int, most_runs: int = 20_000
+) -> dict[str, float]:
     """Each item's holding and backlog cost: exact where that can be, else simulated."""
     if not (scenario.needs_simulation or scenario.retailers):
         found = {
@@ -23,7 +25,7 @@ def stock_costs(scenario: Scenario, plan: Plan, seed: int) -> dict[str, float]:
         return {item: cost.holding + cost.backlog for item, cost in found.items()}
     (layout,) = layouts = layouts_of(scenario, [plan])
     engine = FastEngine(layout)
-    draws = draw(layout, seed, "estimate", range(runs_within(0.1, layouts, "fast", 20_000)))
+    draws = draw(layout, seed, "estimate", range(runs_within(0.1, layouts, "fast", most_runs)))
     schedule = engine.schedule(draws.lead_times, layout.release)
     costs = {}
     for number, item in enumerate(scenario.items):

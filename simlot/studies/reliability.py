@@ -8,7 +8,6 @@ import math
 from collections import Counter
 from typing import TYPE_CHECKING, NamedTuple
 
-from simlot.model.errors import InfeasibleError
 from simlot.model.law import Law
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
@@ -91,14 +90,11 @@ def _cost_per_unit(task: _Task) -> float | None:
         return 0.0
     if task.budget.expired:
         return None
-    try:
-        with listening(None):
-            real, ideal = (
-                plan_catalogue(each, None, task.request, budget.share(share), Workers(1)).result
-                for each, share in ((scenario, 0.6), (certain, 1))
-            )
-    except InfeasibleError:
-        return None
+    with listening(None):
+        real, ideal = (
+            plan_catalogue(each, None, task.request, budget.share(share), Workers(1)).result
+            for each, share in ((scenario, 0.6), (certain, 1))
+        )
     units = sum(order.quantity for order in ideal.orders if order.supplier)
     if real.failed or ideal.failed or not units:
         return None

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from simlot.costing.cautions import unpriced_shortage
-from simlot.model.errors import InfeasibleError, InputError
+from simlot.model.errors import InputError
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.planning.catalogue import plan_catalogue
@@ -77,12 +77,17 @@ def study_sensitivity(
     scenario: Scenario,
     plan: Plan,
     study: Study,
-    request: Request,
+    seed: int,
+    seconds: float,
     budget: Budget,
     workers: Workers,
 ) -> Sensitivity:
-    """Replanning keeps the plan's lots and suppliers, and sets releases and safety stock anew."""
-    base = price(scenario, plan, method="kept", seed=request.seed)
+    """Each level is replanned from the plan in hand, with `seconds` of effort.
+
+    A live plan may change in all. Any other keeps its lots and suppliers.
+    """
+    request = Request("joint" if scenario.plans_from_today else "ga", seed, seconds)
+    base = price(scenario, plan, method="kept", seed=seed)
     batches: dict[object, list[Case]] = {}
     for number, case in enumerate(cases(scenario, study)):
         shared = case.backlog_ratio is not None
@@ -97,10 +102,8 @@ def study_sensitivity(
     if len(rows) < count:
         warnings.append(f"the sensitivity study stopped after {len(rows)} of {count} levels")
     if any(row.replanned_cost is None for row in rows):
-        warnings.append("where replanned_cost is empty, no timing of the lots meets the fill_rate")
-    return Sensitivity(
-        rows, base.cost, base.fill_rate, request.seed, budget.elapsed, tuple(warnings)
-    )
+        warnings.append("where replanned_cost is empty, replanning failed for some of the items")
+    return Sensitivity(rows, base.cost, base.fill_rate, seed, budget.elapsed, tuple(warnings))
 
 
 def _rows(task: _Task) -> list[Row]:
@@ -123,12 +126,11 @@ def _row(case: Case, kept_plan: Plan, task: _Task, budget: Budget) -> Row:
         better = price(case.actual, task.plan, method="kept", seed=task.request.seed)
     else:
         better = _replanned(case.actual, kept_plan, task.request, budget)
-    has_targets = any(item.fill_rate is not None for item in case.actual.items.values())
     # Keeping the plan is one way to replan, unless it is cheaper only by missing a target.
     if (
         better
         and better.cost > kept.cost
-        and (not has_targets or kept.fill_rate >= better.fill_rate)
+        and (not kept.missed_targets or kept.fill_rate >= better.fill_rate)
     ):
         better = kept
     return Row(
@@ -146,9 +148,6 @@ def _row(case: Case, kept_plan: Plan, task: _Task, budget: Budget) -> Row:
 
 
 def _replanned(scenario: Scenario, lots: Plan, request: Request, budget: Budget) -> Result | None:
-    try:
-        with listening(None):
-            result = plan_catalogue(scenario, lots, request, budget, Workers(1)).result
-    except InfeasibleError:
-        return None
+    with listening(None):
+        result = plan_catalogue(scenario, lots, request, budget, Workers(1)).result
     return None if result.failed else result

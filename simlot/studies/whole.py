@@ -9,7 +9,7 @@ from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.planning.catalogue import Planned
 from simlot.planning.releases.rules import RULES
-from simlot.planning.request import STEPS, Request
+from simlot.planning.request import STEPS
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import report_progress
 from simlot.runtime.workers import Workers
@@ -79,9 +79,8 @@ def examine(planned: Planned, budget: Budget, workers: Workers) -> Findings:
     has_prices = not unpriced_shortage(scenario)
     if has_prices and not budget.expired:
         own, plan = part(scenario, result, [item for item in scenario.items if item in studied])
-        request = Request("ga", seed, _REPLAN_SECONDS)
         sensitivity = study_sensitivity(
-            own, plan, brief_study(own), request, budget.share(0.7), workers
+            own, plan, brief_study(own), seed, _REPLAN_SECONDS, budget.share(0.7), workers
         )
     suppliers = supplier_reliability(scenario, result, seed, budget, workers)
     return Findings(

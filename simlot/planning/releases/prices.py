@@ -32,7 +32,6 @@ def price_moves(
     until which it can then be in flight. Returns a measure of the work done.
     """
     sizes, chances = np.empty(len(units), np.int64), np.empty(len(units))
-    listed, independent = np.empty(len(units), np.int64), np.empty(0, np.int64)
     old, new, loss = np.empty(1024), np.empty(1024), np.empty(1024)
     opens, closes = reach[2], reach[3]
     # A literal 0 would make Numba compile the callee again, for that one value.
@@ -44,11 +43,11 @@ def price_moves(
             behind += units[line]
         passed = low
         count, arrived, total, _ = in_flight(
-            t, low, high, units, release, law_of, cdf, sizes, chances, listed
+            t, low, high, units, release, law_of, cdf, sizes, chances
         )
         if total + 2 > len(loss):
             old, new, loss = np.empty(2 * total), np.empty(2 * total), np.empty(2 * total)
-        _losses(distribution(sizes, chances, independent, count, total, old, new), total, loss)
+        _losses(distribution(sizes, chances, count, total, old, new), total, loss)
         work += count * (total // 2 + 60) + 6 * total + 20 * (high - low)
         level, wanted = int(need[t]) - behind - arrived, int(demand[t])
         for line in range(low, high):

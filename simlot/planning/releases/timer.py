@@ -137,18 +137,13 @@ class Timer:
     def total(self, scored: Scored) -> float:
         """The whole cost, by which timings and lots are finally compared."""
         trusted = self.fine.is_exact and not self.lots.may_merge
-        if trusted or self.sampled or self.missed(scored):
+        if trusted or self.sampled or self._misses_target(scored):
             return self.fixed_cost + scored.cost
         return expected_result(self.lots.scenario, self.lots.plan(scored.timing), method="").cost
 
-    def missed(self, scored: Scored) -> dict[str, float]:
-        """The items whose fill-rate target this timing misses, with the rates that they reach."""
-        fine, (release, safety) = self.fine, scored.timing
-        unmet = {
-            item: fine.measure(item, release, safety[item]).unmet for item in fine.allowed_unmet
-        }
-        return {
-            self.lots.items[item]: max(0.0, 1 - unmet[item] / fine.demand[item])
-            for item, allowed in fine.allowed_unmet.items()
-            if unmet[item] > allowed
-        }
+    def _misses_target(self, scored: Scored) -> bool:
+        release, safety = scored.timing
+        return any(
+            self.fine.measure(item, release, safety[item]).unmet > allowed
+            for item, allowed in self.fine.allowed_unmet.items()
+        )
