@@ -12,6 +12,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from simlot.files.guard.digests import DIGESTS, digest, digests_in, keep_if_edited
+from simlot.files.guard.histories import check_no_history
 from simlot.files.guard.ledger import note_output, real_path
 from simlot.files.guard.scenarios import check_no_scenario
 from simlot.files.source import Location, as_path, reason
@@ -47,10 +49,12 @@ def check_writable(
 
 
 def check_output(path: Path, data: bytes = b"") -> None:
-    """Refuse to put this data, by default some result, in place of an input or a scenario."""
+    """Refuse to put this data, by default some result, in place of the user's own data."""
     note_output(path)
     with writing(path):
         check_no_scenario(path, data)
+        if path.name not in digests_in(path.parent):
+            check_no_history(path)
 
 
 @contextmanager
@@ -70,9 +74,16 @@ def draft_beside(path: Path) -> Path:
     return path.parent / f".simlot-{secrets.token_hex(6)}.tmp"
 
 
-def write_bytes(path: Location, data: bytes) -> None:
+def write_bytes(path: Location, data: bytes, keep_edits: bool = False) -> None:
+    """Once a file is written with `keep_edits`, every later write to it keeps them too."""
     check_output(path := as_path(path), data)
+    digests = digests_in(path.parent)
+    if keep_edits := keep_edits or path.name in digests:
+        with writing(path):
+            keep_if_edited(path, data, digests.get(path.name))
     replace_file(path, data)
+    if keep_edits:
+        write_json(path.with_name(DIGESTS), digests | {path.name: digest(data)})
 
 
 def replace_file(path: Path, data: bytes) -> None:

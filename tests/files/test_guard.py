@@ -14,6 +14,7 @@ from typer.testing import CliRunner
 import simlot
 from simlot import InputError
 from simlot.cli import COMMANDS, app
+from simlot.files.guard.histories import check_no_history
 from tests.files.helpers import folder, workbook
 
 HISTORY = "Supplier,Order Date,Receipt Date\n" + "".join(
@@ -45,6 +46,14 @@ def originals(tmp_path_factory):
     for name in PLANS:
         simlot.lotsize(home / "s.toml", "lot-for-lot", out=home / name)
     return home
+
+
+@pytest.fixture(autouse=True, scope="module")
+def unusual_history():
+    """A history with headings of its own is safe only by being read, so that is what is tested."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("simlot.files.write.check_no_history", lambda _: None)
+        yield
 
 
 @pytest.fixture
@@ -115,6 +124,38 @@ def test_an_input_is_never_the_output(home, no_work, line):
 )
 def test_a_scenario_is_not_replaced_by_something_else(home, no_work, line, message):
     assert_refused(line, message)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "fit purchases.csv --out old.csv",
+        "lotsize s.toml --out old.xlsx",
+        "convert s.toml old.xlsx",
+    ],
+)
+def test_a_history_that_is_not_read_is_kept_too(home, no_work, monkeypatch, line):
+    monkeypatch.setattr("simlot.files.write.check_no_history", check_no_history)
+    (home / "old.csv").write_text("Export\n" + HISTORY.replace(",", ";"))
+    workbook(home / "old.xlsx", blank=[], po=[row.split(",") for row in HISTORY.splitlines()])
+    assert_refused(line, "is a purchase history")
+
+
+def test_orders_with_their_receipts_noted_are_no_history(home):
+    (home / "p.csv").write_text("supplier,release_date,planned_lead_time,Received\nacme,,1,\n")
+    check_no_history(home / "p.csv")
+
+
+def test_convert_deletes_no_sheet_of_the_user_s(home):
+    book = openpyxl.load_workbook("s.xlsx")
+    book.create_sheet("# sums").append([1])
+    book.save("s.xlsx")
+    assert_refused("convert s.toml s.xlsx", "# sums.* would be lost")
+
+
+def test_fit_gives_a_folder_no_second_table_of_laws(home):
+    (home / "tables/Lead Times.csv").write_text("supplier,lead_time\n")
+    assert_refused("fit purchases.csv --out tables/lead_times.csv", "already, as Lead Times.csv")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -260,10 +301,28 @@ def test_a_second_run_replaces_only_what_is_untouched(home, earlier_run, caplog)
     assert caplog.text.count("is kept as") == 1
 
 
-def test_orders_that_no_run_wrote_are_kept(home, earlier_run):
-    (home / "orders.csv").write_text("our own\n")
+def test_files_that_no_run_wrote_are_kept(home, earlier_run):
+    own = ["orders.csv", "plan.json", "report.html"]
+    for name in own:
+        (home / name).write_text("our own\n")
     earlier_run.write(".")
-    assert (home / "orders.edited.csv").read_text() == "our own\n"
+    # Without the record, a result and a report still show whose they are.
+    (home / ".simlot-digests.json").unlink()
+    for name in own[1:]:
+        edit(home / name)
+    earlier_run.write(".")
+    kept = {file.name: file.read_text() for file in home.glob("*edited*.[cjh]*")}
+    assert kept == {name.replace(".", ".edited."): "our own\n" for name in own}
+
+
+def test_another_command_keeps_the_edits_to_a_run_s_file(home, earlier_run, monkeypatch):
+    monkeypatch.setattr(type(earlier_run), "html", lambda _: "")
+    earlier_run.write("out")
+    orders = home / "out/orders.csv"
+    orders.write_text(edited := orders.read_text().replace("\n", ",Received\n", 1))
+    simlot.lotsize("s.toml", "lot-for-lot", out=orders)
+    earlier_run.write("out")
+    assert [file.read_text() for file in orders.parent.glob("*edited*")] == [edited]
 
 
 # Each command's words, ending in the flag for an output, with the files that it is given.

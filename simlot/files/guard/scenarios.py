@@ -10,7 +10,7 @@ from pathlib import Path
 from simlot.files.guard.ledger import real_path
 from simlot.files.sheets.layout import table_named
 from simlot.files.tables.opening import TABLE_SUFFIXES
-from simlot.model.errors import InputError
+from simlot.model.errors import InputError, shown
 
 _SHEET_NAME = re.compile(r"""<(?:\w+:)?sheet\s(?:[^>]*?\s)?name=["']([^"']*)""")
 _ITEMS_KEY = re.compile(r"""(?:^|[\r\n])[ \t\[]*+["']?items["']? *[.=\]]|"items"\s*:""")
@@ -25,8 +25,19 @@ def check_no_scenario(path: Path, replacement: bytes = b"") -> None:
             "give the output another name"
         )
     file = real_path(path)
-    if file.is_file() and _is_scenario(file.read_bytes()) and not _is_scenario(replacement):
+    if not (file.is_file() and _is_scenario(present := file.read_bytes())):
+        return
+    if not _is_scenario(replacement):
         raise InputError(f"{path}: is a scenario, and would be lost; give the output another name")
+    if own := [name for name in _sheet_names(present) if not _table_or_notes(name)]:
+        raise InputError(
+            f"{path}: the sheets {shown(own)} would be lost, as they are not a scenario's tables; "
+            "move them out of the workbook, or give the output another name"
+        )
+
+
+def _table_or_notes(name: str) -> str | None:
+    return "notes" if name == "notes" else table_named(name)
 
 
 def folder_table(path: Path) -> str | None:
@@ -34,8 +45,7 @@ def folder_table(path: Path) -> str | None:
     for file in (real_path(path), real_path(path.parent) / path.name):
         if file.suffix.lower() not in TABLE_SUFFIXES or file.name[0] in ".~#":
             continue
-        table = "notes" if file.stem == "notes" else table_named(file.stem)
-        if table and file.parent.is_dir():
+        if (table := _table_or_notes(file.stem)) and file.parent.is_dir():
             beside = (e.stem for e in file.parent.iterdir() if e.suffix.lower() in TABLE_SUFFIXES)
             if _name_a_scenario(beside):
                 return table

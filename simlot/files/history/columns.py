@@ -74,6 +74,13 @@ def choose_table(sheets: Sequence[Sheet], options: Options) -> Table:
     return table
 
 
+def is_history(sheet: Sheet) -> bool:
+    """By its headings alone. A buyer may note receipts beside a plan's orders, too."""
+    keys = set(map(heading_key, find_table([sheet], _ALL_USUAL).headings))
+    found = (keys.intersection(" ".join(_USUAL[role]).split()) for role in ROLES[:3])
+    return all(found) and heading_key("planned_lead_time") not in keys
+
+
 def choose_columns(table: Table, options: Options) -> dict[str, int]:
     """The position of each role's column."""
     headings = [name_of(cell) for cell in table.headings]

@@ -7,8 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simlot.files.documents import toml_text
-from simlot.files.guard.ledger import note_output
-from simlot.files.history.lead_times_table import is_lead_times_table, update_lead_times
+from simlot.files.history.lead_times_table import (
+    check_lead_times,
+    is_lead_times_table,
+    update_lead_times,
+)
 from simlot.files.history.trends import Trends
 from simlot.files.write import (
     FRAME_SUFFIXES,
@@ -118,7 +121,7 @@ class Fitted:
 def check_laws_output(path: Path) -> None:
     check_writable(path, FIT_SUFFIXES)
     if is_lead_times_table(path):
-        note_output(path)
+        check_lead_times(path)
     else:
         check_output(path)
 

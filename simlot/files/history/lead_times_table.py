@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlot.files.guard.ledger import guarded, note_output
+from simlot.files.guard.ledger import guarded, note_output, real_path
 from simlot.files.guard.scenarios import folder_table
 from simlot.files.sheets.layout import COLUMNS, table_named
+from simlot.files.sheets.opening import table_files
 from simlot.files.source import naming
 from simlot.files.tables.names import Names, escaped, name_of
 from simlot.files.tables.opening import open_sheets
@@ -30,8 +31,20 @@ def is_lead_times_table(path: Path) -> bool:
     return named and folder_table(path) in (_TABLE, None)
 
 
-def update_lead_times(path: Path, fitted: "Fitted") -> None:
+def check_lead_times(path: Path) -> None:
+    """A second such table would make the folder's scenario unreadable."""
     note_output(path)
+    if folder_table(path) and not path.exists():
+        for file in table_files(real_path(path.parent)):
+            if table_named(file.stem) == _TABLE:
+                raise InputError(
+                    f"{path}: the scenario in its folder has that table already, as {file.name}; "
+                    "update that file, or remove it"
+                )
+
+
+def update_lead_times(path: Path, fitted: "Fitted") -> None:
+    check_lead_times(path)
     rows, separator = list(frame_rows(fitted.to_frame())), ","
     if path.is_file() and path.stat().st_size:
         # This one read is of the output itself, so it is on a ledger of its own.
