@@ -48,6 +48,9 @@ def demand(scenario):
         "item,period,qty\nbolt,1,10\nbolt,3,5\nbolt,Total,15\nnut,1,1\nnut,2,2\nnut,3,3",
         "period,bolt,nut,Total units\n1,10,1,11\n2,0,2,2\n3,5,3,8\nTotal,15,6,21",
         "item,27-01-04,27-01-11,27-01-18\nbolt,10,0,5\nnut,1,2,3",
+        "item,27-Jan-04,27-Jan-11,27-Jan-18\nbolt,10,0,5\nnut,1,2,3",
+        "item,01-Nov-27,01-Dec-27,01-Jan-28\nbolt,10,0,5\nnut,1,2,3",
+        "item,CW01,CW02,KW 3\nbolt,10,0,5\nnut,1,2,3",
     ],
 )
 def test_corners_and_totals(load, table):
@@ -116,6 +119,17 @@ def test_numbers_that_are_months_or_just_periods(load):
         ({"demand": "item,2027,2028\nbolt,1,2"}, "period 2027 comes"),
         ({"demand": "item,Jan-27,Feb-27,Mar-27,Q2\nbolt,1,1,1,3"}, "'Q2' is neither"),
         ({"demand": "item,Nov-27,Dec-27,2028\nbolt,1,1,2"}, "period 2028 comes"),
+        ({"settings": WEEKLY.replace("2027", "27").replace("04", "18")}, "first or last"),
+        ({"items": "item,holding_cost\nbolt,1\nnut,"}, "row 3, column 'holding_cost': is blank"),
+        (
+            {"suppliers": "supplier,Currency\nacme,USD\nb,usd\nc,\nd,JPY"},
+            "row 5, column 'Currency': this is in ¥, but",
+        ),
+        (
+            {"lead_times": "supplier,lead_time,probability\nacme,1,\nacme,2,0.3\nacme,3,0.3"}
+            | {"suppliers": "supplier\nacme"},
+            "for lead time 1, has no probability",
+        ),
         ({"demand": "item,1\nbolt,#NV"}, "'#NV' is an error"),
         ({"demand": "item,1\nbolt,#¡VALOR!"}, "is an error"),
         ({"items": BASIC["items"] + "#N/A,1"}, "row 4, column 'item': '#N/A' is an error"),
@@ -156,6 +170,10 @@ OFFERS = "supplier,item,price\nacme,bolt,{}\nacme,nut,{}"
         ({"open_orders": ORDERS.format("1.234", "2.345")}, "(and 1 more like it)"),
         ({"demand": "item,1,2\nbolt,900,1.234\nnut,800,700"}, "row 2, column '2': '1.234'"),
         ({"demand": "item;1;2\nbolt;900;1,200", "items": "item;holding_cost\nbolt;0,5"}, "as 1.2"),
+        ({"demand": "item,1,2\nbolt,90,1.200\nnut,0.5,2"}, "row 2, column '2': '1.200'"),
+        ({"open_orders": ORDERS.format("312.5", "1.500")}, "'1.500' is read"),
+        ({"demand": "item,701,702\nbolt,1,2\nnut,1,2"}, "column '701': the 700 periods before"),
+        ({"offers": "supplier,item,price"}, "every item is free from ['acme']"),
         ({"open_orders": ORDERS.format("2.25", "1.500")}, None),
         ({"offers": OFFERS.format(2, "1.125")}, None),
         ({"offers": OFFERS.format(2, "")}, "offers.csv: row 3, column 'price': there is no price"),
@@ -194,7 +212,9 @@ def history(tmp_path, days, form):
     return path
 
 
-@pytest.mark.parametrize("form", ["%y-%m-%d", "%y/%m/%d", "%d-%m-%y", "%m/%d/%y"])
+@pytest.mark.parametrize(
+    "form", ["%y-%m-%d", "%y/%m/%d", "%d-%m-%y", "%m/%d/%y", "%y-%b-%d", "%d-%b-%y"]
+)
 def test_two_digit_years_in_a_history(tmp_path, form):
     fitted = simlot.fit(history(tmp_path, range(0, 680, 5), form), as_of="2027-01-04")
     assert (fitted.suppliers["a"].mean_days, fitted.skipped) == (pytest.approx(35), {})
@@ -211,7 +231,7 @@ def test_two_digit_years_that_could_be_at_either_end_are_asked_about(tmp_path):
     st.dates(dt.date(2015, 1, 1), dt.date(2030, 1, 1)),
     st.sampled_from([1, 3, 7, 30]),
     st.integers(8, 40),
-    st.sampled_from(["%y-%m-%d", "%d.%m.%y", "%m/%d/%y"]),
+    st.sampled_from(["%y-%m-%d", "%d.%m.%y", "%m/%d/%y", "%d-%b-%y"]),
 )
 def test_a_run_of_dates_with_two_digit_years_is_right_or_refused(start, step, count, form):
     dates = [start + dt.timedelta(step * n) for n in range(count)]

@@ -10,6 +10,7 @@ import simlot
 from simlot import InputError
 from simlot.files.plan import load_plan
 from simlot.files.tables.merged import filled
+from simlot.files.tables.workbook_reader.marks import currency_of_format
 from tests.files.helpers import BASIC, repacked, workbook
 from tests.files.workbooks import ERRORS, FORMS, saved
 
@@ -164,6 +165,11 @@ def test_currencies_shown_by_formats(load):
     for other in ("¥:1000", "¥1000"):
         (fault,) = faults(load, offers=offers.format(other))
         assert re.search(r"cell C3\): this is in ¥, but .*cell C2\) is in \$", fault)
+
+
+def test_a_currency_s_code_in_a_format():
+    formats = ['"CHF" #,##0.00', '0.00" EUR"', '0 "pcs"']
+    assert list(map(currency_of_format, formats)) == ["CHF", "€", None]
 
 
 @given(st.lists(st.tuples(*[st.integers(0, 5)] * 4)))

@@ -16,7 +16,7 @@ def warn_of_blanks(tables: Mapping[str, Records], directory: Directory) -> None:
     document = directory.document
     suppliers = document["suppliers"]
     free = [name for name, supplier in suppliers.items() if "offers" not in supplier]
-    if 0 < len(free) < len(suppliers):
+    if free and "offers" in tables:
         log.warning(f"with no row in offers, every item is free from {shown(free)}")
     if "offers" in tables:
         _warn_of_prices(tables["offers"], directory)

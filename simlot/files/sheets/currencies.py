@@ -2,9 +2,23 @@
 
 from collections.abc import Iterable, Iterator
 
-from simlot.files.tables.currencies import currency_in
+from simlot.files.tables.currencies import currency_in, currency_named
+from simlot.files.tables.error_values import is_error
+from simlot.files.tables.names import heading_key, name_of
 from simlot.files.tables.numbers import number_readings
 from simlot.files.tables.records import Records
+
+_HEADINGS = {
+    "currency",
+    "currencycode",
+    "curr",
+    "cur",
+    "ccy",
+    "crcy",
+    "währung",
+    "devise",
+    "moneda",
+}
 
 
 def check_currencies(tables: Iterable[Records]) -> None:
@@ -19,11 +33,17 @@ def check_currencies(tables: Iterable[Records]) -> None:
                     "convert all prices and costs to one currency"
                 )
                 table.report(number, problem, position)
-            places.setdefault(currency, f"{table.name}, {table.place(number, position)}")
+            if currency not in places:
+                places[currency] = f"{table.name}, {table.place(number, position)}"
 
 
 def _currencies(table: Records) -> Iterator[tuple[int, int, str]]:
-    """Signs in the headings and cells of money, typed or shown by a format."""
+    """Signs in the headings and cells of money, typed or shown by a format, or in a column."""
+    for position in table.others:
+        if heading_key(table.headings[position]) in _HEADINGS:
+            for number, cell in table.column(position):
+                if not is_error(cell):
+                    yield number, position, currency_named(name_of(cell))
     money = [p for f, p in table.columns.items() if f in ("price", "value") or f.endswith("_cost")]
     money += table.series_columns() if "value" in table.fields else []
     for position in money:

@@ -113,7 +113,12 @@ def _add(laws: dict[int | None, Any], row: dict[str, Any]) -> None:
         laws[position] = lead_time
         return
     law = laws.setdefault(position, {})
-    if not isinstance(law, dict) or str(lead_time) in law:
+    if not isinstance(law, dict):
+        raise FileWideError(
+            f"an earlier row, for lead time {law}, has no probability; fill it in, or remove it",
+            "probability",
+        )
+    if str(lead_time) in law:
         raise InputError(
             f"lead time {lead_time} clashes with an earlier row; list each lead time once, "
             "with its probability"

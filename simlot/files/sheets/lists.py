@@ -18,6 +18,9 @@ from simlot.model.limits import MAX_PERIODS
 
 log = logging.getLogger("simlot")
 
+# Between months on a daily calendar.
+_LONGEST_USUAL_GAP = 30
+
 
 class _List(NamedTuple):
     """The values given for one field of one part, by position; `run` is the first to give any."""
@@ -52,6 +55,7 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
     horizon.periods = 1 + max(map(horizon.position, times))
     _warn_of_coarse_dates(table, times, horizon)
     warn_of_month_totals(table)
+    _warn_of_stray_heading(table, runs[0], horizon)
     periods = horizon.reserve(len(lists))
     for _, part, field, values in lists:
         part[field] = [values.get(position, 0.0) for position in range(periods)]
@@ -128,6 +132,21 @@ def _warn_of_coarse_dates(table: Records, times: set[When], horizon: Horizon) ->
             + " (weeks are written as 2027-W01)"
             * (period == "week")
         )
+
+
+def _warn_of_stray_heading(table: Records, run: Run, horizon: Horizon) -> None:
+    """701 for a year and a week, or a mistyped year, would add a long spell with no demand."""
+    if "period" in table.columns:
+        return
+    columns = dict(zip(map(horizon.position, run.times), run.columns, strict=True))
+    for before, position in pairwise([-1, *sorted(columns)]):
+        if (gap := position - before - 1) > max(len(columns), _LONGEST_USUAL_GAP):
+            log.warning(
+                f"{table.name}: {table.place(table.heading_row, columns[position])}: the "
+                f"{gap:,} periods before it have no column, and so no demand; if that is not "
+                "meant, correct the heading (weeks are written as 2027-W01)"
+            )
+            return
 
 
 def read_by_period(table: Records, directory: Directory, horizon: Horizon) -> None:

@@ -61,12 +61,24 @@ def document_from(tables: Mapping[str, Records | None], faults: Faults) -> Docum
     read("lead_times", {*PARTS, "demand"}, read_lead_times, directory, horizon)
     read("open_orders", {"settings", "items", "suppliers"}, _read_open_orders, directory)
     opened = {name: table for name, table in tables.items() if table}
+    if "by_period" not in tables:
+        for name in ("items", "retailer_items"):
+            if name in opened and name not in failed:
+                _report_blanks(opened[name], "holding_cost")
     check_currencies(opened[name] for name in (*PARTS, "by_period") if name in opened)
     if not faults:
         for table in opened.values():
             warn_of_thousands(table)
         warn_of_blanks(opened, directory)
     return document
+
+
+def _report_blanks(table: Records, field: str) -> None:
+    if (position := table.columns.get(field)) is not None:
+        given = dict(table.column(position))
+        for number, _ in table.rows:
+            if number not in given:
+                table.report(number, "is blank; fill it in", position)
 
 
 def _read_settings(table: Records, document: Document) -> None:

@@ -14,6 +14,6 @@ def currency_in(text: str) -> str | None:
 
 
 def currency_named(name: str) -> str:
-    """The sign for a format's sign or code, so that it compares with one that is typed."""
+    """The sign for a sign or a code, so that it compares with one that is typed."""
     name = unicodedata.normalize("NFKC", name).strip()
-    return _CODES.get(name, name)
+    return _CODES.get(name.upper(), name.upper() if len(name) == 3 else name)

@@ -74,7 +74,16 @@ def _read(text: str) -> Readings:
     months = [_month(word) for _, word in parts if word]
     if len(months) == 1 and len(numbers) == 2 and len(parts) == 3:
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        return _certain(_year(year), months[0], int(day))
+        readings = _certain(_year(year), months[0], int(day))
+        # 25-Jan-16 may start with the year too.
+        if (
+            readings
+            and parts[1][1]
+            and len(day) == len(year) == 2
+            and text[:3].endswith(("-", "/"))
+        ):
+            readings["ymd"] = _date(_year(day), months[0], int(year)) or readings["ymd"]
+        return readings
     return {}
 
 

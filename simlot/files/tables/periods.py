@@ -21,7 +21,7 @@ When = int | dt.date
 
 # A number this far after any other period's is more likely a year, or a year and a week.
 FAR = 1000
-_NUMBERED = re.compile(r"(?:p|t|w|wk|m|period|week|month|day)[ _]?(\d{1,9})", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?:p|t|w|wk|cw|kw|m|period|week|month|day)[ _]?(\d{1,9})", re.IGNORECASE)
 
 
 class Periods:

@@ -2,8 +2,10 @@
 
 import logging
 import math
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from statistics import median
+from typing import NamedTuple
 
 from simlot.files.tables.numbers import number_readings
 from simlot.files.tables.records import NAME_FIELDS, Records
@@ -25,17 +27,26 @@ def warn_of_thousands(table: Records) -> None:
         _check(table, table.series_columns(), "value" in table.fields)
 
 
-def _check(table: Records, positions: Iterable[int], often_fractions: bool) -> None:
-    doubtful, others = [], []
+def _check(table: Records, positions: Sequence[int], often_fractions: bool) -> None:
+    doubtful, everywhere = [], []
+    # One item's fractions say nothing of another's numbers, so each list is also judged alone.
+    by_list: dict[int, list[float]] = defaultdict(list)
+    across = len(positions) > 1 and "period" not in table.columns
     for position in positions:
         for number, cell in table.column(position):
+            key = number if across else position
             if cell in table.spelling.taken_as_fractions:
-                doubtful.append((number, position, cell))
+                doubtful.append((number, position, cell, key))
             elif amount := abs(table.amount([cell], 0)):
-                others.append(amount)
-    if any(amount % 1 for amount in others):
-        return
-    suspects = [each for each in doubtful if _is_suspect(each[2], others, often_fractions)]
+                by_list[key].append(amount)
+                everywhere.append(amount)
+    whole = _Beside.of(everywhere)
+    lists = {key: _Beside.of(own) for key, own in by_list.items()}
+    suspects = [
+        (number, position, cell)
+        for number, position, cell, key in doubtful
+        if any(each.doubts(cell, often_fractions) for each in (whole, lists.get(key, whole)))
+    ]
     if suspects:
         number, position, cell = min(suspects)
         small, large = sorted(number_readings(cell).values(), key=abs)
@@ -46,9 +57,21 @@ def _check(table: Records, positions: Iterable[int], often_fractions: bool) -> N
         )
 
 
-def _is_suspect(cell: str, others: Sequence[float], often_fractions: bool) -> bool:
-    small, large = sorted(map(abs, number_readings(cell).values()))
-    if not large % 10:
-        # Nobody ends a fraction with 0 beside whole numbers.
-        return True
-    return median(others) > math.sqrt(small * large) if others else not often_fractions
+class _Beside(NamedTuple):
+    """What the plain numbers beside a doubtful one are like."""
+
+    whole: bool
+    middle: float | None
+
+    @classmethod
+    def of(cls, amounts: Sequence[float]) -> "_Beside":
+        return cls(not any(amount % 1 for amount in amounts), median(amounts) if amounts else None)
+
+    def doubts(self, cell: str, often_fractions: bool) -> bool:
+        small, large = sorted(map(abs, number_readings(cell).values()))
+        if self.whole and not large % 10:
+            # Nobody ends a fraction with 0 beside whole numbers.
+            return True
+        if self.middle is None:
+            return not often_fractions
+        return self.middle > math.sqrt(small * large) and (self.whole or not often_fractions)

@@ -44,5 +44,7 @@ def currency_of_format(number_format: str) -> str | None:
     """In [$€-407] the sign comes before the locale, and [$-407] is a locale alone."""
     if stated := re.search(r"\[\$([^-\]]+)", number_format):
         return currency_named(stated[1])
+    if code := re.search(r'"\s*([A-Z]{3})\s*"', number_format):
+        return currency_named(code[1])
     # After _ or *, a sign only sets the width of some padding.
     return currency_in(re.sub(r"\[[^\]]*\]|[_*].", "", number_format))
