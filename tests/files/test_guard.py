@@ -153,6 +153,11 @@ def test_convert_deletes_no_sheet_of_the_user_s(home):
     assert_refused("convert s.toml s.xlsx", "# sums.* would be lost")
 
 
+def test_convert_deletes_no_column_of_the_user_s(home):
+    (home / "tables/items.csv").write_text("item;holding_cost;# buyer\nbolt;1;Ann\n")
+    assert_refused("convert s.toml tables", "# buyer.* of items.csv would be lost")
+
+
 def test_fit_gives_a_folder_no_second_table_of_laws(home):
     (home / "tables/Lead Times.csv").write_text("supplier,lead_time\n")
     assert_refused("fit purchases.csv --out tables/lead_times.csv", "already, as Lead Times.csv")

@@ -2,11 +2,12 @@
 
 import shutil
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import inline
-from simlot.files.guard.ledger import note_output, real_path
+from simlot.files.guard.ledger import guarded, note_output, real_path
 from simlot.files.sheets.layout import (
     COLUMNS,
     OWNERS,
@@ -17,10 +18,12 @@ from simlot.files.sheets.layout import (
     table_named,
 )
 from simlot.files.sheets.opening import table_files
-from simlot.files.tables.names import escaped
-from simlot.files.tables.opening import TABLE_SUFFIXES
+from simlot.files.tables.names import escaped, heading_key, name_of
+from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets
+from simlot.files.tables.records import is_own
+from simlot.files.tables.table import find_table
 from simlot.files.write import csv_bytes, draft_beside, writing
-from simlot.model.errors import InputError
+from simlot.model.errors import InputError, shown
 from simlot.model.scenario import Scenario
 
 Tables = dict[str, list[list[Any]]]
@@ -130,7 +133,22 @@ def _replaced_tables(folder: Path, tables: Tables) -> list[Path]:
             f"{folder}: {', '.join(lost)} would be lost, as the scenario has no such CSV table; "
             "move that out of the folder, or give another folder"
         )
+    for file in present:
+        if own := _own_columns(file):
+            raise InputError(
+                f"{folder}: the columns {shown(own)} of {file.name} would be lost; "
+                "remove them, or give another folder"
+            )
     return present
+
+
+def _own_columns(file: Path) -> list[str]:
+    # This read is of the output itself, so it is on a ledger of its own.
+    with suppress(InputError), guarded(apart=True):
+        wanted = set(map(heading_key, COLUMNS[str(table_named(file.stem))]))
+        headings = find_table(open_sheets(file, "latin-1"), wanted).headings
+        return [name_of(heading) for heading in headings if is_own(heading)]
+    return []
 
 
 def _rename_all(moves: list[tuple[Path, Path]]) -> None:

@@ -66,7 +66,7 @@ class Records:
         self.sheet, self.separator = table.sheet, table.sheet.separator
         self.heading_row, self.place = table.heading_row, table.place
         self.has_faulty_rows = False
-        own = {position for position, cell in enumerate(table.headings) if _is_own(cell)}
+        own = {position for position, cell in enumerate(table.headings) if is_own(cell)}
         self.rows = self._body(table.body(), own)
         width = max(len(cells) for _, cells in [(0, table.headings), *self.rows])
         self.headings = [*table.headings, *[""] * (width - len(table.headings))]
@@ -258,7 +258,7 @@ class Records:
             return None
 
 
-def _is_own(heading: Any) -> bool:
+def is_own(heading: Any) -> bool:
     return name_of(heading).startswith("#") and not is_error(heading)
 
 
