@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from simlot.cli.options import Json
-from simlot.cli.output import print_json
+from simlot.cli.output import print_json, printable
 
 Encoding = Annotated[
     str | None, Option(metavar="NAME", help="The text's code page, such as cp1250 or gbk.")
@@ -34,4 +34,4 @@ def command(
     if json:
         print_json({"path": str(written)})
     else:
-        print(f"Wrote {written}.")
+        print(printable(f"Wrote {written}."))

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument
 
 from simlot.cli.options import Json
-from simlot.cli.output import print_json
+from simlot.cli.output import print_json, printable
 
 
 def command(
@@ -24,4 +24,5 @@ def command(
     if json:
         print_json({"path": written})
     else:
-        print(f"Wrote {written}. Put in your own figures, then: simlot run {shlex.quote(written)}")
+        then = f"Put in your own figures, then: simlot run {shlex.quote(written)}"
+        print(printable(f"Wrote {written}. {then}"))

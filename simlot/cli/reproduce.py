@@ -5,7 +5,7 @@ from typer import Option
 
 import simlot
 from simlot.cli.options import Cluster, Jobs, Json, Seed
-from simlot.cli.output import print_json, progress_bar
+from simlot.cli.output import print_json, printable, progress_bar
 
 _PAPERS = "Only this one: ben-ammar, moqri, basnet-leung, lin-huh-wan or federgruen-tzur."
 
@@ -29,4 +29,4 @@ def command(
 
         print_json({"tables": {name: records(frame) for name, frame in tables.items()}})
     else:
-        print(f"Wrote {len(tables)} tables; start from {out / 'README.md'}")
+        print(printable(f"Wrote {len(tables)} tables; start from {out / 'README.md'}"))

@@ -6,7 +6,7 @@ from typer import Option
 
 import simlot
 from simlot.cli.options import Cluster, Jobs, Json, ScenarioPath, Seed, TimeLimit
-from simlot.cli.output import print_json, print_table, progress_bar, warn
+from simlot.cli.output import print_json, print_table, printable, progress_bar, warn
 from simlot.cli.results import exit_if_failed, print_cost, print_orders
 
 
@@ -41,10 +41,8 @@ def command(
             for e in found.comparison.itertuples()
         ]
         print_table(["plan", "expected cost", "extra cost", "fill rate"], rows)
-        print(
-            f"\n{found.summary().check}\nThe plan and orders are in {out}; "
-            f"open {out / 'report.html'}"
-        )
+        print(f"\n{found.summary().check}")
+        print(printable(f"The plan and orders are in {out}; open {out / 'report.html'}"))
         if hint := backtest_hint(found.scenario, f"simlot backtest {shlex.quote(str(scenario))}"):
-            print(hint)
+            print(printable(hint))
     exit_if_failed(found.result)

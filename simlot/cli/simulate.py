@@ -5,7 +5,7 @@ from typer import Argument, Option
 
 import simlot
 from simlot.cli.options import Cluster, Jobs, Json, ScenarioPath, Seed, TableOut, TimeLimit
-from simlot.cli.output import print_json, print_table, progress_bar, warn
+from simlot.cli.output import print_json, print_table, printable, progress_bar, warn
 
 if TYPE_CHECKING:
     from simlot.simulation.summary import Simulation
@@ -88,6 +88,7 @@ def _print(found: "Simulation") -> None:
     print_table(headings, rows)
     for each in found.differences:
         low, high = each["interval"]
-        print(f"\n{each['plan']} less {each['against']}: {each['mean']:+,.2f}", end="")
+        pair = printable(f"{each['plan']} less {each['against']}")
+        print(f"\n{pair}: {each['mean']:+,.2f}", end="")
         print(f" ({low:+,.2f} to {high:+,.2f})", end="")
     print(f"\n{found.runs:,} runs with {found.engine} in {found.seconds:.2f} s; intervals are 95%.")

@@ -1,14 +1,16 @@
 """A name cannot drive the terminal, nor pass for a message."""
 
+import json
 import logging
 import sys
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from typer.testing import CliRunner
 
 import simlot
-from simlot.cli import output
+from simlot.cli import app, output
 from simlot.cli.results import print_cost, print_orders
 from simlot.runtime import progress
 
@@ -44,6 +46,17 @@ def test_warnings_notices_and_errors(capsys, monkeypatch):
     output.say(f"error: {caught.value}")
     lines = capsys.readouterr().err.splitlines()
     assert [SPELT in line for line in lines] == [True, True, False, True, True]
+
+
+def test_the_names_of_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    order = {"item": "a", "supplier": "s", "quantity": 1, "due": 1, "release": 1}
+    scenario = {"items": {"a": {"demand": [1], "holding_cost": 1}}, "suppliers": {"s": {}}}
+    for name, document in [("s", scenario), *((n, {"orders": [order]}) for n in ("p", "q\a"))]:
+        (tmp_path / f"{name}.json").write_text(json.dumps(document))
+    for line in ("init i\a", "convert s.json c\a", "simulate s.json p.json q\a.json --runs 2"):
+        printed = CliRunner().invoke(app, line.split()).stdout
+        assert "\a" not in printed and r"\x07" in printed
 
 
 def test_the_progress_bar(capsys, monkeypatch):
