@@ -137,3 +137,42 @@ def random_network(seed):
     }
     document = {"items": items, "suppliers": suppliers, "retailers": retailers}
     return document, {"orders": orders, "safety_stock": {"a": int(rng.integers(3))}}
+
+
+def random_live(seed, periods=12):
+    """A live scenario with any of the terms that a buyer meets, and room for its demand."""
+    rng = np.random.default_rng(seed)
+
+    def sometimes(chance, **terms):
+        return terms if rng.random() < chance else {}
+
+    items = {}
+    for name in "abc"[: rng.integers(1, 4)]:
+        demand = rng.integers(0, 40, periods) * (rng.random(periods) < 0.85)
+        service = sometimes(0.3, fill_rate=0.9) or {"backlog_cost": int(rng.integers(2, 30))}
+        stock = {"holding_cost": 1, "opening_stock": int(rng.integers(-10, 90))}
+        items[name] = {"demand": demand.tolist()} | stock | service | sometimes(0.3, demand_cv=0.25)
+    suppliers = {}
+    for name in "xy"[: rng.integers(1, 3)]:
+        offers = {
+            item: {"price": per_period(rng, periods, lambda: int(rng.integers(5, 9)))}
+            | sometimes(0.3, min_quantity=int(rng.integers(5, 70)))
+            | sometimes(0.3, multiple=int(rng.integers(2, 25)))
+            | sometimes(0.2, order_cost=20)
+            | sometimes(0.2, lead_time=random_law(rng, 5, 4))
+            for item in items
+        }
+        suppliers[name] = (
+            {"lead_time": random_law(rng, 5, 4), "offers": offers}
+            | sometimes(0.5, order_cost=int(rng.integers(10, 200)))
+            | sometimes(0.25, capacity=100 * len(items))
+            | sometimes(0.1, correlation=0.6)
+            | sometimes(0.1, overtaking=False)
+        )
+    placed = [{"item": "a", "supplier": "x", "quantity": 30, "release": -int(rng.integers(3))}]
+    document = {
+        "items": items,
+        "suppliers": suppliers,
+        "earliest_release": int(rng.integers(-1, 2)),
+    }
+    return document | sometimes(0.5, open_orders=placed)

@@ -43,12 +43,12 @@ def backtest(
     periods = None if periods is None else whole_number("periods", periods)
     runs = None if runs is None else whole_number("runs", runs)
     names = [policies] if isinstance(policies, str) else list(policies or POLICIES)
-    loaded, workers = load_scenario(scenario), Workers(jobs, cluster)
+    loaded, workers = load_scenario(scenario), Workers(jobs, cluster, budget := start(time_limit))
     if plot is not None:
         check_writable(plot, PLOT_SUFFIXES)
         check_output(as_path(plot))
     with stopping_on_interrupt():
-        outcome = study_backtest(loaded, names, periods, runs, seed, start(time_limit), workers)
+        outcome = study_backtest(loaded, names, periods, runs, seed, budget, workers)
     found = Backtest(**vars(outcome))
     if out is not None:
         write_frames(out, found.to_dict(), {"backtest": found.to_frame()})

@@ -17,7 +17,8 @@ from simlot.simulation.pricing import price
 
 # Shares of the effort for the plans that the best is only compared with.
 _RULES_EFFORT, _SAME_SUPPLIERS_EFFORT = 0.1, 0.15
-_TOLERANCE = 1e-8
+# HiGHS proves a bound to about this share.
+_TOLERANCE = 1e-6
 
 
 def plan_from_today(

@@ -8,6 +8,7 @@ from simlot.planning.from_lots import plan_from_lots
 from simlot.planning.releases.rules import RULES
 from simlot.planning.request import FOR_ERP, STEPS, GroupPlans, Request
 from simlot.runtime.budget import Budget
+from simlot.simulation.pricing import price
 
 
 def plan_group(
@@ -15,7 +16,7 @@ def plan_group(
 ) -> GroupPlans:
     """`given` has the lots to time or, for `joint`, to start from."""
     if not scenario.suppliers:
-        return _nothing_to_order(request)
+        return _nothing_to_order(scenario, request)
     unpriced = unpriced_shortage(scenario)
     if unpriced and (scenario.has_random_lead_times or scenario.needs_simulation == "demand_cv"):
         raise InputError(
@@ -35,7 +36,10 @@ def uses_live_planner(scenario: Scenario, given: Plan | None, method: str) -> bo
     return scenario.plans_from_today and frees_quantities
 
 
-def _nothing_to_order(request: Request) -> GroupPlans:
+def _nothing_to_order(scenario: Scenario, request: Request) -> GroupPlans:
     plan = Plan(orders=())
     others = dict.fromkeys((*RULES, *STEPS, FOR_ERP), plan) if request.compare else {}
-    return GroupPlans(plan, "auto" if request.method == "best" else request.method, others=others)
+    found = GroupPlans(plan, "auto" if request.method == "best" else request.method, others=others)
+    if not scenario.needs_simulation:
+        found.bound, found.optimal = price(scenario, plan, method=found.method).cost, True
+    return found

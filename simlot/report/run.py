@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simlot.files.exports import orders_frame, plan_sheets
-from simlot.files.guard.edits import DIGESTS, write_keeping_edits
+from simlot.files.guard.digests import DIGESTS
 from simlot.files.guard.ledger import guarded, note_inputs
 from simlot.files.source import Location, as_path
 from simlot.files.write import (
@@ -16,6 +16,7 @@ from simlot.files.write import (
     json_bytes,
     text_bytes,
     workbook_bytes,
+    write_bytes,
 )
 from simlot.model.errors import InputError, shown, suggest
 from simlot.model.plan import Result
@@ -126,12 +127,12 @@ class Run(Findings):
         note_inputs(self.inputs)
         check_run_folder(folder := as_path(folder))
         write_plan_files(folder, self.scenario, self.result)
-        write_keeping_edits(folder / "erp.csv", csv_bytes(frame_rows(self.erp)))
-        write_keeping_edits(folder / "report.html", text_bytes(self.html()))
+        write_bytes(folder / "erp.csv", csv_bytes(frame_rows(self.erp)), keep_edits=True)
+        write_bytes(folder / "report.html", text_bytes(self.html()), keep_edits=True)
         # Last, since it is the one that a planner is likely to have left open.
         sheets = plan_sheets(self.scenario, self.result) | {"erp": self.erp}
         book = workbook_bytes({name: frame_rows(frame) for name, frame in sheets.items()})
-        write_keeping_edits(folder / "orders.xlsx", book)
+        write_bytes(folder / "orders.xlsx", book, keep_edits=True)
 
 
 def check_run_folder(folder: Path) -> None:
@@ -142,5 +143,5 @@ def check_run_folder(folder: Path) -> None:
 
 def write_plan_files(folder: Path, scenario: Scenario, result: Result) -> None:
     orders = orders_frame(scenario, result)
-    write_keeping_edits(folder / "plan.json", json_bytes(result.to_dict()))
-    write_keeping_edits(folder / "orders.csv", csv_bytes(frame_rows(orders)))
+    write_bytes(folder / "plan.json", json_bytes(result.to_dict()), keep_edits=True)
+    write_bytes(folder / "orders.csv", csv_bytes(frame_rows(orders)), keep_edits=True)

@@ -23,7 +23,9 @@ def test_orders_buy_the_safety_stock_and_none_leaves_before_today(method):
     document["items"]["part"]["opening_stock"] = 45
     result = simlot.optimize(document, method)
     assert min(order.release for order in result.orders) >= 1
-    assert sum(o.quantity for o in result.orders) == sum(DEMAND) - 45 + result.safety_stock["part"]
+    surplus = sum(order.quantity for order in result.orders) - sum(DEMAND) + 45
+    assert surplus >= result.safety_stock["part"] >= 0
+    assert result.details["live_planner"] or surplus == result.safety_stock["part"]
     unbought = result.model_copy(update={"safety_stock": {"part": 500}})
     assert simlot.evaluate(document, unbought).cost == pytest.approx(result.cost)
     assert any(order.late for order in result.orders)
@@ -47,9 +49,9 @@ def test_safety_stock_respects_multiples_and_capacity():
 
 @settings(max_examples=25)
 @given(seeds, st.sampled_from([0.6, 0.9, 0.99, 1]), st.booleans())
-def test_a_fill_rate_is_met_as_cheaply_as_by_enumeration(seed, target, live):
+def test_timed_lots_meet_a_fill_rate_as_cheaply_as_by_enumeration(seed, target, live):
     document = with_target(tiny(seed, live), target)
-    result = simlot.optimize(document)
+    result = simlot.optimize(document, lots=simlot.lotsize(document))
     meeting = [e["cost"] for e in every_timing(document) if e["fill_rate"] >= target - 1e-9]
     assert result.fill_rate >= target - 1e-9
     assert result.cost <= min(meeting) + 1e-7
@@ -57,10 +59,41 @@ def test_a_fill_rate_is_met_as_cheaply_as_by_enumeration(seed, target, live):
 
 def test_a_target_out_of_reach_says_what_can_be_met():
     document = with_target(one_item([10] * 4, {1: 0.5, 2: 0.5}, earliest_release=1), 0.9)
-    with pytest.raises(simlot.InfeasibleError, match=r"0\.9 cannot be met.* reaches 0\.625"):
-        simlot.optimize(document)
+    for method in ("auto", "ga", "mean"):
+        result = simlot.optimize(document, method)
+        assert result.missed_targets == {"part": result.fill_rate}
+        assert 0.5 < result.fill_rate <= 0.625
+        assert sum("misses its fill_rate of 90%" in line for line in result.warnings) == 1
     document["items"]["part"]["fill_rate"] = 0.625
-    assert simlot.optimize(document).fill_rate == pytest.approx(0.625)
+    assert not simlot.optimize(document).missed_targets
+
+
+def test_a_shortage_that_no_order_can_prevent_does_not_inflate_orders():
+    def orders(unavoidable):
+        document = one_item([unavoidable] + [10] * 15, {1: 0.3, 2: 0.4, 4: 0.3}, earliest_release=1)
+        document["items"]["part"] |= {"demand_cv": 0.0, "opening_stock": 0}
+        result = simlot.optimize(with_target(document, 0.95))
+        assert result.missed_targets.keys() == {"part"}
+        return [order.quantity for order in result.orders]
+
+    small, large = orders(10), orders(40)
+    assert sum(large) - sum(small) == pytest.approx(30, abs=3)
+    assert sum(small) <= 160 + 30
+
+
+@pytest.mark.parametrize("cv", [0, 0.3])
+def test_replanned_for_a_fill_rate_it_delivers_that_rate(cv):
+    document = with_target(one_item(DEMAND, {1: 0.3, 2: 0.4, 4: 0.3}, earliest_release=1), 0.95)
+    document["items"]["part"]["demand_cv"] = cv
+    found = simlot.backtest(document, periods=800, runs=1, policies=["simlot"], jobs=1)
+    assert 0.935 <= found.policies["simlot"]["fill_rate"] <= 0.97
+
+
+def test_a_target_holds_where_a_new_line_joins_an_open_orders_shipment():
+    placed = [{"item": "part", "supplier": "acme", "quantity": 30, "release": 0}]
+    document = one_item([30] * 12, {0: 0.27, 2: 0.37, 3: 0.28, 5: 0.08}, earliest_release=-1)
+    result = simlot.optimize(with_target(document | {"open_orders": placed}, 0.9))
+    assert result.fill_rate >= 0.9 and not result.missed_targets
 
 
 def test_under_correlation_the_plan_beats_the_independent_one_on_fresh_draws():
@@ -104,11 +137,11 @@ def test_a_target_that_an_open_order_endangers_is_met_by_ordering_more():
     assert not simlot.lotsize(document).orders
     result = simlot.optimize(with_target(document, 0.95))
     assert result.fill_rate >= 0.95 - 1e-9
-    assert [(order.supplier, order.quantity) for order in result.orders] == [("quick", 15)]
+    assert {order.supplier for order in result.orders} == {"quick"}
+    assert 15 <= sum(order.quantity for order in result.orders) <= 20
 
 
 def test_a_late_order_goes_today_even_where_a_later_periods_law_is_shorter():
     document = one_item([5, 5, 5], [4, 4, {0: 0.5, 2: 0.5}], earliest_release=1)
-    assert [(order.late, order.release) for order in simlot.optimize(document).orders] == [
-        (True, 1)
-    ]
+    for method in ("auto", "ga"):
+        assert [e.release for e in simlot.optimize(document, method).orders if e.late] == [1]

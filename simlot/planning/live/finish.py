@@ -58,7 +58,7 @@ def whole_quantities(
 def trimmed(item: ItemProblem, quantity: np.ndarray) -> np.ndarray:
     """Proven quantities, less any units that make no difference to their cost."""
     course, found = item.supply.course.copy(), quantity.copy()
-    course[HOLDING, -2] *= 1e-7
+    course[HOLDING, -2:] *= 1e-7
     depth = min(int(np.count_nonzero(quantity + item.supply.placed)), 12)
     descend(item, item.supply._replace(course=course), found, quantity, item.orderable, depth)
     return found

@@ -228,10 +228,14 @@ class LiveProblem:
             column = order.release - self.releases[0]
             if order.supplier in self._offers[name] and 0 <= column < len(self.releases):
                 new = offers[self._offers[name].index(order.supplier)]
-                if self.scenario.consolidates(order.supplier) and laws[new.law[column]] == law:
+                if self.scenario.consolidates(order.supplier):
                     new.placed[column] += quantity
+                    self.is_complete &= laws[new.law[column]] == law
+                    # A line has one law, so it takes the slower of the two.
+                    if law.mean > laws[new.law[column]].mean:
+                        new.law[column] = len(laws)
+                        laws.append(law)
                     continue
-                self.is_complete = False
             supplier = self.suppliers.index(order.supplier)
             rows.append(
                 (supplier, order.release, self.origin, len(laws), quantity, 0, 0, 0, 1, False)

@@ -72,22 +72,13 @@ def _bound(programme: "_Programme", start: list[np.ndarray], budget: Budget) -> 
         problem, item = programme.problem, programme.problem.items[0]
         room = problem.capacity[item.supplier, item.due - problem.origin]
         whole = [rounded(item, centre[0], room, np.zeros(len(room)))]
-        is_fit = covers(item, whole[0]) and not programme.withhold_credit(whole)
+        is_fit = covers(item, whole[0]) and _uncredited(item, whole[0]) <= 0
         better = whole if is_fit and programme.cut(whole) < first_cost else None
     return Proof(programme.purchases + bound, better)
 
 
 def _optimum(programme: "_Programme", start: list[np.ndarray], budget: Budget) -> Proof:
-    best, bound = _closed(programme, start, budget)
-    if programme.withhold_credit(best):
-        best, _ = _closed(programme, start, budget)
-    better = None if best is start else list(map(trimmed, programme.problem.items, best))
-    return Proof(programme.purchases + bound, better)
-
-
-def _closed(
-    programme: "_Programme", best: list[np.ndarray], budget: Budget
-) -> tuple[list[np.ndarray], float]:
+    best = start
     cost, bound, seen = programme.cut(best), -math.inf, set()
     for shift in (-1, -0.3, 0.3, 1):
         programme.cut(best, shift)
@@ -101,7 +92,8 @@ def _closed(
             best, cost = found, reached
         if bound >= cost * (1 - _TOLERANCE):
             break
-    return best, bound
+    better = None if best is start else list(map(trimmed, programme.problem.items, best))
+    return Proof(programme.purchases + bound, better)
 
 
 class _Item(NamedTuple):
@@ -123,12 +115,10 @@ class _Programme:
     def __init__(self, problem: LiveProblem, whole: bool) -> None:
         self.problem, self.whole, self.model = problem, whole, Model()
         self.shipments = self.model.columns(problem.order_cost.ravel(), integer=whole)
-        self._lowest = [problem.scenario.lowest_price(item.name) for item in problem.items]
         self.purchases = sum(
-            max(item.uncovered, 0) * price
-            for item, price in zip(problem.items, self._lowest, strict=True)
+            max(item.uncovered, 0) * problem.scenario.lowest_price(item.name)
+            for item in problem.items
         )
-        self._withheld = False
         self.items = [self._add(item) for item in problem.items]
         if problem.is_limited:
             rows = self.model.rows(problem.capacity.shape, upper=problem.capacity)
@@ -164,7 +154,7 @@ class _Programme:
             own = item.orderable
             used = model.columns(item.line_cost[own], integer=True)
             model.at_most(lines[own], used, most[own])
-            model.at_most(used, lines[own], (scale / item.minimum)[own])
+            model.at_most(used, lines[own], scale[own] / item.minimum[own])
             model.at_most(used, self.shipments[item.slot[own]])
         fixed = float(held @ supply.placed - holding @ need)
         return _Item(
@@ -177,13 +167,12 @@ class _Programme:
         With `shift`, the tangents are those for a need higher by that many periods' demand.
         """
         cost, used = 0.0, np.zeros(self.problem.order_cost.size, dtype=bool)
-        for item, quantity, price in zip(self.items, quantities, self._lowest, strict=True):
+        for item, quantity in zip(self.items, quantities, strict=True):
             course = item.problem.supply.course
             shortage = self._cut(item, quantity, shift)
             cost += item.fixed_cost + item.unit_cost @ quantity
             cost += (course[HOLDING] + course[BACKLOG])[:-2] @ shortage
             cost += item.problem.line_cost @ (quantity > 0)
-            cost += self._withheld * price * max(_uncredited(item.problem, quantity), 0)
             used[item.problem.slot[quantity > 0]] = True
         return float(cost + self.problem.order_cost.ravel() @ used)
 
@@ -212,17 +201,6 @@ class _Programme:
         landed = np.bincount(supply.timing[LANDED], size, len(need)).cumsum()
         flying = np.bincount(period, joint * size[line], len(need))
         return np.maximum(short * (need - landed) - flying, 0)
-
-    def withhold_credit(self, quantities: list[np.ndarray]) -> bool:
-        """Charge for a surplus past the horizon's demand from now on, if these have one."""
-        for item, own, price in zip(self.items, quantities, self._lowest, strict=True):
-            self._withheld |= price * _uncredited(item.problem, own) > 0
-        for item, price in zip(self.items, self._lowest if self._withheld else (), strict=False):
-            usual = item.problem.usual_demand
-            row = self.model.rows(1, upper=item.problem.supply.course[NEED, -1] / usual)
-            self.model.entries(row, item.landed[-1], 1)
-            self.model.entries(row, self.model.columns([price * usual], np.inf), -1)
-        return self._withheld
 
     def solve(self, budget: Budget) -> tuple[list[np.ndarray] | None, float]:
         """The quantities that the cuts so far make cheapest, and the bound that they prove."""

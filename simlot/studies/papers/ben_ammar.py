@@ -11,7 +11,6 @@ from simlot.model.parties import Item, Supplier
 from simlot.model.scenario import Scenario
 from simlot.planning.effort import Effort
 from simlot.planning.releases.timer import Timer
-from simlot.planning.request import Request
 from simlot.runtime.budget import Budget
 from simlot.runtime.workers import Workers
 from simlot.studies.papers.table import Table
@@ -167,7 +166,7 @@ def _variance(quick: bool, seed: int) -> pd.DataFrame:
         timer = Timer(case, size_lots(case, budget=Budget()), seed, effort)
         plan = timer.lots.plan(timer.ga(effort).timing)
         study = {"variance": levels, "assumed_variance": levels}
-        found = study_sensitivity(case, plan, study, Request("auto", seed, 1), Budget(), Workers(1))
+        found = study_sensitivity(case, plan, study, seed, 1, Budget(), Workers(1))
         for actual, assumed in zip(found.rows, found.rows[len(levels) :], strict=False):
             costs = actual.replanned_cost or 0.0, actual.kept_cost, assumed.kept_cost
             changes = (round(100 * (cost / found.cost - 1), 1) for cost in costs)

@@ -1,0 +1,145 @@
+"""What following the live planner costs, period by period, against MRP and optimal policies."""
+
+import itertools
+import json
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from joblib import Parallel, delayed
+
+import simlot
+from benchmarks.common import Figure, case_path
+from simlot.simulation.rolling.batches import batch_mean
+from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.events import State, follow
+from simlot.simulation.rolling.mrp import Setting
+from simlot.simulation.rolling.policy import COSTS
+from simlot.studies.backtest.replanner import replan
+from simlot.studies.backtest.study import mrp_costs
+
+PERIODS = {"real-monthly": 24_000, "real-weekly": 10_400}
+LIMITS = {"real-monthly": 0.97, "real-weekly": 0.85}
+OTHER_LAWS = {
+    "certain": {3: 1},
+    "2 or 3 periods": {2: 0.7, 3: 0.3},
+    "2 to 4 periods": {2: 0.25, 3: 0.5, 4: 0.25},
+    "2 periods, but 8 one time in ten": {2: 0.9, 8: 0.1},
+    "uniform on 1 to 12 periods": dict.fromkeys(range(1, 13), 1 / 12),
+}
+# Zheng and Federgruen (1991), Table 1: mean demand, (s, S), and the excess allowed over their cost.
+OPTIMAL_POLICIES = ((21, 15, 65, 0.01), (25, 19, 56, 0.01), (64, 55, 74, 0.02))
+
+
+def live_case(name, law=None, **terms):
+    document = json.loads(case_path(name).read_text()) | {"earliest_release": 1}
+    (item,), (supplier,) = document["items"].values(), document["suppliers"].values()
+    item |= terms
+    if "fill_rate" in terms:
+        del item["backlog_cost"]
+    if law:
+        supplier["lead_time"] = law
+    return simlot.load(document)
+
+
+def best_mrp(scenario, periods):
+    """Each period's cost under the settings that are best in hindsight, on the same draws."""
+    from scipy.optimize import minimize_scalar
+
+    costs, ((item, terms),) = mrp_costs(scenario, periods), scenario.items.items()
+    (supplier,) = scenario.suppliers
+    law, best = scenario.law(supplier, item, 1), None
+
+    def cost(lead_time, safety_stock):
+        return costs({item: Setting(supplier, lead_time, safety_stock)})
+
+    for lead_time in range(law.longest + 2):
+        most = np.mean(terms.demand) * (law.longest + 3)
+        found = minimize_scalar(lambda s, x=lead_time: cost(x, s).mean(), bounds=(0, most))
+        for own in (cost(lead_time, found.x), cost(lead_time, 0.0)):
+            best = own if best is None or own.mean() < best.mean() else best
+    return best
+
+
+def against_mrp(what, scenario, periods, limit):
+    found = simlot.backtest(scenario, periods=periods, runs=1, policies=["simlot", "tuned"], jobs=1)
+    (ours,), (tuned,), best = (
+        found.costs("simlot"),
+        found.costs("tuned"),
+        best_mrp(scenario, periods),
+    )
+    if not best.any():
+        return Figure(what, f"{ours.mean():.0f} against 0", "0", not ours.any())
+    ratio = ours.mean() / best.mean()
+    error = batch_mean([ours - best], 4 * scenario.periods, scenario.periods).standard_error
+    measured = (
+        f"{ratio:.3f} ± {1.96 * error / best.mean():.3f} ({ours.mean():.0f} against "
+        f"{best.mean():.0f}; `tuned` {tuned.mean():.0f})"
+    )
+    return Figure(what, measured, f"{limit}", ratio <= limit)
+
+
+@dataclass(frozen=True)
+class PoissonDraws(Draws):
+    def demand(self, scenario, periods):
+        (item,) = scenario.items.values()
+        return np.random.default_rng(self.seed).poisson(item.demand[0], (1, len(periods))) * 1.0
+
+
+def against_optimal_policy(mean, reorder_point, level, allowed, periods=30_000):
+    item = {"demand": [mean] * 24, "holding_cost": 1, "backlog_cost": 9}
+    scenario = simlot.load(
+        {
+            "earliest_release": 1,
+            "items": {"part": item | {"demand_cv": 1 / math.sqrt(mean)}},
+            "suppliers": {"acme": {"lead_time": 0, "order_cost": 64}},
+        }
+    )
+
+    def optimal(review):
+        stock, today = review.stock["part"], review.today
+        line = {"item": "part", "supplier": "acme", "due": today, "release": today}
+        return [simlot.Order(quantity=level - stock, **line)] if stock <= reorder_point else []
+
+    ours, theirs = (
+        follow(scenario, policy, PoissonDraws(0, "replay", 0), State.opening(scenario), periods)
+        .figures[COSTS]
+        .sum(axis=0)
+        .mean()
+        for policy in (partial(replan, scenario, 0), optimal)
+    )
+    return Figure(
+        f"Above the optimal (s, S) policy, Poisson demand of {mean}",
+        f"{ours / theirs - 1:+.2%} ({ours:.2f} against {theirs:.2f})",
+        f"{allowed:.0%}",
+        ours <= theirs * (1 + allowed),
+    )
+
+
+def fill_rate(name, cv):
+    scenario = live_case(name, fill_rate=0.95, demand_cv=cv)
+    found = simlot.backtest(scenario, periods=6_000, runs=1, policies=["simlot", "tuned"], jobs=1)
+    ours, tuned = found.policies["simlot"], found.policies["tuned"]
+    return Figure(
+        f"Fill rate for a target of 0.95, {name}, `demand_cv` {cv}",
+        f"{ours['fill_rate']:.3f} with a stock of {ours['stock']:.0f} "
+        f"(`tuned` {tuned['fill_rate']:.3f} with {tuned['stock']:.0f})",
+        "0.935 to 0.97",
+        0.935 <= ours["fill_rate"] <= 0.97,
+    )
+
+
+def measure():
+    tasks, errors = [], (0, 0.3)
+    for name, cv in itertools.product(PERIODS, errors):
+        what = f"Cost over the best MRP's, {name}, `demand_cv` {cv}"
+        scenario = live_case(name, demand_cv=cv)
+        tasks.append(delayed(against_mrp)(what, scenario, PERIODS[name], LIMITS[name]))
+    for (words, law), cv in itertools.product(OTHER_LAWS.items(), errors):
+        what = f"The same, real-monthly's demand, lead time {words}, `demand_cv` {cv}"
+        scenario = live_case("real-monthly", law, demand_cv=cv)
+        tasks.append(delayed(against_mrp)(what, scenario, 6_000, 1.01))
+    tasks += [delayed(fill_rate)(name, cv) for name, cv in itertools.product(PERIODS, errors)]
+    tasks += [delayed(against_optimal_policy)(*policy) for policy in OPTIMAL_POLICIES]
+    yield from Parallel(-1, return_as="generator")(tasks)
