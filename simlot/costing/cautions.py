@@ -1,9 +1,11 @@
 """What a user should know before trusting a cost."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
+from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
 
 _MOST_NAMED = 5
@@ -91,6 +93,29 @@ def target_cautions(scenario: Scenario, missed: dict[str, float]) -> list[str]:
     if rest := names[_MOST_NAMED:]:
         cautions.append(f"the fill_rate is also missed by {listed(rest)}; see missed_targets")
     return cautions
+
+
+def surplus_cautions(scenario: Scenario, plan: Plan) -> list[str]:
+    """For the items of which a live plan buys more than twice the horizon's demand."""
+    if not scenario.plans_from_today:
+        return []
+    bought: dict[str, float] = defaultdict(float)
+    for order in plan.orders:
+        bought[order.item] += order.quantity
+    left = {}
+    for name, quantity in bought.items():
+        item = scenario.items[name]
+        demand = sum(item.demand or ()) + max(-item.opening_stock, 0)
+        if quantity > 2 * demand:
+            left[name] = f"{quantity:,.10g} of {name!r} for a demand of {demand:,.10g}"
+    if not left:
+        return []
+    more = f", and over twice the demand of {listed(list(left)[1:])}" if len(left) > 1 else ""
+    return [
+        f"the plan buys {next(iter(left.values()))}{more}; what is left after "
+        f"{scenario.label(scenario.last_holding_period)} costs nothing to hold, so extend the "
+        "forecast or set holding_until before you order"
+    ]
 
 
 def horizon_cautions(scenario: Scenario) -> list[str]:

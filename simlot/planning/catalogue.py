@@ -9,7 +9,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from simlot.costing.cautions import cost_cautions, horizon_cautions, listed, target_cautions
+from simlot.costing.cautions import (
+    cost_cautions,
+    horizon_cautions,
+    listed,
+    surplus_cautions,
+    target_cautions,
+)
 from simlot.model.errors import MethodError, SimlotError, shown, suggest
 from simlot.model.groups import independent_groups
 from simlot.model.plan import Order, Plan, Result
@@ -191,7 +197,7 @@ def _assemble(scenario: Scenario, groups: list[GroupPlans], request: Request) ->
     warnings = [warning for each in groups for warning in each.warnings]
     if len(warnings) > 10:
         warnings[10:] = [f"... and {len(warnings) - 10:,} more like these"]
-    warnings += target_cautions(scenario, result.missed_targets)
+    warnings += target_cautions(scenario, result.missed_targets) + surplus_cautions(scenario, plan)
     warnings += cost_cautions(scenario, result.fill_rate) + horizon_cautions(scenario)
     if interrupted():
         warnings.append("interrupted: this is the best plan found so far")

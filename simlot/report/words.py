@@ -168,7 +168,9 @@ def _check(findings: Findings) -> str:
     if replayed.expected_cost is None:
         error = amount(findings.result.standard_error or 0)
         return f"{found}. The plan's own cost is simulated too, with a standard error of {error}."
-    agreed = "confirms" if runs >= 100 else "is too few to confirm, but fits,"
+    scenario = findings.scenario
+    is_random = scenario.has_random_lead_times or scenario.needs_simulation
+    agreed = "confirms" if runs >= 100 or not is_random else "is too few to confirm, but fits,"
     verdicts = {True: agreed, False: "does NOT confirm", None: "met too few delays to test"}
     verdict = verdicts[replayed.agrees]
     return f"{found}, which {verdict} the exact cost of {amount(findings.result.cost)}."

@@ -181,3 +181,11 @@ def test_a_long_horizon_is_planned_as_well_as_a_short_one():
 def test_no_time_at_all_still_gives_a_plan_that_can_be_placed():
     document = random_live(5)
     assert_placeable(document, simlot.optimize(document, time_limit=1e-3).orders)
+
+
+def test_a_surplus_that_only_the_horizons_end_makes_free_is_warned_of():
+    document = one_item([0] * 11 + [50], WIDE, holding=0.02, backlog=2, earliest_release=1)
+    document["suppliers"]["acme"]["lead_time"] = dict.fromkeys(range(4, 20), 1 / 16)
+    assert any("'part' for a demand of 50" in e for e in simlot.optimize(document).warnings)
+    document["holding_until"] = 120
+    assert not any("the plan buys" in e for e in simlot.optimize(document).warnings)

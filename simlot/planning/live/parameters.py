@@ -49,7 +49,9 @@ class LiveParameters(NamedTuple):
     small_periods: int = 10
     small_lines: int = 64
     least_seconds_to_prove: float = 0.2
-    # One item gets a bound if its lines are in flight for at most this many periods in all.
+    # One item gets a bound if its lines are in flight for at most this many periods in all. It
+    # seldom improves the plan, so the short searches of studies and catalogues go without.
+    least_seconds_to_bound: float = 2.0
     most_flights: int = 20_000
     bound_gap: float = 0.005
     proof_rounds: int = 40

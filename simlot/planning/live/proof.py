@@ -46,7 +46,10 @@ def prove(
         return _optimum(_Programme(problem, whole=True), start, budget)
     item = problem.items[0]
     flights = (item.supply.timing[LANDED] - item.supply.timing[START] + 1).sum()
-    if len(problem.items) == 1 and not item.line_cost.any() and flights <= PARAMETERS.most_flights:
+    is_affordable = (
+        flights <= PARAMETERS.most_flights and seconds >= PARAMETERS.least_seconds_to_bound
+    )
+    if len(problem.items) == 1 and not item.line_cost.any() and is_affordable:
         return _bound(_Programme(problem, whole=False), start, budget)
     return None
 
