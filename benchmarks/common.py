@@ -9,6 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import simlot
+
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 
@@ -37,6 +39,18 @@ def expected_cost(case: str) -> float:
 
 def case_path(case: str) -> Path:
     return SHARED / "cases" / f"{case}.json"
+
+
+def live_case(name, law=None, **terms):
+    """A case of one item as a live one, with another law or other terms for the item."""
+    document = json.loads(case_path(name).read_text()) | {"earliest_release": 1}
+    (item,), (supplier,) = document["items"].values(), document["suppliers"].values()
+    item |= terms
+    if "fill_rate" in terms:
+        del item["backlog_cost"]
+    if law:
+        supplier["lead_time"] = law
+    return simlot.load(document)
 
 
 def best_seconds(action: Callable[[], object], repeats: int = 5) -> float:

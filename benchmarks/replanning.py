@@ -1,7 +1,6 @@
 """What following the live planner costs, period by period, against MRP and optimal policies."""
 
 import itertools
-import json
 import math
 from dataclasses import dataclass
 from functools import partial
@@ -10,7 +9,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import simlot
-from benchmarks.common import Figure, case_path
+from benchmarks.common import Figure, live_case
 from simlot.simulation.rolling.batches import batch_mean
 from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.events import State, follow
@@ -30,17 +29,6 @@ OTHER_LAWS = {
 }
 # Zheng and Federgruen (1991), Table 1: mean demand, (s, S), and the excess allowed over their cost.
 OPTIMAL_POLICIES = ((21, 15, 65, 0.01), (25, 19, 56, 0.01), (64, 55, 74, 0.02))
-
-
-def live_case(name, law=None, **terms):
-    document = json.loads(case_path(name).read_text()) | {"earliest_release": 1}
-    (item,), (supplier,) = document["items"].values(), document["suppliers"].values()
-    item |= terms
-    if "fill_rate" in terms:
-        del item["backlog_cost"]
-    if law:
-        supplier["lead_time"] = law
-    return simlot.load(document)
 
 
 def best_mrp(scenario, periods):

@@ -37,6 +37,7 @@ class LiveParameters(NamedTuple):
     most_offers: int = 4
     # The search's effort for each line, in seconds: for a whole plan, and for today's part.
     seconds_a_line: float = 2e-3
+    most_seconds: float = 8.0
     seconds_a_line_today: float = 5e-4
     most_seconds_today: float = 0.5
     breeding: Breeding = Breeding(size=6, elite=6, crossover_rate=0.4, patience=6)

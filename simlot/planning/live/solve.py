@@ -46,9 +46,8 @@ def plan_live(
     fits the suppliers' capacity.
     """
     problem = LiveProblem(scenario, sources)
-    seconds = min(
-        effort.seconds, PARAMETERS.seconds_a_line * problem.line_count * len(scenario.suppliers)
-    )
+    useful = PARAMETERS.seconds_a_line * problem.line_count * len(scenario.suppliers)
+    seconds = min(effort.seconds, useful, PARAMETERS.most_seconds)
     searching = Effort(seconds, effort.budget.share(0.75), effort.meter)
     solver, schedule = schedule_to_replan(problem, known, seed, searching)
     schedule = _as_it_stands(
