@@ -6,8 +6,8 @@ from benchmarks.common import Figure, best_seconds, case_path, command, expected
 
 def measure():
     scenario = live_case("real-monthly", opening_stock=800)
-    baseline = best_seconds(lambda: simlot.optimize(scenario, lots=simlot.lotsize(scenario)), 3)
-    yield Figure("The baseline: lots, then their timing, over 24 periods", f"{baseline:.2f} s")
+    baseline = best_seconds(lambda: simlot.optimize(case_path("real-monthly")), 3)
+    yield Figure("The baseline: timing real-monthly's 24 lots", f"{baseline:.2f} s")
 
     def faster(what, seconds, times):
         measured = f"{baseline / seconds:.1f} times as fast ({1e3 * seconds:.3g} ms)"
