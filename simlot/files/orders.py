@@ -16,8 +16,7 @@ from simlot.files.tables.spelling import Dialect, Spelling
 from simlot.files.tables.thousands import warn_of_thousands
 from simlot.files.tables.totals import drop_total_rows
 from simlot.model.calendar import as_period
-from simlot.model.errors import InputError
-from simlot.model.faults import gathering
+from simlot.model.errors import InputError, gathering
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
 

@@ -8,8 +8,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
-from simlot.model.errors import InputError, shown, suggest
-from simlot.model.faults import SCREENFUL, listed
+from simlot.model.errors import SCREENFUL, InputError, listed, shown, suggest
 from simlot.model.limits import FORMAT, MAX_NUMBER, MAX_PERIODS
 
 

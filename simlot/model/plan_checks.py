@@ -6,8 +6,7 @@ from simlot.model.errors import InputError, suggest
 from simlot.model.lines import Line, lines_of, purchases
 from simlot.model.parties import Offer
 from simlot.model.plan import Order, Plan
-from simlot.model.scenario import Scenario
-from simlot.model.scenario_checks import check_item, check_offer, check_reach
+from simlot.model.scenario import Scenario, check_item, check_offer, check_reach
 
 
 def slack(quantity: float) -> float:

@@ -1,8 +1,9 @@
 """Independent tasks on this machine's cores, or on a Dask cluster."""
 
+import math
 import signal
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -87,6 +88,19 @@ class Workers:
         from simlot.runtime.cluster import Cluster
 
         return Cluster(str(self.cluster), self.budget)
+
+
+def batches_of(tasks: Iterable[T], seconds: Callable[[T], float], enough: float) -> list[list[T]]:
+    """The tasks in order, in batches that close at `enough` seconds, to spare the messages."""
+    batches: list[list[T]] = []
+    load = math.inf
+    for task in tasks:
+        if load >= enough:
+            batches.append([])
+            load = 0.0
+        batches[-1].append(task)
+        load += seconds(task)
+    return batches
 
 
 def _observed(function: Callable[[T], R], task: T) -> tuple[R, list[str]]:

@@ -11,7 +11,7 @@ import simlot
 from simlot import InputError
 from simlot.files.plan import load_plan
 from simlot.files.tables.spelling import Dialect, Spelling
-from simlot.model.faults import SCREENFUL
+from simlot.model.errors import SCREENFUL
 from tests.files.helpers import BASIC, folder
 from tests.files.workbooks import saved
 

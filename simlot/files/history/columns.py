@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from simlot.files.history.options import Options
 from simlot.files.tables.names import Names, heading_key, name_of
 from simlot.files.tables.table import Sheet, Table, find_table
-from simlot.model.errors import InputError, shown, suggest
-from simlot.model.faults import gathering
+from simlot.model.errors import InputError, gathering, shown, suggest
 
 
 def _dated(words: str) -> str:

@@ -18,8 +18,7 @@ from simlot.files.tables.error_values import UNCALCULATED, cause_of, is_error
 from simlot.files.tables.names import folded, is_blank, name_of
 from simlot.files.tables.spelling import Spelling
 from simlot.files.tables.table import Sheet, Table
-from simlot.model.errors import InputError, shown
-from simlot.model.faults import gathering
+from simlot.model.errors import InputError, gathering, shown
 from simlot.model.limits import MAX_LEAD_TIME
 
 # In days; a workday's lead times are counted in workdays already.

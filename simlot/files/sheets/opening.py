@@ -14,8 +14,7 @@ from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets
 from simlot.files.tables.records import Records
 from simlot.files.tables.spelling import Dialect, Spelling
 from simlot.files.tables.table import Sheet
-from simlot.model.errors import InputError, shown
-from simlot.model.faults import Faults, gathering
+from simlot.model.errors import Faults, InputError, gathering, shown
 
 log = logging.getLogger("simlot")
 

@@ -18,8 +18,7 @@ from simlot.files.tables.records import Reader, Records, flag, keyword
 from simlot.files.tables.thousands import warn_of_thousands
 from simlot.files.tables.totals import drop_total_rows
 from simlot.model.calendar import Calendar
-from simlot.model.errors import InputError, shown, suggest
-from simlot.model.faults import Faults
+from simlot.model.errors import Faults, InputError, shown, suggest
 from simlot.model.fields import explanations
 from simlot.model.parties import OpenOrder
 

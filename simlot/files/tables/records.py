@@ -14,8 +14,7 @@ from simlot.files.tables.names import heading_key, is_blank, name_of
 from simlot.files.tables.numbers import number_readings
 from simlot.files.tables.spelling import Dialect, FileWideError, Spelling
 from simlot.files.tables.table import Row, Sheet, find_table
-from simlot.model.errors import InputError, shown, suggest
-from simlot.model.faults import Faults
+from simlot.model.errors import Faults, InputError, shown, suggest
 from simlot.model.limits import MAX_CELLS
 
 log = logging.getLogger("simlot")
