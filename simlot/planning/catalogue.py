@@ -20,8 +20,8 @@ from simlot.model.errors import MethodError, SimlotError, shown, suggest
 from simlot.model.groups import independent_groups
 from simlot.model.plan import Order, Plan, Result
 from simlot.model.scenario import Scenario
-from simlot.planning.group import plan_group, uses_live_planner
 from simlot.planning.request import METHODS, GroupPlans, Request
+from simlot.planning.solve import plan_group, uses_live_planner
 from simlot.runtime.budget import Budget, interrupted
 from simlot.runtime.workers import Workers
 from simlot.simulation.pricing import price

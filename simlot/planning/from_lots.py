@@ -15,8 +15,8 @@ from simlot.planning.joint.other_lots import try_joint_lots
 from simlot.planning.joint.search import has_choice
 from simlot.planning.releases.exact import obstacle
 from simlot.planning.releases.objective import Scored
+from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.planning.releases.rules import RULES
-from simlot.planning.releases.timer import Timer
 from simlot.planning.request import FOR_ERP, METHODS, STEPS, GroupPlans, Request
 from simlot.runtime.budget import Budget
 
@@ -61,66 +61,68 @@ def _on_time(scenario: Scenario, lots: Plan, request: Request, sized: Result | N
 
 
 def _search(scenario: Scenario, lots: Plan, request: Request, effort: Effort) -> GroupPlans:
-    method, timer = request.method, Timer(scenario, lots, request.seed, effort)
+    method, optimizer = request.method, ReleaseOptimizer(scenario, lots, request.seed, effort)
     if method == "best":
         random = scenario.has_random_lead_times and not scenario.retailers
         method = "joint" if random and has_choice(scenario) else "auto"
-    if method == "exact" and (why := obstacle(timer.lots)):
+    if method == "exact" and (why := obstacle(optimizer.lots)):
         raise MethodError(_refusal("exact", why))
 
-    found = GroupPlans(lots, method, others=_by_rules(timer) if request.compare else {})
-    best = _time(timer, found, effort)
-    found.plan = timer.lots.plan(best.timing)
+    found = GroupPlans(lots, method, others=_by_rules(optimizer) if request.compare else {})
+    best = _time(optimizer, found, effort)
+    found.plan = optimizer.lots.plan(best.timing)
     if request.compare:
-        alone = timer.releases_only(effort.renewed(0.1))
+        alone = optimizer.releases_only(effort.renewed(0.1))
         step = best if alone.cost < best.cost else alone
-        found.others |= dict.fromkeys(STEPS, found.plan) | {STEPS[0]: timer.lots.plan(step.timing)}
+        found.others |= dict.fromkeys(STEPS, found.plan) | {
+            STEPS[0]: optimizer.lots.plan(step.timing)
+        }
     if method == "joint":
-        timer, best = try_joint_lots(timer, best, found, effort.renewed(0.8))
+        optimizer, best = try_joint_lots(optimizer, best, found, effort.renewed(0.8))
     if request.compare:
-        found.others[FOR_ERP] = timer.lots.plan(timer.rule("uniform").timing)
+        found.others[FOR_ERP] = optimizer.lots.plan(optimizer.rule("uniform").timing)
     return found
 
 
 def usual_plans(scenario: Scenario, lots: Plan, seed: int, effort: Effort) -> dict[str, Plan]:
     """The rules' plans for these lots, and the first two steps from `mean` toward a better plan."""
-    timer = Timer(scenario, lots, seed, effort)
-    plans, timed = _by_rules(timer), timer.releases_only(effort)
-    stocked = timer.least(
-        [timed, timer.fine.with_best_safety(timed.timing), *map(timer.rule, RULES)]
+    optimizer = ReleaseOptimizer(scenario, lots, seed, effort)
+    plans, timed = _by_rules(optimizer), optimizer.releases_only(effort)
+    stocked = optimizer.least(
+        [timed, optimizer.fine.with_best_safety(timed.timing), *map(optimizer.rule, RULES)]
     )
-    steps = (timer.lots.plan(each.timing) for each in (timed, stocked))
+    steps = (optimizer.lots.plan(each.timing) for each in (timed, stocked))
     return plans | dict(zip(STEPS, steps, strict=False)) | {FOR_ERP: plans["uniform"]}
 
 
-def _by_rules(timer: Timer) -> dict[str, Plan]:
-    return {name: timer.lots.plan(timer.rule(name).timing) for name in RULES}
+def _by_rules(optimizer: ReleaseOptimizer) -> dict[str, Plan]:
+    return {name: optimizer.lots.plan(optimizer.rule(name).timing) for name in RULES}
 
 
-def _time(timer: Timer, found: GroupPlans, effort: Effort) -> Scored:
+def _time(optimizer: ReleaseOptimizer, found: GroupPlans, effort: Effort) -> Scored:
     method = found.method
     if method in RULES:
-        return timer.rule(method)
+        return optimizer.rule(method)
     if method == "paper-ga":
-        return timer.paper_ga(effort)
+        return optimizer.paper_ga(effort)
     if method == "ga":
-        return timer.ga(effort)
+        return optimizer.ga(effort)
     if method == "joint":
         # All of `auto`'s work, so that `joint` is never worse, but only part of a time limit.
-        share = 0.4 if has_choice(timer.lots.scenario) else 0.9
+        share = 0.4 if has_choice(optimizer.lots.scenario) else 0.9
         effort = Effort(effort.seconds - effort.used, effort.budget.share(share), effort.meter)
     if method == "exact":
-        best, proving = timer.ga(effort.share(0.05)), Effort(50, effort.budget)
-    elif obstacle(timer.lots, most_pass_seconds=effort.seconds / 100):
-        return timer.ga(effort)
+        best, proving = optimizer.ga(effort.share(0.05)), Effort(50, effort.budget)
+    elif obstacle(optimizer.lots, most_pass_seconds=effort.seconds / 100):
+        return optimizer.ga(effort)
     else:
-        best = timer.ga(effort.share(0.6))
+        best = optimizer.ga(effort.share(0.6))
         proving = effort.at_least(0.4 * effort.seconds)
-    proof = timer.proof(best, proving)
-    lots = timer.lots
+    proof = optimizer.proof(best, proving)
+    lots = optimizer.lots
     # `uniform` may leave a law's range, where the proof does not reach.
     if np.array_equal(proof.timing.release, lots.clipped(proof.timing.release)):
-        found.bound, found.optimal = timer.fixed_cost + proof.bound, proof.complete
+        found.bound, found.optimal = optimizer.fixed_cost + proof.bound, proof.complete
     return Scored(proof.cost, proof.timing)
 
 

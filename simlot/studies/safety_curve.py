@@ -9,7 +9,7 @@ import numpy as np
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
 from simlot.planning.effort import Effort
-from simlot.planning.releases.timer import Timer
+from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.runtime.budget import Budget
 from simlot.studies.item_costs import stock_costs
 from simlot.studies.variants import part
@@ -43,7 +43,7 @@ def safety_curves(
 def _by_lots(
     scenario: Scenario, plan: Plan, most: float, seed: int
 ) -> Iterator[tuple[float, float, bool]]:
-    timer = Timer(scenario, plan, seed, Effort(3, Budget()))
+    timer = ReleaseOptimizer(scenario, plan, seed, Effort(3, Budget()))
     lots, objective = timer.lots, timer.fine
     chosen = float(lots.given_safety[0])
     for level in sorted({*np.linspace(0, min(most, lots.most_safety(0)), _POINTS), chosen}):

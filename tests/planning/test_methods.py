@@ -13,9 +13,9 @@ from simlot.planning.releases.consolidated_programme import programme_of
 from simlot.planning.releases.exact import prove
 from simlot.planning.releases.line_search import convex_minimum
 from simlot.planning.releases.lots import Lots, Timing
+from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.planning.releases.rules import RULES
 from simlot.planning.releases.sampled import SampledObjective
-from simlot.planning.releases.timer import Timer
 from simlot.runtime.budget import Budget
 from tests import oracles
 from tests.cases import lot_for_lot, one_item, per_period, random_case, random_law, seeds
@@ -96,12 +96,16 @@ def test_every_objective_prices_shipments_that_meet(seed):
     document, plan = random_case(seed)
     for supplier in document["suppliers"].values():
         supplier["consolidate"] = True
-    timer = Timer(simlot.load(document), simlot.Plan(**plan), 0, Effort(12, Budget()))
-    lots, rng = timer.lots, np.random.default_rng(seed)
+    optimizer = ReleaseOptimizer(
+        simlot.load(document), simlot.Plan(**plan), 0, Effort(12, Budget())
+    )
+    lots, rng = optimizer.lots, np.random.default_rng(seed)
     release = lots.clipped(np.full(len(lots.due), document["first_period"] - rng.integers(3)))
     timing = Timing(release, np.zeros(len(lots.items)))
-    truth = oracles.expected(document, as_document(lots.plan(timing)))["cost"] - timer.fixed_cost
-    assert timer.analytic.cost(timing) == pytest.approx(truth, abs=1e-7)
+    truth = (
+        oracles.expected(document, as_document(lots.plan(timing)))["cost"] - optimizer.fixed_cost
+    )
+    assert optimizer.analytic.cost(timing) == pytest.approx(truth, abs=1e-7)
     sampled = SampledObjective(lots, Meter(), 0, "search", 1e7)
     assert sampled.cost(timing) == pytest.approx(truth, rel=0.03, abs=0.3)
     lots.earliest = lots.latest = release

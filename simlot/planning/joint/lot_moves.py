@@ -7,75 +7,75 @@ means that the move does not apply there.
 import random
 from collections.abc import Callable
 
-from simlot.planning.joint.draft import Change, Draft
 from simlot.planning.joint.sourcing import ItemPlan, Lot, Slot
+from simlot.planning.joint.working_plan import Change, WorkingPlan
 
-Move = Callable[[Draft, Slot, list[int], random.Random], Change]
+Move = Callable[[WorkingPlan, Slot, list[int], random.Random], Change]
 
 
-def merge(draft: Draft, slot: Slot, items: list[int], rng: random.Random) -> Change:
+def merge(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random) -> Change:
     """Let each item's previous lot cover this one too."""
     change = {}
     for item in items:
-        lots, safety = draft.items[item]
+        lots, safety = plan.items[item]
         change[item] = ItemPlan(lots[:1] + _without(lots[1:], slot), safety)
     return change
 
 
-def split(draft: Draft, slot: Slot, items: list[int], rng: random.Random) -> Change:
+def split(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random) -> Change:
     """Leave the lots' later periods to a further shipment from the same supplier."""
-    model, (lots, _) = draft.models[items[0]], draft.items[items[0]]
+    model, (lots, _) = plan.models[items[0]], plan.items[items[0]]
     end = next((lot.start for lot in lots if lot.slot.due > slot.due), model.total)
-    last = min(model.first_needed(end), draft.scenario.last_period)
+    last = min(model.first_needed(end), plan.scenario.last_period)
     if last <= slot.due:
         return {}
     due = rng.randint(slot.due + 1, last)
-    return _inserted(draft, _like(draft, slot, slot.supplier, due, items, rng), items, None)
+    return _inserted(plan, _like(plan, slot, slot.supplier, due, items, rng), items, None)
 
 
-def shift(draft: Draft, slot: Slot, items: list[int], rng: random.Random) -> Change:
+def shift(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random) -> Change:
     """Move the boundary with the previous lots, and the due period with it."""
     due = slot.due + rng.choice((-2, -1, -1, 1, 1, 2))
-    return _inserted(draft, _like(draft, slot, slot.supplier, due, items, rng), items, slot)
+    return _inserted(plan, _like(plan, slot, slot.supplier, due, items, rng), items, slot)
 
 
-def redate(draft: Draft, slot: Slot, items: list[int], rng: random.Random) -> Change:
+def redate(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random) -> Change:
     """Keep the quantities but have them due at another time: prices and capacity vary by period."""
     due = slot.due + rng.choice((-2, -1, 1))
-    return _moved(draft, slot, _like(draft, slot, slot.supplier, due, items, rng), items)
+    return _moved(plan, slot, _like(plan, slot, slot.supplier, due, items, rng), items)
 
 
-def join(draft: Draft, slot: Slot, items: list[int], rng: random.Random) -> Change:
+def join(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random) -> Change:
     """Put the lots on a nearby shipment of the same supplier, or add lots to it."""
-    return _joined(draft, slot, items, rng, lambda other: other.supplier == slot.supplier)
+    return _joined(plan, slot, items, rng, lambda other: other.supplier == slot.supplier)
 
 
-def join_any(draft: Draft, slot: Slot, items: list[int], rng: random.Random) -> Change:
-    return _joined(draft, slot, items, rng, lambda other: True)
+def join_any(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random) -> Change:
+    return _joined(plan, slot, items, rng, lambda other: True)
 
 
-def change_supplier(draft: Draft, slot: Slot, items: list[int], rng: random.Random) -> Change:
-    supplier, sold = _other_supplier(draft, items, rng)
+def change_supplier(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random) -> Change:
+    supplier, sold = _other_supplier(plan, items, rng)
     if rng.random() < 0.3:
         due = slot.due + rng.choice((-1, 1))
-        return _inserted(draft, _like(draft, slot, supplier, due, sold, rng), sold, slot)
-    return to_supplier(draft, slot, supplier, sold, rng)
+        return _inserted(plan, _like(plan, slot, supplier, due, sold, rng), sold, slot)
+    return to_supplier(plan, slot, supplier, sold, rng)
 
 
 def to_supplier(
-    draft: Draft, slot: Slot, supplier: str, items: list[int], rng: random.Random
+    plan: WorkingPlan, slot: Slot, supplier: str, items: list[int], rng: random.Random
 ) -> Change:
     """The same quantities from this supplier, for those of the items that it sells."""
-    if not (sold := [item for item in items if supplier in draft.models[item].offers]):
+    if not (sold := [item for item in items if supplier in plan.models[item].offers]):
         return {}
-    due = min(_first_needed(draft, slot, item) for item in sold)
-    return _moved(draft, slot, _like(draft, slot, supplier, due, sold, rng), sold)
+    due = min(_first_needed(plan, slot, item) for item in sold)
+    return _moved(plan, slot, _like(plan, slot, supplier, due, sold, rng), sold)
 
 
-def split_to_other(draft: Draft, slot: Slot, items: list[int], rng: random.Random) -> Change:
-    supplier, sold = _other_supplier(draft, items, rng)
+def split_to_other(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random) -> Change:
+    supplier, sold = _other_supplier(plan, items, rng)
     due = slot.due + rng.randint(1, 4)
-    return _inserted(draft, _like(draft, slot, supplier, due, sold, rng), sold, None)
+    return _inserted(plan, _like(plan, slot, supplier, due, sold, rng), sold, None)
 
 
 LOT_MOVES: tuple[Move, ...] = (merge, split, shift, shift, redate, join)
@@ -86,49 +86,51 @@ def _without(lots: tuple[Lot, ...], slot: Slot | None) -> tuple[Lot, ...]:
     return tuple(lot for lot in lots if lot.slot != slot)
 
 
-def _other_supplier(draft: Draft, items: list[int], rng: random.Random) -> tuple[str, list[int]]:
-    supplier = rng.choice(list(draft.models[rng.choice(items)].offers))
-    return supplier, [item for item in items if supplier in draft.models[item].offers]
+def _other_supplier(
+    plan: WorkingPlan, items: list[int], rng: random.Random
+) -> tuple[str, list[int]]:
+    supplier = rng.choice(list(plan.models[rng.choice(items)].offers))
+    return supplier, [item for item in items if supplier in plan.models[item].offers]
 
 
-def _first_needed(draft: Draft, slot: Slot, item: int) -> int:
-    start = next(lot.start for lot in draft.items[item].lots if lot.slot == slot)
-    return min(draft.models[item].first_needed(start), draft.scenario.last_period)
+def _first_needed(plan: WorkingPlan, slot: Slot, item: int) -> int:
+    start = next(lot.start for lot in plan.items[item].lots if lot.slot == slot)
+    return min(plan.models[item].first_needed(start), plan.scenario.last_period)
 
 
 def _like(
-    draft: Draft, slot: Slot, supplier: str, due: int, items: list[int], rng: random.Random
+    plan: WorkingPlan, slot: Slot, supplier: str, due: int, items: list[int], rng: random.Random
 ) -> Slot:
     """A shipment with about this one's safety time. If it cannot be on time, it goes at once."""
-    scenario, name = draft.scenario, draft.models[items[0]].name
+    scenario, name = plan.scenario, plan.models[items[0]].name
     due = min(max(due, scenario.first_period), scenario.last_period)
     law, today = scenario.law(supplier, name, due), scenario.earliest_release
     if today is not None and due - law.nominal < today:
         return Slot(today + law.nominal, supplier, today)
     before = scenario.law(slot.supplier, name, slot.due).nominal
     safety_time = slot.due - slot.release - before if rng.random() < 0.7 else 0
-    releases = draft.releases(supplier, due, items)
+    releases = plan.releases(supplier, due, items)
     return Slot(due, supplier, min(max(due - law.nominal - safety_time, releases[0]), releases[-1]))
 
 
-def _in_time(draft: Draft, item: int, start: float, slot: Slot) -> bool:
+def _in_time(plan: WorkingPlan, item: int, start: float, slot: Slot) -> bool:
     """A lot is due by its first need, unless nothing released today could be."""
-    model, today = draft.models[item], draft.scenario.earliest_release
-    nominal = draft.scenario.law(slot.supplier, model.name, slot.due).nominal
+    model, today = plan.models[item], plan.scenario.earliest_release
+    nominal = plan.scenario.law(slot.supplier, model.name, slot.due).nominal
     at_once = slot.release == today and slot.due <= slot.release + nominal
     return at_once or slot.due <= model.first_needed(start)
 
 
-def _moved(draft: Draft, slot: Slot, target: Slot, items: list[int]) -> Change:
-    starts = {i: min(lot.start for lot in draft.items[i].lots if lot.slot == slot) for i in items}
-    return draft.moved(slot, target, [i for i in items if _in_time(draft, i, starts[i], target)])
+def _moved(plan: WorkingPlan, slot: Slot, target: Slot, items: list[int]) -> Change:
+    starts = {i: min(lot.start for lot in plan.items[i].lots if lot.slot == slot) for i in items}
+    return plan.moved(slot, target, [i for i in items if _in_time(plan, i, starts[i], target)])
 
 
-def _inserted(draft: Draft, target: Slot, items: list[int], leaving: Slot | None) -> Change:
+def _inserted(plan: WorkingPlan, target: Slot, items: list[int], leaving: Slot | None) -> Change:
     """A lot on the target from its due period on, in place of the one on `leaving`."""
     change = {}
     for item in items:
-        model, (lots, safety) = draft.models[item], draft.items[item]
+        model, (lots, safety) = plan.models[item], plan.items[item]
         start = model.before(target.due)
         kept = [lot for lot in _without(_without(lots, leaving), target) if lot.start != start]
         if start < model.total:
@@ -139,14 +141,18 @@ def _inserted(draft: Draft, target: Slot, items: list[int], leaving: Slot | None
 
 
 def _joined(
-    draft: Draft, slot: Slot, items: list[int], rng: random.Random, fits: Callable[[Slot], bool]
+    plan: WorkingPlan,
+    slot: Slot,
+    items: list[int],
+    rng: random.Random,
+    fits: Callable[[Slot], bool],
 ) -> Change:
-    others = [other for other in draft.riders if other != slot and fits(other)]
+    others = [other for other in plan.shipment_lines if other != slot and fits(other)]
     if not others:
         return {}
     target = rng.choice(sorted(others, key=lambda other: (abs(other.due - slot.due), other))[:5])
-    sold = [item for item in items if target.supplier in draft.models[item].offers]
+    sold = [item for item in items if target.supplier in plan.models[item].offers]
     kind = rng.random()
     if kind < 0.2:
-        return _moved(draft, slot, target, sold)
-    return _inserted(draft, target, sold, slot if kind < 0.7 else None)
+        return _moved(plan, slot, target, sold)
+    return _inserted(plan, target, sold, slot if kind < 0.7 else None)

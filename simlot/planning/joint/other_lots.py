@@ -3,31 +3,33 @@
 from simlot.planning.effort import Effort
 from simlot.planning.joint.search import better_lots
 from simlot.planning.releases.objective import Scored
-from simlot.planning.releases.timer import Timer
+from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.planning.request import STEPS, GroupPlans
 
 
 def try_joint_lots(
-    timer: Timer, best: Scored, found: GroupPlans, effort: Effort
-) -> tuple[Timer, Scored]:
+    optimizer: ReleaseOptimizer, best: Scored, found: GroupPlans, effort: Effort
+) -> tuple[ReleaseOptimizer, Scored]:
     """The joint search's proposals."""
     found.bound, found.optimal = None, False
-    scenario, total = timer.lots.scenario, timer.total(best)
-    prices = timer.rough.unmet_prices(best.timing)
+    scenario, total = optimizer.lots.scenario, optimizer.total(best)
+    prices = optimizer.rough.unmet_prices(best.timing)
     # A unit short for a period is priced like a unit not met in its period.
-    backlog_costs = {timer.lots.items[item]: prices[item] for item in timer.rough.allowed_unmet}
-    searching = effort.share(0.5 if timer.sampled else 0.9)
-    stages = better_lots(scenario, found.plan, backlog_costs, timer.rng, searching)
+    backlog_costs = {
+        optimizer.lots.items[item]: prices[item] for item in optimizer.rough.allowed_unmet
+    }
+    searching = effort.share(0.5 if optimizer.sampled else 0.9)
+    stages = better_lots(scenario, found.plan, backlog_costs, optimizer.rng, searching)
     for stage, proposals in enumerate(stages):
-        for lots in proposals[:1] if timer.sampled else proposals:
+        for lots in proposals[:1] if optimizer.sampled else proposals:
             if effort.budget.expired and lots is not proposals[0]:
                 break
-            seconds = (0.25 if timer.sampled else 0.02) * effort.seconds
-            rival = Timer(scenario, lots, timer.seed, timer.effort)
+            seconds = (0.25 if optimizer.sampled else 0.02) * effort.seconds
+            rival = ReleaseOptimizer(scenario, lots, optimizer.seed, optimizer.effort)
             scored = rival.refined(Effort(seconds, effort.budget.share(0.2), effort.meter))
             if (cost := rival.total(scored)) < total - 1e-9 * abs(total):
-                timer, best, total = rival, scored, cost
+                optimizer, best, total = rival, scored, cost
                 found.plan = rival.lots.plan(scored.timing)
         if found.others:
             found.others |= dict.fromkeys(STEPS[2 + stage :], found.plan)
-    return timer, best
+    return optimizer, best

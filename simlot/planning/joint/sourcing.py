@@ -18,7 +18,7 @@ from simlot.model.plan import Order, Plan
 from simlot.model.plan_checks import slack
 from simlot.model.scenario import Scenario
 from simlot.planning.effort import CALL, Meter
-from simlot.planning.releases.ledger import Ledger
+from simlot.planning.releases.ledger import ItemLattice
 
 _RESOLUTION = 1200
 
@@ -94,7 +94,7 @@ class ItemModel:
         sizes_and_terms = np.array([*sizes, *terms, *(line.quantity for line in self.placed)])
         peak = peak_in_flight(sizes, window, window + longest + 4) + max(terms, default=0)
         peak += sum(line.quantity for line in self.placed)
-        self.ledger = Ledger(scenario, item, periods, sizes_and_terms, peak, _RESOLUTION)
+        self.lattice = ItemLattice(scenario, item, periods, sizes_and_terms, peak, _RESOLUTION)
         self.priced = lru_cache(maxsize=max(200, 100_000 // len(periods)))(self._priced)
 
     def _net_requirement(self) -> list[float]:
@@ -149,8 +149,8 @@ class ItemModel:
             suppliers = (line.shipment.supplier or "" for line in lines)
             source = np.array([self._source.get(e, n) for n, e in enumerate(suppliers)], np.int64)
             self.meter.work += CALL * (1 + len(lines) / 4)
-        holding, backlog, _ = self.ledger.measure(
-            self.ledger.units(np.array([line.quantity for line in lines])),
+        holding, backlog, _ = self.lattice.measure(
+            self.lattice.units(np.array([line.quantity for line in lines])),
             np.array([line.shipment.release - self._origin for line in lines], dtype=np.int64),
             np.array([self._row[id(line.law)] for line in lines], dtype=np.int64),
             source,

@@ -5,7 +5,7 @@ import numpy as np
 from simlot.costing.expected import peak_in_flight
 from simlot.costing.lattice import INDEPENDENT, cdf_table
 from simlot.planning.effort import CALL, Effort, Meter
-from simlot.planning.releases.ledger import Ledger
+from simlot.planning.releases.ledger import ItemLattice
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.moves import Descent, Freedom, Grid
 from simlot.planning.releases.objective import Measure, Objective
@@ -28,21 +28,21 @@ class AnalyticObjective(Objective):
             item: int(np.searchsorted(order[self._lines[item]], carrier.line))
             for item, carrier in lots.carriers.items()
         }
-        self.ledgers = [
-            self._ledger(item, order[lines], periods, resolution)
+        self.lattices = [
+            self._lattice(item, order[lines], periods, resolution)
             for item, lines in enumerate(self._lines)
         ]
-        self.is_exact = all(ledger.is_exact for ledger in self.ledgers)
+        self.is_exact = all(lattice.is_exact for lattice in self.lattices)
         self.step = np.array([self._step(item) for item in range(len(lots.items))])
         for item in self.allowed_unmet:
             # Rounding to the lattice must not turn a met target into a missed one.
-            self.allowed_unmet[item] *= 1 if self.ledgers[item].is_exact else 0.998
+            self.allowed_unmet[item] *= 1 if self.lattices[item].is_exact else 0.998
 
         shipment_of = lots.shipment_of[order]
         law_of, cdf = cdf_table(lots.lines[line].law for line in order)
         units = [
-            ledger.units(lots.quantity[order[lines]])
-            for ledger, lines in zip(self.ledgers, self._lines, strict=True)
+            lattice.units(lots.quantity[order[lines]])
+            for lattice, lines in zip(self.lattices, self._lines, strict=True)
         ]
         self._grid = Grid(
             first_line=first_line,
@@ -51,16 +51,16 @@ class AnalyticObjective(Objective):
             source=lots.consolidation.source[shipment_of] if lots.consolidation else INDEPENDENT,
             cdf=cdf,
             units=np.concatenate(units),
-            need=np.array([ledger.need for ledger in self.ledgers]),
-            demand=np.array([ledger.demand for ledger in self.ledgers]),
-            holding_rate=np.array([ledger.holding_rate for ledger in self.ledgers]),
-            backlog_rate=np.array([ledger.backlog_rate for ledger in self.ledgers]),
+            need=np.array([lattice.need for lattice in self.lattices]),
+            demand=np.array([lattice.demand for lattice in self.lattices]),
+            holding_rate=np.array([lattice.holding_rate for lattice in self.lattices]),
+            backlog_rate=np.array([lattice.backlog_rate for lattice in self.lattices]),
             unmet_rate=np.zeros(len(lots.items)),
         )
         earliest, latest = lots.earliest - self._origin, lots.latest - self._origin
         reach = np.array([earliest, latest, earliest + lots.shortest, latest + lots.longest])
         by_shipment = lots.item_of[np.argsort(lots.shipment_of, kind="stable")]
-        self._freedom = Freedom(
+        self._windows = Freedom(
             earliest.tolist(),
             latest.tolist(),
             lots.shortest.tolist(),
@@ -69,7 +69,9 @@ class AnalyticObjective(Objective):
             reach=[reach.take(shipment_of[lines], axis=1) for lines in self._lines],
         )
 
-    def _ledger(self, item: int, lines: np.ndarray, periods: np.ndarray, resolution: int) -> Ledger:
+    def _lattice(
+        self, item: int, lines: np.ndarray, periods: np.ndarray, resolution: int
+    ) -> ItemLattice:
         lots = self.lots
         shipments, quantity = lots.shipment_of[lines], lots.quantity[lines]
         release = lots.released(lots.nominal)[shipments] - self._origin
@@ -79,10 +81,10 @@ class AnalyticObjective(Objective):
         if (carrier := lots.carriers.get(item)) and carrier.multiple:
             quantity = np.append(quantity, carrier.multiple)
         resolution = max(resolution, int(_POINTS_AN_ORDER * crowd))
-        return Ledger(lots.scenario, lots.items[item], periods, quantity, peak, resolution)
+        return ItemLattice(lots.scenario, lots.items[item], periods, quantity, peak, resolution)
 
     def _step(self, item: int) -> float:
-        unit, carrier = self.ledgers[item].unit, self.lots.carriers.get(item)
+        unit, carrier = self.lattices[item].unit, self.lots.carriers.get(item)
         if carrier and carrier.multiple:
             return carrier.multiple * max(1, round(unit / carrier.multiple))
         return unit
@@ -91,28 +93,28 @@ class AnalyticObjective(Objective):
         units = self._grid.units[self._lines[item]]
         if item in self._carrier:
             units = units.copy()
-            units[self._carrier[item]] += round(safety / self.ledgers[item].unit)
+            units[self._carrier[item]] += round(safety / self.lattices[item].unit)
         return units
 
     def measure(self, item: int, release: np.ndarray, safety: float) -> Measure:
         grid, lines = self._grid, self._lines[item]
         own = release[grid.shipment_of[lines]] - self._origin
         units = self._units(item, safety)
-        return self.ledgers[item].measure(
+        return self.lattices[item].measure(
             units, own, grid.law_of[lines], grid.source[lines], grid.cdf, safety, self.meter
         )
 
     def descent(self, timing: Timing, unmet_price: np.ndarray, effort: Effort) -> Descent:
         grid = self._grid._replace(
             units=np.concatenate([self._units(*each) for each in enumerate(timing.safety)]),
-            need=np.array(list(map(Ledger.need_after, self.ledgers, timing.safety))),
-            unmet_rate=unmet_price * [ledger.unit for ledger in self.ledgers],
+            need=np.array(list(map(ItemLattice.need_after, self.lattices, timing.safety))),
+            unmet_rate=unmet_price * [lattice.unit for lattice in self.lattices],
         )
         self.meter.work += 3 * CALL
         release = self.lots.clipped(timing.release) - self._origin
         if joined := self.lots.consolidation:
-            return RegroupingDescent(grid, self._freedom, release, effort, joined)
-        return Descent(grid, self._freedom, release, effort)
+            return RegroupingDescent(grid, self._windows, release, effort, joined)
+        return Descent(grid, self._windows, release, effort)
 
     def descend(
         self, timing: Timing, unmet_price: np.ndarray, effort: Effort, swaps: bool

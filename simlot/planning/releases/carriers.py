@@ -13,7 +13,7 @@ from simlot.model.parties import Offer
 from simlot.model.scenario import Scenario
 
 
-class Carrier(NamedTuple):
+class SafetyStockOrder(NamedTuple):
     """The line that buys an item's safety stock, and on what terms.
 
     `room` is its share of the spare capacity, and `premium` its price above the leftovers' credit.
@@ -25,12 +25,12 @@ class Carrier(NamedTuple):
     premium: float
 
 
-def carriers(scenario: Scenario, lines: list[Line]) -> dict[int, Carrier]:
+def carriers(scenario: Scenario, lines: list[Line]) -> dict[int, SafetyStockOrder]:
     """By item number: the first of its lines that has room for more."""
     loads: dict[tuple[object, ...], list[float]] = defaultdict(list)
     for line in lines:
         loads[line.shipment.supplier, line.due].append(line.quantity)
-    found: dict[int, Carrier] = {}
+    found: dict[int, SafetyStockOrder] = {}
     for position, item, offer, due in _purchases(scenario, lines):
         shipment, name, *_ = lines[position]
         capacity, room = scenario.suppliers[shipment.supplier or ""].capacity, math.inf
@@ -39,7 +39,7 @@ def carriers(scenario: Scenario, lines: list[Line]) -> dict[int, Carrier]:
             room = (scenario.at(capacity, due) - sum(load)) / len(load)
         if item not in found and room >= (offer.multiple or 1e-6):
             premium = scenario.at(offer.price, due) - scenario.lowest_price(name)
-            found[item] = Carrier(position, offer.multiple, room, premium)
+            found[item] = SafetyStockOrder(position, offer.multiple, room, premium)
     return found
 
 

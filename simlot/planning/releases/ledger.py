@@ -11,7 +11,7 @@ from simlot.planning.effort import CALL, Meter
 from simlot.planning.releases.objective import Measure
 
 
-class Ledger:
+class ItemLattice:
     """The item's own unit where the most in flight, `peak`, is within `resolution` of them.
 
     Otherwise a multiple of it. Running totals are rounded, not single quantities, so that orders

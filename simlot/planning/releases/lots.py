@@ -48,15 +48,15 @@ class Lots:
         if live and self.given_safety.any():
             self.lines, self.given_safety = without_safety(scenario, self.lines, self.given_safety)
         self.quantity = np.array([line.quantity for line in self.lines])
-        self.riders: list[list[Line]] = [[] for _ in self.shipments]
+        self.shipment_lines: list[list[Line]] = [[] for _ in self.shipments]
         for line, shipment in zip(self.lines, self.shipment_of, strict=True):
-            self.riders[shipment].append(line)
+            self.shipment_lines[shipment].append(line)
 
         self.given = _integers([shipment.release for shipment in self.shipments])
         self.due = _integers([s.release if s.due is None else s.due for s in self.shipments])
-        self.shortest = _integers([min(e.law.shortest for e in own) for own in self.riders])
-        self.longest = _integers([max(e.law.longest for e in own) for own in self.riders])
-        self.nominal = _integers([max(e.law.nominal for e in own) for own in self.riders])
+        self.shortest = _integers([min(e.law.shortest for e in own) for own in self.shipment_lines])
+        self.longest = _integers([max(e.law.longest for e in own) for own in self.shipment_lines])
+        self.nominal = _integers([max(e.law.nominal for e in own) for own in self.shipment_lines])
         self._late = {(o.supplier, o.site, o.due, o.release, o.item) for o in plan.orders if o.late}
         late = {line.shipment for line in self.lines if self._is_late(line)}
         self.fixed = np.array([s.due is None or s in late for s in self.shipments], dtype=bool)

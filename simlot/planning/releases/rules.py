@@ -16,7 +16,9 @@ _SCAN_POINTS = 24
 
 def newsboy(lots: Lots) -> np.ndarray:
     """The least x with F(x) >= b / (b + h); a shipment's lines vote by what they have at stake."""
-    return np.array([_newsboy(lots.scenario, lines) for lines in lots.riders], dtype=np.int64)
+    return np.array(
+        [_newsboy(lots.scenario, lines) for lines in lots.shipment_lines], dtype=np.int64
+    )
 
 
 def _newsboy(scenario: Scenario, lines: list[Line]) -> int:
@@ -75,7 +77,7 @@ def lanes(lots: Lots) -> list[np.ndarray]:
     scenario = lots.scenario
     found: dict[tuple[object, ...], list[int]] = {}
     for number, ((supplier, site, due, _), lines) in enumerate(
-        zip(lots.shipments, lots.riders, strict=True)
+        zip(lots.shipments, lots.shipment_lines, strict=True)
     ):
         if due is not None:
             law = scenario.law(supplier, lines[0].item, scenario.first_period) if supplier else None

@@ -10,7 +10,7 @@ from simlot.model.law import Law
 from simlot.model.parties import Item, Supplier
 from simlot.model.scenario import Scenario
 from simlot.planning.effort import Effort
-from simlot.planning.releases.timer import Timer
+from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.runtime.budget import Budget
 from simlot.runtime.workers import Workers
 from simlot.studies.papers.table import Table
@@ -97,7 +97,9 @@ def _solve(instance: _Instance) -> tuple[list[dict[str, Any]], list[dict[str, An
     demand = rng.integers(*_DEMANDS[variability], endpoint=True, size=len(_LAWS)).tolist()
     case = scenario(demand, _BACKLOG_COSTS[backlog])
     effort = Effort(12, Budget())
-    timer = Timer(case, size_lots(case, budget=Budget()), int(rng.integers(2**32)), effort)
+    timer = ReleaseOptimizer(
+        case, size_lots(case, budget=Budget()), int(rng.integers(2**32)), effort
+    )
     found = {name: timer.rule(name) for name in APPROACHES[1:]}
     found = {"paper-ga": timer.paper_ga(effort), **found, "ga": timer.ga(effort)}
     rows = [
@@ -163,7 +165,7 @@ def _variance(quick: bool, seed: int) -> pd.DataFrame:
     for backlog_cost in _BACKLOG_COSTS:
         case = scenario([100] * len(_LAWS), backlog_cost, [_REFERENCE_LAW] * len(_LAWS))
         effort = Effort(1, Budget())
-        timer = Timer(case, size_lots(case, budget=Budget()), seed, effort)
+        timer = ReleaseOptimizer(case, size_lots(case, budget=Budget()), seed, effort)
         plan = timer.lots.plan(timer.ga(effort).timing)
         study = {"variance": levels, "assumed_variance": levels}
         found = study_sensitivity(case, plan, study, seed, 1, Budget(), Workers(1))

@@ -14,13 +14,13 @@ from simlot.planning.releases.line_search import convex_minimum
 Change = dict[int, ItemPlan]
 
 
-class Draft:
-    """`riders` has each shipment's quantities by item. A plan past a capacity costs infinity."""
+class WorkingPlan:
+    """`shipment_lines` has each shipment's quantities by item. Past a capacity, cost is inf."""
 
     def __init__(self, scenario: Scenario, models: list[ItemModel], meter: Meter) -> None:
         self.scenario, self.models, self.meter = scenario, models, meter
         self.items = [ItemPlan((), 0.0)] * len(models)
-        self.riders: dict[Slot, dict[int, float]] = {}
+        self.shipment_lines: dict[Slot, dict[int, float]] = {}
         self._loads: list[dict[Slot, float]] = [{} for _ in models]
         self._costs = [0.0] * len(models)
         self._ordering = 0.0
@@ -57,20 +57,20 @@ class Draft:
 
     def _load(self, slot: Slot, item: int, quantity: float) -> None:
         supplier = self.scenario.suppliers[slot.supplier]
-        if slot not in self.riders:
-            self.riders[slot] = {}
+        if slot not in self.shipment_lines:
+            self.shipment_lines[slot] = {}
             self._invoice(slot, True)
-        riders = self.riders[slot]
+        shipment_lines = self.shipment_lines[slot]
         if supplier.capacity is not None:
             place, most = (slot.supplier, slot.due), self.scenario.at(supplier.capacity, slot.due)
-            self._booked[place] += quantity - riders.get(item, 0.0)
+            self._booked[place] += quantity - shipment_lines.get(item, 0.0)
             over = self._booked[place] > most + 0.1 * slack(most + 1)
             (self._overbooked.add if over else self._overbooked.discard)(place)
-        riders[item] = quantity
+        shipment_lines[item] = quantity
         if not quantity:
-            del riders[item]
-        if not riders:
-            del self.riders[slot]
+            del shipment_lines[item]
+        if not shipment_lines:
+            del self.shipment_lines[slot]
             self._invoice(slot, False)
 
     def _invoice(self, slot: Slot, used: bool) -> None:
@@ -111,14 +111,14 @@ class Draft:
 
     def retime(self, slot: Slot) -> None:
         """Step the shipment's release earlier or later while that pays."""
-        if slot not in self.riders:
+        if slot not in self.shipment_lines:
             return
-        releases = self.releases(slot.supplier, slot.due, self.riders[slot])
+        releases = self.releases(slot.supplier, slot.due, self.shipment_lines[slot])
         for direction in (-1, 1):
             start = slot
-            while slot in self.riders and slot.release + direction in releases:
+            while slot in self.shipment_lines and slot.release + direction in releases:
                 target = slot._replace(release=slot.release + direction)
-                if not self.attempt(self.moved(slot, target, self.riders[slot])):
+                if not self.attempt(self.moved(slot, target, self.shipment_lines[slot])):
                     break
                 slot = target
             if slot != start:
@@ -128,7 +128,7 @@ class Draft:
         model, (lots, safety) = self.models[item], self.items[item]
         if not lots and self.scenario.earliest_release is not None:
             return
-        step = model.ledger.unit
+        step = model.lattice.unit
         if lots and self.scenario.earliest_release is not None:
             # Within one multiple the quantities, and so the cost, do not change.
             step = max(step, model.offers[lots[0].slot.supplier].multiple or 0.0)

@@ -22,7 +22,7 @@ from simlot.planning.releases.rules import by_rule, finished
 _SEARCH_CELLS, _CHOICE_CELLS = 30_000, 300_000
 
 
-class Timer:
+class ReleaseOptimizer:
     def __init__(self, scenario: Scenario, plan: Plan, seed: int, effort: Effort) -> None:
         self.lots, self.seed, self.effort = Lots(scenario, plan), seed, effort
         self.sampled = bool(scenario.needs_simulation or scenario.retailers)
