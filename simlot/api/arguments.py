@@ -5,9 +5,9 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from simlot.files.guard.ledger import guarded, note_inputs
+from simlot.files.exports.write import FRAME_SUFFIXES, check_output, check_writable
+from simlot.files.guard.inputs import guarded, note_inputs
 from simlot.files.source import Location, as_path
-from simlot.files.write import FRAME_SUFFIXES, check_output, check_writable
 from simlot.model.errors import InputError, shown
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario

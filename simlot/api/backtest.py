@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from simlot.api.arguments import ScenarioLike, check_out, start, whole_number
-from simlot.files.guard.ledger import guarded
-from simlot.files.scenario import load_scenario
+from simlot.files.exports.write import check_output, check_writable, write_bytes, write_frames
+from simlot.files.guard.inputs import guarded
+from simlot.files.scenarios.load import load_scenario
 from simlot.files.source import Location, as_path
-from simlot.files.write import check_output, check_writable, write_bytes, write_frames
 from simlot.runtime.budget import stopping_on_interrupt
 from simlot.runtime.workers import Workers
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlot.files.guard.ledger import guarded, note_inputs, remember_sources
-from simlot.files.scenario import load_scenario
+from simlot.files.guard.inputs import guarded, note_inputs, remember_sources
+from simlot.files.scenarios.load import load_scenario
 from simlot.files.source import Location, as_path, naming
 from simlot.files.tables.opening import frame_sheet, open_sheets
 from simlot.files.tables.spelling import Dialect
@@ -56,8 +56,8 @@ def fit(
     The result has `to_dict()`, `to_frame()` (the laws) and `summary()` (a row for each law).
     """
     arguments = dict(locals())
+    from simlot.files.exports.laws import check_laws_output, write_laws
     from simlot.files.history.fit import fit_history
-    from simlot.files.history.fitted import check_laws_output, write_laws
     from simlot.files.history.options import Options
 
     options = Options.checked({key: arguments[key] for key in Options.model_fields})
@@ -81,7 +81,7 @@ def init(path: Location = "scenario.toml") -> Path:
 
     Nothing is overwritten.
     """
-    from simlot.files.convert import write_template
+    from simlot.files.scenarios.convert import write_template
 
     write_template(target := as_path(path))
     return target
@@ -101,7 +101,7 @@ def convert(
     The options settle what a source's tables leave ambiguous: a code page, the decimal mark
     ("." or ",") and the order of dates (dmy, mdy or ymd).
     """
-    from simlot.files.convert import convert_scenario
+    from simlot.files.scenarios.convert import convert_scenario
 
     dialect = Dialect(encoding, decimal, date_order)
     origin = as_path(source, "give a path; to save a Scenario, write its to_dict() as JSON")

@@ -12,12 +12,12 @@ from simlot.api.arguments import (
     whole_number,
     with_warnings,
 )
-from simlot.files.exports import write_plan
-from simlot.files.guard.ledger import guarded
-from simlot.files.plan import load_plan
-from simlot.files.scenario import load_scenario
+from simlot.files.exports.orders import write_plan
+from simlot.files.exports.write import write_frames
+from simlot.files.guard.inputs import guarded
+from simlot.files.plans import load_plan
+from simlot.files.scenarios.load import load_scenario
 from simlot.files.source import Location, as_path
-from simlot.files.write import write_frames
 from simlot.model.errors import InputError, MethodError, shown, suggest
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
@@ -85,7 +85,7 @@ def optimize(
     Items that could not be planned are in the result's `failed`. With `out`, a catalogue that was
     interrupted resumes from its finished groups.
     """
-    from simlot.files.checkpoint import CheckpointFile
+    from simlot.files.exports.checkpoint import CheckpointFile
     from simlot.planning.catalogue import FULL_EFFORT, check_method, plan_catalogue
     from simlot.planning.request import Request
 

@@ -13,11 +13,11 @@ from simlot.api.arguments import (
     with_warnings,
 )
 from simlot.files.documents import read_document
-from simlot.files.guard.ledger import files_read, guarded, remember_sources
-from simlot.files.plan import load_plan
-from simlot.files.scenario import load_scenario
+from simlot.files.exports.write import write_frames
+from simlot.files.guard.inputs import files_read, guarded, remember_sources
+from simlot.files.plans import load_plan
+from simlot.files.scenarios.load import load_scenario
 from simlot.files.source import Location, as_path, naming
-from simlot.files.write import write_frames
 from simlot.model.errors import InputError
 from simlot.runtime.budget import interrupted, stopping_on_interrupt
 from simlot.runtime.incidents import collecting_incidents
@@ -48,7 +48,7 @@ def run(
     With `out`, writes the plan, the orders, the ERP settings and the report to that folder.
     `method` is one of `optimize`'s: by default `joint` where lots can vary, else `auto`.
     """
-    from simlot.files.checkpoint import CheckpointFile
+    from simlot.files.exports.checkpoint import CheckpointFile
     from simlot.planning.catalogue import FULL_EFFORT, check_method, plan_catalogue
     from simlot.planning.request import Request
     from simlot.report.run import Run, check_run_folder, write_plan_files

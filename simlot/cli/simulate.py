@@ -32,8 +32,8 @@ def command(
     cluster: Cluster = None,
 ) -> None:
     """Replay plans under sampled lead times, and compare them."""
-    from simlot.files.guard.ledger import guarded
-    from simlot.files.write import write_csv
+    from simlot.files.exports.write import write_csv
+    from simlot.files.guard.inputs import guarded
 
     with guarded(), progress_bar():
         if trace:
@@ -60,9 +60,9 @@ def command(
 
 
 def _check_trace(trace: Path, out: Path | None) -> None:
-    from simlot.files.guard.ledger import real_path
+    from simlot.files.exports.write import check_output, check_writable
+    from simlot.files.guard.inputs import real_path
     from simlot.files.source import as_path
-    from simlot.files.write import check_output, check_writable
 
     check_writable(trace, [".csv"])
     check_output(as_path(trace))

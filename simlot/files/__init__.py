@@ -1,1 +1,1 @@
-"""Scenario files, tables, purchase history and exports."""
+"""Users' files: tables, scenarios, plans, purchase history, exports and the guard on outputs."""

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from simlot.files.guard.ledger import note_inputs
+from simlot.files.guard.inputs import note_inputs
 from simlot.model.errors import InputError, shown, suggest
 from simlot.model.limits import MAX_FILE_BYTES
 

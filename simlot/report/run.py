@@ -4,11 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlot.files.exports import orders_frame, plan_sheets
-from simlot.files.guard.digests import DIGESTS
-from simlot.files.guard.ledger import guarded, note_inputs
-from simlot.files.source import Location, as_path
-from simlot.files.write import (
+from simlot.files.exports.orders import orders_frame, plan_sheets
+from simlot.files.exports.write import (
     check_output,
     check_writable,
     csv_bytes,
@@ -18,6 +15,9 @@ from simlot.files.write import (
     workbook_bytes,
     write_bytes,
 )
+from simlot.files.guard.edits import DIGESTS
+from simlot.files.guard.inputs import guarded, note_inputs
+from simlot.files.source import Location, as_path
 from simlot.model.errors import InputError, shown, suggest
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import simlot
 from simlot import InputError
-from simlot.files.plan import load_plan
+from simlot.files.plans import load_plan
 from simlot.files.tables.spelling import Dialect, Spelling
 from simlot.model.errors import SCREENFUL
 from tests.files.helpers import BASIC, folder

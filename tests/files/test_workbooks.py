@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import simlot
 from simlot import InputError
-from simlot.files.plan import load_plan
-from simlot.files.tables.merged import filled
+from simlot.files.plans import load_plan
+from simlot.files.tables.table import filled
 from simlot.files.tables.workbook_reader.marks import currency_of_format
 from tests.files.helpers import BASIC, repacked, workbook
 from tests.files.workbooks import ERRORS, FORMS, saved

@@ -3,30 +3,14 @@
 import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlot.files.documents import toml_text
-from simlot.files.history.lead_times_table import (
-    check_lead_times,
-    is_lead_times_table,
-    update_lead_times,
-)
 from simlot.files.history.trends import Trends
-from simlot.files.write import (
-    FRAME_SUFFIXES,
-    check_output,
-    check_writable,
-    write_frames,
-    write_text,
-)
 from simlot.model.law import Law
 from simlot.model.limits import FORMAT
 
 if TYPE_CHECKING:
     import pandas as pd
-
-FIT_SUFFIXES = (*FRAME_SUFFIXES, ".toml")
 
 
 @dataclass(frozen=True)
@@ -116,31 +100,3 @@ class Fitted:
 
         frame = pd.DataFrame(rows, columns=["supplier", "item", *columns])
         return frame if "item" in self.columns else frame.drop(columns="item")
-
-
-def check_laws_output(path: Path) -> None:
-    check_writable(path, FIT_SUFFIXES)
-    if is_lead_times_table(path):
-        check_lead_times(path)
-    else:
-        check_output(path)
-
-
-def write_laws(path: Path, fitted: Fitted) -> None:
-    """By the name's suffix: all (.json), a scenario's suppliers (.toml) or its `lead_times`."""
-    match path.suffix.lower():
-        case ".toml":
-            suppliers = {name: _terms(each) for name, each in fitted.suppliers.items()}
-            text = toml_text({"suppliers": suppliers})
-            write_text(path, f"# Lead times in {fitted.period}s.\n\n{text}")
-        case ".json":
-            write_frames(path, fitted.to_dict(), {})
-        case _ if is_lead_times_table(path):
-            update_lead_times(path, fitted)
-        case _:
-            write_frames(path, None, {"lead_times": fitted.to_frame(), "#fit": fitted.summary()})
-
-
-def _terms(estimate: Estimate) -> dict[str, Any]:
-    offers = {name: _terms(item) for name, item in estimate.items.items()}
-    return {"lead_time": estimate.law.to_plain()} | ({"offers": offers} if offers else {})

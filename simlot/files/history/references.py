@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlot.files.sheets.layout import parts_of
+from simlot.files.scenarios.layout import parts_of
 from simlot.files.source import as_path, naming
 from simlot.files.tables.names import Names
 from simlot.files.tables.opening import open_sheets

@@ -1,10 +1,23 @@
-"""Numbers as people write them: 1,234.5, 1.234,5, 1 234,5, 95%, $12."""
+"""Numbers as people write them (1,234.5, 1.234,5, 1 234,5, 95%, $12), and currency signs."""
 
 import re
 import unicodedata
 from functools import lru_cache
 
-from simlot.files.tables.currencies import SIGNS
+SIGNS = "$€£¥₹"
+_SIGN = re.compile(f"[{SIGNS}]")
+_CODES = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "INR": "₹"}
+
+
+def currency_in(text: str) -> str | None:
+    found = _SIGN.search(unicodedata.normalize("NFKC", text))
+    return found[0] if found else None
+
+
+def currency_named(name: str) -> str:
+    """The sign for a sign or a code, so that it compares with one that is typed."""
+    name = unicodedata.normalize("NFKC", name).strip()
+    return _CODES.get(name.upper(), name.upper() if len(name) == 3 else name)
 
 
 def _form(mark: str, grouping: str) -> re.Pattern[str]:

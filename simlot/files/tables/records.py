@@ -5,9 +5,11 @@ import re
 from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from itertools import islice
 from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
 
 from simlot.files.tables.error_values import cause_of, is_error
 from simlot.files.tables.names import heading_key, is_blank, name_of
@@ -15,6 +17,7 @@ from simlot.files.tables.numbers import number_readings
 from simlot.files.tables.spelling import Dialect, FileWideError, Spelling
 from simlot.files.tables.table import Row, Sheet, find_table
 from simlot.model.errors import Faults, InputError, shown, suggest
+from simlot.model.fields import Record, explanations
 from simlot.model.limits import MAX_CELLS
 
 log = logging.getLogger("simlot")
@@ -269,3 +272,30 @@ def flag(cell: Any) -> bool:
 
 def keyword(cell: Any) -> str:
     return name_of(cell).lower()
+
+
+def checked_readers(
+    table: Records, model: type[Record], readers: Mapping[str, Reader]
+) -> dict[str, Reader]:
+    """The readers, and one for each other number in the table, with the model's checks added."""
+    fields = (table.columns.keys() & model.model_fields.keys()) - {*NAME_FIELDS}
+    return {**readers} | {
+        field: partial(_checked, readers.get(field, table.spelling.number), model, field)
+        for field in fields
+    }
+
+
+def _checked(read: Reader, model: type[Record], field: str, cell: Any) -> Any:
+    value = read(cell)
+    try:
+        # A history's law is not fitted yet.
+        if not (isinstance(value, dict) and "history" in value):
+            _adapter(model, field).validate_python(value)
+    except ValidationError as error:
+        raise InputError(explanations(error)[0]) from None
+    return value
+
+
+@cache
+def _adapter(model: type[Record], field: str) -> TypeAdapter[Any]:
+    return TypeAdapter(model.model_fields[field].rebuild_annotation())

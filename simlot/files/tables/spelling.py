@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from simlot.files.tables.dates import DATE_ORDERS, date_readings
+from simlot.files.tables.dates import DATE_ORDERS, date_readings, year_comes_first
 from simlot.files.tables.numbers import number_readings
-from simlot.files.tables.years import year_comes_first
 from simlot.model.errors import InputError, shown, suggest
 
 _DATE_FIX = "give --date-order dmy, mdy or ymd to fit or convert, or write dates as 2027-01-31"

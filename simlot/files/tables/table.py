@@ -1,12 +1,11 @@
 """A table: the row of headings, wherever it is, and the rows under it."""
 
 import logging
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from itertools import dropwhile, islice
 from typing import Any, NamedTuple
 
 from simlot.files.tables.error_values import is_error
-from simlot.files.tables.merged import Row, filled, is_banner
 from simlot.files.tables.names import heading_key, is_blank, name_of
 from simlot.files.tables.workbook_reader.marks import Range
 from simlot.model.errors import InputError, shown
@@ -15,6 +14,8 @@ log = logging.getLogger("simlot")
 
 # Titles and export details above the headings take no more rows than this.
 _PREAMBLE = 40
+
+Row = tuple[int, Sequence[Any]]
 
 
 class Sheet(NamedTuple):
@@ -126,3 +127,28 @@ def _with_lower_headings(table: Table, wanted: Container[str]) -> Table:
             pairs = zip(headings, cells, strict=True)
             headings = [upper if is_blank(lower) else lower for upper, lower in pairs]
     return table._replace(heading_row=last, headings=headings)
+
+
+def filled(rows: Iterable[Row], merged: Sequence[Range], across: Collection[int]) -> Iterator[Row]:
+    """Values go down their ranges, and sideways into the columns `across`. `merged` is sorted."""
+    waiting = list(reversed(merged))
+    covering: dict[int, tuple[int, Any]] = {}
+    for number, cells in rows:
+        while waiting and waiting[-1][0] <= number:
+            top, left, bottom, right = waiting.pop()
+            if top == number and left < len(cells):
+                columns = [left, *(column for column in across if left < column <= right)]
+                covering |= dict.fromkeys(columns, (bottom, cells[left]))
+        if covering := {column: held for column, held in covering.items() if held[0] >= number}:
+            cells = list(cells)
+            for column, (_, value) in covering.items():
+                cells[column] = value
+        yield number, cells
+
+
+def is_banner(cells: Sequence[Any], span: Range, headed: Collection[int]) -> bool:
+    """Whether the row is one text across several columns, such as a section's title or a note."""
+    _, left, _, right = span
+    texts = [cell for cell in cells if not is_blank(cell)]
+    alone = len(texts) == 1 and left < len(cells) and texts[0] is cells[left]
+    return alone and isinstance(texts[0], str) and sum(left <= c <= right for c in headed) > 1

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import inline
-from simlot.files.guard.ledger import guarded, note_output, real_path
-from simlot.files.sheets.layout import (
+from simlot.files.exports.write import csv_bytes, draft_beside, writing
+from simlot.files.guard.inputs import guarded, note_output, real_path
+from simlot.files.scenarios.layout import (
     COLUMNS,
     OWNERS,
     PARTS,
@@ -17,12 +18,11 @@ from simlot.files.sheets.layout import (
     parts_of,
     table_named,
 )
-from simlot.files.sheets.opening import table_files
+from simlot.files.scenarios.opening import table_files
 from simlot.files.tables.names import escaped, heading_key, name_of
 from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets
 from simlot.files.tables.records import is_own
 from simlot.files.tables.table import find_table
-from simlot.files.write import csv_bytes, draft_beside, writing
 from simlot.model.errors import InputError, shown
 from simlot.model.scenario import Scenario
 

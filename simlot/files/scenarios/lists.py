@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from simlot.files.sheets.horizon import Horizon, inferred_calendar, spacing_of
-from simlot.files.sheets.layout import COLUMNS, PER_PERIOD, Directory, Document
-from simlot.files.sheets.series import Run, read_runs
+from simlot.files.scenarios.horizon import Horizon, inferred_calendar, spacing_of
+from simlot.files.scenarios.layout import COLUMNS, PER_PERIOD, Directory, Document
+from simlot.files.scenarios.series import Run, read_runs
 from simlot.files.tables.names import heading_key, name_of
 from simlot.files.tables.periods import FAR, When
 from simlot.files.tables.records import Records

@@ -6,8 +6,8 @@ from difflib import get_close_matches
 from itertools import chain
 from pathlib import Path
 
-from simlot.files.sheets.layout import COLUMNS, Document, parts_of, table_named
-from simlot.files.sheets.read import document_from
+from simlot.files.scenarios.layout import COLUMNS, Document, parts_of, table_named
+from simlot.files.scenarios.read import document_from
 from simlot.files.source import is_folder, reason
 from simlot.files.tables.names import heading_key
 from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import read_document
-from simlot.files.guard.ledger import note_sources
+from simlot.files.guard.inputs import note_sources
 from simlot.files.history.references import with_laws
 from simlot.files.source import Location, as_path, is_folder, naming
 from simlot.files.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
@@ -43,7 +43,7 @@ def folder_of(path: Path) -> Path:
 def _read(path: Path, dialect: Dialect) -> Any:
     suffix = path.suffix.lower()
     if is_folder(path) or suffix in WORKBOOK_SUFFIXES:
-        from simlot.files.sheets.opening import read_tables
+        from simlot.files.scenarios.opening import read_tables
 
         return read_tables(path, dialect)
     if suffix in TEXT_SUFFIXES[:2]:

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from simlot.files.sheets.layout import Document
+from simlot.files.scenarios.layout import Document
 from simlot.files.tables.periods import When
 from simlot.model.calendar import Calendar, as_period
 from simlot.model.errors import InputError

@@ -1,15 +1,19 @@
-"""Telling a scenario, or a table of one, from the results that an output may replace."""
+"""Telling a scenario, a table of one or a purchase history from results, which may be replaced.
+
+These are the user's own data, also where the command does not read them.
+"""
 
 import io
 import json
 import re
 import zipfile
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
-from simlot.files.guard.ledger import real_path
-from simlot.files.sheets.layout import table_named
-from simlot.files.tables.opening import TABLE_SUFFIXES
+from simlot.files.guard.inputs import guarded, real_path
+from simlot.files.scenarios.layout import table_named
+from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets
 from simlot.model.errors import InputError, shown
 
 _SHEET_NAME = re.compile(r"""<(?:\w+:)?sheet\s(?:[^>]*?\s)?name=["']([^"']*)""")
@@ -80,3 +84,20 @@ def _sheet_names(data: bytes) -> list[str]:
             return _SHEET_NAME.findall(part.read(10**7).decode(errors="replace"))
     except Exception:  # A damaged archive fails in many ways.
         return []
+
+
+def check_no_history(path: Path) -> None:
+    file = real_path(path)
+    if file.suffix.lower() in TABLE_SUFFIXES and file.is_file() and _holds_history(file):
+        raise InputError(
+            f"{path}: is a purchase history, and would be lost; give the output another name"
+        )
+
+
+def _holds_history(file: Path) -> bool:
+    from simlot.files.history.columns import is_history
+
+    with suppress(InputError), guarded(apart=True):
+        # The usual headings are found in any code page, and this one takes every byte.
+        return any(is_history(sheet) for sheet in open_sheets(file, "latin-1") if any(sheet.rows()))
+    return False

@@ -7,20 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import parse_toml, toml_text
-from simlot.files.guard.ledger import note_inputs, note_output, real_path
-from simlot.files.history.references import moved
-from simlot.files.scenario import folder_of, read_scenario
-from simlot.files.sheets.layout import Document
-from simlot.files.sheets.write import Tables, tables_from, write_folder
-from simlot.files.source import is_folder, naming
-from simlot.files.tables.spelling import Dialect
-from simlot.files.write import (
+from simlot.files.exports.write import (
     check_writable,
     workbook_bytes,
     write_bytes,
     write_json,
     write_text,
 )
+from simlot.files.guard.inputs import note_inputs, note_output, real_path
+from simlot.files.history.references import moved
+from simlot.files.scenarios.layout import Document
+from simlot.files.scenarios.load import folder_of, read_scenario
+from simlot.files.scenarios.write import Tables, tables_from, write_folder
+from simlot.files.source import is_folder, naming
+from simlot.files.tables.spelling import Dialect
 from simlot.model.calendar import read_date
 from simlot.model.errors import InputError
 from simlot.model.limits import FORMAT
@@ -56,7 +56,7 @@ def write_template(target: Path) -> None:
     empty_folder = is_folder(place) and not any(place.iterdir())
     if (os.path.lexists(target) or os.path.lexists(place)) and not empty_folder:
         raise InputError(f"{target}: exists already; remove it, or give another name")
-    text = files("simlot.files").joinpath("template.toml").read_text("utf-8")
+    text = files("simlot.files.scenarios").joinpath("template.toml").read_text("utf-8")
     if form == ".toml":
         write_text(target, text)
     else:

@@ -1,23 +1,25 @@
-"""A plan's document from a table of orders, such as the one that simlot writes."""
+"""A plan from a plan file, a result file or a table of orders."""
 
 import datetime as dt
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from simlot.files.tables.checked import checked_readers
+from simlot.files.documents import read_document
+from simlot.files.source import Location, as_path, naming
 from simlot.files.tables.dates import DATE_ORDERS, date_readings
 from simlot.files.tables.names import Names, heading_key, name_of
-from simlot.files.tables.opening import open_sheets
+from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets
 from simlot.files.tables.periods import periods_in
-from simlot.files.tables.records import Reader, Records, flag, keyword
+from simlot.files.tables.records import Reader, Records, checked_readers, flag, keyword
 from simlot.files.tables.spelling import Dialect, Spelling
 from simlot.files.tables.thousands import warn_of_thousands
 from simlot.files.tables.totals import drop_total_rows
 from simlot.model.calendar import as_period
 from simlot.model.errors import InputError, gathering
-from simlot.model.plan import Order
+from simlot.model.plan import Order, Plan, plan_from_document
+from simlot.model.plan_checks import check_plan
 from simlot.model.scenario import Scenario
 
 log = logging.getLogger("simlot")
@@ -28,7 +30,20 @@ _TIMES = ("due", "release", "due_date", "release_date")
 _REACH = dt.timedelta(days=3 * 365)
 
 
-def read_orders(path: Path, scenario: Scenario) -> dict[str, Any]:
+def load_plan(source: Plan | Mapping[str, Any] | Location, scenario: Scenario) -> Plan:
+    """The plan, once it is known that it can be carried out in the scenario."""
+    if isinstance(source, Plan | Mapping):
+        plan = source if isinstance(source, Plan) else plan_from_document(source, scenario)
+        check_plan(scenario, plan)
+        return plan
+    path = as_path(source, "give a plan: a result, a run's .result, a dictionary or a path")
+    with naming(path):
+        is_table = path.suffix.lower() in TABLE_SUFFIXES
+        document = _read_orders(path, scenario) if is_table else read_document(path)
+        return load_plan(plan_from_document(document, scenario), scenario)
+
+
+def _read_orders(path: Path, scenario: Scenario) -> dict[str, Any]:
     sheets = open_sheets(path)
     named = {heading_key(sheet.name): [sheet] for sheet in sheets}
     document: dict[str, Any] = {}

@@ -12,10 +12,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlot.files.guard.digests import DIGESTS, digest, digests_in, keep_if_edited
-from simlot.files.guard.histories import check_no_history
-from simlot.files.guard.ledger import note_output, real_path
-from simlot.files.guard.scenarios import check_no_scenario
+from simlot.files.guard.edits import DIGESTS, digest, digests_in, keep_if_edited
+from simlot.files.guard.inputs import note_output, real_path
+from simlot.files.guard.user_data import check_no_history, check_no_scenario
 from simlot.files.source import Location, as_path, reason
 from simlot.files.tables.names import defused, escaped
 from simlot.model.errors import InputError

@@ -3,8 +3,8 @@
 import logging
 from typing import TYPE_CHECKING
 
+from simlot.files.exports.write import write_frames, write_json
 from simlot.files.source import Location, as_path
-from simlot.files.write import write_frames, write_json
 from simlot.model.plan import Order, Plan, dated
 from simlot.model.scenario import Scenario
 

@@ -6,15 +6,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from simlot.files.sheets.blanks import warn_of_blanks
-from simlot.files.sheets.currencies import check_currencies
-from simlot.files.sheets.laws import law_cell, read_lead_times
-from simlot.files.sheets.layout import COLUMNS, PARTS, SETTINGS, Directory, Document
-from simlot.files.sheets.lists import read_by_period, read_demand
-from simlot.files.tables.checked import checked_readers
+from simlot.files.scenarios.cautions import check_currencies, warn_of_blanks
+from simlot.files.scenarios.laws import law_cell, read_lead_times
+from simlot.files.scenarios.layout import COLUMNS, PARTS, SETTINGS, Directory, Document
+from simlot.files.scenarios.lists import read_by_period, read_demand
 from simlot.files.tables.names import heading_key, name_of
 from simlot.files.tables.periods import Periods, periods_in
-from simlot.files.tables.records import Reader, Records, flag, keyword
+from simlot.files.tables.records import Reader, Records, checked_readers, flag, keyword
 from simlot.files.tables.thousands import warn_of_thousands
 from simlot.files.tables.totals import drop_total_rows
 from simlot.model.calendar import Calendar

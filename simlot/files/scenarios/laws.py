@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 from simlot.files.documents import parse_toml
-from simlot.files.sheets.horizon import Horizon
-from simlot.files.sheets.layout import OWNERS, Directory, Document
-from simlot.files.sheets.lists import filled
+from simlot.files.scenarios.horizon import Horizon
+from simlot.files.scenarios.layout import OWNERS, Directory, Document
+from simlot.files.scenarios.lists import filled
 from simlot.files.tables.names import name_of
 from simlot.files.tables.opening import TABLE_SUFFIXES
 from simlot.files.tables.periods import periods_in

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from simlot.files.sheets.layout import Directory
+from simlot.files.scenarios.layout import Directory
 from simlot.files.tables.names import is_blank, mentions_total, name_of
 from simlot.files.tables.periods import Periods, When, periods_in
 from simlot.files.tables.records import Reader, Records, keyword

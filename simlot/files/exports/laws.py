@@ -1,37 +1,75 @@
-"""Fitted laws put into a scenario's `lead_times` table, whose other rows stay as they are."""
+"""Fitted laws as a file. In a scenario's `lead_times` table, the other rows stay as they are."""
 
 import logging
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from simlot.files.guard.ledger import guarded, note_output, real_path
-from simlot.files.guard.scenarios import folder_table
-from simlot.files.sheets.layout import COLUMNS, table_named
-from simlot.files.sheets.opening import table_files
+from simlot.files.documents import toml_text
+from simlot.files.exports.write import (
+    FRAME_SUFFIXES,
+    check_output,
+    check_writable,
+    csv_bytes,
+    frame_rows,
+    replace_file,
+    workbook_bytes,
+    write_frames,
+    write_json,
+    write_text,
+)
+from simlot.files.guard.inputs import guarded, note_output, real_path
+from simlot.files.guard.user_data import folder_table
+from simlot.files.history.fitted import Estimate, Fitted
+from simlot.files.scenarios.layout import COLUMNS, table_named
+from simlot.files.scenarios.opening import table_files
 from simlot.files.source import naming
 from simlot.files.tables.names import Names, escaped, name_of
 from simlot.files.tables.opening import open_sheets
 from simlot.files.tables.records import Records, keyword
 from simlot.files.tables.spelling import Dialect
-from simlot.files.write import csv_bytes, frame_rows, replace_file, workbook_bytes
 from simlot.model.errors import InputError, shown
-
-if TYPE_CHECKING:
-    from simlot.files.history.fitted import Fitted
 
 log = logging.getLogger("simlot")
 
 _TABLE, _SUMMARY = "lead_times", "#fit"
 
 
-def is_lead_times_table(path: Path) -> bool:
+def check_laws_output(path: Path) -> None:
+    check_writable(path, (*FRAME_SUFFIXES, ".toml"))
+    if _is_lead_times_table(path):
+        _check_lead_times(path)
+    else:
+        check_output(path)
+
+
+def write_laws(path: Path, fitted: Fitted) -> None:
+    """By the name's suffix: all (.json), a scenario's suppliers (.toml) or its `lead_times`."""
+    match path.suffix.lower():
+        case ".toml":
+            suppliers = {name: _terms(each) for name, each in fitted.suppliers.items()}
+            text = toml_text({"suppliers": suppliers})
+            write_text(path, f"# Lead times in {fitted.period}s.\n\n{text}")
+        case ".json":
+            write_json(path, fitted.to_dict())
+        case _ if _is_lead_times_table(path):
+            _update_lead_times(path, fitted)
+        case _:
+            write_frames(path, None, {_TABLE: fitted.to_frame(), _SUMMARY: fitted.summary()})
+
+
+def _terms(estimate: Estimate) -> dict[str, Any]:
+    offers = {name: _terms(item) for name, item in estimate.items.items()}
+    return {"lead_time": estimate.law.to_plain()} | ({"offers": offers} if offers else {})
+
+
+def _is_lead_times_table(path: Path) -> bool:
     named = path.suffix.lower() in (".csv", ".xlsx") and table_named(path.stem) == _TABLE
     return named and folder_table(path) in (_TABLE, None)
 
 
-def check_lead_times(path: Path) -> None:
+def _check_lead_times(path: Path) -> None:
     """A second such table would make the folder's scenario unreadable."""
     note_output(path)
     if folder_table(path) and not path.exists():
@@ -43,8 +81,8 @@ def check_lead_times(path: Path) -> None:
                 )
 
 
-def update_lead_times(path: Path, fitted: "Fitted") -> None:
-    check_lead_times(path)
+def _update_lead_times(path: Path, fitted: Fitted) -> None:
+    _check_lead_times(path)
     rows, separator = list(frame_rows(fitted.to_frame())), ","
     if path.is_file() and path.stat().st_size:
         # This one read is of the output itself, so it is on a ledger of its own.
@@ -56,7 +94,7 @@ def update_lead_times(path: Path, fitted: "Fitted") -> None:
         replace_file(path, workbook_bytes({_TABLE: rows, _SUMMARY: frame_rows(fitted.summary())}))
 
 
-def _merged(path: Path, fitted: "Fitted") -> tuple[list[Sequence[Any]], str]:
+def _merged(path: Path, fitted: Fitted) -> tuple[list[Sequence[Any]], str]:
     """The rows, with the file's own columns and decimal mark; and the file's separator."""
     sheets = open_sheets(path)
     if {sheet.name for sheet in sheets} not in ({""}, {_TABLE, _SUMMARY}):
@@ -88,7 +126,7 @@ def _merged(path: Path, fitted: "Fitted") -> tuple[list[Sequence[Any]], str]:
     return rows, table.separator or ","
 
 
-def _refitted_rows(table: Records, fitted: "Fitted") -> set[int]:
+def _refitted_rows(table: Records, fitted: Fitted) -> set[int]:
     """The numbers of the rows that the fitted laws replace."""
     suppliers = Names(fitted.suppliers)
     items = {name: Names(estimate.items) for name, estimate in fitted.suppliers.items()}

@@ -1,1 +1,0 @@
-"""A scenario as tables: the sheets of a workbook, or the CSV files in a folder."""
