@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import Figure, Finished, best_seconds, case_path, command, expected_cost
-from simlot.lotsizing.papers.instances import draw_scenario
+from simlot.lotsizing.published.suppliers.instances import draw_scenario
 from simlot.lotsizing.solve import size_lots
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario

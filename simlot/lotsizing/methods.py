@@ -7,11 +7,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from simlot.lotsizing.options import Options
-from simlot.lotsizing.problem import Problem, Solution
-from simlot.lotsizing.shipments import Shipments
-from simlot.lotsizing.single.solve import exact_lots
-from simlot.lotsizing.structure import not_additive
-from simlot.lotsizing.wagner_whitin import wagner_whitin
+from simlot.lotsizing.problem.arrays import Problem, Solution
+from simlot.lotsizing.problem.shipments import Shipments
+from simlot.lotsizing.problem.structure import not_additive
+from simlot.lotsizing.single_item.solve import exact_lots
+from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
 from simlot.model.errors import MethodError
 from simlot.runtime.budget import Budget
 
@@ -32,17 +32,17 @@ def _auto(problem: Problem, run: Run) -> Solution | None:
     if problem.items == 1 and not run.budget.expired and (lots := exact_lots(problem)):
         return Solution(lots, optimal=True)
     if not (problem.has_limits or problem.has_line_costs or not_additive(problem)):
-        from simlot.lotsizing.papers.additive import echelon_dp, steps_needed
+        from simlot.lotsizing.published.suppliers.additive import echelon_dp, steps_needed
 
         if steps_needed(problem) < _QUICK and (lots := echelon_dp(problem, run.budget)):
             return Solution(lots, optimal=True)
-    from simlot.lotsizing.search.solve import search
+    from simlot.lotsizing.multi_item.solve import search
 
     return search(problem, run.budget, run.seed, run.effort)
 
 
 def _mip(problem: Problem, run: Run) -> Solution | None:
-    from simlot.lotsizing.mip import solve_mip
+    from simlot.lotsizing.mip.solve import solve_mip
 
     return solve_mip(problem, run.budget)
 
@@ -57,26 +57,26 @@ def _wagner_whitin(problem: Problem, _: Run) -> Solution:
 
 
 def _enumerate(problem: Problem, run: Run) -> Solution:
-    from simlot.lotsizing.papers.enumeration import enumerate_lots
+    from simlot.lotsizing.published.suppliers.enumeration import enumerate_lots
 
     return enumerate_lots(problem.without_line_costs(), run.budget)
 
 
 def _h1(problem: Problem, run: Run) -> Solution:
-    from simlot.lotsizing.papers.assignment import h1
+    from simlot.lotsizing.published.suppliers.assignment import h1
 
     return Solution(h1(problem.without_line_costs(), run.budget, run.options.improve))
 
 
 def _h2(problem: Problem, run: Run) -> Solution:
-    from simlot.lotsizing.papers.assignment import h2
+    from simlot.lotsizing.published.suppliers.assignment import h2
 
     return Solution(h2(problem.without_line_costs(), run.budget, run.options.improve))
 
 
 def _echelon_dp(problem: Problem, run: Run) -> Solution:
-    from simlot.lotsizing.papers.additive import echelon_dp, steps_needed
-    from simlot.lotsizing.papers.together import refuse_past
+    from simlot.lotsizing.published.suppliers.additive import echelon_dp, steps_needed
+    from simlot.lotsizing.published.suppliers.together import refuse_past
 
     problem = problem.without_line_costs()
     refuse_past(_SLOW, steps_needed(problem), problem, "echelon-dp")
@@ -87,14 +87,14 @@ def _echelon_dp(problem: Problem, run: Run) -> Solution:
 
 
 def _echelon_heuristic(problem: Problem, run: Run) -> Solution:
-    from simlot.lotsizing.papers.echelon_heuristic import echelon_heuristic
+    from simlot.lotsizing.published.suppliers.echelon_heuristic import echelon_heuristic
 
     problem, options = problem.without_line_costs(), run.options
     return echelon_heuristic(problem, run.budget, options.max_suppliers or 3, options.improve)
 
 
 def _auto_by_shipment(shipments: Shipments, run: Run) -> Solution | None:
-    from simlot.lotsizing.search.consolidating import search_shipments
+    from simlot.lotsizing.multi_item.consolidating import search_shipments
 
     def by_lane(problem: Problem, share: float) -> Solution | None:
         part = run._replace(budget=run.budget.share(share), effort=share * run.effort)
@@ -104,7 +104,7 @@ def _auto_by_shipment(shipments: Shipments, run: Run) -> Solution | None:
 
 
 def _mip_by_shipment(shipments: Shipments, run: Run) -> Solution | None:
-    from simlot.lotsizing.mip import solve_shipments_mip
+    from simlot.lotsizing.mip.solve import solve_shipments_mip
 
     return solve_shipments_mip(shipments, run.budget)
 

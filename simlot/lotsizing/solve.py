@@ -1,8 +1,8 @@
 """Lot sizing's entry point: choose the method, run it, and price what it returns."""
 
 from simlot.lotsizing.methods import Run
-from simlot.lotsizing.netting import net
 from simlot.lotsizing.options import DEFAULTS, Options
+from simlot.lotsizing.problem.layout import net
 from simlot.lotsizing.stock_point import plan_lots
 from simlot.model.errors import MethodError, shown, suggest
 from simlot.model.plan import Result
@@ -46,7 +46,7 @@ def size_lots(
 
         result = solve_warehouse(scenario, method, budget=budget, seed=seed, options=options)
     elif method == "partition":
-        from simlot.lotsizing.partition.solve import solve_partition
+        from simlot.lotsizing.published.partition.solve import solve_partition
 
         result = solve_partition(scenario, budget=budget, options=options)
     else:

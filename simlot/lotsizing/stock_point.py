@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.lotsizing.methods import SHIPMENT_SOLVERS, SOLVERS, Run
-from simlot.lotsizing.netting import Netted
-from simlot.lotsizing.problem import Lots, Problem, Solution
-from simlot.lotsizing.rules import RULES, by_rule
-from simlot.lotsizing.shipments import Shipments
-from simlot.lotsizing.structure import check_fit, split
-from simlot.lotsizing.wagner_whitin import wagner_whitin
+from simlot.lotsizing.problem.arrays import Lots, Problem, Solution
+from simlot.lotsizing.problem.layout import Netted
+from simlot.lotsizing.problem.shipments import Shipments
+from simlot.lotsizing.problem.structure import check_fit, split
+from simlot.lotsizing.single_item.rules import RULES, by_rule
+from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
 from simlot.runtime.progress import listening, report_progress
 from simlot.runtime.workers import Workers
 
@@ -54,7 +54,7 @@ def _plan_groups(
     tasks = [(shipments and shipments.only(part, offers)) or part for part, offers in parts]
     solutions = _solve_all(tasks, method, run, workers)
     if None in solutions:
-        from simlot.lotsizing.programmes.feasibility import infeasible
+        from simlot.lotsizing.mip.feasibility import infeasible
 
         failed = [items for items, found in zip(groups, solutions, strict=True) if found is None]
         raise infeasible(netted, failed, run.budget)

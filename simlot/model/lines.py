@@ -57,22 +57,26 @@ def lines_of(scenario: Scenario, plan: Plan) -> list[Line]:
     return consolidated(scenario, sorted(lines.values(), key=turn))
 
 
+def shipment_key(scenario: Scenario, shipment: Shipment) -> Shipment:
+    """What the lines of one shipment share: source, release and, unless consolidated, due."""
+    supplier, site, _, release = shipment
+    joins = supplier is not None and scenario.consolidates(supplier)
+    return Shipment(supplier, site, None, release) if joins else shipment
+
+
 def consolidated(scenario: Scenario, lines: list[Line]) -> list[Line]:
     """The lines, with all that a consolidating supplier is sent in one period as one shipment."""
-    suppliers = set(filter(scenario.consolidates, scenario.suppliers))
-    if not suppliers:
+    if not any(map(scenario.consolidates, scenario.suppliers)):
         return lines
-    joined: dict[tuple[str | None, int], Shipment] = {}
-    for line in lines:
-        supplier, _, due, release = line.shipment
-        if supplier in suppliers:
-            first = joined.setdefault((supplier, release), line.shipment).due
-            if due is not None and (first is None or due < first):
-                joined[supplier, release] = line.shipment
-    found = (joined.get((e.shipment.supplier, e.shipment.release), e.shipment) for e in lines)
+    keys = [shipment_key(scenario, line.shipment) for line in lines]
+    joined: dict[Shipment, Shipment] = {}
+    for key, line in zip(keys, lines, strict=True):
+        first, due = joined.setdefault(key, line.shipment).due, line.shipment.due
+        if due is not None and (first is None or due < first):
+            joined[key] = line.shipment
     return [
-        line if shipment is line.shipment else line._replace(shipment=shipment)
-        for line, shipment in zip(lines, found, strict=True)
+        line if joined[key] == line.shipment else line._replace(shipment=joined[key])
+        for key, line in zip(keys, lines, strict=True)
     ]
 
 

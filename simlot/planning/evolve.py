@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 from deap import base, tools
 
-from simlot.planning.effort import CALL, Effort
+from simlot.runtime.effort import CALL, Effort
 from simlot.runtime.progress import report_progress
 
 

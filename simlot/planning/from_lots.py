@@ -10,7 +10,6 @@ from simlot.lotsizing.solve import size_lots
 from simlot.model.errors import MethodError
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import Effort
 from simlot.planning.joint.other_lots import try_joint_lots
 from simlot.planning.joint.search import has_choice
 from simlot.planning.releases.exact import obstacle
@@ -19,6 +18,7 @@ from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.planning.releases.rules import RULES
 from simlot.planning.request import FOR_ERP, METHODS, STEPS, GroupPlans, Request
 from simlot.runtime.budget import Budget
+from simlot.runtime.effort import Effort
 
 
 def plan_from_lots(

@@ -7,12 +7,12 @@ from simlot.lotsizing.solve import size_lots
 from simlot.model.errors import InfeasibleError
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import Effort
 from simlot.planning.from_lots import plan_from_lots, usual_plans
 from simlot.planning.joint.search import has_choice
 from simlot.planning.live.solve import plan_live
 from simlot.planning.request import STEPS, GroupPlans, Request
 from simlot.runtime.budget import Budget
+from simlot.runtime.effort import Effort
 from simlot.simulation.pricing import price
 
 # Shares of the effort for the plans that the best is only compared with.

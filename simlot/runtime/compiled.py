@@ -8,10 +8,12 @@ import time
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 from simlot.runtime.budget import discount
 
@@ -29,7 +31,8 @@ def compiled(function: F) -> F:
     config: Any = numba.config
     root, usual = _cache_root(), config.CACHE_DIR
     # Numba notices changes to a kernel's own file only, so the others it calls name the folder.
-    config.CACHE_DIR = str(root / _imported_sources(function)) if root else usual
+    folder = _imported_sources(function)
+    config.CACHE_DIR = str(root / folder) if root else usual
     try:
         return cast(F, _njit(cache=bool(root), nogil=True)(function))
     finally:
@@ -43,13 +46,22 @@ def _imported_sources(function: Callable[..., Any]) -> str:
         current = waiting.pop()
         if current.__code__.co_filename not in files:
             files.add(current.__code__.co_filename)
-            values = current.__globals__.values()
-            waiting += [
-                v.py_func for v in values if isinstance(v, numba.core.dispatcher.Dispatcher)
-            ]
+            waiting += filter(None, map(_callee, list(current.__globals__.values())))
     files.discard(function.__code__.co_filename)
     sources = b"".join(Path(name).read_bytes() for name in sorted(files))
     return hashlib.sha256(sources).hexdigest()[:12]
+
+
+def _callee(value: Any) -> Callable[..., Any] | None:
+    """The function behind a global that a kernel can call."""
+    if isinstance(value, numba.core.dispatcher.Dispatcher):
+        return value.py_func
+    if isinstance(value, FunctionType) and hasattr(value, "in_kernels"):
+        return _registered(value)
+    return None
+
+
+_registered = cache(register_jitable(error_model="numpy"))
 
 
 @cache

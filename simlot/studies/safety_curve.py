@@ -8,9 +8,9 @@ import numpy as np
 
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import Effort
 from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.runtime.budget import Budget
+from simlot.runtime.effort import Effort
 from simlot.studies.item_costs import stock_costs
 from simlot.studies.variants import part
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import simlot
-from simlot.lotsizing import highs, highs_process
+from simlot.lotsizing.mip import highs, highs_process
 from simlot.planning import catalogue
 from simlot.runtime.budget import Budget
 

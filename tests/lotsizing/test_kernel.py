@@ -5,15 +5,15 @@ import math
 import numpy as np
 import pytest
 
-from simlot.lotsizing.kernel import Kernel
-from simlot.lotsizing.netting import net
-from simlot.lotsizing.programmes.arcs import arcs_of
-from simlot.lotsizing.programmes.fill import fill
-from simlot.lotsizing.search.lagrangian import Lagrangian
-from simlot.lotsizing.search.tolls import Tolled
-from simlot.lotsizing.single.grid import coarsened, grid_lots
-from simlot.lotsizing.wagner_whitin import wagner_whitin
+from simlot.lotsizing.mip.arcs import arcs_of
+from simlot.lotsizing.mip.fill import fill
+from simlot.lotsizing.multi_item.lagrangian import Lagrangian
+from simlot.lotsizing.multi_item.tolls import CapacityLagrangian
+from simlot.lotsizing.problem.layout import net
+from simlot.lotsizing.single_item.grid import coarsened, grid_lots
+from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
 from simlot.runtime.budget import Budget
+from simlot.runtime.kernel import Kernel
 from tests.lotsizing.cases import COSTS, LIMITS, random_scenario
 
 
@@ -33,7 +33,7 @@ def test_both_forms_give_the_same_numbers(seed, monkeypatch):
         monkeypatch.setattr(Kernel, "for_size", lambda self, _: getattr(self, form))
         wished, arcs = wagner_whitin(problem), arcs_of(problem, 1000)
         (free := Lagrangian(problem, arcs)).ascend(1e9, 20, Budget())
-        (tolled := Tolled(problem, free)).ascend(1e9, 20, Budget())
+        (tolled := CapacityLagrangian(problem, free)).ascend(1e9, 20, Budget())
         item = coarsened(problem.only(np.array([0]))[0], 1, looser=True)
         return wished, arcs, free.bound, tolled.bound, fill(problem, wished), grid_lots(item, 9999)
 

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simlot.lotsizing.papers import echelon_heuristic
-from simlot.lotsizing.papers.instances import draw_scenario
-from simlot.lotsizing.papers.supplier_sets import Quotes
+from simlot.lotsizing.published.suppliers import echelon_heuristic
+from simlot.lotsizing.published.suppliers.instances import draw_scenario
+from simlot.lotsizing.published.suppliers.supplier_sets import Quotes
 from simlot.model.scenario import Scenario
 from tests.lotsizing.cases import solved
 

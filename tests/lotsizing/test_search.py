@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from simlot.lotsizing.mip import solve_mip
-from simlot.lotsizing.netting import net
-from simlot.lotsizing.papers.instances import draw_scenario
-from simlot.lotsizing.programmes.arcs import arcs_of
-from simlot.lotsizing.search.lagrangian import Lagrangian
-from simlot.lotsizing.search.merged import merged_bound, merged_lots
-from simlot.lotsizing.search.parts import part_of
-from simlot.lotsizing.search.solve import search
+from simlot.lotsizing.mip.arcs import arcs_of
+from simlot.lotsizing.mip.solve import solve_mip
+from simlot.lotsizing.multi_item.lagrangian import Lagrangian
+from simlot.lotsizing.multi_item.merged import merged_bound, merged_lots
+from simlot.lotsizing.multi_item.parts import part_of
+from simlot.lotsizing.multi_item.solve import search
+from simlot.lotsizing.problem.layout import net
+from simlot.lotsizing.published.suppliers.instances import draw_scenario
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening

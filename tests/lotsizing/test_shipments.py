@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
-from simlot.lotsizing.search import consolidating
+from simlot.lotsizing.multi_item import consolidating
 from simlot.lotsizing.solve import METHODS
 from simlot.model.errors import InfeasibleError, MethodError
 from simlot.model.scenario import Scenario

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from simlot.lotsizing.papers.instances import draw_scenario
+from simlot.lotsizing.published.suppliers.instances import draw_scenario
 from simlot.lotsizing.solve import METHODS, size_lots
 from simlot.model.errors import InfeasibleError, InputError, MethodError
 from simlot.model.scenario import Scenario

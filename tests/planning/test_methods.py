@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simlot
-from simlot.planning.effort import Effort, Meter
 from simlot.planning.releases.analytic import FINE, AnalyticObjective
 from simlot.planning.releases.consolidated_programme import programme_of
 from simlot.planning.releases.exact import prove
@@ -17,6 +16,7 @@ from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.planning.releases.rules import RULES
 from simlot.planning.releases.sampled import SampledObjective
 from simlot.runtime.budget import Budget
+from simlot.runtime.effort import Effort, Meter
 from tests import oracles
 from tests.cases import lot_for_lot, one_item, per_period, random_case, random_law, seeds
 

@@ -8,19 +8,19 @@ import math
 
 import numpy as np
 
-from simlot.lotsizing.warehouse.ascent import ascend, first_multipliers
 from simlot.lotsizing.warehouse.baseline import first_flows
-from simlot.lotsizing.warehouse.bounds import Lagrangian, Sharing
-from simlot.lotsizing.warehouse.branching import branch_and_bound, most_disputed
-from simlot.lotsizing.warehouse.chains import fits_in_memory
-from simlot.lotsizing.warehouse.layout import Layout
-from simlot.lotsizing.warehouse.mip import Programme
-from simlot.lotsizing.warehouse.network import Flows, Found, Network
-from simlot.lotsizing.warehouse.replies import Replies
-from simlot.lotsizing.warehouse.search import Search
-from simlot.lotsizing.warehouse.sources import sources_of
-from simlot.lotsizing.warehouse.splitting import Splitting
-from simlot.lotsizing.warehouse.tandem import best_flows, obstacle, tandem_of
+from simlot.lotsizing.warehouse.mip.solve import Programme
+from simlot.lotsizing.warehouse.network.arrays import Flows, Found, Network
+from simlot.lotsizing.warehouse.network.layout import Layout
+from simlot.lotsizing.warehouse.network.sources import sources_of
+from simlot.lotsizing.warehouse.search.ascent import ascend, first_multipliers
+from simlot.lotsizing.warehouse.search.best_response import RetailerBestResponse
+from simlot.lotsizing.warehouse.search.bounds import Lagrangian, Sharing
+from simlot.lotsizing.warehouse.search.branching import branch_and_bound, most_disputed
+from simlot.lotsizing.warehouse.search.chains import fits_in_memory
+from simlot.lotsizing.warehouse.search.deliveries import DeliverySearch
+from simlot.lotsizing.warehouse.search.splitting import Splitting
+from simlot.lotsizing.warehouse.search.two_level import best_flows, obstacle, two_level_of
 from simlot.runtime.budget import Budget
 
 # About half a minute of searching, and as much again of HiGHS.
@@ -49,20 +49,20 @@ def solve_auto(layout: Layout, budget: Budget) -> Found:
 
 
 def _branch(network: Network, budget: Budget) -> Found:
-    tandem = tandem_of(network)
-    search = Search(tandem.price, budget, _WORK)
+    two_level = two_level_of(network)
+    search = DeliverySearch(two_level.price, budget, _WORK)
     # The warehouse's own best plan for the whole system's demand is quick, and a fair start.
-    alone = Lagrangian(tandem)
+    alone = Lagrangian(two_level)
     search.consider(alone.solve(first_multipliers(alone)).wanted > 0)
-    proof = branch_and_bound(tandem, Sharing(tandem), most_disputed, search)
-    flows = best_flows(network, tandem, search.opened)
+    proof = branch_and_bound(two_level, Sharing(two_level), most_disputed, search)
+    flows = best_flows(network, two_level, search.opened)
     return Found(flows, proof.bound, proof.optimal, {"nodes": proof.nodes})
 
 
 def _reply(network: Network, start: Flows, budget: Budget, work: float) -> Found:
-    warehouse, replies = network.warehouse, Replies(network, start)
+    warehouse, replies = network.warehouse, RetailerBestResponse(network, start)
     # The bound may take most of the effort, but must leave some for improving the plan.
-    search = Search(replies.price, budget.share(0.7), 0.7 * work)
+    search = DeliverySearch(replies.price, budget.share(0.7), 0.7 * work)
     search.cost, search.opened = network.cost(start), warehouse.deliveries(start.lots).T.ravel()
     search.consider(search.opened)
     bound, doubtful = -math.inf, np.ones(len(search.opened), bool)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from simlot.lotsizing.programmes.feasibility import first_plan, infeasible
-from simlot.lotsizing.rules import by_rule, lot_for_lot
-from simlot.lotsizing.warehouse.layout import Layout
-from simlot.lotsizing.warehouse.network import Flows, Network
+from simlot.lotsizing.mip.feasibility import first_plan, infeasible
+from simlot.lotsizing.single_item.rules import by_rule, lot_for_lot
+from simlot.lotsizing.warehouse.network.arrays import Flows, Network
+from simlot.lotsizing.warehouse.network.layout import Layout
 from simlot.model.errors import InfeasibleError
 from simlot.runtime.budget import Budget
 

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 from simlot.costing.nominal import nominal_result
 from simlot.lotsizing.options import Options
-from simlot.lotsizing.partition.settings import check_settings
-from simlot.lotsizing.problem import closes
-from simlot.lotsizing.shipments import Shipments
+from simlot.lotsizing.problem.arrays import closes
+from simlot.lotsizing.problem.shipments import Shipments
+from simlot.lotsizing.published.partition.settings import check_settings
+from simlot.lotsizing.published.partition.warehouse import solve_by_intervals, solve_exactly
 from simlot.lotsizing.warehouse.auto import solve_auto
 from simlot.lotsizing.warehouse.baseline import first_flows, lot_for_lot_flows
-from simlot.lotsizing.warehouse.layout import Layout, lay_out
-from simlot.lotsizing.warehouse.mip import MAX_COLUMNS, Programme
-from simlot.lotsizing.warehouse.network import Flows, Found
-from simlot.lotsizing.warehouse.orders import result_of
-from simlot.lotsizing.warehouse.paper import solve_by_intervals, solve_exactly
-from simlot.lotsizing.warehouse.tandem import SPECULATION, obstacle
+from simlot.lotsizing.warehouse.mip.solve import MAX_COLUMNS, Programme
+from simlot.lotsizing.warehouse.network.arrays import Flows, Found
+from simlot.lotsizing.warehouse.network.layout import Layout, lay_out
+from simlot.lotsizing.warehouse.network.orders import result_of
+from simlot.lotsizing.warehouse.search.two_level import SPECULATION, obstacle
 from simlot.model.errors import MethodError
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario

@@ -1,10 +1,10 @@
 """Try other lots than those timed so far, and keep them where they are cheaper once timed."""
 
-from simlot.planning.effort import Effort
 from simlot.planning.joint.search import better_lots
 from simlot.planning.releases.objective import Scored
 from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.planning.request import STEPS, GroupPlans
+from simlot.runtime.effort import Effort
 
 
 def try_joint_lots(

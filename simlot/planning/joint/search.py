@@ -13,11 +13,11 @@ import numpy as np
 
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import CALL, Effort
 from simlot.planning.evolve import Breeding, Operators, evolve
 from simlot.planning.joint.lot_moves import LOT_MOVES, SUPPLIER_MOVES, Move, to_supplier
 from simlot.planning.joint.sourcing import ItemModel, ItemPlan, Slot, Sourcing
 from simlot.planning.joint.working_plan import Change, WorkingPlan
+from simlot.runtime.effort import CALL, Effort
 
 _BREEDING = Breeding(size=10, elite=10, crossover_rate=0.5, patience=12)
 _FINALISTS = 3

@@ -10,15 +10,15 @@ import numpy as np
 
 from simlot.costing.expected import peak_in_flight
 from simlot.costing.lattice import INDEPENDENT, cdf_table
+from simlot.costing.order_terms import tidy
 from simlot.costing.terms import offers_order_cost, purchase_cost
 from simlot.costing.timeline import span, timeline
-from simlot.lotsizing.results import tidy
 from simlot.model.lines import Line, Shipment, consolidated, lines_of
 from simlot.model.plan import Order, Plan
 from simlot.model.plan_checks import slack
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import CALL, Meter
 from simlot.planning.releases.ledger import ItemLattice
+from simlot.runtime.effort import CALL, Meter
 
 _RESOLUTION = 1200
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from simlot.model.plan import Plan
 from simlot.model.plan_checks import slack
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import CALL, Meter
 from simlot.planning.joint.sourcing import ItemModel, ItemPlan, Slot, Sourcing
 from simlot.planning.releases.line_search import convex_minimum
+from simlot.runtime.effort import CALL, Meter
 
 Change = dict[int, ItemPlan]
 

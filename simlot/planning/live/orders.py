@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from simlot.lotsizing.results import tidy
+from simlot.costing.order_terms import tidy
 from simlot.model.plan import Order, Plan
 from simlot.planning.live.problem import ItemProblem, LiveProblem
 from simlot.planning.live.stock_cost import NEED, RELEASE, START

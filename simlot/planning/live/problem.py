@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.lattice import cdf_table, common_unit
+from simlot.costing.order_terms import rounded_up
 from simlot.costing.timeline import timeline
-from simlot.lotsizing.problem import rounded_up
 from simlot.model.law import Law
 from simlot.model.parties import OpenOrder
 from simlot.model.scenario import Scenario

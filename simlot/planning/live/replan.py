@@ -4,7 +4,6 @@ import numpy as np
 
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import Effort
 from simlot.planning.live.dependence import is_dependent, on_draws, with_queues
 from simlot.planning.live.finish import with_quantities
 from simlot.planning.live.orders import orders_of
@@ -15,6 +14,7 @@ from simlot.planning.live.search import ShipmentSearch
 from simlot.planning.live.service import main_supplier
 from simlot.planning.live.stock_cost import REPLENISHES, Supply
 from simlot.runtime.budget import Budget
+from simlot.runtime.effort import Effort
 from simlot.runtime.progress import listening
 
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.planning.effort import CALL, Meter
 from simlot.planning.live import stock_cost
 from simlot.planning.live.newton import minimise
 from simlot.planning.live.parameters import PARAMETERS, Precision
 from simlot.planning.live.problem import LiveProblem
 from simlot.planning.live.stock_cost import LEAST, MOST, ROOM, STIFFNESS, Supply
+from simlot.runtime.effort import CALL, Meter
 
 _SHARING_ROUNDS = 30
 

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from simlot.model.plan import Plan
-from simlot.planning.effort import Effort
 from simlot.planning.evolve import Operators, evolve
 from simlot.planning.live.moves import (
     NOWHERE,
@@ -22,6 +21,7 @@ from simlot.planning.live.moves import (
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.schedule import ItemPlan, QuantitySolver, Schedule
 from simlot.planning.live.starts import adopted, every_period, in_lots, sourcings
+from simlot.runtime.effort import Effort
 
 # Random lead times favour smaller lots than Wagner and Whitin's, and forecast error larger ones.
 _ORDER_COST_WEIGHTS = (1.0, 0.5, 2.0)

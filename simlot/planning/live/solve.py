@@ -12,7 +12,6 @@ import numpy as np
 
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import Effort
 from simlot.planning.live.dependence import is_dependent
 from simlot.planning.live.finish import with_quantities
 from simlot.planning.live.orders import plan_of
@@ -24,6 +23,7 @@ from simlot.planning.live.rounding import covers
 from simlot.planning.live.schedule import QuantitySolver, Schedule
 from simlot.planning.live.search import ShipmentSearch
 from simlot.planning.live.targets import meeting_targets
+from simlot.runtime.effort import Effort
 
 
 class LivePlan(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simlot.lotsizing.wagner_whitin import order_periods
+from simlot.lotsizing.single_item.wagner_whitin import order_periods
 from simlot.model.plan import Plan
 from simlot.planning.live.moves import gathered
 from simlot.planning.live.parameters import PARAMETERS

@@ -10,7 +10,6 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from simlot.planning.effort import Effort
 from simlot.planning.live.finish import whole_quantities, with_quantities
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.schedule import ItemPlan, QuantitySolver, Schedule
@@ -23,6 +22,7 @@ from simlot.planning.live.stock_cost import (
     VARIANCE,
     period_shortages,
 )
+from simlot.runtime.effort import Effort
 
 _PRICE_FACTORS = (1.5, 3, 8, 30)
 _BISECTIONS = 9

@@ -4,12 +4,12 @@ import numpy as np
 
 from simlot.costing.expected import peak_in_flight
 from simlot.costing.lattice import INDEPENDENT, cdf_table
-from simlot.planning.effort import CALL, Effort, Meter
 from simlot.planning.releases.ledger import ItemLattice
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.moves import Descent, Freedom, Grid
 from simlot.planning.releases.objective import Measure, Objective
 from simlot.planning.releases.regrouping import RegroupingDescent
+from simlot.runtime.effort import CALL, Effort, Meter
 
 # Lattice points for all that is in flight: a coarse lattice to search, and a fine one to finish.
 COARSE, FINE = 500, 12_000

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.lattice import common_unit
-from simlot.planning.effort import WORK_A_SECOND, Effort
 from simlot.planning.releases.consolidated_programme import programme_of
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.programme import Programme
+from simlot.runtime.effort import WORK_A_SECOND, Effort
 
 _MOST_STATES = 4e6
 _MOST_PASS_SECONDS = 1.0

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from simlot.planning.effort import Effort
 from simlot.planning.evolve import Breeding, Operators, evolve
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.objective import Objective, Scored
+from simlot.runtime.effort import Effort
 
 _OURS = Breeding(size=16, elite=16, crossover_rate=0.6, patience=40)
 # The paper gives no settings. With no local search, only a large population finds what it prints.

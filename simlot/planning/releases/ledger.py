@@ -7,8 +7,8 @@ import numpy as np
 from simlot.costing.lattice import SHORT, STOCK, UNMET, common_unit, expect_periods
 from simlot.costing.timeline import item_timeline
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import CALL, Meter
 from simlot.planning.releases.objective import Measure
+from simlot.runtime.effort import CALL, Meter
 
 
 class ItemLattice:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simlot.costing.order_terms import tidy
 from simlot.costing.timeline import span
-from simlot.lotsizing.results import tidy
 from simlot.model.limits import MAX_LEAD_TIME
 from simlot.model.lines import Line, lines_of
 from simlot.model.plan import Order, Plan

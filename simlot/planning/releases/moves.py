@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.lattice import SHORT, STOCK, UNMET, expect_periods
-from simlot.planning.effort import CALL, Effort
 from simlot.planning.releases.prices import price_moves
 from simlot.runtime.compiled import compiled
+from simlot.runtime.effort import CALL, Effort
 
 # How many of the following shipments each one tries to swap with.
 _SWAP_REACH = 6

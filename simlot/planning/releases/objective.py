@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.planning.effort import Effort, Meter
 from simlot.planning.releases.line_search import convex_minimum
 from simlot.planning.releases.lots import Lots, Timing
+from simlot.runtime.effort import Effort, Meter
 
 
 class Measure(NamedTuple):

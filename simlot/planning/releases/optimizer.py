@@ -10,13 +10,13 @@ from simlot.costing.expected import expected_result
 from simlot.costing.terms import ordering_cost, purchase_cost
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import Effort
 from simlot.planning.releases.analytic import COARSE, FINE, AnalyticObjective
 from simlot.planning.releases.exact import Proof, prove
 from simlot.planning.releases.genetic import our_search, papers_search
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.objective import Objective, Scored
 from simlot.planning.releases.rules import by_rule, finished
+from simlot.runtime.effort import Effort
 
 # A sample's size in numbers, for each second of effort: to search on, and to choose a finalist.
 _SEARCH_CELLS, _CHOICE_CELLS = 30_000, 300_000

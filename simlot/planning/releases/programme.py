@@ -11,8 +11,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from simlot.costing.timeline import item_timeline
-from simlot.planning.effort import CALL
 from simlot.planning.releases.lots import Lots
+from simlot.runtime.effort import CALL
 
 _WORK_A_STATE = 40
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from simlot.planning.effort import CALL, Effort
 from simlot.planning.releases.consolidation import Consolidation
 from simlot.planning.releases.moves import Descent, Freedom, Grid
+from simlot.runtime.effort import CALL, Effort
 
 
 class RegroupingDescent(Descent):

@@ -7,9 +7,9 @@ import numpy as np
 
 from simlot.model.lines import Line
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import Effort
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.objective import Objective, Scored
+from simlot.runtime.effort import Effort
 
 _SCAN_POINTS = 24
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from simlot.costing.lattice import common_unit
-from simlot.planning.effort import CALL, Effort, Meter
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.objective import Measure, Objective
+from simlot.runtime.effort import CALL, Effort, Meter
 from simlot.simulation import draws
 from simlot.simulation.fast import BACKLOG, HOLDING, UNMET, FastEngine, Schedule
 from simlot.simulation.layout import Layout, replay_periods

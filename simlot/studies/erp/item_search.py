@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import Effort
+from simlot.runtime.effort import Effort
 from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.mrp import Setting
 from simlot.studies.erp.rules import service_level, textbook_stock, usual_law

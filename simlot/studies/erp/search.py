@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import Effort
 from simlot.planning.evolve import Breeding, Operators, evolve
+from simlot.runtime.effort import Effort
 from simlot.simulation.rolling.mrp import Setting
 from simlot.studies.erp.item_search import ItemSearch, descend, economic_cycle
 from simlot.studies.erp.trial import Trial, trial_draws

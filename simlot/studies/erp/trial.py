@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import CALL, Effort
 from simlot.runtime.compiled import compiled, inner
+from simlot.runtime.effort import CALL, Effort
 from simlot.simulation.rolling.draws import Draws, StratifiedDraws
 from simlot.simulation.rolling.fast import FastEngine
 from simlot.simulation.rolling.mrp import Mrp, Settings

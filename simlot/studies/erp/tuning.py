@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from simlot.model.groups import independent_groups
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import Effort
 from simlot.runtime.budget import Budget
+from simlot.runtime.effort import Effort
 from simlot.runtime.progress import listening
 from simlot.runtime.workers import Workers
 from simlot.simulation.rolling.mrp import Setting

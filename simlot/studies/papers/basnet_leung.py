@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from simlot.costing.nominal import nominal_result
-from simlot.lotsizing.papers.instances import draw_scenario
+from simlot.lotsizing.published.suppliers.instances import draw_scenario
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
 from simlot.runtime.progress import report_progress

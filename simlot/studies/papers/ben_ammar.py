@@ -9,9 +9,9 @@ from simlot.lotsizing.solve import size_lots
 from simlot.model.law import Law
 from simlot.model.parties import Item, Supplier
 from simlot.model.scenario import Scenario
-from simlot.planning.effort import Effort
 from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.runtime.budget import Budget
+from simlot.runtime.effort import Effort
 from simlot.runtime.workers import Workers
 from simlot.studies.papers.table import Table
 from simlot.studies.sensitivity import study_sensitivity

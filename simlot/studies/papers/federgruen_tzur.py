@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from simlot.lotsizing.partition.frame import cut, partition
-from simlot.lotsizing.warehouse.ascent import first_multipliers
-from simlot.lotsizing.warehouse.bounds import Lagrangian, Sharing
-from simlot.lotsizing.warehouse.branching import branch_and_bound, most_disputed
-from simlot.lotsizing.warehouse.intervals import Intervals
-from simlot.lotsizing.warehouse.layout import lay_out
-from simlot.lotsizing.warehouse.paper import root_bound
-from simlot.lotsizing.warehouse.search import Search
-from simlot.lotsizing.warehouse.tandem import tandem_of
+from simlot.lotsizing.published.partition.frame import cut, partition
+from simlot.lotsizing.published.partition.intervals import Intervals
+from simlot.lotsizing.published.partition.warehouse import root_bound
+from simlot.lotsizing.warehouse.network.layout import lay_out
+from simlot.lotsizing.warehouse.search.ascent import first_multipliers
+from simlot.lotsizing.warehouse.search.bounds import Lagrangian, Sharing
+from simlot.lotsizing.warehouse.search.branching import branch_and_bound, most_disputed
+from simlot.lotsizing.warehouse.search.deliveries import DeliverySearch
+from simlot.lotsizing.warehouse.search.two_level import two_level_of
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import report_progress
@@ -160,10 +160,10 @@ def _measured(column: Column, scenario: Scenario) -> list[dict[str, Any]]:
     layout = lay_out(scenario)
     assert layout is not None
     network, design = layout.network, column.design
-    tandem = tandem_of(network)
-    search = Search(tandem.price, Budget())
-    branch_and_bound(tandem, Sharing(tandem), most_disputed, search)
-    lagrangian = Lagrangian(tandem)
+    two_level = two_level_of(network)
+    search = DeliverySearch(two_level.price, Budget())
+    branch_and_bound(two_level, Sharing(two_level), most_disputed, search)
+    lagrangian = Lagrangian(two_level)
     shared = {
         "set": column.problem_set,
         **{
@@ -177,7 +177,7 @@ def _measured(column: Column, scenario: Scenario) -> list[dict[str, Any]]:
     records = []
     for length, (ratio, optimal) in column.printed.items():
         intervals = cut(np.ones(design.periods, bool), length)
-        outcome = partition(Intervals(network, tandem, Sharing), intervals, Budget(), 1)
+        outcome = partition(Intervals(network, two_level, Sharing), intervals, Budget(), 1)
         costs = {
             "heuristic": outcome.costs["sum_of_intervals"],
             "final": network.cost(outcome.plan),

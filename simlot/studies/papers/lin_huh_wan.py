@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from simlot.lotsizing.papers.instances import draw_scenario
+from simlot.lotsizing.published.suppliers.instances import draw_scenario
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
 from simlot.runtime.progress import report_progress

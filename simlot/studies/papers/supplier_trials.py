@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from simlot.lotsizing.methods import Run
-from simlot.lotsizing.netting import net
 from simlot.lotsizing.options import Options
+from simlot.lotsizing.problem.layout import net
 from simlot.lotsizing.solve import size_lots
 from simlot.lotsizing.stock_point import plan_lots
 from simlot.model.plan import Result

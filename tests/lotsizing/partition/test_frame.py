@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simlot.lotsizing.partition.frame import cut
+from simlot.lotsizing.published.partition.frame import cut
 
 
 def test_equal_intervals_leave_the_rest_to_the_last():

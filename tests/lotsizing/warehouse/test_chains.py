@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simlot.lotsizing.warehouse.chains import Chains
+from simlot.lotsizing.warehouse.search.chains import Chains
 
 
 def brute_force(demand, onward, supply, gate_fee, shipment_fee, slots):

@@ -1,0 +1,39 @@
+"""Rounding a quantity to an offer's minimum and multiple. A multiple of 0 stands for none."""
+
+import numpy as np
+
+from simlot.runtime.kernel import in_kernels
+
+# Sums that differ by less than this share differ through rounding alone.
+ROUNDING = 1e-12
+
+
+@in_kernels
+def rounded_up(quantity: float, minimum: float, multiple: float) -> float:
+    """The least quantity that can be ordered and covers this one."""
+    quantity = max(quantity, minimum)
+    if multiple > 0:
+        return multiple * float(np.ceil(quantity / multiple * (1 - ROUNDING)))
+    return quantity
+
+
+@in_kernels
+def rounded_down(quantity: float, minimum: float, multiple: float) -> float:
+    """The most that can be ordered within this quantity; 0 if the minimum does not fit."""
+    if multiple > 0:
+        quantity = multiple * float(np.floor(quantity / multiple * (1 + ROUNDING)))
+    return max(quantity, minimum) if quantity >= minimum * (1 - ROUNDING) else 0.0
+
+
+@in_kernels
+def lot_within(wanted: float, minimum: float, multiple: float, room: float) -> float:
+    """The least lot that covers what is wanted, or else the largest for which there is room."""
+    return min(rounded_up(wanted, minimum, multiple), rounded_down(room, minimum, multiple))
+
+
+each_rounded_up = np.vectorize(rounded_up, otypes=[float])
+
+
+def tidy(quantity: float) -> float:
+    """A sum such as 0.1 + 0.2, as people would write it."""
+    return quantity if quantity.is_integer() else float(f"{quantity:.15g}")

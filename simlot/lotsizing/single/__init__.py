@@ -1,1 +1,0 @@
-"""Exact programmes for one item with minimums, multiples or capacity."""

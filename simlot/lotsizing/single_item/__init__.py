@@ -1,0 +1,1 @@
+"""One item at a time: the exact programmes, and the planners' rules."""

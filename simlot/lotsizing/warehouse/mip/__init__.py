@@ -1,0 +1,1 @@
+"""The multi-commodity programme of a warehouse and its retailers."""

@@ -1,0 +1,69 @@
+"""The multi-commodity programme in HiGHS, and a plan that holds without HiGHS's tolerances."""
+
+import math
+
+import numpy as np
+
+from simlot.lotsizing.mip.highs import minimise, polished
+from simlot.lotsizing.problem.arrays import Lots
+from simlot.lotsizing.warehouse.mip.commodities import Commodities
+from simlot.lotsizing.warehouse.mip.windows import first_useful
+from simlot.lotsizing.warehouse.network.arrays import Flows, Found, Network
+from simlot.lotsizing.warehouse.network.sources import sources_of
+from simlot.lotsizing.warehouse.search.best_response import restocked
+from simlot.runtime.budget import Budget
+
+# HiGHS needs two or three kilobytes for each column.
+MAX_COLUMNS = 1_200_000
+
+
+class Programme:
+    """A network's programme, whose size is known before it is built."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self._first = first_useful(network)
+        spans = (network.deadline + 1 - self._first) * (network.demand > 0)
+        offers = np.diff(network.warehouse.first_offer)[network.item]
+        self.columns = int(spans.sum(axis=1) @ (2 + offers)) + 3 * network.bought.size
+
+    def solve(self, start: Flows, budget: Budget, steps: float = math.inf) -> Found:
+        """The better of `start` and what HiGHS finds, in `steps` as `minimise` counts them."""
+        network = self.network
+        if budget.expired:
+            return Found(start)
+        commodities = Commodities(network, sources_of(network), self._first)
+        model, given = commodities.model, commodities.integers(start)
+        answer = minimise(model, budget, start=given, steps=steps, mip_feasibility_tolerance=1e-8)
+        slack = 1e-7 * abs(answer.objective) + 1e-9 * abs(commodities.constant)
+        promised = answer.objective + commodities.constant + slack
+
+        best = start
+        if answer.values is not None:
+            best = self._tidiest(commodities, answer.values, best, promised)
+            if network.cost(best) > promised:
+                exact = polished(model, given[0], answer.values, budget)
+                if exact is not None:
+                    best = self._tidiest(commodities, exact, best, promised)
+        if not math.isfinite(answer.bound):
+            return Found(best)
+        proven = answer.optimal and network.cost(best) <= promised
+        return Found(best, answer.bound + commodities.constant, proven)
+
+    def _tidiest(
+        self, commodities: Commodities, values: np.ndarray, best: Flows, promised: float
+    ) -> Flows:
+        """The values as a plan, with the fewest digits that keep the promise; or else `best`."""
+        network = self.network
+        for digits in (7, 11, 14):
+            shipped = commodities.shipped(values, digits)
+            upstream = network.upstream(shipped)
+            lots = None
+            if upstream.has_limits:
+                lots = Lots.of(commodities.quantities(values, digits))
+            if lots is None or not upstream.allows(lots):
+                lots = restocked(upstream, commodities.opened(values))
+            best = network.cheapest(best, None if lots is None else Flows(lots, shipped))
+            if network.cost(best) <= promised:
+                break
+        return best

@@ -1,0 +1,1 @@
+"""The search over the warehouse's deliveries, and its lower bounds."""
