@@ -3,7 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import cache
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -14,11 +14,11 @@ from simlot.simulation.rolling.batches import batch_mean
 from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.events import State, follow
 from simlot.simulation.rolling.mrp import Setting
-from simlot.simulation.rolling.policy import COSTS
+from simlot.simulation.rolling.policy import COSTS, Review
 from simlot.studies.backtest.replanner import replan
 from simlot.studies.backtest.study import mrp_costs
 
-PERIODS = {"real-monthly": 24_000, "real-weekly": 10_400}
+PERIODS = {"real-monthly": 96_000, "real-weekly": 10_400}
 LIMITS = {"real-monthly": 0.97, "real-weekly": 0.85}
 OTHER_LAWS = {
     "certain": {3: 1},
@@ -62,7 +62,7 @@ def against_mrp(what, scenario, periods, limit):
     ratio = ours.mean() / best.mean()
     error = batch_mean([ours - best], 4 * scenario.periods, scenario.periods).standard_error
     measured = (
-        f"{ratio:.3f} ± {1.96 * error / best.mean():.3f} ({ours.mean():.0f} against "
+        f"{ratio:.4f} ± {1.96 * error / best.mean():.4f} ({ours.mean():.0f} against "
         f"{best.mean():.0f}; `tuned` {tuned.mean():.0f})"
     )
     return Figure(what, measured, f"{limit}", ratio <= limit)
@@ -85,18 +85,21 @@ def against_optimal_policy(mean, reorder_point, level, allowed, periods=30_000):
         }
     )
 
-    def optimal(review):
-        stock, today = review.stock["part"], review.today
-        line = {"item": "part", "supplier": "acme", "due": today, "release": today}
-        return [simlot.Order(quantity=level - stock, **line)] if stock <= reorder_point else []
+    # With a steady forecast and no lead time, a replan depends on the stock alone.
+    @cache
+    def replanned(stock):
+        return sum(e.quantity for e in replan(scenario, 0, Review(1, {"part": stock}, [], {})))
 
-    ours, theirs = (
-        follow(scenario, policy, PoissonDraws(0, "replay", 0), State.opening(scenario), periods)
-        .figures[COSTS]
-        .sum(axis=0)
-        .mean()
-        for policy in (partial(replan, scenario, 0), optimal)
-    )
+    def cost(quantity_for):
+        def policy(review):
+            line = {"item": "part", "supplier": "acme", "due": review.today}
+            quantity = quantity_for(review.stock["part"])
+            return [simlot.Order(quantity=quantity, release=review.today, **line)]
+
+        draws, start = PoissonDraws(0, "replay", 0), State.opening(scenario)
+        return follow(scenario, policy, draws, start, periods).figures[COSTS].sum(axis=0).mean()
+
+    ours, theirs = cost(replanned), cost(lambda stock: (level - stock) * (stock <= reorder_point))
     return Figure(
         f"Above the optimal (s, S) policy, Poisson demand of {mean}",
         f"{ours / theirs - 1:+.2%} ({ours:.2f} against {theirs:.2f})",

@@ -1,37 +1,68 @@
-"""Each page's examples run, in order, in a folder that holds a copy of scenarios/."""
+"""Each page's examples run, in order, and print and write what the page says that they do."""
 
+import csv
+import logging
 import re
 import shlex
 import shutil
-import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+from simlot.cli import main
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-def examples(page):
-    for language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
-        if language == "python":
-            yield ["-c", text]
-        else:
-            yield from (["-m", *shlex.split(line)] for line in re.findall(r"^\$ (.+)", text, re.M))
+def plain(text):
+    """The lines, less their spacing and their running times."""
+    lines = (" ".join(re.sub(r", in [\d.]+ s$", "", line).split()) for line in text.splitlines())
+    return [line for line in lines if line not in ("", "...")]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path, scenarios):
+@pytest.fixture
+def run_command(tmp_path, scenarios, monkeypatch, capsys):
     shutil.copytree(scenarios, tmp_path / "scenarios")
-    for words in examples(page):
-        done = subprocess.run(
-            [sys.executable, *words], cwd=tmp_path, capture_output=True, text=True
-        )
-        assert done.returncode == 0, f"{words}\n{done.stderr}"
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(logging.getLogger("simlot"), "handlers", [])
+
+    def run(words):
+        monkeypatch.setattr(sys, "argv", words)
+        with pytest.raises(SystemExit) as stop:
+            main()
+        printed = capsys.readouterr()
+        assert not stop.value.code, printed.err
+        return plain(printed.err + printed.out)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.name
+)
+def test_the_examples_do_as_shown(page, run_command, capsys):
+    text = page.read_text(encoding="utf-8")
+    for language, block in BLOCK.findall(text):
+        if language == "python":
+            exec(block, {})
+            shown = re.findall(r"^print\(.*\)  # (\d.*)", block, re.MULTILINE)
+            printed = plain(capsys.readouterr().out)
+            assert [line for line in shown if line not in printed] == []
+            continue
+        for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+            command, _, shown = example.partition("\n")
+            printed = run_command(shlex.split(command))
+            assert printed and [line for line in plain(shown) if line not in printed] == []
+            for written in re.findall(r"--(?:out|plot|trace) (\S+)", command):
+                assert Path(written).stat().st_size
     if page.name == "tutorial.md":
-        assert "release now" in (tmp_path / "pumps-plan" / "orders.csv").read_text()
+        columns = ["item", "supplier", "quantity", "due_date", "release_date", "status"]
+        with Path("pumps-plan/orders.csv").open(encoding="utf-8-sig") as file:
+            rows = [" | ".join(row[key] for key in columns) for row in csv.DictReader(file)]
+        assert [row for row in rows[:3] if " ".join(f"| {row} |".split()) not in text] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

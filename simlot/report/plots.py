@@ -11,7 +11,7 @@ from simlot.model.plan import Plan
 from simlot.report.style import BLUE, GREY, ORANGE, RED, SERIES, amounts, canvas, short, time_axis
 from simlot.report.words import change_in_words
 from simlot.studies.safety_curve import safety_curves
-from simlot.studies.whole import PLAN, Findings
+from simlot.studies.whole import COMPARED_RULES, PLAN, Findings
 
 _TIMELINE_ROWS = 60
 
@@ -110,7 +110,7 @@ def safety_stock(findings: Findings, item: str, site: str | None) -> Figure:
     """Cost against safety stock, with each plan's releases held."""
     figure, axes = canvas()
     plans: dict[str, Plan] = {PLAN: findings.result}
-    plans |= {name: findings.rules[name] for name in ("mean", "uniform", "newsboy")}
+    plans |= {name: findings.rules[name] for name in COMPARED_RULES}
     curves = safety_curves(findings.scenario, plans, item, findings.result.seed)
     for order, (name, curve) in enumerate(curves.groupby("plan", sort=False)):
         look: dict[str, Any] = {"color": SERIES[order], "zorder": 9 - order}

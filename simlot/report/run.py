@@ -34,6 +34,18 @@ FILES = ("plan.json", "orders.csv", "erp.csv", "report.html", "orders.xlsx")
 
 @dataclass(frozen=True, repr=False)
 class Run(Findings):
+    """All that `run` found, with methods that put it into words, plots and files.
+
+    Attributes
+    ----------
+    result : Result
+        The plan, with its cost.
+    orders, comparison, erp, suppliers : DataFrame
+        The orders, the usual rules' costs, the ERP settings and the cost of unreliability.
+    simulation, confirmation, sensitivity
+        The fast engine's replay beside the rules, SimPy's replay, and the sensitivity study.
+    """
+
     seconds: float
     # The files that the run read, which `write` must not replace.
     inputs: frozenset[Path] = frozenset()

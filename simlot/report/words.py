@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from simlot.costing.cautions import unpriced_shortage
 from simlot.model.plan import Order, Result
 from simlot.model.scenario import Scenario
 from simlot.studies.sensitivity import Row
@@ -120,8 +121,7 @@ def _risk(findings: Findings) -> Card:
 
 
 def untested(findings: Findings) -> str:
-    points = findings.scenario.demand_points()
-    if any(e.backlog_cost is None and not getattr(e, "fill_rate", None) for _, _, e in points):
+    if unpriced_shortage(findings.scenario):
         return "Give each item a backlog_cost to see what late deliveries would cost."
     return "The run stopped before the sensitivity study; give it more time."
 

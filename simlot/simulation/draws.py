@@ -64,8 +64,12 @@ def demand(layout: Layout, seed: int, purpose: Purpose, runs: range) -> np.ndarr
     points = np.array([key_of("demand", *point) for point in layout.points], dtype=np.uint64)
     keys = points[:, None] + np.arange(forecast.shape[1], dtype=np.uint64)
     scores = normal_scores(keys.ravel(), seed, purpose, runs).reshape(*keys.shape, len(runs))
-    sigma = np.sqrt(np.log1p(layout.demand_cv**2))[:, None, None]
-    return forecast * np.exp(sigma * scores - sigma**2 / 2)
+    return forecast * lognormal_factor(layout.demand_cv[:, None, None], scores)
+
+
+def lognormal_factor(cv: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    sigma = np.sqrt(np.log1p(cv**2))
+    return np.exp(sigma * scores - sigma**2 / 2)
 
 
 @inner

@@ -21,7 +21,7 @@ from simlot.model.plan_checks import slack
 from simlot.model.scenario import Scenario
 from simlot.simulation.draws import Draws, normal_scores
 from simlot.simulation.layout import Layout, Point, shipment_keys
-from simlot.simulation.runs import Runs
+from simlot.simulation.tally import Runs
 
 Process = Generator[simpy.Event, Any, None]
 

@@ -10,7 +10,7 @@ from simlot.model.plan_checks import slack
 from simlot.runtime.compiled import compiled, inner
 from simlot.simulation.draws import Draws
 from simlot.simulation.layout import Layout
-from simlot.simulation.runs import Runs
+from simlot.simulation.tally import Runs
 
 # The rows of what `FastEngine.charges` returns.
 HOLDING, BACKLOG, UNMET = 0, 1, 2

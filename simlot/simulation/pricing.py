@@ -1,5 +1,6 @@
 """A plan's cost in any scenario: exact where there is one, else a simulated average."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from simlot.costing.expected import expected_result
@@ -9,6 +10,7 @@ from simlot.model.plan import Costs, Plan, Result, dated
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.workers import Workers
+from simlot.simulation.parameters import REPLAY
 
 
 def exact_price(scenario: Scenario, plan: Plan, **fields: Any) -> Result:
@@ -25,22 +27,35 @@ def price(scenario: Scenario, plan: Plan, *, method: str, seed: int = 0) -> Resu
     from simlot.simulation.summary import Replayed
 
     layouts = layouts_of(scenario, [plan])
-    runs = runs_within(0.3, layouts, "fast", 50_000)
+    runs = runs_within(layouts, "fast", *REPLAY.estimate)
     sampling = Sampling(runs, engine="fast", seed=seed, purpose="estimate")
     (tally,) = replay(layouts, sampling, Budget(), Workers(1))
     found = Replayed(method, None, layouts[0], tally)
-    costs = Costs(**dict(zip(Costs.model_fields, tally.parts / len(found.costs), strict=True)))
     own_site = {item: rate for (site, item), rate in found.fill_rates.items() if site is None}
+    figures = {"standard_error": found.standard_error, "fill_rate": found.fill_rate}
+    runs = len(found.costs)
+    return estimated(
+        scenario, plan, tally.parts / runs, own_site, runs, method=method, seed=seed, **figures
+    )
+
+
+def estimated(
+    scenario: Scenario,
+    plan: Plan,
+    parts: Iterable[float],
+    fill_rates: dict[str, float],
+    runs: int,
+    **fields: Any,
+) -> Result:
+    """The plan as a result, from the means over some runs of its costs and its items' service."""
+    costs = Costs(**dict(zip(Costs.model_fields, parts, strict=True)))
     return Result(
         orders=dated(scenario, plan.orders),
         safety_stock={name: plan.safety_stock.get(name, 0.0) for name in scenario.items},
-        method=method,
-        seed=seed,
         cost=costs.total,
         costs=costs,
         exact=False,
-        standard_error=found.standard_error,
-        fill_rate=found.fill_rate,
-        details={"runs": len(found.costs)},
-        missed_targets=missed_targets(scenario, own_site, len(found.costs)),
+        details={"runs": runs},
+        missed_targets=missed_targets(scenario, fill_rates, runs),
+        **fields,
     )

@@ -18,14 +18,11 @@ from simlot.simulation.draws import Purpose, draw
 from simlot.simulation.events import SimPyEngine
 from simlot.simulation.fast import FastEngine
 from simlot.simulation.layout import Layout, replay_periods
-from simlot.simulation.tally import Mean, Tally, band_runs
+from simlot.simulation.parameters import REPLAY
+from simlot.simulation.tally import Mean, Tally
 
 ENGINES = ("simpy", "fast")
 MOST_RUNS = 50_000_000
-# Rough speeds, used only to cut the runs into tasks of about a quarter of a second.
-_CELLS_A_SECOND = {"simpy": 3e5, "fast": 1.2e8}
-_BLOCK_CELLS = 60_000
-_PILOT_RUNS = 400
 
 
 @dataclass(frozen=True)
@@ -68,11 +65,16 @@ def layouts_of(scenario: Scenario, plans: list[Plan]) -> list[Layout]:
     ]
 
 
-def runs_within(seconds: float, layouts: list[Layout], engine: str, most: int) -> int:
+def _seconds_a_run(layouts: list[Layout], engine: str) -> float:
+    speed = REPLAY.simpy_cells_a_second if engine == "simpy" else REPLAY.fast_cells_a_second
+    return sum(layout.cells for layout in layouts) / speed
+
+
+def runs_within(layouts: list[Layout], engine: str, seconds: float, most: int) -> int:
     """About as many runs as fit the time. The size decides, not the clock, so a seed repeats."""
-    fit = seconds * _CELLS_A_SECOND[engine] / sum(layout.cells for layout in layouts)
+    fit = seconds / _seconds_a_run(layouts, engine)
     digits = 10 ** max(0, int(math.log10(max(fit, 1))))
-    return max(min(20, most), min(most, int(fit // digits * digits)))
+    return max(min(REPLAY.least_runs, most), min(most, int(fit // digits * digits)))
 
 
 def replay(
@@ -81,16 +83,16 @@ def replay(
     """Each plan's totals over the runs asked for, or over those that fit the budget."""
     engine = SimPyEngine if sampling.engine == "simpy" else FastEngine
     engines: list[SimPyEngine | FastEngine] = [engine(layout) for layout in layouts]
-    seconds_a_run = sum(layout.cells for layout in layouts) / _CELLS_A_SECOND[sampling.engine]
-    step = max(2, int(0.25 / seconds_a_run))
-    wanted = sampling.runs or _PILOT_RUNS
+    seconds_a_run = _seconds_a_run(layouts, sampling.engine)
+    step = max(2, int(REPLAY.task_seconds / seconds_a_run))
+    wanted = sampling.runs or REPLAY.pilot_runs
     if sampling.runs is None and sampling.precision is None:
-        wanted = runs_within(10, layouts, sampling.engine, 10_000)
+        wanted = runs_within(layouts, sampling.engine, *REPLAY.default)
     tallies: list[Tally] = []
     done = 0
     while done < wanted and not (done and budget.expired):
         team = workers.if_worth(min(wanted * seconds_a_run, budget.seconds))
-        width = 1 if team.jobs == 1 else 4 * team.count
+        width = 1 if team.jobs == 1 else REPLAY.tasks_a_core * team.count
         starts = range(done, wanted, step)[:width]
         tasks = [_Task(engines, sampling, range(s, min(s + step, wanted))) for s in starts]
         with listening(None):
@@ -117,11 +119,13 @@ def _replay_plan(engine: SimPyEngine | FastEngine, sampling: Sampling, runs: ran
     layout = engine.layout
     start = layout.scenario.first_period - layout.periods[0]
     horizon = slice(start, start + layout.scenario.periods)
-    paths = band_runs(len(layout.points), len(layout.periods))
+    fitting = REPLAY.band_cells // (len(layout.points) * len(layout.periods))
+    paths = max(REPLAY.least_runs, min(REPLAY.band_runs, fitting))
 
     def block(numbers: range) -> Tally:
         draws = draw(layout, sampling.seed, sampling.purpose, numbers)
         return Tally.of(engine.replay(draws), draws.demand, horizon, paths - numbers.start)
 
-    size = max(_BLOCK_CELLS // layout.cells, min(32, 1 + 4_000_000 // layout.cells))
+    least = min(REPLAY.vector_runs, 1 + REPLAY.most_block_cells // layout.cells)
+    size = max(REPLAY.block_cells // layout.cells, least)
     return reduce(Tally.add, (block(runs[at : at + size]) for at in range(0, len(runs), size)))

@@ -10,14 +10,11 @@ from simlot.model.errors import InputError, suggest
 from simlot.simulation.draws import draw
 from simlot.simulation.events import Event, SimPyEngine
 from simlot.simulation.layout import Layout
-from simlot.simulation.tally import Mean, Tally, tail_mean
+from simlot.simulation.parameters import REPLAY
+from simlot.simulation.tally import Mean, Tally, comparison_rows, tail_mean
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# A right cost falls outside the 95% interval one time in twenty, which is too often for an alarm.
-_STANDARD_ERRORS_TO_DISAGREE = 3.3
-_UNUSUAL_RUNS_TO_TELL = 20
 
 
 @dataclass(frozen=True)
@@ -76,13 +73,15 @@ class Replayed:
         """Whether the analytic cost lies within the mean's 99.9% interval, if that can be told."""
         if self.expected_cost is None:
             return None
-        allowed = _STANDARD_ERRORS_TO_DISAGREE * self.standard_error + 1e-9 * (1 + abs(self.mean))
+        allowed = REPLAY.standard_errors_to_disagree * self.standard_error + 1e-9 * (
+            1 + abs(self.mean)
+        )
         if abs(self.mean - self.expected_cost) <= allowed:
             return True
         # Runs that met hardly any of a rare delay have an interval that is far too narrow.
         unusual = np.count_nonzero(self.costs != np.median(self.costs))
         random = not all(line.law.is_certain for line in self._layout.lines)
-        return None if random and unusual < _UNUSUAL_RUNS_TO_TELL else False
+        return None if random and unusual < REPLAY.unusual_runs_to_tell else False
 
     def figures(self) -> dict[str, Any]:
         keys = "name mean standard_error interval p95 cvar95 fill_rate expected_cost agrees"
@@ -109,7 +108,15 @@ class Replayed:
 
 @dataclass(frozen=True)
 class Simulation:
-    """Plans replayed on common random numbers."""
+    """Plans replayed on common random numbers, as `simulate` returns them.
+
+    Attributes
+    ----------
+    plans : list
+        Each plan's `mean`, `interval`, `p95`, `cvar95`, `fill_rate` and each run's `costs`.
+    differences : list of dict
+        Each later plan's cost less the first's, paired run by run.
+    """
 
     plans: list[Replayed]
     runs: int
@@ -120,18 +127,10 @@ class Simulation:
 
     @property
     def differences(self) -> list[dict[str, Any]]:
-        """Each later plan's cost less the first's, paired run by run."""
         first, *others = self.plans
-        means = [(plan, Mean.of(plan.costs - first.costs)) for plan in others]
         return [
-            {
-                "plan": plan.name,
-                "against": first.name,
-                "mean": mean.mean,
-                "standard_error": mean.standard_error,
-                "interval": mean.interval,
-            }
-            for plan, mean in means
+            {"plan": plan.name, "against": first.name} | Mean.of(plan.costs - first.costs).figures()
+            for plan in others
         ]
 
     def to_dict(self) -> dict[str, Any]:
@@ -144,12 +143,7 @@ class Simulation:
         import pandas as pd
 
         rows = [plan.figures() for plan in self.plans]
-        for row in rows:
-            row["low"], row["high"] = row.pop("interval")
-        for row, difference in zip(rows[1:], self.differences, strict=True):
-            row["difference"] = difference["mean"]
-            row["difference_low"], row["difference_high"] = difference["interval"]
-        return pd.DataFrame(rows)
+        return pd.DataFrame(comparison_rows(rows, self.differences))
 
     def stock(self) -> "pd.DataFrame":
         """One row for each plan, site, item and period: stock bands and shortage chance."""

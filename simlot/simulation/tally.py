@@ -2,17 +2,24 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from simlot.simulation.runs import Runs
 
-# Stock bands come from the first runs: this many, or as many as fit in this many numbers.
-_BAND_RUNS, _BAND_CELLS = 2_000, 5_000_000
+class Runs(NamedTuple):
+    """Each run's figures. `stock` is by stock point, period and run; negative is backlog."""
 
+    purchase: np.ndarray
+    ordering: np.ndarray
+    holding: np.ndarray
+    backlog: np.ndarray
+    unmet: np.ndarray
+    stock: np.ndarray
 
-def band_runs(points: int, periods: int) -> int:
-    return max(20, min(_BAND_RUNS, _BAND_CELLS // (points * periods)))
+    @property
+    def cost(self) -> np.ndarray:
+        return self.purchase + self.ordering + self.holding + self.backlog
 
 
 @dataclass
@@ -76,6 +83,21 @@ class Mean:
     @property
     def interval(self) -> list[float]:
         return [self.mean - self.half_width, self.mean + self.half_width]
+
+    def figures(self) -> dict[str, Any]:
+        return {"mean": self.mean, "standard_error": self.standard_error, "interval": self.interval}
+
+
+def comparison_rows(
+    rows: list[dict[str, Any]], differences: list[dict[str, Any]]
+) -> list[dict[str, Any]]:
+    """The rows with their intervals as columns, and each later row's difference from the first."""
+    for row in rows:
+        row["low"], row["high"] = row.pop("interval")
+    for row, difference in zip(rows[1:], differences, strict=True):
+        row["difference"] = difference["mean"]
+        row["difference_low"], row["difference_high"] = difference["interval"]
+    return rows
 
 
 def tail_mean(sample: np.ndarray, share: float = 0.05) -> float:

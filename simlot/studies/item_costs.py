@@ -10,11 +10,12 @@ from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
 from simlot.simulation.draws import draw
 from simlot.simulation.fast import BACKLOG, HOLDING, FastEngine
+from simlot.simulation.parameters import REPLAY
 from simlot.simulation.replay import layouts_of, runs_within
 
 
 def stock_costs(
-    scenario: Scenario, plan: Plan, seed: int, most_runs: int = 20_000
+    scenario: Scenario, plan: Plan, seed: int, most_runs: int = REPLAY.item_estimate[1]
 ) -> dict[str, float]:
     """Each item's holding and backlog cost: exact where that can be, else simulated."""
     if not (scenario.needs_simulation or scenario.retailers):
@@ -25,7 +26,8 @@ def stock_costs(
         return {item: cost.holding + cost.backlog for item, cost in found.items()}
     (layout,) = layouts = layouts_of(scenario, [plan])
     engine = FastEngine(layout)
-    draws = draw(layout, seed, "estimate", range(runs_within(0.1, layouts, "fast", most_runs)))
+    runs = runs_within(layouts, "fast", REPLAY.item_estimate[0], most_runs)
+    draws = draw(layout, seed, "estimate", range(runs))
     schedule = engine.schedule(draws.lead_times, layout.release)
     costs = {}
     for number, item in enumerate(scenario.items):

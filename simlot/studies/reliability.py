@@ -17,13 +17,11 @@ from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening
 from simlot.runtime.workers import Workers
 from simlot.studies.factors import moments
+from simlot.studies.parameters import STUDIES
 from simlot.studies.variants import with_laws
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_MAIN_ITEMS = 3
-_SECONDS = 2.0
 
 
 class _Task(NamedTuple):
@@ -52,9 +50,9 @@ def supplier_reliability(
         sold = [item for item in supplier.offers or scenario.items if demand[item]]
         sold.sort(key=lambda item, name=name: (-bought[name, item], -demand[item]))  # type: ignore[misc]
         if sold:
-            alone[name] = _only_source(scenario, name, sold[:_MAIN_ITEMS])
+            alone[name] = _only_source(scenario, name, sold[: STUDIES.main_items])
 
-    request = Request("best", seed, _SECONDS / max(2, len(alone)))
+    request = Request("best", seed, STUDIES.reliability_seconds / max(2, len(alone)))
     team = workers if len(alone) > 1 and workers.cluster else Workers(1)
     seconds = budget.remaining / max(1, len(alone))
     tasks = [_Task(own, request, seconds, budget) for own in alone.values()]

@@ -12,14 +12,11 @@ from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.runtime.budget import Budget
 from simlot.runtime.effort import Effort
 from simlot.studies.item_costs import stock_costs
+from simlot.studies.parameters import STUDIES
 from simlot.studies.variants import part
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_POINTS = 31
-# Where the cost is simulated, all points share these runs, so a curve is smooth with few of them.
-_RUNS = 2_000
 
 
 def safety_curves(
@@ -46,7 +43,9 @@ def _by_lots(
     timer = ReleaseOptimizer(scenario, plan, seed, Effort(3, Budget()))
     lots, objective = timer.lots, timer.fine
     chosen = float(lots.given_safety[0])
-    for level in sorted({*np.linspace(0, min(most, lots.most_safety(0)), _POINTS), chosen}):
+    for level in sorted(
+        {*np.linspace(0, min(most, lots.most_safety(0)), STUDIES.curve_points), chosen}
+    ):
         holding, backlog, _ = objective.measure(0, lots.given, level)
         yield level, holding + backlog, level == chosen
 
@@ -58,9 +57,9 @@ def _by_quantities(
     ((item, chosen),) = plan.safety_stock.items()
     # A round step keeps whole quantities whole, and their cost exact and quick.
     step = 10.0 ** min(0, math.floor(math.log10(most / 3 or 1)))
-    changes = step * np.trunc((np.linspace(0, most, _POINTS) - chosen) / step)
+    changes = step * np.trunc((np.linspace(0, most, STUDIES.curve_points) - chosen) / step)
     for change in sorted({0.0, *changes.tolist()}) if plan.orders else [0.0]:
-        cost = stock_costs(scenario, _raised(plan, change), seed, _RUNS)[item]
+        cost = stock_costs(scenario, _raised(plan, change), seed, STUDIES.curve_runs)[item]
         yield chosen + change, cost, not change
 
 

@@ -37,7 +37,15 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """One row for each level of each factor. `cost` and `fill_rate` are the plan's as modelled."""
+    """What a plan costs in other worlds, as `sensitivity` returns it.
+
+    Attributes
+    ----------
+    rows : list
+        For each level of each factor: `kept_cost`, `replanned_cost`, `regret` and the fill rates.
+    cost, fill_rate : float
+        The plan's, as modelled.
+    """
 
     rows: list[Row]
     cost: float

@@ -13,13 +13,15 @@ from simlot.planning.request import STEPS
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import report_progress
 from simlot.runtime.workers import Workers
-from simlot.simulation.compare import simulate_plans
+from simlot.simulation.compare import simulate_layouts
+from simlot.simulation.layout import Layout
 from simlot.simulation.pricing import price
 from simlot.simulation.replay import Sampling, layouts_of, runs_within
 from simlot.simulation.summary import Simulation
 from simlot.studies.erp.settings import erp_settings
 from simlot.studies.factors import brief_study
 from simlot.studies.item_costs import buying_costs, stock_costs
+from simlot.studies.parameters import STUDIES
 from simlot.studies.reliability import supplier_reliability
 from simlot.studies.sensitivity import Sensitivity, study_sensitivity
 from simlot.studies.variants import part
@@ -28,9 +30,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PLAN = "simlot"
-# Sensitivity replans at every level, so in a catalogue it looks at the items that matter most.
-_STUDIED_ITEMS = 8
-_REPLAN_SECONDS = 0.3
+# The rules that are replayed and plotted beside it.
+COMPARED_RULES = ("mean", "uniform", "newsboy")
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,20 +69,19 @@ def examine(planned: Planned, budget: Budget, workers: Workers) -> Findings:
 
     items = stock_costs(scenario, result, seed)
     plan_costs = {item: cost + items[item] for item, cost in buying_costs(scenario, result).items()}
-    erp, erp_result = erp_settings(planned, plan_costs, budget.share(0.3), workers)
+    erp, erp_result = erp_settings(planned, plan_costs, budget.share(STUDIES.erp_share), workers)
     items = dict(sorted(items.items(), key=lambda entry: -entry[1]))
 
-    compared = {PLAN: result, **{name: rules[name] for name in ("mean", "uniform", "newsboy")}}
-    simulation = _replayed(scenario, compared, "fast", 20_000, budget.share(0.25))
-    confirmation = _replayed(scenario, {PLAN: result}, "simpy", 2_000, budget.share(0.25))
+    compared = {PLAN: result, **{name: rules[name] for name in COMPARED_RULES}}
+    layouts = layouts_of(scenario, list(compared.values()))
+    simulation = _replayed(layouts, compared, "fast", STUDIES.fast_runs, budget)
+    confirmation = _replayed(layouts[:1], {PLAN: result}, "simpy", STUDIES.simpy_runs, budget)
 
-    studied, sensitivity = list(items)[:_STUDIED_ITEMS], None
-    has_prices = not unpriced_shortage(scenario)
-    if has_prices and not budget.expired:
+    studied, sensitivity = list(items)[: STUDIES.studied_items], None
+    if not (unpriced_shortage(scenario) or budget.expired):
         own, plan = part(scenario, result, [item for item in scenario.items if item in studied])
-        sensitivity = study_sensitivity(
-            own, plan, brief_study(own), seed, _REPLAN_SECONDS, budget.share(0.7), workers
-        )
+        seconds, share = STUDIES.replan_seconds, budget.share(STUDIES.sensitivity_share)
+        sensitivity = study_sensitivity(own, plan, brief_study(own), seed, seconds, share, workers)
     suppliers = supplier_reliability(scenario, result, seed, budget, workers)
     return Findings(
         scenario,
@@ -127,11 +127,14 @@ def _same(first: Plan, second: Plan) -> bool:
 
 
 def _replayed(
-    scenario: Scenario, results: dict[str, Result], engine: str, most_runs: int, budget: Budget
+    layouts: list[Layout], results: dict[str, Result], engine: str, most_runs: int, budget: Budget
 ) -> Simulation:
-    plans: dict[str, Plan] = dict(results)
+    scenario = layouts[0].scenario
     if not (scenario.has_random_lead_times or scenario.needs_simulation):
         most_runs = 2
-    runs = runs_within(2, layouts_of(scenario, list(plans.values())), engine, most_runs)
+    runs = runs_within(layouts, engine, STUDIES.replay_seconds, most_runs)
     sampling = Sampling(runs, engine=engine, seed=results[PLAN].seed)
-    return simulate_plans(scenario, plans, sampling, budget, Workers(1))
+    costs = {name: None if scenario.needs_simulation else e.cost for name, e in results.items()}
+    return simulate_layouts(
+        layouts, costs, sampling, budget.share(STUDIES.replay_share), Workers(1)
+    )

@@ -10,6 +10,7 @@ import simlot
 from simlot.planning import catalogue
 from simlot.report.plots import PLOTS
 from simlot.studies import reliability, whole
+from simlot.studies.parameters import STUDIES
 from tests.cases import one_item
 
 NAMES = ["<script>alert(1)</script>", "$x$", "=1+1", "管 & co"]
@@ -33,8 +34,9 @@ class Page(HTMLParser):
 def little_effort():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(catalogue, "FULL_EFFORT", 1.5)
-        patch.setattr(whole, "_REPLAN_SECONDS", 0.05)
-        patch.setattr(reliability, "_SECONDS", 0.5)
+        little = STUDIES._replace(replan_seconds=0.05, reliability_seconds=0.5, replay_seconds=0.2)
+        for module in (whole, reliability):
+            patch.setattr(module, "STUDIES", little)
         yield
 
 

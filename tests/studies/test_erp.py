@@ -189,7 +189,7 @@ def test_with_a_forecast_that_is_all_but_exact_the_simulated_price_is_the_exact_
     exact, parts = price_settings(simlot.load(document), own, 0)
     for item in document["items"].values():
         item["demand_cv"] = 1e-7
-    with patch.object(pricing, "_MOST_RUNS", 200):
+    with patch.object(pricing, "ERP", pricing.ERP._replace(pricing_runs=(20, 200))):
         found, found_parts = price_settings(simlot.load(document), own, 0)
     assert Plan(orders=found.orders) == Plan(orders=exact.orders) and not found.exact
     allowed = 4 * found.standard_error + 1e-3

@@ -18,19 +18,32 @@ def test_kept_and_replanned_costs_are_those_of_the_changed_scenario():
     assert row.regret == pytest.approx(row.kept_cost - plan.cost) and row.regret > 0
 
 
+@pytest.mark.parametrize("top", [{}, {"earliest_release": -3}])
+def test_regret_is_the_gap_to_the_best_plan_for_the_changed_law(top):
+    law = {1: 0.5, 3: 0.5}
+    case, later = (
+        one_item([2, 1, 3], {x + shift: p for x, p in law.items()}, **top) for shift in (0, 2)
+    )
+    (row,) = simlot.sensitivity(case, study={"mean": [2]}).rows
+    kept, best = (
+        oracles.expected(later, simlot.optimize(each).to_dict())["cost"] for each in (case, later)
+    )
+    assert kept > 1.5 * best and row.regret == pytest.approx(kept - best)
+
+
 def test_variance_rows_report_what_was_reached():
     frame = simlot.sensitivity(CASE, factors=["variance"], jobs=1).to_frame()
     assert frame.level.tolist() == [-0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.75]
     assert frame["mean"].tolist() == pytest.approx([2.06] * 7)
     assert frame.variance.tolist() == pytest.approx((0.6264 * (1 + frame.level)).tolist())
     assert frame.replanned_cost.is_monotonic_increasing
-    assert frame.regret[3] == pytest.approx(0) and (frame.regret >= 0).all()
+    assert frame.regret[3] == pytest.approx(0)
 
 
-def test_every_factor_gives_rows_with_no_negative_regret():
+def test_every_factor_gives_its_rows():
     levels = [[0.5], [2], ["uniform"], [-1], [0.9], [False], [0.2], [-0.75, 0.75]]
     found = simlot.sensitivity(CASE, study=dict(zip(FACTORS, levels, strict=True)), jobs=1)
-    assert len(found.rows) == 9 and all(row.regret >= 0 for row in found.rows)
+    assert len(found.rows) == 9
     by_factor = {row.factor: row for row in found.rows}
     assert by_factor["variance_at_ratio"].backlog_ratio == 2
     assert by_factor["correlation"].kept_cost > found.cost

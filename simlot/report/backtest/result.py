@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simlot.report.backtest.words import basis, verdict
+from simlot.simulation.tally import comparison_rows
 from simlot.studies.backtest.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -18,6 +19,16 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 @dataclass(frozen=True, repr=False)
 class Backtest(Outcome):
+    """Policies followed period by period on common random numbers, as `backtest` returns them.
+
+    Attributes
+    ----------
+    policies : dict
+        By name: `cost` a period, `standard_error`, `fill_rate`, `stock` and `shipments`.
+    differences : list of dict
+        Each later policy's cost less the first's, with its interval.
+    """
+
     def __repr__(self) -> str:
         return f"{self.summary()}\n{basis(self)}"
 
@@ -41,16 +52,8 @@ class Backtest(Outcome):
         """One row for each policy; `difference` is its cost less the first policy's."""
         import pandas as pd
 
-        rows: list[dict[str, Any]] = [
-            {"policy": name} | figures for name, figures in self.policies.items()
-        ]
-        for row in rows:
-            row["low"], row["high"] = row.pop("interval")
-            row |= row.pop("costs")
-        for row, difference in zip(rows[1:], self.differences, strict=True):
-            row["difference"] = difference["mean"]
-            row["difference_low"], row["difference_high"] = difference["interval"]
-        return pd.DataFrame(rows)
+        rows = [{"policy": name} | own | own["costs"] for name, own in self.policies.items()]
+        return pd.DataFrame(comparison_rows(rows, self.differences)).drop(columns="costs")
 
     def setting_rows(self) -> list[dict[str, Any]]:
         """What each MRP policy used for each item. A safety stock that varies shows as its mean."""

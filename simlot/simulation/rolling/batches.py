@@ -4,12 +4,8 @@ import math
 
 import numpy as np
 
+from simlot.simulation.parameters import REPLAY
 from simlot.simulation.tally import Mean
-
-# More batches than this narrow the interval little, and longer ones are nearer to independent.
-_BATCHES = 20
-# With this many runs, the runs themselves are batches enough.
-_ENOUGH_RUNS = 10
 
 
 def batch_mean(runs: list[np.ndarray], memory: int, season: int) -> Mean:
@@ -19,10 +15,10 @@ def batch_mean(runs: list[np.ndarray], memory: int, season: int) -> Mean:
     unless that would leave fewer than two. Whole seasons keep the forecast's own swings out.
     """
     series, each = np.concatenate(runs), len(runs[0])
-    length = min(max(memory, len(series) // _BATCHES), len(series) // 2)
+    length = min(max(memory, len(series) // REPLAY.batches), len(series) // 2)
     if length > season:
         length -= length % season
-    if len(series) >= 2 * each and (len(runs) >= _ENOUGH_RUNS or each < 2 * length):
+    if len(series) >= 2 * each and (len(runs) >= REPLAY.enough_runs or each < 2 * length):
         length = each
     count = len(series) // length
     batches = Mean.of(series[: count * length].reshape(count, length).mean(axis=1))

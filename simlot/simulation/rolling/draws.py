@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from simlot.model.scenario import Scenario
-from simlot.simulation.draws import Purpose, normal_scores
+from simlot.simulation.draws import Purpose, lognormal_factor, normal_scores
 from simlot.simulation.layout import key_of
 
 
@@ -36,8 +36,7 @@ class Draws:
         if not cv.any():
             return forecast
         scores = self._scores([key_of("demand", name) for name in scenario.items], periods)
-        sigma = np.sqrt(np.log1p(cv**2))[:, None]
-        return forecast * np.exp(sigma * scores - sigma**2 / 2)
+        return forecast * lognormal_factor(cv[:, None], scores)
 
     def _scores(self, streams: list[int], periods: range) -> np.ndarray:
         steps = np.arange(periods.start, periods.stop).astype(np.uint64)

@@ -1,10 +1,7 @@
 """Where a long run starts, and how long it takes to forget that."""
 
 from simlot.model.scenario import Scenario
-
-# An order that is still on its way one time in a thousand hardly moves an average.
-_ARRIVED = 0.999
-_LEAST_WARM_UP = 10
+from simlot.simulation.parameters import REPLAY
 
 
 def opening_position(scenario: Scenario) -> dict[str, float]:
@@ -37,7 +34,9 @@ def long_run(scenario: Scenario) -> Scenario:
 def warm_up(scenario: Scenario) -> int:
     """The periods until the first orders have arrived."""
     laws = {id(law): law for law in scenario.laws()}.values()
-    periods = max(_LEAST_WARM_UP, 1 + max(law.quantile(_ARRIVED) for law in laws))
+    periods = max(
+        REPLAY.least_warm_up, 1 + max(law.quantile(REPLAY.arrived_in_warm_up) for law in laws)
+    )
     # Building up a safety stock takes longer where orders are rationed.
     rationed = any(supplier.capacity is not None for supplier in scenario.suppliers.values())
     return 2 * periods if rationed else periods

@@ -56,11 +56,9 @@ class Outcome:
     def differences(self) -> list[dict[str, Any]]:
         """Each later policy's cost less the first's."""
         first, *others = self.series
-        means = {name: self.difference(name, first) for name in others}
         return [
-            {"policy": name, "against": first, "mean": each.mean}
-            | {"standard_error": each.standard_error, "interval": each.interval}
-            for name, each in means.items()
+            {"policy": name, "against": first} | self.difference(name, first).figures()
+            for name in others
         ]
 
     def _figures(self, policy: str) -> dict[str, Any]:

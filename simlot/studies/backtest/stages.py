@@ -13,7 +13,7 @@ import numpy as np
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening, report_progress
-from simlot.runtime.workers import Workers
+from simlot.runtime.workers import Workers, batches_of
 from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.events import State, Stretch, follow
 from simlot.simulation.rolling.mrp import Mrp, Settings
@@ -21,11 +21,8 @@ from simlot.simulation.rolling.policy import Policy
 from simlot.simulation.rolling.terms import Terms
 from simlot.studies.backtest.replanner import replan
 from simlot.studies.backtest.size import Size, seconds_a_period
+from simlot.studies.parameters import BACKTEST
 
-# A stop loses the stage under way, so stages start short. They double up to this for each core.
-_FIRST_STAGE_SECONDS, _STAGE_SECONDS = 0.1, 3.0
-# A stage's tasks for each core: enough to even out their lengths.
-_TASKS_A_CORE = 4
 # A standard error needs this many periods, so they are finished whatever the budget.
 _LEAST_PERIODS = 2
 
@@ -62,11 +59,10 @@ def follow_all(
     length = size.warm_up + size.periods
     seconds = sum(seconds_a_period(group, name) for group in groups for name in policies)
     team = workers.if_worth(min(seconds * length * size.runs, budget.remaining))
-    cores = team.count
+    cores, (stage_seconds, longest) = team.count, BACKTEST.stage_seconds
     # Only as many runs at once as keep the cores busy: a stop then wastes the fewest warm-ups.
-    at_once = max(math.ceil(cores / len(groups)), int(cores * _STAGE_SECONDS / (seconds * length)))
+    at_once = max(math.ceil(cores / len(groups)), int(cores * longest / (seconds * length)))
     found: dict[tuple[str, int], list[np.ndarray]] = defaultdict(list)
-    stage_seconds = _FIRST_STAGE_SECONDS
     for first in range(0, size.runs, at_once):
         runs = range(first, min(first + at_once, size.runs))
         followers, done = _followers(groups, policies, runs, seed), 0
@@ -82,7 +78,7 @@ def follow_all(
             followers = [
                 e._replace(state=s.state) for e, s in zip(followers, stretches, strict=True)
             ]
-            done, stage_seconds = done + periods, min(2 * stage_seconds, _STAGE_SECONDS)
+            done, stage_seconds = done + periods, min(2 * stage_seconds, longest)
             report_progress("Backtesting", (first + len(runs) * done / length) / size.runs)
         if budget.expired:
             break
@@ -105,15 +101,8 @@ def _followers(
 
 
 def _stage(stage: _Task, team: Workers, cores: int) -> list[Stretch]:
-    most = sum(each.seconds for each in stage.followers) / (cores * _TASKS_A_CORE)
-    batches: list[list[_Follower]] = []
-    load = math.inf
-    for follower in stage.followers:
-        if load >= most:
-            batches.append([])
-            load = 0.0
-        batches[-1].append(follower)
-        load += follower.seconds
+    most = sum(each.seconds for each in stage.followers) / (cores * BACKTEST.tasks_a_core)
+    batches = batches_of(stage.followers, lambda each: each.seconds, most)
     with listening(None):
         tasks = [stage._replace(followers=batch) for batch in batches]
         return [stretch for stretches in team.map(_advance, tasks) for stretch in stretches]

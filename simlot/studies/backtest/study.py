@@ -21,10 +21,9 @@ from simlot.studies.backtest.size import Size, check_size, size_of
 from simlot.studies.backtest.stages import follow_all
 from simlot.studies.erp.rules import MRP_RULES, usual_law
 from simlot.studies.erp.tuning import tune_settings
+from simlot.studies.parameters import BACKTEST
 
 POLICIES = ("simlot", *MRP_RULES)
-# Of a time limit, the most that goes to tuning the MRP rules.
-_TUNING_SHARE = 0.4
 
 
 def study_backtest(
@@ -44,7 +43,10 @@ def study_backtest(
     groups = [steady.only(items) for items in independent_groups(steady)]
     size = size_of(groups, warm_up(steady), periods, runs)
     names = [name for name in POLICIES if name in policies]
-    rules, tuning = [name for name in names if name in MRP_RULES], budget.share(_TUNING_SHARE)
+    rules, tuning = (
+        [name for name in names if name in MRP_RULES],
+        budget.share(BACKTEST.tuning_share),
+    )
     settings = tune_settings(scenario, rules, seed, tuning, workers)
     hurried = ["tuning the MRP rules was cut short, so they may cost more than they need to"]
     warnings = _cautions(scenario, steady, names) + hurried * bool(rules and tuning.expired)

@@ -12,11 +12,8 @@ from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.mrp import Setting
 from simlot.studies.erp.rules import service_level, textbook_stock, usual_law
 from simlot.studies.erp.trial import Trial
+from simlot.studies.parameters import ERP
 
-# Of an item's suppliers, only those that look cheapest on paper are tried.
-_SUPPLIERS_TRIED = 4
-# A cycle is judged on at least this many orders.
-_LEAST_ORDERS = 10
 # With a steady forecast, safety time and safety stock are the same thing. This share of the cost
 # for each period settles such ties for the lead time that a lone order would be planned with.
 _TIE = 1e-9
@@ -53,8 +50,8 @@ class ItemSearch:
         self.laws = {supplier: usual_law(scenario, supplier, name) for supplier in self.offers}
         self.demand = float(np.mean(item.demand or 0.0))
         self.holding = self.demand * float(np.mean(item.holding_cost))
-        self.longest_cycle = max(1, periods // _LEAST_ORDERS)
-        self.suppliers = sorted(self.offers, key=self._on_paper)[:_SUPPLIERS_TRIED]
+        self.longest_cycle = max(1, periods // ERP.least_orders)
+        self.suppliers = sorted(self.offers, key=self._on_paper)[: ERP.suppliers_tried]
         self._scenario, self._periods, self._draws = scenario, periods, draws
         self._trial: Trial | None = None
         self._lead_time: dict[str, int] = {}

@@ -2,20 +2,18 @@
 
 import numpy as np
 
-from simlot.costing.outcome import missed_targets
-from simlot.model.plan import Costs, Plan, Result, dated
+from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
-from simlot.simulation.pricing import price
+from simlot.simulation.pricing import estimated, price
 from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.fast import FastEngine
 from simlot.simulation.rolling.mrp import Mrp, Settings
 from simlot.simulation.rolling.terms import Terms
 from simlot.simulation.tally import Mean
 from simlot.studies.item_costs import buying_costs, stock_costs
+from simlot.studies.parameters import ERP
 
 METHOD = "erp"
-# Where demand is random: about half a second of runs, within these bounds.
-_CELLS, _LEAST_RUNS, _MOST_RUNS = 5_000_000, 20, 1_000
 
 
 def item_costs(scenario: Scenario, plan: Plan, seed: int) -> dict[str, float]:
@@ -58,7 +56,7 @@ def _simulated(mrp: Mrp, plan: Plan, reviews: range, seed: int) -> tuple[Result,
     end = max(reviews.stop, scenario.last_holding_period + 1 - scenario.first_period)
     periods = range(reviews.start, end + max(law.longest for law in scenario.laws()) + 1)
     cells = (len(scenario.items) + len(mrp.terms.offers)) * len(periods)
-    runs = min(max(_CELLS // cells, _LEAST_RUNS), _MOST_RUNS)
+    runs = int(np.clip(ERP.pricing_cells // cells, *ERP.pricing_runs))
     figures = np.array(
         [
             _run(mrp, FastEngine(mrp.terms, Draws(seed, "estimate", run), periods), len(reviews))
@@ -66,22 +64,16 @@ def _simulated(mrp: Mrp, plan: Plan, reviews: range, seed: int) -> tuple[Result,
         ]
     )
     *parts, unmet, demand = figures.mean(axis=0)
-    costs = Costs(**dict(zip(Costs.model_fields, np.sum(parts, axis=1).tolist(), strict=True)))
-    rates = 1 - unmet / np.maximum(demand, 1e-300)
-    result = Result(
-        orders=dated(scenario, plan.orders),
-        safety_stock={name: plan.safety_stock.get(name, 0.0) for name in scenario.items},
+    result = estimated(
+        scenario,
+        plan,
+        np.sum(parts, axis=1).tolist(),
+        dict(zip(scenario.items, 1 - unmet / np.maximum(demand, 1e-300), strict=True)),
+        runs,
         method=METHOD,
         seed=seed,
-        cost=costs.total,
-        costs=costs,
-        exact=False,
         standard_error=Mean.of(figures[:, : len(parts)].sum(axis=(1, 2))).standard_error,
         fill_rate=float(1 - unmet.sum() / demand.sum()) if demand.any() else 1.0,
-        details={"runs": runs},
-        missed_targets=missed_targets(
-            scenario, dict(zip(scenario.items, rates, strict=True)), runs
-        ),
     )
     return result, dict(zip(scenario.items, np.sum(parts, axis=0).tolist(), strict=True))
 

@@ -17,16 +17,12 @@ from simlot.simulation.rolling.mrp import Mrp, Settings
 from simlot.simulation.rolling.start import warm_up
 from simlot.simulation.rolling.terms import Terms
 from simlot.studies.erp.rules import service_level
+from simlot.studies.parameters import ERP
 
 # One item's period, and a trial's fixed part, in `Effort`'s units.
 _WORK_A_CELL, _WORK_A_TRIAL = 200, 10 * CALL
-# A level past this many times all that a horizon and a warm-up ask for is no safety stock: it is
-# standing in for capacity that is too small.
-_MOST_COVER = 5
 # Most order cycles divide one of these.
 _CYCLES = (60, 12)
-# With fewer strata than this, a law's whole tail lies within one, and little is gained.
-_LEAST_STRATA = 16
 
 
 def trial_draws(scenario: Scenario, periods: int, seed: int) -> Draws:
@@ -34,7 +30,7 @@ def trial_draws(scenario: Scenario, periods: int, seed: int) -> Draws:
     costs = [own.order_cost for own in scenario.suppliers.values()]
     costs += [e.order_cost for own in scenario.suppliers.values() for e in own.offers.values()]
     laps = [math.lcm(scenario.periods, each) for each in _CYCLES if any(map(np.any, costs))]
-    lap = next((each for each in laps if each * _LEAST_STRATA <= periods), scenario.periods)
+    lap = next((each for each in laps if each * ERP.least_strata <= periods), scenario.periods)
     return StratifiedDraws(seed, "search", 0, lap)
 
 
@@ -60,7 +56,7 @@ class Trial:
         self.allowed = np.where(has_price, -1.0, (1 - target + 1e-10) * self.demand.sum(axis=1))
         self.unit = np.array([_unit(forecast) for forecast in terms.forecast])
         spread = np.array([1 + item.demand_cv**2 for item in items])
-        self.most = _MOST_COVER * spread * terms.cumulative[:, -1]
+        self.most = ERP.most_cover * spread * terms.cumulative[:, -1]
         self.most *= tuned * (1 + self.warm_up / terms.horizon)
 
     def cost(self, settings: Settings, effort: Effort) -> tuple[float, np.ndarray]:

@@ -8,18 +8,11 @@ from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.effort import Effort
 from simlot.runtime.progress import listening
-from simlot.runtime.workers import Workers
+from simlot.runtime.workers import Workers, batches_of
 from simlot.simulation.rolling.mrp import Setting
 from simlot.simulation.rolling.start import long_run
 from simlot.studies.erp.search import search_settings
-
-# Settings are judged over this many periods in all, shared among the offers. One offer's most
-# brings them within a few tenths of a percent of the best; in a catalogue, errors average out.
-_ALL_PERIODS, _LEAST_PERIODS, _MOST_PERIODS = 300_000, 1_000, 30_000
-# One rule's effort, in seconds of a typical core: for a scenario, and the least for an offer.
-_SECONDS, _SECONDS_AN_OFFER = 3.0, 0.004
-# Small groups travel in batches of about this many seconds, to spare the messages.
-_BATCH_SECONDS = 0.5
+from simlot.studies.parameters import ERP
 
 
 class _Task(NamedTuple):
@@ -44,16 +37,15 @@ def tune_settings(
         return settings
     offers = {item: len(steady.offers(item)) for item in steady.items}
     count = sum(offers.values())
-    periods = min(max(_ALL_PERIODS // count, _LEAST_PERIODS), _MOST_PERIODS)
+    periods = min(max(ERP.all_periods // count, ERP.least_periods), ERP.most_periods)
     periods += -periods % steady.periods
-    seconds = max(_SECONDS, _SECONDS_AN_OFFER * count)
+    seconds = max(ERP.seconds, ERP.seconds_an_offer * count)
 
-    batches: list[list[tuple[Scenario, float]]] = []
-    for items in independent_groups(steady):
-        if not batches or sum(effort for _, effort in batches[-1]) >= _BATCH_SECONDS:
-            batches.append([])
-        share = sum(offers[item] for item in items) / count
-        batches[-1].append((steady.only(items), seconds * share))
+    groups = [
+        (steady.only(items), seconds * (sum(offers[item] for item in items) / count))
+        for items in independent_groups(steady)
+    ]
+    batches = batches_of(groups, lambda group: group[1], ERP.batch_seconds)
     team = workers.if_worth(min(seconds * len(rules), budget.remaining) if count > 20 else 0)
     limit = budget.remaining * min(1.0, team.count / (len(rules) * len(batches)))
     tasks = [_Task(rule, own, periods, seed, budget, limit) for rule in rules for own in batches]

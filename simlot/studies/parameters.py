@@ -1,0 +1,68 @@
+"""The studies' tuning constants. Seconds are those of counted work on a typical core."""
+
+from typing import NamedTuple
+
+
+class StudyParameters(NamedTuple):
+    # Shares of what is left of a time limit, in the order in which `run` spends it.
+    erp_share: float = 0.3
+    replay_share: float = 0.25
+    sensitivity_share: float = 0.7
+    # Each of a run's two replays takes about this long, with at most this many runs.
+    replay_seconds: float = 2.0
+    fast_runs: int = 20_000
+    simpy_runs: int = 2_000
+    # Sensitivity replans at every level, so a run looks only at the items that matter most.
+    studied_items: int = 8
+    replan_seconds: float = 0.3
+    # Unreliability is priced on a supplier's main items; the seconds are for all suppliers.
+    main_items: int = 3
+    reliability_seconds: float = 2.0
+    # A simulated safety-stock curve uses common random numbers, so few runs make it smooth.
+    curve_points: int = 31
+    curve_runs: int = 2_000
+
+
+class BacktestParameters(NamedTuple):
+    # One period of one group: a fixed part, and a part for each item, or each item and period.
+    replan_seconds: tuple[float, float] = 0.008, 0.000135
+    mrp_seconds: tuple[float, float] = 1e-4, 1e-5
+    # The default length. With enough periods the interval is seldom wider than a few percent.
+    seconds: float = 120.0
+    enough_periods: int = 4_000
+    least_periods: int = 12
+    # Each run pays for a warm-up: numbers of runs, and how many warm-ups long each must then be.
+    runs: tuple[tuple[int, int], ...] = (4, 10), (2, 1)
+    # Of a time limit, the most that goes to tuning the MRP rules.
+    tuning_share: float = 0.4
+    # A stop loses the stage under way, so stages start short and double up to the second figure.
+    stage_seconds: tuple[float, float] = 0.1, 3.0
+    # Enough to even out the lengths of a stage's tasks.
+    tasks_a_core: int = 4
+
+
+class ErpParameters(NamedTuple):
+    # The periods on which settings are judged, shared among the offers. One offer's most brings
+    # them within a few tenths of a percent of the best; in a catalogue, errors average out.
+    all_periods: int = 300_000
+    least_periods: int = 1_000
+    most_periods: int = 30_000
+    # One rule's search: for a scenario, and the least for an offer.
+    seconds: float = 3.0
+    seconds_an_offer: float = 0.004
+    batch_seconds: float = 0.5
+    # Of an item's suppliers, only those that look cheapest on paper are tried.
+    suppliers_tried: int = 4
+    # A cycle is judged on at least this many orders.
+    least_orders: int = 10
+    # A level past this many times a horizon's and a warm-up's demand is no safety stock: it is
+    # standing in for capacity that is too small.
+    most_cover: int = 5
+    # With fewer strata than this, a law's whole tail lies within one, and little is gained.
+    least_strata: int = 16
+    # Where demand is random, settings are priced on about half a second of runs.
+    pricing_cells: int = 5_000_000
+    pricing_runs: tuple[int, int] = 20, 1_000
+
+
+STUDIES, BACKTEST, ERP = StudyParameters(), BacktestParameters(), ErpParameters()
