@@ -10,6 +10,7 @@ from joblib import Parallel, delayed
 
 import simlot
 from benchmarks.common import Figure, live_case
+from simlot.model.plan import Order
 from simlot.simulation.rolling.batches import batch_mean
 from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.events import State, follow
@@ -94,7 +95,7 @@ def against_optimal_policy(mean, reorder_point, level, allowed, periods=30_000):
         def policy(review):
             line = {"item": "part", "supplier": "acme", "due": review.today}
             quantity = quantity_for(review.stock["part"])
-            return [simlot.Order(quantity=quantity, release=review.today, **line)]
+            return [Order(quantity=quantity, release=review.today, **line)]
 
         draws, start = PoissonDraws(0, "replay", 0), State.opening(scenario)
         return follow(scenario, policy, draws, start, periods).figures[COSTS].sum(axis=0).mean()
