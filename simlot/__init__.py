@@ -1,4 +1,21 @@
-"""Supply planning under random lead times: what to order, from whom, and when to release it."""
+"""Supply planning under random lead times: what to order, from whom, and when to release it.
+
+Bad input raises `InputError`, and a method that does not fit the scenario `MethodError`.
+These parameters mean the same in every function that has them.
+
+Parameters
+----------
+scenario, plan : Scenario or Plan, dict or path
+    The object, what its file holds, or the file.
+seed : int
+    The same seed gives the same result, unless the time limit cut the search.
+time_limit : float, optional
+    Seconds for the solve, after which the best result so far is given.
+jobs, cluster : int or str, optional
+    The processes to use, by default all cores; or the address of a Dask scheduler.
+out : path, optional
+    A .json, .csv or .xlsx file for the result.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -7,10 +24,9 @@ from simlot.model.errors import InfeasibleError, InputError, MethodError, Simlot
 from simlot.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from simlot.api.backtest import backtest
     from simlot.api.data import convert, fit, init, load
     from simlot.api.planning import evaluate, lotsize, optimize, simulate
-    from simlot.api.studies import reproduce, run, sensitivity
+    from simlot.api.studies import backtest, reproduce, run, sensitivity
     from simlot.model.plan import Plan, Result
     from simlot.model.scenario import Scenario
 
@@ -37,20 +53,13 @@ __all__ = [
 ]
 
 # Imported on first use, so that `simlot --help` loads neither NumPy nor Numba.
-_HOMES = {
-    "simlot.api.backtest": ("backtest",),
-    "simlot.api.data": ("convert", "fit", "init", "load"),
-    "simlot.api.planning": ("evaluate", "lotsize", "optimize", "simulate"),
-    "simlot.api.studies": ("reproduce", "run", "sensitivity"),
-    "simlot.model.plan": ("Plan", "Result"),
-    "simlot.model.scenario": ("Scenario",),
-}
+_HOMES = ("model.scenario", "model.plan", "api.data", "api.planning", "api.studies")
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(module), name)
+    for home in _HOMES if name in __all__ else ():
+        if hasattr(module := import_module(f"simlot.{home}"), name):
+            return getattr(module, name)
     raise AttributeError(f"module 'simlot' has no attribute {name!r}")
 
 

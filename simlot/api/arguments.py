@@ -2,19 +2,19 @@
 
 import numbers
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from simlot.files.exports.write import FRAME_SUFFIXES, check_output, check_writable
-from simlot.files.guard.inputs import guarded, note_inputs
+from simlot.files.guard.inputs import note_inputs
+from simlot.files.scenarios.load import ScenarioLike, load_scenario
 from simlot.files.source import Location, as_path
 from simlot.model.errors import InputError, shown
-from simlot.model.plan import Plan, Result
+from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
-from simlot.runtime.budget import Budget
-
-ScenarioLike = Scenario | Mapping[str, Any] | Location
-PlanLike = Plan | Mapping[str, Any] | Location
+from simlot.runtime.budget import Budget, stopping_on_interrupt
+from simlot.runtime.workers import Workers
 
 
 def whole_number(name: str, value: Any) -> int:
@@ -24,25 +24,38 @@ def whole_number(name: str, value: Any) -> int:
     return int(value)  # type: ignore[call-overload]
 
 
-def start(time_limit: float | None) -> Budget:
-    """Start a solve's clock."""
+@contextmanager
+def solving(
+    time_limit: float | None, jobs: int | None, cluster: str | None
+) -> Iterator[tuple[Budget, Workers]]:
+    """Start a solve's clock. Within the block, the first Ctrl-C only ends its budget."""
     if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
         raise InputError(f"time_limit: {shown(time_limit)} does not fit; give 0 seconds or more")
-    return Budget(time_limit)
+    with stopping_on_interrupt():
+        yield (budget := Budget(time_limit)), Workers(jobs, cluster, budget)
 
 
 def with_warnings(result: Result, more: Sequence[str]) -> Result:
     return result.model_copy(update={"warnings": (*result.warnings, *more)})
 
 
-@guarded()
-def check_out(out: Location | None, *inputs: object) -> None:
+def checked_input(
+    scenario: ScenarioLike, seed: Any, out: Location | None, *others: object
+) -> tuple[Scenario, int]:
+    """The scenario and the seed, once `out` is known to be none of the inputs."""
+    check_out(out, scenario, *others)
+    return load_scenario(scenario), whole_number("seed", seed)
+
+
+def check_out(
+    out: Location | None, *inputs: object, suffixes: Sequence[str] = FRAME_SUFFIXES
+) -> None:
     """Fail before the work, not after it, and never write over what is being read.
 
     In a `@guarded()` function, that holds for the files that it opens later too.
     """
     if out is None:
         return
-    check_writable(out, FRAME_SUFFIXES)
+    check_writable(out, suffixes)
     note_inputs(as_path(source) for source in inputs if isinstance(source, str | os.PathLike))
     check_output(as_path(out))

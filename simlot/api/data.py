@@ -1,26 +1,42 @@
 """The functions that read and write users' files."""
 
 import datetime as dt
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from simlot.files.guard.inputs import guarded, note_inputs, remember_sources
-from simlot.files.scenarios.load import load_scenario
-from simlot.files.source import Location, as_path, naming
-from simlot.files.tables.opening import frame_sheet, open_sheets
+from simlot.files.history.fit import fit_file, fit_history
+from simlot.files.history.fitted import Fitted
+from simlot.files.history.options import Options
+from simlot.files.scenarios.load import ScenarioLike, load_scenario
+from simlot.files.source import Location, as_path
+from simlot.files.tables.opening import frame_sheet
 from simlot.files.tables.spelling import Dialect
 from simlot.model.scenario import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from simlot.files.history.fitted import Fitted
-
 
 @guarded()
-def load(source: Scenario | Mapping[str, Any] | Location) -> Scenario:
-    """A scenario from a TOML or JSON file, a workbook, a folder of CSV files or a dictionary."""
+def load(source: ScenarioLike) -> Scenario:
+    """Read and check a scenario.
+
+    Parameters
+    ----------
+    source : path, dict or Scenario
+        A path names a TOML or JSON file, a workbook or a folder of CSV files.
+
+    Returns
+    -------
+    Scenario
+        It remembers its files, so that no later output replaces them.
+
+    Raises
+    ------
+    InputError
+        With each fault's place and its fix.
+    """
     scenario = load_scenario(source)
     remember_sources(scenario)
     return scenario
@@ -43,43 +59,61 @@ def fit(
     encoding: str | None = None,
     date_order: str | None = None,
     out: Location | None = None,
-) -> "Fitted":
-    """Lead-time laws from a purchase history: a CSV file, a workbook or a data frame.
+) -> Fitted:
+    """Lead-time laws from a purchase history; see docs/history.md.
 
-    `supplier`, `ordered` and `received` name columns that do not have the usual headings. With
-    `item` (a column) or `by_item`, each supplier's items get laws too. With `order_number`, lines
-    received together count once. `period` is day, workday, week or month. Given `as_of`, the date
-    of the export, open orders count as lasting at least until then. `date_order` is dmy, mdy or
-    ymd. `out` is a .csv, .xlsx, .toml or .json file for the laws. In a `lead_times` table, the
-    laws that were not fitted stay.
+    Parameters
+    ----------
+    history : path or DataFrame
+        A path names a CSV file or a workbook.
+    supplier, ordered, received : str, optional
+        The columns, where their headings are not usual ones.
+    item, by_item : str or bool, optional
+        Name the column of items, or have it found, to fit each supplier's items too.
+    order_number : str, optional
+        The column by which lines that were received together count once.
+    period : {"day", "workday", "week", "month"}
+        The unit of the laws.
+    as_of : date, optional
+        The export's date. Open orders then count as lasting at least until it.
+    smooth : bool
+        Smooth or pool the laws that have few receipts.
+    sheet, encoding, date_order : str, optional
+        What the file leaves in doubt: the sheet, the code page, and dmy, mdy or ymd.
+    out : path, optional
+        A .csv, .xlsx, .toml or .json file. In a `lead_times` table, laws not fitted now stay.
 
-    The result has `to_dict()`, `to_frame()` (the laws) and `summary()` (a row for each law).
+    Returns
+    -------
+    Fitted
+        With `to_frame()` for the laws, `summary()` for a row on each, and `to_dict()`.
     """
-    arguments = dict(locals())
+    options = Options(**{k: v for k, v in locals().items() if k in Options.model_fields})
     from simlot.files.exports.laws import check_laws_output, write_laws
-    from simlot.files.history.fit import fit_history
-    from simlot.files.history.options import Options
 
-    options = Options.checked({key: arguments[key] for key in Options.model_fields})
     path = None
     if not hasattr(history, "itertuples"):
         note_inputs([path := as_path(history, "give a path or a data frame")])
     if out is not None:
         check_laws_output(as_path(out))
-    if path is None:
-        fitted = fit_history([frame_sheet(history)], options)
-    else:
-        with naming(path):
-            fitted = fit_history(open_sheets(path, encoding), options)
+    fitted = fit_file(path, options) if path else fit_history([frame_sheet(history)], options)
     if out is not None:
         write_laws(as_path(out), fitted)
     return fitted
 
 
 def init(path: Location = "scenario.toml") -> Path:
-    """Write a small scenario that runs: .toml, .json, .xlsx, or a folder of CSV files.
+    """Write a small scenario that runs. Nothing is overwritten.
 
-    Nothing is overwritten.
+    Parameters
+    ----------
+    path : path
+        A .toml, .json or .xlsx file, or a folder for CSV files.
+
+    Returns
+    -------
+    Path
+        What was written.
     """
     from simlot.files.scenarios.convert import write_template
 
@@ -96,10 +130,19 @@ def convert(
     decimal: str | None = None,
     date_order: str | None = None,
 ) -> Path:
-    """Write a scenario in another form: .toml, .json, .xlsx, or a folder of CSV files.
+    """Write a scenario in another form.
 
-    The options settle what a source's tables leave ambiguous: a code page, the decimal mark
-    ("." or ",") and the order of dates (dmy, mdy or ymd).
+    Parameters
+    ----------
+    source, target : path
+        Each a .toml, .json or .xlsx file, or a folder of CSV files.
+    encoding, decimal, date_order : str, optional
+        What the source's tables leave in doubt: the code page, "." or ",", and dmy, mdy or ymd.
+
+    Returns
+    -------
+    Path
+        What was written.
     """
     from simlot.files.scenarios.convert import convert_scenario
 

@@ -4,26 +4,18 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlot.api.arguments import (
-    PlanLike,
-    ScenarioLike,
-    check_out,
-    start,
-    whole_number,
-    with_warnings,
-)
+from simlot.api.arguments import checked_input, solving, whole_number, with_warnings
 from simlot.files.exports.orders import write_plan
 from simlot.files.exports.write import write_frames
 from simlot.files.guard.inputs import guarded
-from simlot.files.plans import load_plan
-from simlot.files.scenarios.load import load_scenario
+from simlot.files.plans import PlanLike, load_plan
+from simlot.files.scenarios.load import ScenarioLike
 from simlot.files.source import Location, as_path
 from simlot.model.errors import InputError, MethodError, shown, suggest
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
-from simlot.runtime.budget import interrupted, stopping_on_interrupt
+from simlot.runtime.budget import Budget, interrupted
 from simlot.runtime.incidents import collecting_incidents
-from simlot.runtime.workers import Workers
 
 if TYPE_CHECKING:
     from simlot.simulation.summary import Simulation
@@ -48,17 +40,33 @@ def lotsize(
 ) -> Result:
     """Quantities and suppliers, with no shortage and each lead time at its mean, rounded up.
 
-    The result's cost is that nominal cost. The arguments after `out` belong to single methods.
+    Parameters
+    ----------
+    method : str
+        `auto`, or one of those in docs/lot-sizing.md and docs/warehouse.md.
+    max_suppliers, improve, interval, overlap, gap, bound : optional
+        Options of single methods, described with them.
+    scenario, seed, time_limit, jobs, cluster, out : as in `help(simlot)`
+
+    Returns
+    -------
+    Result
+        The lots, at that nominal cost.
+
+    Raises
+    ------
+    InfeasibleError
+        If no lots can meet the demand.
     """
     from simlot.lotsizing.options import Options
     from simlot.lotsizing.solve import size_lots
 
-    check_out(out, scenario)
-    seed = whole_number("seed", seed)
-    loaded = load_scenario(scenario)
+    loaded, seed = checked_input(scenario, seed, out)
     options = Options(max_suppliers, improve, interval, overlap, gap, bound)
-    with stopping_on_interrupt(), collecting_incidents() as incidents:
-        workers = Workers(jobs, cluster, budget := start(time_limit))
+    with (
+        solving(time_limit, jobs, cluster) as (budget, workers),
+        collecting_incidents() as incidents,
+    ):
         result = size_lots(
             loaded, method, budget=budget, seed=seed, workers=workers, options=options
         )
@@ -79,25 +87,35 @@ def optimize(
 ) -> Result:
     """Orders, their release periods and safety stock.
 
-    With `earliest_release`, `auto` and `joint` decide the quantities too. Otherwise they are those
-    of `lotsize`, or of the plan `lots`, and only `joint` changes them.
+    With `out`, a catalogue that was interrupted resumes from its finished groups.
 
-    Items that could not be planned are in the result's `failed`. With `out`, a catalogue that was
-    interrupted resumes from its finished groups.
+    Parameters
+    ----------
+    method : str
+        One of those in docs/timing.md. With `earliest_release`, `auto` and `joint` decide the
+        quantities too. Otherwise they are those of `lotsize`, and only `joint` changes them.
+    lots : Plan, dict or path, optional
+        The quantities to take in place of `lotsize`'s.
+    scenario, seed, time_limit, jobs, cluster, out : as in `help(simlot)`
+
+    Returns
+    -------
+    Result
+        The plan at its expected cost. Items that could not be planned are in `failed`.
     """
     from simlot.files.exports.checkpoint import CheckpointFile
     from simlot.planning.catalogue import FULL_EFFORT, check_method, plan_catalogue
     from simlot.planning.request import Request
 
     check_method(method)
-    check_out(out, scenario, lots)
-    seed = whole_number("seed", seed)
-    loaded = load_scenario(scenario)
+    loaded, seed = checked_input(scenario, seed, out, lots)
     given = None if lots is None else load_plan(lots, loaded)
     checkpoint = None if out is None else CheckpointFile(Path(f"{as_path(out)}.resume"))
     request = Request(method, seed, FULL_EFFORT)
-    with stopping_on_interrupt(), collecting_incidents() as incidents:
-        workers = Workers(jobs, cluster, budget := start(time_limit))
+    with (
+        solving(time_limit, jobs, cluster) as (budget, workers),
+        collecting_incidents() as incidents,
+    ):
         planned = plan_catalogue(loaded, given, request, budget, workers, checkpoint)
         result = _written(with_warnings(planned.result, incidents), loaded, out)
         if checkpoint and not (interrupted() or result.failed):
@@ -114,18 +132,28 @@ def evaluate(
     seed: int = 0,
     out: Location | None = None,
 ) -> Result:
-    """A plan's expected cost. Method `recursion` is the paper's sum over subsets, for reference."""
+    """A plan's expected cost.
+
+    Parameters
+    ----------
+    method : {"auto", "recursion"}
+        `recursion` is the paper's sum over subsets, for reference.
+    scenario, plan, seed, out : as in `help(simlot)`
+
+    Returns
+    -------
+    Result
+        The plan with its cost, which is simulated where there is no exact one.
+    """
     from simlot.costing.cautions import cost_cautions, target_cautions
     from simlot.costing.expected import expected_result
     from simlot.simulation.pricing import price
 
     if method not in (methods := ("auto", "recursion")):
         raise MethodError(f"method: unknown {shown(method)}; {suggest(method, methods)}")
-    check_out(out, scenario, plan)
-    seed = whole_number("seed", seed)
-    loaded = load_scenario(scenario)
+    loaded, seed = checked_input(scenario, seed, out, plan)
     given = load_plan(plan, loaded)
-    budget = start(None)
+    budget = Budget()
     if method == "auto":
         result = price(loaded, given, method="evaluate", seed=seed)
     elif field := loaded.needs_simulation or (loaded.retailers and "retailers"):
@@ -153,24 +181,37 @@ def simulate(
     cluster: str | None = None,
     out: Location | None = None,
 ) -> "Simulation":
-    """Replay plans on common random numbers. Give them one by one, as a list, or by name in a dict.
+    """Replay plans on common random numbers.
 
-    `precision`, such as 0.01, runs until each 95% interval is within that share of its mean.
+    Parameters
+    ----------
+    *plans : Plan, dict or path
+        One by one, as a list, or by name in a dict.
+    runs : int, optional
+        By default 10,000, or fewer for a large scenario.
+    precision : float, optional
+        Run until each 95% interval is within this share of its mean, such as 0.01.
+    engine : {"simpy", "fast"}
+        The event model, or compiled code that gives the same costs.
+    scenario, seed, time_limit, jobs, cluster, out : as in `help(simlot)`
+
+    Returns
+    -------
+    Simulation
+        Each plan's figures, and the paired differences.
     """
     from simlot.simulation.compare import simulate_plans
     from simlot.simulation.replay import Sampling
 
     runs = None if runs is None else whole_number("runs", runs)
-    sampling = Sampling(runs, precision, engine, whole_number("seed", seed))
-    check_out(out, scenario, *(plan for _, plan in _named(plans)))
-    loaded = load_scenario(scenario)
+    loaded, seed = checked_input(scenario, seed, out, *(plan for _, plan in _named(plans)))
+    sampling = Sampling(runs, precision, engine, seed)
     named: dict[str, Plan] = {}
     for name, plan in _named(plans):
         named[f"{name} ({len(named) + 1})" if name in named else name] = load_plan(plan, loaded)
     if not named:
         raise InputError("plans: none is given; make one with optimize or lotsize")
-    with stopping_on_interrupt():
-        workers = Workers(jobs, cluster, budget := start(time_limit))
+    with solving(time_limit, jobs, cluster) as (budget, workers):
         found = simulate_plans(loaded, named, sampling, budget, workers)
     if out is not None:
         write_frames(out, found.to_dict(), {"plans": found.to_frame(), "stock": found.stock()})

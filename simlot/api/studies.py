@@ -1,35 +1,38 @@
-"""The whole job, sensitivity studies, and the papers' tables."""
+"""The whole job, sensitivity studies, backtests and the papers' tables."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from simlot.api.arguments import (
-    PlanLike,
-    ScenarioLike,
-    check_out,
-    start,
-    whole_number,
-    with_warnings,
-)
+from simlot.api.arguments import check_out, checked_input, solving, whole_number, with_warnings
 from simlot.files.documents import read_document
-from simlot.files.exports.write import write_frames
+from simlot.files.exports.write import write_bytes, write_frames
 from simlot.files.guard.inputs import files_read, guarded, remember_sources
-from simlot.files.plans import load_plan
-from simlot.files.scenarios.load import load_scenario
+from simlot.files.plans import PlanLike, load_plan
+from simlot.files.scenarios.load import ScenarioLike
 from simlot.files.source import Location, as_path, naming
 from simlot.model.errors import InputError
-from simlot.runtime.budget import interrupted, stopping_on_interrupt
+from simlot.runtime.budget import interrupted
 from simlot.runtime.incidents import collecting_incidents
 from simlot.runtime.workers import Workers
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from simlot.report.backtest.result import Backtest
     from simlot.report.run import Run
     from simlot.studies.sensitivity import Sensitivity
 
-_REPLAN_SECONDS = 1.0
+
+class StudyParameters(NamedTuple):
+    # Shares of a time limit for the first plan. The rest is for what is then done with it.
+    run_plan_share: float = 0.7
+    sensitivity_plan_share: float = 0.2
+    # The effort for each changed scenario, in seconds of a typical core: there are dozens.
+    replan_seconds: float = 1.0
+
+
+_STUDIES = StudyParameters()
 
 
 @guarded()
@@ -45,8 +48,18 @@ def run(
 ) -> "Run":
     """Plan, compare with the usual rules, replay and test sensitivity.
 
-    With `out`, writes the plan, the orders, the ERP settings and the report to that folder.
-    `method` is one of `optimize`'s: by default `joint` where lots can vary, else `auto`.
+    Parameters
+    ----------
+    method : str, optional
+        One of `optimize`'s: by default `joint` where lots can vary, else `auto`.
+    out : path, optional
+        The folder for the plan, the orders, the ERP settings and the report.
+    scenario, seed, time_limit, jobs, cluster : as in `help(simlot)`
+
+    Returns
+    -------
+    Run
+        The plan as `result`, with the findings, their plots and the report.
     """
     from simlot.files.exports.checkpoint import CheckpointFile
     from simlot.planning.catalogue import FULL_EFFORT, check_method, plan_catalogue
@@ -56,17 +69,16 @@ def run(
 
     if method is not None:
         check_method(method)
-    seed = whole_number("seed", seed)
     folder = None if out is None else as_path(out)
-    loaded = load_scenario(scenario)
+    loaded, seed = checked_input(scenario, seed, None)
     if folder:
         check_run_folder(folder)
     checkpoint = CheckpointFile(folder / "plan.json.resume") if folder else None
-    with stopping_on_interrupt():
-        workers = Workers(jobs, cluster, budget := start(time_limit))
+    with solving(time_limit, jobs, cluster) as (budget, workers):
         request = Request(method or "best", seed, FULL_EFFORT, compare=True)
         with collecting_incidents() as incidents:
-            planned = plan_catalogue(loaded, None, request, budget.share(0.7), workers, checkpoint)
+            share = budget.share(_STUDIES.run_plan_share)
+            planned = plan_catalogue(loaded, None, request, share, workers, checkpoint)
         planned = replace(planned, result=with_warnings(planned.result, incidents))
         if folder:
             # The plan is safe on disk before anything else can go wrong.
@@ -96,17 +108,27 @@ def sensitivity(
 ) -> "Sensitivity":
     """For each change to the scenario: the cost of keeping the plan, of replanning, and the regret.
 
-    The plan is `optimize`'s unless one is given. `study` has factors with their levels, as a dict
-    or a file; `factors` keeps only some of them.
+    Parameters
+    ----------
+    plan : Plan, dict or path, optional
+        The plan to keep; by default `optimize`'s.
+    study : dict or path, optional
+        Factors, each with its levels.
+    factors : list of str, optional
+        Only these factors.
+    scenario, seed, time_limit, jobs, cluster, out : as in `help(simlot)`
+
+    Returns
+    -------
+    Sensitivity
+        A row for each level of each factor.
     """
     from simlot.planning.catalogue import FULL_EFFORT, plan_catalogue
     from simlot.planning.request import Request
     from simlot.studies.factors import check_factor, full_study, read_study
     from simlot.studies.sensitivity import check_priced, study_sensitivity
 
-    check_out(out, scenario, plan, study)
-    seed = whole_number("seed", seed)
-    loaded = load_scenario(scenario)
+    loaded, seed = checked_input(scenario, seed, out, plan, study)
     check_priced(loaded)
     levels = usual = full_study(loaded)
     if isinstance(study, Mapping):
@@ -120,14 +142,15 @@ def sensitivity(
             check_factor(factor)
         levels = {factor: levels.get(factor, usual[factor]) for factor in factors}
     kept = None if plan is None else load_plan(plan, loaded)
-    with stopping_on_interrupt():
-        workers = Workers(jobs, cluster, budget := start(time_limit))
+    with solving(time_limit, jobs, cluster) as (budget, workers):
         if kept is None:
             request = Request("auto", seed, FULL_EFFORT)
-            kept = plan_catalogue(loaded, None, request, budget.share(0.2), workers).result
+            share = budget.share(_STUDIES.sensitivity_plan_share)
+            kept = plan_catalogue(loaded, None, request, share, workers).result
             for item, cause in kept.failed.items():
                 raise InputError(f"no plan for {item!r}: {cause}")
-        found = study_sensitivity(loaded, kept, levels, seed, _REPLAN_SECONDS, budget, workers)
+        effort = _STUDIES.replan_seconds
+        found = study_sensitivity(loaded, kept, levels, seed, effort, budget, workers)
     if out is not None:
         write_frames(out, found.to_dict(), {"sensitivity": found.to_frame()})
     return found
@@ -143,9 +166,22 @@ def reproduce(
     jobs: int | None = None,
     cluster: str | None = None,
 ) -> dict[str, "pd.DataFrame"]:
-    """Recompute the papers' tables, by name, and write them with their figures to the folder `out`.
+    """Recompute the papers' tables, beside their printed figures.
 
-    `quick` uses a few small instances, and so only shows that everything runs.
+    Parameters
+    ----------
+    out : path or None
+        The folder for the tables and their figures.
+    papers : list of str, optional
+        Only these, such as `ben-ammar`.
+    quick : bool
+        Use a few small instances, which only shows that everything runs.
+    seed, jobs, cluster : as in `help(simlot)`
+
+    Returns
+    -------
+    dict of str to DataFrame
+        The tables, by name.
     """
     from simlot.report.papers import check_papers_folder, write_papers
     from simlot.studies.papers.all import reproduce_papers
@@ -157,3 +193,52 @@ def reproduce(
     if out is not None:
         write_papers(as_path(out), tables, quick, seed)
     return {table.name: table.frame for own in tables.values() for table in own}
+
+
+@guarded()
+def backtest(
+    scenario: ScenarioLike,
+    *,
+    periods: int | None = None,
+    runs: int | None = None,
+    policies: Sequence[str] | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    out: Location | None = None,
+    plot: Location | None = None,
+) -> "Backtest":
+    """What it costs to follow simlot, replanning each period, beside MRP on the same draws.
+
+    Parameters
+    ----------
+    periods, runs : int, optional
+        The periods of a run after its warm-up, and the runs; by default by the scenario's size.
+    policies : list of str, optional
+        Only some of `simlot`, `mrp`, `textbook` and `tuned`.
+    plot : path, optional
+        A .png, .svg or .pdf file for the result's plot.
+    scenario, seed, time_limit, jobs, cluster, out : as in `help(simlot)`
+
+    Returns
+    -------
+    Backtest
+        Each policy's figures, and the paired differences.
+    """
+    from simlot.report.backtest.result import PLOT_SUFFIXES, Backtest
+    from simlot.studies.backtest.study import POLICIES, study_backtest
+
+    periods = None if periods is None else whole_number("periods", periods)
+    runs = None if runs is None else whole_number("runs", runs)
+    names = [policies] if isinstance(policies, str) else list(policies or POLICIES)
+    loaded, seed = checked_input(scenario, seed, out)
+    check_out(plot, suffixes=PLOT_SUFFIXES)
+    with solving(time_limit, jobs, cluster) as (budget, workers):
+        outcome = study_backtest(loaded, names, periods, runs, seed, budget, workers)
+    found = Backtest(**vars(outcome))
+    if out is not None:
+        write_frames(out, found.to_dict(), {"backtest": found.to_frame()})
+    if plot is not None:
+        write_bytes(plot, found.picture(as_path(plot).suffix))
+    return found

@@ -1,28 +1,16 @@
-"""The command line: one thin module for each command."""
+"""The command line: a thin command for each public function, grouped as in `api`."""
 
 import sys
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
+from simlot.cli.data import convert, fit, init
 from simlot.cli.output import say, show_notices
+from simlot.cli.planning import evaluate, lotsize, optimize, simulate
+from simlot.cli.studies import backtest, reproduce, run, sensitivity
 from simlot.model.errors import SimlotError
 from simlot.model.version import __version__
-
-COMMANDS = (
-    "run",
-    "lotsize",
-    "optimize",
-    "evaluate",
-    "simulate",
-    "sensitivity",
-    "backtest",
-    "fit",
-    "init",
-    "convert",
-    "reproduce",
-)
 
 app = typer.Typer(
     add_completion=False,
@@ -32,8 +20,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _name in COMMANDS:
-    app.command(_name)(import_module(f"simlot.cli.{_name}").command)
+_SOLVERS = (run, lotsize, optimize, evaluate, simulate, sensitivity, backtest)
+for _command in (*_SOLVERS, fit, init, convert, reproduce):
+    app.command()(_command)
 
 
 def _show_version(wanted: bool) -> None:

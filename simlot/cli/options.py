@@ -10,9 +10,6 @@ ScenarioPath = Annotated[
     Argument(metavar="SCENARIO", help="A TOML or JSON file, a workbook or a folder of CSV files."),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else.")]
-PlanOut = Annotated[
-    Path | None, Option(help="Write the plan (.json), or its orders (.csv, .xlsx), to this file.")
-]
 TableOut = Annotated[
     Path | None, Option(help="Write the result to this .json, .csv or .xlsx file.")
 ]

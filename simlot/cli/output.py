@@ -4,11 +4,14 @@ import json
 import logging
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
+from simlot.model.errors import log
 from simlot.runtime.progress import listening
+
+T = TypeVar("T")
 
 # Control characters, line separators, and the marks that reorder text.
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -39,13 +42,27 @@ def show_notices() -> None:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
-    logger = logging.getLogger("simlot")
-    logger.setLevel(logging.INFO)
-    logger.handlers = [_ToStderr()]
+    log.setLevel(logging.INFO)
+    log.handlers = [_ToStderr()]
 
 
 def print_json(document: Any) -> None:
     print(json.dumps(document, indent=1, allow_nan=False))
+
+
+def call(function: Callable[..., T], arguments: Mapping[str, Any]) -> T:
+    """A public function, on a command's `locals()`: their parameters have the same names."""
+    with progress_bar():
+        return function(**{key: value for key, value in arguments.items() if key != "as_json"})
+
+
+def show(found: Any, as_json: bool, print_short: Callable[[Any], None]) -> None:
+    """A function's result: its warnings, and then its JSON document or its short form."""
+    warn(found.warnings)
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        print_short(found)
 
 
 def print_table(headings: Sequence[str], rows: Sequence[Sequence[Any]], most: int = 30) -> None:
@@ -91,8 +108,8 @@ def progress_bar() -> Iterator[None]:
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Starting", total=1.001)
 
-        def show(stage: str, done: float) -> None:
+        def draw(stage: str, done: float) -> None:
             bar.update(task, description=printable(stage), completed=done)
 
-        with listening(show):
+        with listening(draw):
             yield

@@ -4,23 +4,23 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from simlot.cli.output import print_json, print_table, printable, say, warn
+from simlot.cli.output import print_table, printable, say, show
 
 if TYPE_CHECKING:
     from simlot.model.plan import Result
 
 
 def show_result(result: "Result", as_json: bool, kind: str = "Expected cost") -> None:
-    warn(result.warnings)
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        print_orders(result)
-        print_cost(result, kind)
+    show(result, as_json, lambda result: print_plan(result, kind))
     exit_if_failed(result)
 
 
-def print_orders(result: "Result", most: int = 30) -> None:
+def print_plan(result: "Result", kind: str, most: int = 30) -> None:
+    _print_orders(result, most)
+    _print_cost(result, kind)
+
+
+def _print_orders(result: "Result", most: int) -> None:
     if not result.orders:
         print("Nothing needs ordering.")
         return
@@ -42,7 +42,7 @@ def print_orders(result: "Result", most: int = 30) -> None:
     print_table(["item", *route, "quantity", "release", "due", "lead time", ""], rows, most)
 
 
-def print_cost(result: "Result", kind: str) -> None:
+def _print_cost(result: "Result", kind: str) -> None:
     error = ""
     if result.standard_error is not None:
         error = f" (simulated; standard error {result.standard_error:,.2f})"

@@ -1,12 +1,9 @@
 """Which encoding a text file has."""
 
 import codecs
-import logging
 import re
 
-from simlot.model.errors import InputError
-
-log = logging.getLogger("simlot")
+from simlot.model.errors import InputError, log
 
 # UTF-32's marks come first, since one of them starts with UTF-16's.
 _MARKS = (

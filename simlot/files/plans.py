@@ -1,8 +1,8 @@
 """A plan from a plan file, a result file or a table of orders."""
 
 import datetime as dt
-import logging
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +12,17 @@ from simlot.files.tables.dates import DATE_ORDERS, date_readings
 from simlot.files.tables.names import Names, heading_key, name_of
 from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets
 from simlot.files.tables.periods import periods_in
-from simlot.files.tables.records import Reader, Records, checked_readers, flag, keyword
+from simlot.files.tables.records import Reader, Records, checked_readers, keyword
 from simlot.files.tables.spelling import Dialect, Spelling
 from simlot.files.tables.thousands import warn_of_thousands
-from simlot.files.tables.totals import drop_total_rows
+from simlot.files.tables.totals import trim
 from simlot.model.calendar import as_period
-from simlot.model.errors import InputError, gathering
+from simlot.model.errors import InputError, gathering, log
 from simlot.model.plan import Order, Plan, plan_from_document
 from simlot.model.plan_checks import check_plan
 from simlot.model.scenario import Scenario
 
-log = logging.getLogger("simlot")
+PlanLike = Plan | Mapping[str, Any] | Location
 
 _COLUMNS = (*Order.model_fields, "planned_lead_time", "status")
 _TIMES = ("due", "release", "due_date", "release_date")
@@ -30,7 +30,7 @@ _TIMES = ("due", "release", "due_date", "release_date")
 _REACH = dt.timedelta(days=3 * 365)
 
 
-def load_plan(source: Plan | Mapping[str, Any] | Location, scenario: Scenario) -> Plan:
+def load_plan(source: PlanLike, scenario: Scenario) -> Plan:
     """The plan, once it is known that it can be carried out in the scenario."""
     if isinstance(source, Plan | Mapping):
         plan = source if isinstance(source, Plan) else plan_from_document(source, scenario)
@@ -63,17 +63,12 @@ def _read_orders(path: Path, scenario: Scenario) -> dict[str, Any]:
 
 
 def _orders(table: Records, scenario: Scenario) -> list[dict[str, Any]]:
-    _trim(table, scenario, "quantity")
+    readers = _trimmed(table, scenario, "quantity")
     table.spelling = Spelling(
         Dialect(date_order=_date_order(table, scenario)), table.values, table.separator
     )
     unit = scenario.calendar.period if scenario.calendar else None
-    readers = checked_readers(table, Order, {"late": flag}) | {
-        "item": _among(scenario.items),
-        "supplier": _among(scenario.suppliers),
-        "site": _among(scenario.retailers),
-        "status": keyword,
-    }
+    readers |= checked_readers(table, Order) | {"status": keyword}
     readers |= dict.fromkeys(_TIMES, periods_in(table, _TIMES, scenario.first_period, unit))
     orders = []
     for number, row in table.read(readers, ["item", "quantity"]):
@@ -84,24 +79,19 @@ def _orders(table: Records, scenario: Scenario) -> list[dict[str, Any]]:
 
 
 def _safety_stock(table: Records, scenario: Scenario) -> dict[str, float]:
-    _trim(table, scenario, "safety_stock")
-    rows = table.read({"item": _among(scenario.items)}, ["item", "safety_stock"])
+    rows = table.read(_trimmed(table, scenario, "safety_stock"), ["item", "safety_stock"])
     levels = {row["item"]: row["safety_stock"] for _, row in rows}
     warn_of_thousands(table)
     return levels
 
 
-def _trim(table: Records, scenario: Scenario, amount: str) -> None:
-    """Leave only the rows and columns that are part of the plan."""
-    names = {
-        "item": Names(scenario.items),
-        "supplier": Names(scenario.suppliers),
-        "site": Names(scenario.retailers),
-    }
-    table.name_corner("item")
-    table.require("item", amount)
-    drop_total_rows(table, lambda field, name: names[field].find(name) is not None)
-    table.leave_out(table.others)
+def _trimmed(table: Records, scenario: Scenario, amount: str) -> dict[str, Reader]:
+    """Leave only what is part of the plan, and give the readers of its names."""
+    known: dict[str, Iterable[str]]
+    known = {"item": scenario.items, "supplier": scenario.suppliers, "site": scenario.retailers}
+    names = {field: Names(own) for field, own in known.items()}
+    trim(table, ["item"], ["item", amount], lambda field, name: bool(names[field].find(name)))
+    return {field: partial(_among, own) for field, own in names.items()}
 
 
 def _date_order(table: Records, scenario: Scenario) -> str | None:
@@ -122,10 +112,9 @@ def _date_order(table: Records, scenario: Scenario) -> str | None:
     return fitting[0] if len(fitting) == 1 else None
 
 
-def _among(known: Iterable[str]) -> Reader:
+def _among(names: Names, cell: Any) -> str:
     """An unknown name is left for the plan's checks, which suggest the nearest."""
-    names = Names(known)
-    return lambda cell: names.find(name_of(cell)) or name_of(cell)
+    return names.find(name_of(cell)) or name_of(cell)
 
 
 def _order(row: dict[str, Any], scenario: Scenario) -> dict[str, Any]:

@@ -23,6 +23,7 @@ def read_date(value: Any) -> dt.date:
 
 
 Date = Annotated[dt.date, PlainValidator(read_date)]
+PeriodLength = Literal["day", "workday", "week", "month"]
 
 
 class Calendar(Record):
@@ -32,7 +33,7 @@ class Calendar(Record):
     """
 
     start: Date
-    period: Literal["day", "workday", "week", "month"]
+    period: PeriodLength
 
     def date_after(self, periods: int) -> dt.date:
         """The first day of the period that many after the first."""

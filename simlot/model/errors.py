@@ -3,10 +3,14 @@
 All of a file's faults go in one error, so that they can be mended in one go.
 """
 
+import logging
 import reprlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+
+# For warnings and notices, which the command line prints on stderr.
+log = logging.getLogger("simlot")
 
 SCREENFUL = 20
 
@@ -35,6 +39,11 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     if not names:
         return "there is none to choose from"
     return "choose from " + " ".join(", ".join(names[:15]).split()) + ", ..." * (len(names) > 15)
+
+
+def check_known(place: str, kind: str, name: object, known: Collection[str]) -> None:
+    if name not in known:
+        raise InputError(f"{place}: unknown {kind} {name!r}; {suggest(name, known)}")
 
 
 def shown(value: object) -> str:

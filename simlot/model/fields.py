@@ -1,14 +1,15 @@
 """Validated field types, and the base class that turns pydantic's errors into one plain message."""
 
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cache
-from typing import Annotated, Any
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
-from simlot.model.errors import SCREENFUL, InputError, listed, shown, suggest
+from simlot.model.errors import SCREENFUL, listed, shown, suggest
 from simlot.model.limits import FORMAT, MAX_NUMBER, MAX_PERIODS
 
 
@@ -99,7 +100,7 @@ def between(least: float, most: float) -> PlainValidator:
     return PlainValidator(lambda value: number(value, least, most))
 
 
-Number = Annotated[float, PlainValidator(lambda value: number(value))]
+Number = Annotated[float, between(-MAX_NUMBER, MAX_NUMBER)]
 Amount = Annotated[float, PlainValidator(_amount)]
 Amounts = Annotated[tuple[float, ...], PlainValidator(_amounts)]
 PerPeriod = Annotated[float | tuple[float, ...], PlainValidator(_per_period)]
@@ -107,6 +108,12 @@ Period = Annotated[int, PlainValidator(whole)]
 Name = Annotated[str, PlainValidator(_name)]
 Flag = Annotated[bool, PlainValidator(flag)]
 Format = Annotated[int, PlainValidator(_format)]
+
+
+def check_keys(table: Mapping[Any, Any], known: Collection[str]) -> None:
+    for key in table:
+        if key not in known:
+            raise ValueError(f"unknown key {shown(key)}; {suggest(key, known)}")
 
 
 class Record(BaseModel):
@@ -118,10 +125,7 @@ class Record(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         if isinstance(data, Mapping):
-            known = _fields(cls)
-            for key in data:
-                if key not in known:
-                    raise ValueError(f"unknown key {shown(key)}; {suggest(key, known)}")
+            check_keys(data, _fields(cls))
         return data
 
 
@@ -131,8 +135,24 @@ def _fields(record: type[Record]) -> dict[str, FieldInfo]:
     return record.model_fields
 
 
-def explained(error: ValidationError) -> InputError:
-    return listed(explanations(error))
+@cache
+def types_of(record: type[Record], field: str) -> set[Any]:
+    """What a field can hold: float and tuple for a `PerPeriod`. Tables read and write by this."""
+    hint = get_type_hints(record)[field]
+    choices = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
+    return {get_origin(choice) or choice for choice in choices}
+
+
+class Checked(Record):
+    """A whole document, whose faults are raised as one InputError."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _explain(cls, data: Any, handler: Callable[[Any], Any]) -> Any:
+        try:
+            return handler(data)
+        except ValidationError as error:
+            raise listed(explanations(error)) from None
 
 
 def explanations(error: ValidationError) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import PlainValidator
 
 from simlot.model.errors import shown, suggest
-from simlot.model.fields import each_period, is_list, number
+from simlot.model.fields import check_keys, each_period, is_list, number
 from simlot.model.limits import MAX_LEAD_TIME
 
 DISTRIBUTIONS = ("gamma", "lognormal", "normal", "uniform")
@@ -135,10 +135,7 @@ def _read_table(table: Mapping[Any, Any]) -> Law:
         periods = _lead_time(written)
         if periods in weights:
             raise ValueError(f"lead time {periods} is listed twice; give it one probability")
-        try:
-            weights[periods] = number(probability, 0)
-        except ValueError as error:
-            raise ValueError(f"the probability of lead time {periods}: {error}") from None
+        weights[periods] = _amount(f"the probability of lead time {periods}", probability)
     total = math.fsum(weights.values())
     if abs(total - 1) > _ROUNDING:
         raise ValueError(f"the probabilities sum to {total:.6g}; make them sum to 1")
@@ -147,22 +144,21 @@ def _read_table(table: Mapping[Any, Any]) -> Law:
 
 def _read_named(table: Mapping[Any, Any]) -> Law:
     keys = ("distribution", "mean", "sd")
-    for key in table:
-        if key not in keys:
-            raise ValueError(f"unknown key {shown(key)}; {suggest(key, keys)}")
+    check_keys(table, keys)
     for key in keys:
         if key not in table:
             raise ValueError(f"{key} is missing; a named law needs distribution, mean and sd")
     name = table["distribution"]
     if name not in DISTRIBUTIONS:
         raise ValueError(f"unknown distribution {shown(name)}; {suggest(name, DISTRIBUTIONS)}")
-    moments = []
-    for key in keys[1:]:
-        try:
-            moments.append(number(table[key], 0))
-        except ValueError as error:
-            raise ValueError(f"{key}: {error}") from None
-    return Law.named(name, *moments)
+    return Law.named(name, _amount("mean", table["mean"]), _amount("sd", table["sd"]))
+
+
+def _amount(place: str, value: Any) -> float:
+    try:
+        return number(value, 0)
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
 
 
 @lru_cache(maxsize=1024)

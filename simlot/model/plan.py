@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, model_validator
+from pydantic import Field, model_validator
 
 from simlot.model.calendar import Date
 from simlot.model.errors import InputError
-from simlot.model.fields import Amount, Flag, Format, Name, Period, Record, explained, plain
+from simlot.model.fields import Amount, Checked, Flag, Format, Name, Period, Record, plain
 from simlot.model.law import Law
 from simlot.model.limits import FORMAT
 from simlot.model.scenario import Scenario, dated_entries
@@ -49,20 +49,22 @@ class Order(Record):
         return scenario.at(scenario.retailers[self.site or ""].lead_time, self.due)
 
 
-class Plan(Record):
-    """Orders, and each item's safety stock (at the warehouse, where there are retailers)."""
+class Plan(Checked):
+    """Orders and safety stock. `Plan(**document)` takes what a plan file holds.
+
+    Parameters
+    ----------
+    orders : list
+        Each with `item`, `supplier` or `site`, `quantity`, `due` and `release`.
+    safety_stock : dict, optional
+        By item; at the warehouse, where there are retailers.
+    format : int, optional
+        The version of the file format.
+    """
 
     format: Format = FORMAT
     safety_stock: dict[Name, Amount] = Field(default_factory=dict)
     orders: tuple[Order, ...] = Field(repr=False)
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _validate(cls, data: Any, handler: ValidatorFunctionWrapHandler) -> Any:
-        try:
-            return handler(data)
-        except ValidationError as error:
-            raise explained(error) from None
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as its JSON file holds it."""
@@ -93,12 +95,20 @@ class Costs(Record):
 
 
 class Result(Plan):
-    """A plan with its cost.
+    """A `Plan` with its cost.
 
-    `exact` is false for a cost estimated by simulation, which has a `standard_error`, and for one
-    computed to within `error_bound`. `lower_bound` and `optimal` are set only with a proof.
-    `details` holds what only one method reports. `failed` names items left without a plan.
-    `missed_targets` has the fill rate reached by each item that falls short of its `fill_rate`.
+    Attributes
+    ----------
+    cost, costs, fill_rate
+        The cost, its parts, and the share of demand that is met on time.
+    exact, standard_error, error_bound
+        Whether the cost is exact; if not, how far a simulated or a computed one may be out.
+    optimal, lower_bound
+        Set only with a proof.
+    missed_targets, failed : dict
+        By item: the fill rate reached, where it is below the target; why there is no plan.
+    method, seed, seconds, warnings, details
+        How the plan was found. `details` holds what only some methods report.
     """
 
     method: str

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 
-from simlot.model.errors import InputError, suggest
+from simlot.model.errors import InputError, check_known, suggest
 from simlot.model.lines import Line, lines_of, purchases
 from simlot.model.parties import Offer
 from simlot.model.plan import Order, Plan
-from simlot.model.scenario import Scenario, check_item, check_offer, check_reach
+from simlot.model.scenario import Scenario, check_offer, check_reach
 
 
 def slack(quantity: float) -> float:
@@ -17,7 +17,7 @@ def slack(quantity: float) -> float:
 def check_plan(scenario: Scenario, plan: Plan) -> None:
     """Raise an InputError for the first rule of the scenario that the plan breaks."""
     for item in plan.safety_stock:
-        check_item(scenario, "safety_stock", item)
+        check_known("safety_stock", "item", item, scenario.items)
     for position, order in enumerate(plan.orders, 1):
         _check_order(scenario, f"orders[{position}]", order)
     lines = lines_of(scenario, plan)
@@ -29,12 +29,11 @@ def check_plan(scenario: Scenario, plan: Plan) -> None:
 def _check_order(scenario: Scenario, place: str, order: Order) -> None:
     if order.supplier is not None:
         check_offer(scenario, place, order.supplier, order.item)
-    elif order.site not in scenario.retailers:
-        fix = suggest(order.site, scenario.retailers)
-        raise InputError(f"{place}: unknown retailer {order.site!r}; {fix}")
-    elif order.item not in scenario.retailers[order.site].items:
-        fix = suggest(order.item, scenario.retailers[order.site].items)
-        raise InputError(f"{place}: {order.site!r} has no item {order.item!r}; {fix}")
+    else:
+        check_known(place, "retailer", order.site, scenario.retailers)
+        if order.item not in (sold := scenario.retailers[order.site or ""].items):
+            fix = suggest(order.item, sold)
+            raise InputError(f"{place}: {order.site!r} has no item {order.item!r}; {fix}")
     check_reach(scenario, f"{place}.due", order.due)
     check_reach(scenario, f"{place}.release", order.release)
     today = scenario.earliest_release

@@ -9,17 +9,34 @@ import numpy as np
 from pydantic import ValidationError, ValidatorFunctionWrapHandler, model_validator
 
 from simlot.model.calendar import Calendar, as_period
-from simlot.model.errors import InputError, suggest
-from simlot.model.fields import Format, Name, Period, Record, explained, plain, whole
+from simlot.model.errors import InputError, check_known, listed
+from simlot.model.fields import Checked, Format, Name, Period, Record, explanations, plain, whole
 from simlot.model.law import Law
 from simlot.model.limits import FORMAT, MAX_CELLS, MAX_ITEMS, MAX_NUMBER, MAX_PERIODS
 from simlot.model.parties import Item, Offer, OpenOrder, Retailer, RetailerItem, Supplier
 
 T = TypeVar("T")
 
+# The top-level fields that hold a period, for which a date may stand.
+PERIOD_FIELDS = ("earliest_release", "safety_stock_from", "holding_until")
 
-class Scenario(Record):
-    """Demand, costs and suppliers. `Scenario(**document)` takes what a scenario file holds."""
+
+class Scenario(Checked):
+    """Demand, costs and suppliers. `Scenario(**document)` takes what a scenario file holds.
+
+    Parameters
+    ----------
+    items, suppliers, retailers : dict
+        Each part's fields, by its name. docs/scenario.md lists them.
+    open_orders : list, optional
+        Orders that are placed, and not received before `first_period`.
+    first_period, calendar : optional
+        The number of the first period of demand; its date, with a period's length.
+    earliest_release, safety_stock_from, holding_until : period or date, optional
+        Today; the first period with safety stock; the last in which holding is charged.
+    name, format : optional
+        A title, and the version of the file format.
+    """
 
     format: Format = FORMAT
     name: Name | None = None
@@ -43,11 +60,7 @@ class Scenario(Record):
                     "split the scenario"
                 )
             data = _with_dates_as_periods(data)
-        try:
-            scenario = handler(data)
-        except ValidationError as error:
-            raise explained(error) from None
-        check_scenario(scenario)
+        check_scenario(scenario := handler(data))
         return scenario
 
     def to_dict(self) -> dict[str, Any]:
@@ -192,13 +205,13 @@ def _with_dates_as_periods(data: Mapping[str, Any]) -> Mapping[str, Any]:
     try:
         calendar = Calendar.model_validate(data["calendar"]) if data.get("calendar") else None
     except ValidationError as error:
-        raise InputError(f"calendar: {explained(error)}") from None
+        raise InputError(f"calendar: {listed(explanations(error))}") from None
     try:
         first = whole(data.get("first_period", 1))
     except ValueError as error:
         raise InputError(f"first_period: {error}") from None
     changed = dict(data)
-    for key in data.keys() & {"earliest_release", "safety_stock_from", "holding_until"}:
+    for key in data.keys() & PERIOD_FIELDS:
         changed[key] = as_period(data[key], key, calendar, first)
     if isinstance(orders := data.get("open_orders"), list | tuple):
         changed["open_orders"] = dated_entries(orders, "open_orders", calendar, first)
@@ -312,21 +325,14 @@ def _check_names(scenario: Scenario) -> None:
     named += [(f"retailers.{n}.items", list(r.items)) for n, r in scenario.retailers.items()]
     for place, items in named:
         for item in items:
-            check_item(scenario, place, item)
+            check_known(place, "item", item, scenario.items)
     for position, order in enumerate(scenario.open_orders, 1):
         check_offer(scenario, f"open_orders[{position}]", order.supplier, order.item)
 
 
-def check_item(scenario: Scenario, place: str, item: str) -> None:
-    if item not in scenario.items:
-        raise InputError(f"{place}: unknown item {item!r}; {suggest(item, scenario.items)}")
-
-
 def check_offer(scenario: Scenario, place: str, supplier: str, item: str) -> None:
-    check_item(scenario, place, item)
-    if supplier not in scenario.suppliers:
-        fix = suggest(supplier, scenario.suppliers)
-        raise InputError(f"{place}: unknown supplier {supplier!r}; {fix}")
+    check_known(place, "item", item, scenario.items)
+    check_known(place, "supplier", supplier, scenario.suppliers)
     if scenario.suppliers[supplier].offer(item) is None:
         raise InputError(
             f"{place}: supplier {supplier!r} does not sell {item!r}; add it to their offers"
@@ -334,7 +340,7 @@ def check_offer(scenario: Scenario, place: str, supplier: str, item: str) -> Non
 
 
 def _check_periods(scenario: Scenario) -> None:
-    for key in ("earliest_release", "safety_stock_from", "holding_until"):
+    for key in PERIOD_FIELDS:
         if (period := getattr(scenario, key)) is not None:
             check_reach(scenario, key, period)
     for position, order in enumerate(scenario.open_orders, 1):

@@ -13,24 +13,32 @@ from collections.abc import Callable, Coroutine, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 from threading import Event, Lock, Thread
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from simlot.model.errors import InputError
+from simlot.model.errors import InputError, log
 from simlot.model.version import __version__
 from simlot.runtime.budget import Budget, discount, interrupted
 
 T = TypeVar("T")
 R = TypeVar("R")
 
-log = logging.getLogger("simlot")
 
-# In seconds: the wait for a scheduler, for its first worker, and for another once all are gone.
-_CONNECT, _FIRST_WORKER, _NEXT_WORKER = 10, 30, 2
-# How long the whole cluster may be silent; and any part of it, once the time is up.
-_SILENCE, _SILENCE_WHEN_LATE = 30, 5
-# After Ctrl-C, the wait for results that are on their way.
-_LAST_CALL = 1
-_POLL, _PULSE = 0.02, 0.5
+class Waits(NamedTuple):
+    # In seconds: for a scheduler, for its first worker, and for another once all are gone.
+    connect: float = 10
+    first_worker: float = 30
+    next_worker: float = 2
+    # How long the whole cluster may be silent; and any part of it, once the time is up.
+    silence: float = 30
+    silence_when_late: float = 5
+    # After Ctrl-C, for results that are on their way.
+    last_results: float = 1
+    # Between looks at this process's own state, and between questions to the scheduler.
+    poll: float = 0.02
+    heartbeat: float = 0.5
+
+
+WAITS = Waits()
 _THREAD = "simlot-cluster"
 _INSTALL = f"install simlot {__version__} for the scheduler and for every worker"
 
@@ -48,7 +56,7 @@ class Cluster:
             began = time.perf_counter()
             with _in_background(lambda: _inspect(self.address)) as news:
                 while news.empty() and not interrupted():
-                    time.sleep(_POLL)
+                    time.sleep(WAITS.poll)
                 self._threads = 1 if news.empty() else _unless_error(news.get())
             discount(time.perf_counter() - began)
         return self._threads
@@ -63,13 +71,13 @@ class Cluster:
             while waiting and time.monotonic() < leave_at:
                 ended = not ending.empty()
                 try:
-                    position, result = job.results.get(timeout=_POLL)
+                    position, result = job.results.get(timeout=WAITS.poll)
                 except Empty:
                     if cause := _cause(ending.get()) if ended else job.silence(self.budget):
                         self._give_up(cause)
                         return
                     if interrupted():
-                        leave_at = min(leave_at, time.monotonic() + _LAST_CALL)
+                        leave_at = min(leave_at, time.monotonic() + WAITS.last_results)
                 else:
                     waiting -= 1
                     yield position, pickle.loads(_unless_error(result))
@@ -93,9 +101,9 @@ class _Job:
 
     def silence(self, budget: Budget) -> str | None:
         heard, now = self.heard, time.monotonic()
-        if now - max(heard) > _SILENCE:
-            return f"no answer for {_SILENCE} s"
-        if now - min(heard) > _SILENCE_WHEN_LATE and budget.expired:
+        if now - max(heard) > WAITS.silence:
+            return f"no answer for {WAITS.silence} s"
+        if now - min(heard) > WAITS.silence_when_late and budget.expired:
             return "the time is up, and part of it does not answer"
         return None
 
@@ -132,7 +140,7 @@ class _Job:
                         return "its workers die on a task"
                     self.results.put((position, error))
                     del futures[position]
-            await asyncio.sleep(_POLL)
+            await asyncio.sleep(WAITS.poll)
 
     async def _watch(self, client: Any) -> str:
         # By worker: its last heartbeat on the scheduler's clock, and when that showed on ours.
@@ -144,9 +152,9 @@ class _Job:
                     beats[name] = worker["last_seen"], now
             if workers:
                 self.heard = [beats[name][1] for name in workers]
-            elif now - max(self.heard) > _NEXT_WORKER:
+            elif now - max(self.heard) > WAITS.next_worker:
                 return "no worker is left"
-            await asyncio.sleep(_PULSE)
+            await asyncio.sleep(WAITS.heartbeat)
 
 
 async def _inspect(address: str) -> int:
@@ -154,7 +162,7 @@ async def _inspect(address: str) -> int:
     client = None
     try:
         await (client := _client(address))
-        await asyncio.wait_for(_check_versions(client, address), _FIRST_WORKER + _CONNECT)
+        await asyncio.wait_for(_check_versions(client, address), WAITS.first_worker + WAITS.connect)
         return max(1, sum((await client.nthreads()).values()))
     except (OSError, ValueError) as error:
         raise InputError(
@@ -172,7 +180,7 @@ async def _check_versions(client: Any, address: str) -> None:
     except (ImportError, AttributeError) as error:
         raise InputError(f"cluster: the scheduler lacks simlot ({error}); {_INSTALL}") from None
     try:
-        await client.wait_for_workers(1, timeout=_FIRST_WORKER)
+        await client.wait_for_workers(1, timeout=WAITS.first_worker)
     except TimeoutError:
         raise InputError(
             f"cluster: the scheduler at {address!r} has no workers; "
@@ -181,7 +189,7 @@ async def _check_versions(client: Any, address: str) -> None:
     versions = {}
     # One worker that does not answer is no reason to do without the others.
     with suppress(TimeoutError):
-        versions = await asyncio.wait_for(client.run(_version, on_error="return"), _CONNECT)
+        versions = await asyncio.wait_for(client.run(_version, on_error="return"), WAITS.connect)
     for worker, version in versions.items():
         if version != __version__ and not isinstance(version, OSError):
             raise InputError(f"cluster: the worker {worker} lacks simlot ({version}); {_INSTALL}")
@@ -211,7 +219,7 @@ def _client(address: str) -> Any:
         ) from None
     for handler in logging.getLogger("distributed").handlers:
         handler.addFilter(_from_other_threads)
-    return Client(address, timeout=_CONNECT, set_as_default=False, asynchronous=True)
+    return Client(address, timeout=WAITS.connect, set_as_default=False, asynchronous=True)
 
 
 def _from_other_threads(record: logging.LogRecord) -> bool:
@@ -221,7 +229,7 @@ def _from_other_threads(record: logging.LogRecord) -> bool:
 
 async def _close(client: Any) -> None:
     with suppress(Exception):
-        await asyncio.wait_for(client.close(), _LAST_CALL)
+        await asyncio.wait_for(client.close(), WAITS.last_results)
 
 
 def _cause(ending: str | BaseException) -> str:
@@ -248,7 +256,7 @@ def _in_background(work: Callable[[], Coroutine[Any, Any, Any]]) -> Iterator[Sim
         asyncio.get_running_loop().set_exception_handler(lambda *_: None)
         task = asyncio.create_task(work())
         while not (task.done() or stop.is_set()):
-            await asyncio.wait([task], timeout=_POLL)
+            await asyncio.wait([task], timeout=WAITS.poll)
         task.cancel()
         outcome.put((await asyncio.gather(task, return_exceptions=True))[0])
 
@@ -258,4 +266,4 @@ def _in_background(work: Callable[[], Coroutine[Any, Any, Any]]) -> Iterator[Sim
         yield outcome
     finally:
         stop.set()
-        thread.join(2 * _LAST_CALL)
+        thread.join(2 * WAITS.last_results)

@@ -1,7 +1,6 @@
 """`@compiled`: Numba with a disk cache that is safe to rely on."""
 
 import hashlib
-import logging
 import os
 import tempfile
 import time
@@ -15,6 +14,7 @@ import numba
 from numba.core import event
 from numba.extending import register_jitable
 
+from simlot.model.errors import log
 from simlot.runtime.budget import discount
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -104,7 +104,7 @@ class _SaysItCompiles(event.Listener):
         if not self.said and happening.data["dispatcher"].py_func.__module__.startswith("simlot."):
             self.said = True
             again = "only the first run does" if _cache_root() else "set NUMBA_CACHE_DIR to keep it"
-            logging.getLogger("simlot").info("Compiling the fast code for this job (%s).", again)
+            log.info("Compiling the fast code for this job (%s).", again)
 
     def on_end(self, _: event.Event) -> None:
         pass

@@ -1,9 +1,10 @@
 """Faults of the machine that a solve survives, on their way to the result's warnings."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+from simlot.model.errors import log
 
 _incidents: ContextVar[list[str] | None] = ContextVar("incidents", default=None)
 
@@ -11,7 +12,7 @@ _incidents: ContextVar[list[str] | None] = ContextVar("incidents", default=None)
 def report_incident(message: str) -> None:
     """To whoever collects them, or else to the log."""
     if (incidents := _incidents.get()) is None:
-        logging.getLogger("simlot").warning(message)
+        log.warning(message)
     elif message not in incidents:
         incidents.append(message)
 

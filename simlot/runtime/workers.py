@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 R = TypeVar("R")
 
+# About what starting processes and loading kernels in them takes.
+_START_SECONDS = 4
+
 
 @dataclass(frozen=True)
 class Workers:
@@ -49,7 +52,7 @@ class Workers:
 
     def if_worth(self, seconds: float) -> "Workers":
         """These workers, or this process alone for work shorter than starting others."""
-        return self if self.cluster or seconds > 4 else Workers(1)
+        return self if self.cluster or seconds > _START_SECONDS else Workers(1)
 
     def map(self, function: Callable[[T], R], tasks: Sequence[T], stage: str = "") -> Iterator[R]:
         """The results in the tasks' order, each as soon as it is ready."""

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import simlot
 from simlot.cli import app, output
-from simlot.cli.results import print_cost, print_orders
+from simlot.cli.results import print_plan
 from simlot.runtime import progress
 
 NAME = "a\x1b]0;title\x07\x9b2J\r\nerror: \u202eb"
@@ -30,8 +30,7 @@ def test_a_plan_and_its_tables(capsys):
     order = {"item": NAME, "supplier": NAME, "quantity": 5, "due": 1, "release": 1}
     plan = {"orders": [order], "safety_stock": {NAME: 2}}
     result = simlot.evaluate({"items": items, "suppliers": {NAME: {}}}, plan)
-    print_orders(result)
-    print_cost(result, "Cost")
+    print_plan(result, "Cost")
     output.print_table([NAME], [])
     assert capsys.readouterr().out.count(SPELT) == 4
 

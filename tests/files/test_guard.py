@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 import simlot
 from simlot import InputError
-from simlot.cli import COMMANDS, app
+from simlot.cli import app
 from simlot.files.guard.user_data import check_no_history
 from tests.files.helpers import folder, workbook
 
@@ -408,4 +408,5 @@ def test_any_output_among_the_inputs_leaves_them_all(originals, tmp_path_factory
 
 
 def test_the_property_covers_every_command_that_reads_and_writes():
-    assert {line.split()[0] for line in LINES} == set(COMMANDS) - {"init", "reproduce"}
+    commands = {command.callback.__name__ for command in app.registered_commands}
+    assert {line.split()[0] for line in LINES} == commands - {"init", "reproduce"}

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import simlot
 from simlot import InputError
 from simlot.files.plans import load_plan
-from simlot.files.tables.table import filled
+from simlot.files.tables.table import unmerged
 from simlot.files.tables.workbook_reader.marks import currency_of_format
 from tests.files.helpers import BASIC, repacked, workbook
 from tests.files.workbooks import ERRORS, FORMS, saved
@@ -184,5 +184,5 @@ def test_filling_gives_each_cell_the_value_that_a_spreadsheet_shows(corners):
             taken |= cells
             merged.append((top, left, bottom, right))
             shown |= dict.fromkeys(cells, (top, left))
-    found = filled(rows, sorted(merged), range(6))
+    found = unmerged(rows, sorted(merged), range(6))
     assert {(r, c): cell for r, cells in found for c, cell in enumerate(cells)} == shown

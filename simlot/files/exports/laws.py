@@ -1,6 +1,5 @@
 """Fitted laws as a file. In a scenario's `lead_times` table, the other rows stay as they are."""
 
-import logging
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -23,15 +22,12 @@ from simlot.files.guard.inputs import guarded, note_output, real_path
 from simlot.files.guard.user_data import folder_table
 from simlot.files.history.fitted import Estimate, Fitted
 from simlot.files.scenarios.layout import COLUMNS, table_named
-from simlot.files.scenarios.opening import table_files
 from simlot.files.source import naming
 from simlot.files.tables.names import Names, escaped, name_of
-from simlot.files.tables.opening import open_sheets
+from simlot.files.tables.opening import open_sheets, table_files
 from simlot.files.tables.records import Records, keyword
 from simlot.files.tables.spelling import Dialect
-from simlot.model.errors import InputError, shown
-
-log = logging.getLogger("simlot")
+from simlot.model.errors import InputError, log, shown
 
 _TABLE, _SUMMARY = "lead_times", "#fit"
 
@@ -85,7 +81,7 @@ def _update_lead_times(path: Path, fitted: Fitted) -> None:
     _check_lead_times(path)
     rows, separator = list(frame_rows(fitted.to_frame())), ","
     if path.is_file() and path.stat().st_size:
-        # This one read is of the output itself, so it is on a ledger of its own.
+        # This one read is of the output itself, so it does not count as an input.
         with naming(path), guarded(apart=True):
             rows, separator = _merged(path, fitted)
     if path.suffix.lower() == ".csv":

@@ -1,17 +1,15 @@
 """A plan as a list of orders to act on."""
 
-import logging
 from typing import TYPE_CHECKING
 
 from simlot.files.exports.write import write_frames, write_json
 from simlot.files.source import Location, as_path
+from simlot.model.errors import log
 from simlot.model.plan import Order, Plan, dated
 from simlot.model.scenario import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
-
-log = logging.getLogger("simlot")
 
 
 def orders_frame(scenario: Scenario, plan: Plan) -> "pd.DataFrame":

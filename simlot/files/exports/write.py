@@ -115,10 +115,6 @@ def write_csv(path: Location, frame: "pd.DataFrame") -> None:
     write_bytes(path, csv_bytes(frame_rows(frame)))
 
 
-def write_workbook(path: Location, sheets: Mapping[str, "pd.DataFrame"]) -> None:
-    write_bytes(path, workbook_bytes({name: frame_rows(each) for name, each in sheets.items()}))
-
-
 def write_frames(path: Location, document: Any, sheets: Mapping[str, "pd.DataFrame"]) -> None:
     """By the name's suffix: the document (.json), the first frame (.csv) or all (.xlsx)."""
     check_writable(path, FRAME_SUFFIXES)
@@ -128,7 +124,7 @@ def write_frames(path: Location, document: Any, sheets: Mapping[str, "pd.DataFra
         case ".csv":
             write_csv(path, next(iter(sheets.values())))
         case _:
-            write_workbook(path, sheets)
+            write_bytes(path, workbook_bytes({key: frame_rows(e) for key, e in sheets.items()}))
 
 
 def frame_rows(frame: "pd.DataFrame") -> Rows:

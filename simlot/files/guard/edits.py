@@ -3,12 +3,11 @@
 import hashlib
 import itertools
 import json
-import logging
 import os
 import re
 from pathlib import Path
 
-log = logging.getLogger("simlot")
+from simlot.model.errors import log
 
 DIGESTS = ".simlot-digests.json"
 # A result's own key, and a report's last line. A table shows nothing of who wrote it.

@@ -16,34 +16,34 @@ from simlot.model.errors import InputError
 
 
 @dataclass
-class _Ledger:
+class _FilesInUse:
     """Real paths. Each output has the name that the user gave it."""
 
     inputs: set[Path] = field(default_factory=set)
     outputs: dict[Path, Path] = field(default_factory=dict)
 
 
-_current: ContextVar[_Ledger | None] = ContextVar("ledger", default=None)
+_current: ContextVar[_FilesInUse | None] = ContextVar("files in use", default=None)
 # By id, since a scenario cannot be hashed.
 _sources: dict[int, frozenset[Path]] = {}
 
 
 @contextmanager
 def guarded(apart: bool = False) -> Iterator[None]:
-    """Keep a ledger for one command; also a decorator.
+    """Note the files of one command; also a decorator.
 
-    A command within another shares its ledger. A file that is read in order to update it is read
-    `apart`, on a ledger of its own.
+    A command within another shares its notes. A file that is read in order to update it is read
+    `apart`, so that it does not count as an input.
     """
-    token = _current.set(_Ledger() if apart else _ledger())
+    token = _current.set(_FilesInUse() if apart else _in_use())
     try:
         yield
     finally:
         _current.reset(token)
 
 
-def _ledger() -> _Ledger:
-    return _current.get() or _Ledger()
+def _in_use() -> _FilesInUse:
+    return _current.get() or _FilesInUse()
 
 
 def real_path(path: Path) -> Path:
@@ -52,17 +52,17 @@ def real_path(path: Path) -> Path:
 
 
 def note_inputs(paths: Iterable[Path]) -> None:
-    ledger = _ledger()
+    files = _in_use()
     for path in map(real_path, paths):
-        ledger.inputs.add(path)
-        for output, name in ledger.outputs.items():
+        files.inputs.add(path)
+        for output, name in files.outputs.items():
             _check_distinct(path, output, name)
 
 
 def note_output(name: Path) -> None:
-    ledger, output = _ledger(), real_path(name)
-    ledger.outputs[output] = name
-    for path in ledger.inputs:
+    files, output = _in_use(), real_path(name)
+    files.outputs[output] = name
+    for path in files.inputs:
         _check_distinct(path, output, name)
 
 
@@ -78,7 +78,7 @@ def _check_distinct(source: Path, output: Path, name: Path) -> None:
 
 
 def files_read() -> frozenset[Path]:
-    return frozenset(_ledger().inputs)
+    return frozenset(_in_use().inputs)
 
 
 def remember_sources(loaded: object) -> None:

@@ -12,8 +12,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from simlot.files.guard.inputs import guarded, real_path
+from simlot.files.history.columns import is_history
 from simlot.files.scenarios.layout import table_named
-from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets
+from simlot.files.tables.opening import TABLE_SUFFIXES, is_table_file, open_sheets
 from simlot.model.errors import InputError, shown
 
 _SHEET_NAME = re.compile(r"""<(?:\w+:)?sheet\s(?:[^>]*?\s)?name=["']([^"']*)""")
@@ -47,9 +48,7 @@ def _table_or_notes(name: str) -> str | None:
 def folder_table(path: Path) -> str | None:
     """The table that a file is, or would become, in a folder that holds a scenario."""
     for file in (real_path(path), real_path(path.parent) / path.name):
-        if file.suffix.lower() not in TABLE_SUFFIXES or file.name[0] in ".~#":
-            continue
-        if (table := _table_or_notes(file.stem)) and file.parent.is_dir():
+        if is_table_file(file) and (table := _table_or_notes(file.stem)) and file.parent.is_dir():
             beside = (e.stem for e in file.parent.iterdir() if e.suffix.lower() in TABLE_SUFFIXES)
             if _name_a_scenario(beside):
                 return table
@@ -95,8 +94,6 @@ def check_no_history(path: Path) -> None:
 
 
 def _holds_history(file: Path) -> bool:
-    from simlot.files.history.columns import is_history
-
     with suppress(InputError), guarded(apart=True):
         # The usual headings are found in any code page, and this one takes every byte.
         return any(is_history(sheet) for sheet in open_sheets(file, "latin-1") if any(sheet.rows()))

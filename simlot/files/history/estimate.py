@@ -3,22 +3,14 @@
 Kaplan and Meier (1958): P(L > t) is the product, over receipt times u <= t, of 1 - d(u) / n(u),
 where d(u) orders were received after exactly u and n(u) had not been received sooner. An order
 open at age a counts in n(u) for u <= a. With no open order this is the plain histogram.
-
-A history of n < THIN receipts gets weight n / (n + PRIOR), and a smoother law gets the rest.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from simlot.files.history.options import FIT
 from simlot.model.limits import MAX_LEAD_TIME
-
-THIN = 30
-PRIOR = 10
-# How many observations the other suppliers' spread counts for, against a supplier's own.
-_POOLED = 4
-# A smooth law's tail past this joins its last period, so that plans are not sized for it.
-_TAIL = 0.002
 
 
 class Curve(NamedTuple):
@@ -64,17 +56,17 @@ def gamma_like(curve: Curve, receipts: int, typical: float, period_length: int) 
 
     own = (squared_variation(curve, receipts) or 0.0) * (receipts - 1)
     # The last factor adds the uncertainty of a mean taken from so few orders.
-    variation = (own + _POOLED * typical) / (receipts - 1 + _POOLED) * (1 + 1 / receipts)
+    variation = (own + FIT.pooled * typical) / (receipts - 1 + FIT.pooled) * (1 + 1 / receipts)
     if variation < 1e-9 or not curve.mean:
         return curve.by_period(period_length)
     shape, scale = 1 / variation, curve.mean * variation
-    last = min(np.ceil(gammaincinv(shape, 1 - _TAIL) * scale / period_length), MAX_LEAD_TIME)
+    last = min(np.ceil(gammaincinv(shape, 1 - FIT.tail) * scale / period_length), MAX_LEAD_TIME)
     cdf = gammainc(shape, (np.arange(last) * period_length + 0.5) / scale)
-    return np.diff(np.where(cdf < _TAIL, 0, cdf), prepend=0.0, append=1.0)
+    return np.diff(np.where(cdf < FIT.tail, 0, cdf), prepend=0.0, append=1.0)
 
 
 def blended(own: np.ndarray, receipts: int, prior: np.ndarray) -> np.ndarray:
-    weight = receipts / (receipts + PRIOR)
+    weight = receipts / (receipts + FIT.prior)
     masses = np.zeros(max(len(own), len(prior)))
     masses[: len(own)] = weight * own
     masses[: len(prior)] += (1 - weight) * prior

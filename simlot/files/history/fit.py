@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from simlot.files.history.estimate import (
-    THIN,
     Curve,
     blended,
     gamma_like,
@@ -14,7 +14,7 @@ from simlot.files.history.estimate import (
     squared_variation,
 )
 from simlot.files.history.fitted import Estimate, Fitted
-from simlot.files.history.options import Options
+from simlot.files.history.options import FIT, Options
 from simlot.files.history.purchases import (
     BACKWARDS,
     PERIOD_LENGTHS,
@@ -23,10 +23,17 @@ from simlot.files.history.purchases import (
     read_purchases,
 )
 from simlot.files.history.trends import find_trends
+from simlot.files.source import naming
+from simlot.files.tables.opening import open_sheets
 from simlot.files.tables.table import Sheet
 from simlot.model.errors import InputError, shown
 from simlot.model.law import Law
 from simlot.model.limits import MAX_CELLS
+
+
+def fit_file(path: Path, options: Options) -> Fitted:
+    with naming(path):
+        return fit_history(open_sheets(path, options.encoding), options)
 
 
 def fit_history(sheets: Sequence[Sheet], options: Options) -> Fitted:
@@ -104,7 +111,7 @@ class _Fitter:
             # All that is known is that its orders take longer than their age.
             longer = Curve(np.maximum(everyone.lengths, curve.lengths[-1]), everyone.masses)
             return longer.by_period(self.period_length), "pooled"
-        if receipts >= THIN or not self.options.smooth or typical is None:
+        if receipts >= FIT.thin or not self.options.smooth or typical is None:
             return own, None
         smooth = gamma_like(curve, receipts, typical, self.period_length)
         return blended(own, receipts, smooth), "smoothed"
@@ -113,7 +120,7 @@ class _Fitter:
         for name, rows in self._groups("item", lines) if "item" in self.arrays else ():
             curve, receipts = self._curve(rows), int(self.received[rows].sum())
             masses, method = curve.by_period(self.period_length), None
-            if receipts < (THIN if self.options.smooth else 1):
+            if receipts < (FIT.thin if self.options.smooth else 1):
                 masses, method = blended(masses, receipts, supplier), "pooled"
             yield name, self._estimate(rows, curve, masses, method)
 
@@ -138,7 +145,8 @@ def _smoothing_notes(suppliers: dict[str, Estimate]) -> Iterator[str]:
     methods = [estimate.method for estimate in suppliers.values()]
     items = [item.method for estimate in suppliers.values() for item in estimate.items.values()]
     if count := methods.count("smoothed"):
-        yield f"smoothed {count:,} of the suppliers' laws, which have fewer than {THIN} receipts"
+        thin = f"fewer than {FIT.thin} receipts"
+        yield f"smoothed {count:,} of the suppliers' laws, which have {thin}"
     if count := methods.count("pooled"):
         yield f"pooled {count:,} of the suppliers' laws, which have no receipt, with all the others"
     if count := items.count("pooled"):

@@ -1,24 +1,20 @@
 """Laws written as `{history = "purchases.csv"}`, fitted when the scenario is loaded."""
 
-import logging
 import os
 from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from simlot.files.history.fit import fit_file
+from simlot.files.history.fitted import Fitted
+from simlot.files.history.options import Options
 from simlot.files.scenarios.layout import parts_of
 from simlot.files.source import as_path, naming
 from simlot.files.tables.names import Names
-from simlot.files.tables.opening import open_sheets
-from simlot.model.errors import InputError, shown, suggest
+from simlot.model.errors import InputError, log, shown, suggest
 from simlot.model.fields import is_list
 from simlot.model.law import Law
-
-if TYPE_CHECKING:
-    from simlot.files.history.fitted import Fitted
-    from simlot.files.history.options import Options
-
-log = logging.getLogger("simlot")
 
 Reference = Mapping[str, Any]
 
@@ -79,20 +75,19 @@ class _Histories:
         if isinstance(calendar, Mapping):
             self.period = calendar.get("period")
         self.folder = folder
-        self.fits: dict[tuple[Path, Options], tuple[Fitted, Names]] = {}
+        self._fit = cache(_fitted)
 
     def law(self, reference: Reference, names: Mapping[str, str]) -> Law:
         given = dict(reference)
         path = self.folder / as_path(given.pop("history"))
         written = str(given.pop("name", next(iter(names.values()))))
         options = self._options({"by_item": "item" in names} | given)
-        with naming(path):
-            fitted, suppliers = self._fit(path, options)
-            if (supplier := suppliers.find(written)) is None:
-                raise InputError(
-                    f"no usable row is for {shown(written)}; {suggest(written, suppliers.known)} "
-                    '(name = "..." gives the name that the file uses)'
-                )
+        fitted, found = self._fit(path, options)
+        if (supplier := found.find(written)) is None:
+            raise InputError(
+                f"{path}: no usable row is for {shown(written)}; {suggest(written, found.known)}"
+                ' (name = "..." gives the name that the file uses)'
+            )
         estimate, about = fitted.suppliers[supplier], repr(supplier)
         if "item" in names:
             item = Names(estimate.items).find(str(names["item"]))
@@ -104,9 +99,7 @@ class _Histories:
         )
         return estimate.law
 
-    def _options(self, given: dict[str, Any]) -> "Options":
-        from simlot.files.history.options import Options
-
+    def _options(self, given: dict[str, Any]) -> Options:
         period = given.setdefault("period", self.period)
         if period is None:
             raise InputError(
@@ -115,16 +108,13 @@ class _Histories:
             )
         if self.period not in (None, period):
             raise InputError(f"period {shown(period)} is not the calendar's; remove it")
-        return Options.checked(given)
+        return Options.model_validate(given)
 
-    def _fit(self, path: Path, options: "Options") -> tuple["Fitted", Names]:
-        from simlot.files.history.fit import fit_history
 
-        if (path, options) not in self.fits:
-            fitted = fit_history(open_sheets(path, options.encoding), options)
-            self.fits[path, options] = fitted, Names(fitted.suppliers)
-            for line in fitted.account():
-                log.info(f"{path.name}: {line}")
-            for warning in fitted.warnings:
-                log.warning(f"{path.name}: {warning}")
-        return self.fits[path, options]
+def _fitted(path: Path, options: Options) -> tuple[Fitted, Names]:
+    fitted = fit_file(path, options)
+    for line in fitted.account():
+        log.info(f"{path.name}: {line}")
+    for warning in fitted.warnings:
+        log.warning(f"{path.name}: {warning}")
+    return fitted, Names(fitted.suppliers)

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-_FEWEST_DATES = 10
-# Standard errors from zero. With dozens of suppliers, two would flag some by chance.
-_CLEAR = 3
+from simlot.files.history.options import FIT
 
 
 class Trends(NamedTuple):
@@ -23,20 +21,20 @@ def find_trends(ordered: np.ndarray, days: np.ndarray, last_day: int) -> Trends:
     The correlation is that of consecutive shipments' normal scores, as a scenario's `correlation`
     is. The drift is the least-squares slope of lead time on order date.
     """
-    if len(days) < _FEWEST_DATES:
+    if len(days) < FIT.fewest_dates:
         return Trends()
     # Of the latest orders only the quick ones have arrived, which would pass for a drift.
     settled = ordered <= last_day - np.quantile(days, 0.95)
     dates, inverse = np.unique(ordered[settled], return_inverse=True)
-    if len(dates) < _FEWEST_DATES:
+    if len(dates) < FIT.fewest_dates:
         return Trends()
     means = np.bincount(inverse, days[settled]) / np.bincount(inverse)
     correlation = _lag_one(_normal_scores(means))
     drift, error = _slope((dates - dates.mean()) / 365.25, means - means.mean())
     notes = []
-    if abs(correlation) > _CLEAR / np.sqrt(len(dates)):
+    if abs(correlation) > FIT.clear / np.sqrt(len(dates)):
         notes.append(f"consecutive lead times are correlated ({correlation:.2f})")
-    if abs(drift) > _CLEAR * error:
+    if abs(drift) > FIT.clear * error:
         notes.append(f"lead times drift by {drift:+.1f} days a year")
     return Trends(round(correlation, 3), round(drift, 2), tuple(notes))
 

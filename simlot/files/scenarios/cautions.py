@@ -1,6 +1,5 @@
 """Prices and lead times that would win orders unnoticed: blank ones, and other currencies."""
 
-import logging
 from collections.abc import Iterable, Iterator, Mapping
 
 from simlot.files.scenarios.laws import without_law
@@ -9,9 +8,7 @@ from simlot.files.tables.error_values import is_error
 from simlot.files.tables.names import heading_key, name_of
 from simlot.files.tables.numbers import currency_in, currency_named, number_readings
 from simlot.files.tables.records import Records
-from simlot.model.errors import shown
-
-log = logging.getLogger("simlot")
+from simlot.model.errors import log, shown
 
 _HEADINGS = {
     "currency",

@@ -24,9 +24,9 @@ from simlot.files.tables.spelling import Dialect
 from simlot.model.calendar import read_date
 from simlot.model.errors import InputError
 from simlot.model.limits import FORMAT
-from simlot.model.scenario import Scenario
+from simlot.model.scenario import PERIOD_FIELDS, Scenario
 
-_DATED = ("start", "earliest_release", "safety_stock_from", "holding_until", "release", "as_of")
+_DATED = ("start", *PERIOD_FIELDS, "release", "as_of")
 _NOTES = [
     ["table", "what it holds"],
     ["settings", "The date of the first period, a period's length, and today (earliest_release)."],

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import pairwise
 
 from simlot.files.scenarios.layout import Document
@@ -43,15 +44,10 @@ class Horizon:
         self.first: int = document.get("first_period", 1)
         self.periods: int | None = None
         self._cells = 0
-        self._positions: dict[When, int] = {}
+        self.position = cache(self._position)
         self.calendar = Calendar(**document["calendar"]) if "calendar" in document else None
 
-    def position(self, when: When) -> int:
-        if when not in self._positions:
-            self._positions[when] = self._checked(when)
-        return self._positions[when]
-
-    def _checked(self, when: When) -> int:
+    def _position(self, when: When) -> int:
         position = as_period(when, "period", self.calendar, self.first) - self.first
         start = "calendar_start" if isinstance(when, dt.date) else "first_period"
         if position < 0:

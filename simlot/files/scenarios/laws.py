@@ -1,34 +1,16 @@
-"""Lead times in tables: in one cell, or as rows of the `lead_times` table."""
+"""Lead times as rows of the `lead_times` table."""
 
-import logging
 from functools import partial
 from typing import Any
 
-from simlot.files.documents import parse_toml
 from simlot.files.scenarios.horizon import Horizon
 from simlot.files.scenarios.layout import OWNERS, Directory, Document
 from simlot.files.scenarios.lists import filled
-from simlot.files.tables.names import name_of
-from simlot.files.tables.opening import TABLE_SUFFIXES
 from simlot.files.tables.periods import periods_in
-from simlot.files.tables.records import Reader, Records, keyword
+from simlot.files.tables.records import Reader, Records, keyword, toml_cell
 from simlot.files.tables.spelling import FileWideError
 from simlot.files.tables.totals import drop_total_rows
-from simlot.model.errors import InputError, shown
-
-log = logging.getLogger("simlot")
-
-
-def law_cell(table: Records, cell: Any) -> Any:
-    """A number of periods, a history file's name, or any law as TOML writes it."""
-    text = name_of(cell)
-    if text.startswith("{"):
-        # Spreadsheets curl quotation marks as they are typed.
-        straight = text if '"' in text else text.replace("\u201c", '"').replace("\u201d", '"')
-        return parse_toml(f"lead_time = {straight}")["lead_time"]
-    if text.lower().endswith(TABLE_SUFFIXES):
-        return {"history": text}
-    return table.spelling.number(cell)
+from simlot.model.errors import InputError, log, shown
 
 
 def read_lead_times(table: Records, directory: Directory, horizon: Horizon) -> None:
@@ -38,7 +20,7 @@ def read_lead_times(table: Records, directory: Directory, horizon: Horizon) -> N
     table.leave_out(table.others)
     when = periods_in(table, ["period"], *directory.timing())
     readers: dict[str, Reader] = {
-        "lead_time": partial(law_cell, table),
+        "lead_time": partial(toml_cell, table),
         "period": lambda cell: horizon.position(when(cell)),
         "unit": partial(_unit, horizon),
     }

@@ -7,19 +7,10 @@ from simlot.files.tables.names import Names, heading_key
 from simlot.model.errors import InputError, suggest
 from simlot.model.fields import Record
 from simlot.model.parties import Item, Offer, OpenOrder, Retailer, RetailerItem, Supplier
+from simlot.model.scenario import PERIOD_FIELDS
 
 OWNERS = ("supplier", "retailer", "item")
-SETTINGS = (
-    "format",
-    "name",
-    "first_period",
-    "calendar_start",
-    "calendar_period",
-    "earliest_release",
-    "safety_stock_from",
-    "holding_until",
-)
-PER_PERIOD = ("holding_cost", "order_cost", "capacity", "price", "shipping_cost")
+SETTINGS = ("format", "name", "first_period", "calendar_start", "calendar_period", *PERIOD_FIELDS)
 # The tables with one row for each part of a scenario: the columns that name it, and its model.
 PARTS: dict[str, tuple[tuple[str, ...], type[Record]]] = {
     "items": (("item",), Item),

@@ -1,22 +1,20 @@
 """The tables of lists: `demand`, and `by_period` for costs and capacities that change."""
 
 import datetime as dt
-import logging
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from simlot.files.scenarios.horizon import Horizon, inferred_calendar, spacing_of
-from simlot.files.scenarios.layout import COLUMNS, PER_PERIOD, Directory, Document
+from simlot.files.scenarios.layout import COLUMNS, PARTS, Directory, Document
 from simlot.files.scenarios.series import Run, read_runs
 from simlot.files.tables.names import heading_key, name_of
 from simlot.files.tables.periods import FAR, When
 from simlot.files.tables.records import Records
 from simlot.files.tables.totals import warn_of_month_totals
-from simlot.model.errors import InputError, shown, suggest
+from simlot.model.errors import InputError, log, shown, suggest
+from simlot.model.fields import types_of
 from simlot.model.limits import MAX_PERIODS
-
-log = logging.getLogger("simlot")
 
 # Between months on a daily calendar.
 _LONGEST_USUAL_GAP = 30
@@ -216,7 +214,9 @@ def _target(table: Records, run: Run, directory: Directory) -> tuple[Document, s
             raise InputError("the item is blank; fill it in")
         return directory.part(run.names)[1], "demand"
     kind, part = directory.part(run.names)
-    fields = {heading_key(field): field for field in PER_PERIOD if field in COLUMNS[kind]}
+    keys, model = PARTS[kind]
+    own = COLUMNS[kind][len(keys) :]
+    fields = {heading_key(each): each for each in own if {float, tuple} <= types_of(model, each)}
     written = run.names.get("field", "")
     if heading_key(written) not in fields:
         raise InputError(

@@ -13,8 +13,10 @@ from simlot.files.tables.spelling import Dialect
 from simlot.model.errors import InputError
 from simlot.model.scenario import Scenario
 
+ScenarioLike = Scenario | Mapping[str, Any] | Location
 
-def load_scenario(source: Scenario | Mapping[str, Any] | Location) -> Scenario:
+
+def load_scenario(source: ScenarioLike) -> Scenario:
     if isinstance(source, Scenario):
         note_sources(source)
         return source
@@ -43,7 +45,7 @@ def folder_of(path: Path) -> Path:
 def _read(path: Path, dialect: Dialect) -> Any:
     suffix = path.suffix.lower()
     if is_folder(path) or suffix in WORKBOOK_SUFFIXES:
-        from simlot.files.scenarios.opening import read_tables
+        from simlot.files.scenarios.read import read_tables
 
         return read_tables(path, dialect)
     if suffix in TEXT_SUFFIXES[:2]:

@@ -1,22 +1,37 @@
-"""A scenario's document from its tables."""
+"""A scenario's document from its tables, in a workbook or a folder."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from difflib import get_close_matches
 from functools import partial
+from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from simlot.files.scenarios.cautions import check_currencies, warn_of_blanks
-from simlot.files.scenarios.laws import law_cell, read_lead_times
-from simlot.files.scenarios.layout import COLUMNS, PARTS, SETTINGS, Directory, Document
+from simlot.files.scenarios.laws import read_lead_times
+from simlot.files.scenarios.layout import (
+    COLUMNS,
+    PARTS,
+    SETTINGS,
+    Directory,
+    Document,
+    parts_of,
+    table_named,
+)
 from simlot.files.scenarios.lists import read_by_period, read_demand
+from simlot.files.source import is_folder
 from simlot.files.tables.names import heading_key, name_of
+from simlot.files.tables.opening import open_sheets, table_files
 from simlot.files.tables.periods import Periods, periods_in
-from simlot.files.tables.records import Reader, Records, checked_readers, flag, keyword
+from simlot.files.tables.records import Reader, Records, checked_readers, keyword
+from simlot.files.tables.spelling import Dialect, Spelling
+from simlot.files.tables.table import Sheet
 from simlot.files.tables.thousands import warn_of_thousands
-from simlot.files.tables.totals import drop_total_rows
+from simlot.files.tables.totals import trim
 from simlot.model.calendar import Calendar
-from simlot.model.errors import Faults, InputError, shown, suggest
+from simlot.model.errors import Faults, InputError, gathering, log, shown, suggest
 from simlot.model.fields import explanations
 from simlot.model.parties import OpenOrder
 
@@ -25,7 +40,64 @@ _TIMING = ("first_period", "calendar_start", "calendar_period")
 _PERIODS = {"daily": "day", "weekly": "week", "monthly": "month"}
 
 
-def document_from(tables: Mapping[str, Records | None], faults: Faults) -> Document:
+def read_tables(path: Path, dialect: Dialect) -> Document:
+    sheets: dict[str, list[Sheet]] = {}
+    if is_folder(path):
+        stems = {file.name: file.stem for file in table_files(path)}
+    else:
+        sheets = {s.name: [s] for s in open_sheets(path, dialect.encoding) if any(s.rows())}
+        stems = {name: name for name in sheets}
+    with gathering() as faults:
+        # A table that cannot be opened is None.
+        tables: dict[str, Records | None] = {}
+        names: dict[str, str] = {}
+        for name, stem in stems.items():
+            if (table := table_named(stem)) is None:
+                continue
+            if names.setdefault(table, name) != name:
+                faults.add(f"{names[table]} and {name} are both {table}; keep one")
+                continue
+            tables[table] = None
+            with (own := faults.within(name)).noting():
+                found = sheets.get(name) or open_sheets(path / name, dialect.encoding)
+                tables[table] = Records(name, found, COLUMNS[table], dialect, own)
+        _share_spelling(list(filter(None, tables.values())), dialect)
+        document = _document_from(tables, faults)
+        others = {name: stem for name, stem in stems.items() if not table_named(stem)}
+        _leave_out(others, document, faults)
+    return document
+
+
+def _share_spelling(tables: list[Records], dialect: Dialect) -> None:
+    """Tables with one separator were saved by one program, so they spell alike."""
+    for separator in {table.separator for table in tables}:
+        alike = [table for table in tables if table.separator == separator]
+
+        def cells(alike: list[Records] = alike) -> Iterator[object]:
+            return chain.from_iterable(table.values() for table in alike)
+
+        spelling = Spelling(dialect, cells, separator)
+        for table in alike:
+            table.spelling = spelling
+
+
+def _leave_out(stems: dict[str, str], document: Document, faults: Faults) -> None:
+    laws = (part.get("lead_time") for _, _, part in parts_of(document))
+    histories = [law for law in laws if isinstance(law, dict)]
+    used = {str(law.get(key)) for law in histories for key in ("history", "sheet")}
+    for name, stem in stems.items():
+        if name in used or stem.startswith("#") or heading_key(stem) in ("notes", "readme"):
+            continue
+        if near := get_close_matches(stem.lower(), COLUMNS, 1, 0.85):
+            faults.add(
+                f"unknown table {shown(name)}; did you mean {near[0]!r}? "
+                "(to keep a table of your own, start its name with #)"
+            )
+        else:
+            log.warning(f"{shown(name)} is not one of a scenario's tables, and is not used")
+
+
+def _document_from(tables: Mapping[str, Records | None], faults: Faults) -> Document:
     """A table is left unread where it rests on one that failed, as its faults might be none."""
     for name in REQUIRED:
         if name not in tables:
@@ -136,20 +208,13 @@ def _whole(table: Records, cell: Any) -> int:
 
 def _read_parts(table: Records, name: str, directory: Directory) -> None:
     keys, model = PARTS[name]
-    table.name_corner(*keys)
-    table.require(*keys)
-    drop_total_rows(table, directory.knows if len(keys) == 2 else None)
-    table.leave_out(table.others)
-    readers: dict[str, Reader] = {
-        "lead_time": partial(law_cell, table),
-        "overtaking": flag,
-        "consolidate": flag,
-    }
+    trim(table, keys, keys, directory.knows if len(keys) == 2 else None)
+    readers = checked_readers(table, model)
     if len(keys) == 2:
         readers |= {key: partial(_known, directory, key) for key in keys}
     parts = directory.document.setdefault(f"{keys[0]}s", {})
     fields = COLUMNS[name][len(keys) :]
-    for number, row in table.read(checked_readers(table, model, readers), keys, fields):
+    for number, row in table.read(readers, keys, fields):
         home, own = parts, row[keys[-1]]
         if len(keys) == 2:
             home = parts[row[keys[0]]].setdefault(name.removeprefix("retailer_"), {})
@@ -164,11 +229,8 @@ def _known(directory: Directory, owner: str, cell: Any) -> str:
 
 def _read_open_orders(table: Records, directory: Directory) -> None:
     fields = COLUMNS["open_orders"]
-    table.name_corner("item", "supplier")
-    table.require(*fields)
-    drop_total_rows(table, directory.knows)
-    table.leave_out(table.others)
-    readers = checked_readers(table, OpenOrder, {})
+    trim(table, ("item", "supplier"), fields, directory.knows)
+    readers = checked_readers(table, OpenOrder)
     readers |= {key: partial(_known, directory, key) for key in ("item", "supplier")}
     readers["release"] = periods_in(table, ["release"], *directory.timing())
     if orders := [{key: row[key] for key in fields} for _, row in table.read(readers, fields)]:

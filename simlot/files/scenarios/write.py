@@ -18,9 +18,8 @@ from simlot.files.scenarios.layout import (
     parts_of,
     table_named,
 )
-from simlot.files.scenarios.opening import table_files
 from simlot.files.tables.names import escaped, heading_key, name_of
-from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets
+from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets, table_files
 from simlot.files.tables.records import is_own
 from simlot.files.tables.table import find_table
 from simlot.model.errors import InputError, shown
@@ -66,8 +65,8 @@ def _rows_of(table: str, part: Document, times: list[Any]) -> Iterator[tuple[str
         elif isinstance(value, list):
             home = "demand" if field == "demand" else "by_period"
             yield home, {"field": field} | dict(zip(times, value, strict=True))
-        else:
-            own[field] = _law_cell(value) if field == "lead_time" else value
+        elif field in COLUMNS[table]:
+            own[field] = _cell(value)
     yield table, own
 
 
@@ -78,15 +77,16 @@ def _is_probabilities(law: Any) -> bool:
 def _law_rows(law: Any) -> list[dict[str, Any]]:
     if _is_probabilities(law):
         return [{"lead_time": float(periods), "probability": p} for periods, p in law.items()]
-    return [{"lead_time": _law_cell(law)}]
+    return [{"lead_time": _cell(law)}]
 
 
-def _law_cell(law: Any) -> Any:
-    if not isinstance(law, Mapping):
-        return law
-    file = law["history"] if law.keys() == {"history"} else ""
+def _cell(value: Any) -> Any:
+    """What `toml_cell` and the other readers give back as it is."""
+    if not isinstance(value, Mapping):
+        return escaped(value) if isinstance(value, str) else value
+    file = value["history"] if value.keys() == {"history"} else ""
     bare = file.lower().endswith(TABLE_SUFFIXES) and not file.startswith("{")
-    return escaped(file if bare else inline(law))
+    return escaped(file if bare else inline(value))
 
 
 def _laid_out(rows: list[dict[Any, Any]], columns: Any, keep_blank: bool) -> list[list[Any]]:
@@ -143,7 +143,7 @@ def _replaced_tables(folder: Path, tables: Tables) -> list[Path]:
 
 
 def _own_columns(file: Path) -> list[str]:
-    # This read is of the output itself, so it is on a ledger of its own.
+    # This read is of the output itself, so it does not count as an input.
     with suppress(InputError), guarded(apart=True):
         wanted = set(map(heading_key, COLUMNS[str(table_named(file.stem))]))
         headings = find_table(open_sheets(file, "latin-1"), wanted).headings

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from simlot.files.source import read_bytes
+from simlot.files.source import read_bytes, reason
 from simlot.files.tables.delimited import delimited_sheets
 from simlot.files.tables.table import Row, Sheet
 from simlot.model.errors import InputError
@@ -39,6 +39,19 @@ def open_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
     if data.startswith(_WORKBOOK_SIGNATURES):
         return _workbook_sheets(data)
     return delimited_sheets(data, str(path), encoding)
+
+
+def table_files(folder: Path) -> list[Path]:
+    try:
+        files = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"cannot be read: {reason(error)}; check the path") from None
+    return list(filter(is_table_file, files))
+
+
+def is_table_file(file: Path) -> bool:
+    # Those that start with a dot or a tilde are other programs' drafts and locks.
+    return file.suffix.lower() in TABLE_SUFFIXES and file.name[0] not in ".~#"
 
 
 def frame_sheet(frame: "pd.DataFrame") -> Sheet:

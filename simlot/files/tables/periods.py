@@ -1,7 +1,6 @@
 """Periods as people write them: 3, W3, a date, Jan-27, 2027-W05, 202705."""
 
 import datetime as dt
-import logging
 import re
 from collections.abc import Iterable
 from functools import cached_property
@@ -12,10 +11,8 @@ from simlot.files.tables.names import name_of
 from simlot.files.tables.numbers import number_readings
 from simlot.files.tables.records import Records
 from simlot.files.tables.spelling import FileWideError
-from simlot.model.errors import InputError, shown
+from simlot.model.errors import InputError, log, shown
 from simlot.model.limits import MAX_PERIODS
-
-log = logging.getLogger("simlot")
 
 When = int | dt.date
 

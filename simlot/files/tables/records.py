@@ -1,26 +1,26 @@
 """A table whose columns are fields, as one dictionary for each row."""
 
-import logging
 import re
 from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from functools import cache, lru_cache, partial
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import TypeAdapter, ValidationError
 
+from simlot.files.documents import parse_toml
 from simlot.files.tables.error_values import cause_of, is_error
 from simlot.files.tables.names import heading_key, is_blank, name_of
 from simlot.files.tables.numbers import number_readings
+from simlot.files.tables.opening import TABLE_SUFFIXES
 from simlot.files.tables.spelling import Dialect, FileWideError, Spelling
 from simlot.files.tables.table import Row, Sheet, find_table
-from simlot.model.errors import Faults, InputError, shown, suggest
-from simlot.model.fields import Record, explanations
+from simlot.model.errors import Faults, InputError, log, shown, suggest
+from simlot.model.fields import Record, explanations, types_of
+from simlot.model.law import Law
 from simlot.model.limits import MAX_CELLS
-
-log = logging.getLogger("simlot")
 
 NAME_FIELDS = ("supplier", "retailer", "site", "item")
 _OTHER_HEADINGS = {
@@ -274,15 +274,30 @@ def keyword(cell: Any) -> str:
     return name_of(cell).lower()
 
 
-def checked_readers(
-    table: Records, model: type[Record], readers: Mapping[str, Reader]
-) -> dict[str, Reader]:
-    """The readers, and one for each other number in the table, with the model's checks added."""
-    fields = (table.columns.keys() & model.model_fields.keys()) - {*NAME_FIELDS}
-    return {**readers} | {
-        field: partial(_checked, readers.get(field, table.spelling.number), model, field)
-        for field in fields
-    }
+def toml_cell(table: Records, cell: Any) -> Any:
+    """A number of periods, a history file's name, or any law or table as TOML writes it."""
+    text = name_of(cell)
+    if text.startswith("{"):
+        # Spreadsheets curl quotation marks as they are typed.
+        straight = text if '"' in text else text.replace("\u201c", '"').replace("\u201d", '"')
+        return parse_toml(f"lead_time = {straight}")["lead_time"]
+    if text.lower().endswith(TABLE_SUFFIXES):
+        return {"history": text}
+    return table.spelling.number(cell)
+
+
+def checked_readers(table: Records, model: type[Record]) -> dict[str, Reader]:
+    """A reader for each of the model's fields in the table, but for names, by the field's type.
+
+    Each makes the model's checks too, so that a value out of range is reported with its cell.
+    """
+    by_type: dict[Any, Reader] = {bool: flag, str: name_of, Literal: keyword}
+    by_type |= dict.fromkeys((Law, dict), partial(toml_cell, table))
+    readers: dict[str, Reader] = {}
+    for field in (table.columns.keys() & model.model_fields.keys()) - {*NAME_FIELDS}:
+        special = (by_type[kind] for kind in by_type if kind in types_of(model, field))
+        readers[field] = partial(_checked, next(special, table.spelling.number), model, field)
+    return readers
 
 
 def _checked(read: Reader, model: type[Record], field: str, cell: Any) -> Any:

@@ -1,6 +1,5 @@
 """A table: the row of headings, wherever it is, and the rows under it."""
 
-import logging
 from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from itertools import dropwhile, islice
 from typing import Any, NamedTuple
@@ -8,9 +7,7 @@ from typing import Any, NamedTuple
 from simlot.files.tables.error_values import is_error
 from simlot.files.tables.names import heading_key, is_blank, name_of
 from simlot.files.tables.workbook_reader.marks import Range
-from simlot.model.errors import InputError, shown
-
-log = logging.getLogger("simlot")
+from simlot.model.errors import InputError, log, shown
 
 # Titles and export details above the headings take no more rows than this.
 _PREAMBLE = 40
@@ -42,9 +39,9 @@ class Table(NamedTuple):
 
     def body(self) -> Iterator[Row]:
         rows = dropwhile(lambda row: row[0] <= self.heading_row, self.sheet.rows())
-        return self._unmerged(rows) if self.sheet.merged else rows
+        return self._without_merges(rows) if self.sheet.merged else rows
 
-    def _unmerged(self, rows: Iterable[Row]) -> Iterator[Row]:
+    def _without_merges(self, rows: Iterable[Row]) -> Iterator[Row]:
         """A column with no heading only widens the one before it, and so is not filled."""
         headed = [column for column, cell in enumerate(self.headings) if not is_blank(cell)]
         spans = {span[0]: span for span in self.sheet.merged if span[3] > span[1]}
@@ -53,12 +50,12 @@ class Table(NamedTuple):
         def without_banners() -> Iterator[Row]:
             for number, cells in rows:
                 span = spans.get(number)
-                if span and is_banner(cells, span, headed) and not is_error(cells[span[1]]):
+                if span and _is_banner(cells, span, headed) and not is_error(cells[span[1]]):
                     banners.append(f"row {number}, {shown(cells[span[1]])}")
                 else:
                     yield number, cells
 
-        yield from filled(without_banners(), self.sheet.merged, headed)
+        yield from unmerged(without_banners(), self.sheet.merged, headed)
         if banners:
             log.warning(
                 f"{self.sheet.name}: rows with only a title across the columns "
@@ -88,7 +85,7 @@ def find_table(sheets: Iterable[Sheet], wanted: Container[str]) -> Table:
         rows: list[Row] = []
         try:
             # A merged title is not spread sideways, where it would look like many headings.
-            for row in islice(filled(sheet.rows(), sheet.merged, ()), _PREAMBLE):
+            for row in islice(unmerged(sheet.rows(), sheet.merged, ()), _PREAMBLE):
                 rows.append(row)
         except InputError as error:
             # With the right separator, the fault comes up again when the body is read.
@@ -129,8 +126,10 @@ def _with_lower_headings(table: Table, wanted: Container[str]) -> Table:
     return table._replace(heading_row=last, headings=headings)
 
 
-def filled(rows: Iterable[Row], merged: Sequence[Range], across: Collection[int]) -> Iterator[Row]:
-    """Values go down their ranges, and sideways into the columns `across`. `merged` is sorted."""
+def unmerged(
+    rows: Iterable[Row], merged: Sequence[Range], across: Collection[int]
+) -> Iterator[Row]:
+    """A merged value fills its range: down, and into the columns `across`. `merged` is sorted."""
     waiting = list(reversed(merged))
     covering: dict[int, tuple[int, Any]] = {}
     for number, cells in rows:
@@ -146,7 +145,7 @@ def filled(rows: Iterable[Row], merged: Sequence[Range], across: Collection[int]
         yield number, cells
 
 
-def is_banner(cells: Sequence[Any], span: Range, headed: Collection[int]) -> bool:
+def _is_banner(cells: Sequence[Any], span: Range, headed: Collection[int]) -> bool:
     """Whether the row is one text across several columns, such as a section's title or a note."""
     _, left, _, right = span
     texts = [cell for cell in cells if not is_blank(cell)]

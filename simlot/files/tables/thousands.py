@@ -1,6 +1,5 @@
 """A warning where 1.500 was read as one and a half, in a column that suggests 1,500."""
 
-import logging
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,8 +8,7 @@ from typing import NamedTuple
 
 from simlot.files.tables.numbers import number_readings
 from simlot.files.tables.records import NAME_FIELDS, Records
-
-log = logging.getLogger("simlot")
+from simlot.model.errors import log
 
 _NEVER_THOUSANDS = (*NAME_FIELDS, "probability", "fill_rate", "correlation", "demand_cv")
 _OFTEN_FRACTIONS = ("holding_cost", "backlog_cost", "shipping_cost", "price", "value")

@@ -1,7 +1,6 @@
 """Rows and columns of totals, which would otherwise count a second time."""
 
 import datetime as dt
-import logging
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -11,9 +10,7 @@ from simlot.files.tables.dates import date_readings, period_start
 from simlot.files.tables.names import is_total, mentions_total, name_of
 from simlot.files.tables.records import NAME_FIELDS, Records
 from simlot.files.tables.table import Row
-from simlot.model.errors import shown
-
-log = logging.getLogger("simlot")
+from simlot.model.errors import log, shown
 
 # Totals are often rounded.
 _TOLERANCE = 1e-3
@@ -21,8 +18,18 @@ _MOST_TOTALS = 200
 _YEAR = r"(?:19|20)\d\d"
 _SPAN = re.compile(rf"(?:{_YEAR}\W?)?(?:[qh][1-4]|fy\W?\d\d(?:\d\d)?)(?:\W+(?:{_YEAR}|\d\d))?")
 
+Knows = Callable[[str, str], bool] | None
 
-def drop_total_rows(table: Records, knows: Callable[[str, str], bool] | None = None) -> None:
+
+def trim(table: Records, names: Sequence[str], required: Sequence[str], knows: Knows) -> None:
+    """Leave only the rows and columns of records. A blank corner may stand for one of `names`."""
+    table.name_corner(*names)
+    table.require(*required)
+    drop_total_rows(table, knows)
+    table.leave_out(table.others)
+
+
+def drop_total_rows(table: Records, knows: Knows) -> None:
     """A row is a total if it says so and adds up, since Total is also a company's name.
 
     `knows` says whether a field has a name; a table that brings the names in has none. Where it
@@ -69,7 +76,7 @@ class _Sum(NamedTuple):
         return any(total and math.isclose(own, total, rel_tol=_TOLERANCE) for own, total in pairs)
 
 
-def _labelled_rows(table: Records, knows: Callable[[str, str], bool] | None) -> dict[int, bool]:
+def _labelled_rows(table: Records, knows: Knows) -> dict[int, bool]:
     """The rows that say that they are totals, and whether each can be nothing else."""
     fields = {p: field for field, p in table.columns.items() if field in NAME_FIELDS}
 

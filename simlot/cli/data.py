@@ -1,23 +1,32 @@
-"""`simlot fit`."""
+"""The commands that read and write users' files."""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from simlot.cli.convert import DateOrder, Encoding
+import simlot
 from simlot.cli.options import Json
-from simlot.cli.output import print_json, print_table, say, warn
+from simlot.cli.output import call, print_json, print_table, printable, say, show
 
 if TYPE_CHECKING:
     from simlot.files.history.fitted import Fitted
+
+_FORMS = "A .toml, .json or .xlsx file, or a folder for CSV files."
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="The text's code page, such as cp1250 or gbk.")
+]
+DateOrder = Annotated[
+    str | None, Option(metavar="ORDER", help="How to read 01/02/2027: dmy, mdy or ymd.")
+]
 
 
 def _column(meaning: str) -> Any:
     return Option(metavar="COLUMN", help=meaning)
 
 
-def command(
+def fit(
     history: Annotated[
         Path, Argument(metavar="HISTORY", help="A CSV file or a workbook of purchase orders.")
     ],
@@ -43,25 +52,18 @@ def command(
     out: Annotated[
         Path | None, Option(help="Write the laws to this .csv, .xlsx, .toml or .json file.")
     ] = None,
-    json: Json = False,
+    as_json: Json = False,
 ) -> None:
     """Fit lead-time laws to a purchase history."""
-    options = {key: value for key, value in locals().items() if key != "json"}
-    from simlot.api.data import fit
-
-    fitted = fit(**options)
+    fitted = call(simlot.fit, locals())
     for line in fitted.account():
         say(line)
-    warn(fitted.warnings)
-    if json:
-        print_json(fitted.to_dict())
-    else:
-        _show(fitted)
+    show(fitted, as_json, _print_laws)
     if out is not None:
         say(f"wrote {out}")
 
 
-def _show(fitted: "Fitted") -> None:
+def _print_laws(fitted: "Fitted") -> None:
     unit = f"{fitted.period}s"
     headings = ["supplier", "item", "orders", "open", "mean days", f"50% {unit}"]
     headings += [f"95% {unit}", "law", "correlation", "days/year"]
@@ -79,3 +81,32 @@ def _show(fitted: "Fitted") -> None:
         for row in (headings, *rows):
             del row[1]
     print_table(headings, rows)
+
+
+def init(
+    path: Annotated[Path, Argument(metavar="[PATH]", help=_FORMS)] = Path("scenario.toml"),
+    as_json: Json = False,
+) -> None:
+    """Write a small scenario to start from."""
+    written = simlot.init(path)
+    then = f" Put in your own figures, then: simlot run {shlex.quote(str(written))}"
+    _print_written(written, as_json, then)
+
+
+def convert(
+    source: Annotated[Path, Argument(metavar="IN", help="A scenario in any form.")],
+    target: Annotated[Path, Argument(metavar="OUT", help=_FORMS)],
+    encoding: Encoding = None,
+    decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")] = None,
+    date_order: DateOrder = None,
+    as_json: Json = False,
+) -> None:
+    """Write a scenario in another form."""
+    _print_written(call(simlot.convert, locals()), as_json)
+
+
+def _print_written(path: Path, as_json: bool, then: str = "") -> None:
+    if as_json:
+        print_json({"path": str(path)})
+    else:
+        print(printable(f"Wrote {path}.{then}"))

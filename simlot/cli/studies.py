@@ -1,0 +1,150 @@
+"""The commands of several solves: the whole job, sensitivity, the backtest and the papers."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import simlot
+from simlot.cli.options import Cluster, Jobs, Json, ScenarioPath, Seed, TableOut, TimeLimit
+from simlot.cli.output import call, print_json, print_table, printable, show
+from simlot.cli.results import exit_if_failed, print_plan
+
+if TYPE_CHECKING:
+    from simlot.report.backtest.result import Backtest
+    from simlot.report.run import Run
+    from simlot.studies.sensitivity import Sensitivity
+
+_FACTORS = (
+    "Only this factor; may be repeated. variance, backlog_ratio, shape, mean, correlation, "
+    "overtaking, demand_cv or assumed_variance."
+)
+_BY_SIZE = "  [default: by the scenario's size]"
+_POLICIES = "Only this policy; may be repeated. simlot, mrp, textbook or tuned."
+_PAPERS = "Only this one: ben-ammar, moqri, basnet-leung, lin-huh-wan or federgruen-tzur."
+
+
+def run(
+    scenario: ScenarioPath,
+    out: Annotated[Path, Option(help="The folder for the plan, orders and report.")] = Path("out"),
+    method: Annotated[
+        str | None, Option(help="As for optimize.  [default: joint where lots can vary, else auto]")
+    ] = None,
+    as_json: Json = False,
+    seed: Seed = 0,
+    time_limit: TimeLimit = None,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
+) -> None:
+    """Do the whole job: plan, compare, replay, and write a report."""
+    found = call(simlot.run, locals())
+    show(found, as_json, lambda found: _print_run(found, scenario, out))
+    exit_if_failed(found.result)
+
+
+def _print_run(found: "Run", scenario: Path, out: Path) -> None:
+    from simlot.report.words import backtest_hint
+
+    print_plan(found.result, "Expected cost", most=10)
+    print()
+    rows = [
+        (e.plan, e.cost, e.extra_cost, f"{e.fill_rate:.1%}") for e in found.comparison.itertuples()
+    ]
+    print_table(["plan", "expected cost", "extra cost", "fill rate"], rows)
+    print(f"\n{found.summary().check}")
+    print(printable(f"The plan and orders are in {out}; open {out / 'report.html'}"))
+    if hint := backtest_hint(found.scenario, f"simlot backtest {shlex.quote(str(scenario))}"):
+        print(printable(hint))
+
+
+def sensitivity(
+    scenario: ScenarioPath,
+    plan: Annotated[Path | None, Option(help="The plan to keep.  [default: optimize's]")] = None,
+    study: Annotated[Path | None, Option(help="A file of factors, each with its levels.")] = None,
+    factors: Annotated[list[str] | None, Option("--factor", help=_FACTORS)] = None,
+    out: TableOut = None,
+    as_json: Json = False,
+    seed: Seed = 0,
+    time_limit: TimeLimit = None,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
+) -> None:
+    """Show what a plan costs when the world differs from the model."""
+    show(call(simlot.sensitivity, locals()), as_json, _print_sensitivity)
+
+
+def _print_sensitivity(found: "Sensitivity") -> None:
+    rows = [
+        (
+            row.factor + ("" if row.backlog_ratio is None else f" {row.backlog_ratio:g}"),
+            f"{row.level:+.0%}" if "variance" in row.factor else str(row.level).lower(),
+            row.variance,
+            row.kept_cost,
+            row.replanned_cost,
+            row.regret,
+            f"{row.kept_fill_rate:.1%}",
+        )
+        for row in found.rows
+    ]
+    headings = ["factor", "level", "variance", "kept", "replanned", "regret", "fill rate kept"]
+    print_table(headings, rows, most=80)
+    print(f"\nAs modelled, the plan costs {found.cost:,.2f} and fills {found.fill_rate:.1%}.")
+
+
+def backtest(
+    scenario: ScenarioPath,
+    periods: Annotated[int | None, Option(help="In a run, after its warm-up." + _BY_SIZE)] = None,
+    runs: Annotated[int | None, Option(help="How many." + _BY_SIZE)] = None,
+    policies: Annotated[list[str] | None, Option("--policy", help=_POLICIES)] = None,
+    plot: Annotated[
+        Path | None, Option(help="Draw the result in this .png, .svg or .pdf file.")
+    ] = None,
+    out: TableOut = None,
+    as_json: Json = False,
+    seed: Seed = 0,
+    time_limit: TimeLimit = None,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
+) -> None:
+    """Show what replanning each period costs, beside MRP."""
+    show(call(simlot.backtest, locals()), as_json, _print_backtest)
+
+
+def _print_backtest(found: "Backtest") -> None:
+    above = {
+        each["policy"]: f"{each['mean']:+z,.2f} ± {each['interval'][1] - each['mean']:,.2f}"
+        for each in found.differences
+    }
+    rows = [
+        (
+            name,
+            f"{each['cost']:,.2f} ± {each['interval'][1] - each['cost']:,.2f}",
+            above.get(name),
+            f"{each['fill_rate']:.1%}",
+            each["stock"],
+            each["shipments"],
+        )
+        for name, each in found.policies.items()
+    ]
+    print_table(["policy", "cost", f"less {rows[0][0]}'s", "fill rate", "stock", "shipments"], rows)
+    print(f"\n{found!r}")
+
+
+def reproduce(
+    out: Annotated[Path, Option(help="The folder for the tables and figures.")] = Path("reports"),
+    papers: Annotated[list[str] | None, Option("--paper", help=_PAPERS)] = None,
+    quick: Annotated[bool, Option("--quick", help="A few small instances, in seconds.")] = False,
+    as_json: Json = False,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
+) -> None:
+    """Recompute the papers' tables, beside their printed figures."""
+    tables = call(simlot.reproduce, locals())
+    if as_json:
+        from simlot.report.records import records
+
+        print_json({"tables": {name: records(frame) for name, frame in tables.items()}})
+    else:
+        print(printable(f"Wrote {len(tables)} tables; start from {out / 'README.md'}"))
