@@ -102,8 +102,6 @@ def simulate(
     cluster: Cluster = None,
 ) -> None:
     """Replay plans under sampled lead times, and compare them."""
-    from simlot.files.exports.write import write_csv
-
     options = {k: v for k, v in locals().items() if k not in ("scenario", "plans", "trace")}
     from simlot.api.arguments import check_out
     from simlot.files.guard.inputs import guarded, real_path

@@ -10,11 +10,6 @@ from tests.cases import lot_for_lot, one_item
 CASE = one_item([100, 60, 120, 80], {1: 0.3, 2: 0.5, 4: 0.2})
 
 
-def simlot(*words, cwd):
-    command = [sys.executable, "-m", "simlot", *map(str, words)]
-    return subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
-
-
 @pytest.fixture
 def folder(tmp_path):
     (tmp_path / "case.json").write_text(json.dumps(CASE))
@@ -22,16 +17,16 @@ def folder(tmp_path):
     return tmp_path
 
 
-def test_help_imports_nothing_heavy(tmp_path):
+def test_help_imports_nothing_heavy(command):
     code = "import sys, simlot.cli; print(*sorted(sys.modules))"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "numba", "pandas", "pydantic", "matplotlib"} & set(loaded)
-    assert "sensitivity" in simlot("--help", cwd=tmp_path).stdout
+    assert "sensitivity" in command("--help").stdout
 
 
-def test_one_commands_plan_feeds_the_next(folder):
+def test_one_commands_plan_feeds_the_next(folder, command):
     def output(*words):
-        finished = simlot(*words, "--json", cwd=folder)
+        finished = command(*words, "--json")
         assert finished.returncode == 0, finished.stderr
         return json.loads(finished.stdout)
 
@@ -59,17 +54,23 @@ def test_one_commands_plan_feeds_the_next(folder):
         ("run case.json --out given.json", "is a file, not a folder"),
     ],
 )
-def test_bad_input_exits_with_2_and_one_message(folder, words, message):
-    finished = simlot(*words.split(), cwd=folder)
+def test_bad_input_exits_with_2_and_one_message(folder, command, words, message):
+    finished = command(*words.split())
     assert (finished.returncode, finished.stdout) == (2, "")
     assert message in finished.stderr and finished.stderr.count("\n") == 1
     assert json.loads((folder / "case.json").read_text())["items"] == CASE["items"]
 
 
-def test_a_failed_group_exits_with_1_after_giving_the_other_plans(folder):
+def test_the_process_exits_with_that_status(tmp_path):
+    words = [sys.executable, "-m", "simlot", "init", "s.csv"]
+    finished = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True)
+    assert finished.returncode == 2 and finished.stderr.startswith("error: s.csv: the name must")
+
+
+def test_a_failed_group_exits_with_1_after_giving_the_other_plans(folder, command):
     document = CASE | {"items": CASE["items"] | {"bolt": {"demand": [1] * 4, "holding_cost": 1}}}
     (folder / "two.json").write_text(json.dumps(document))
-    finished = simlot("optimize", "two.json", "--json", "--jobs", 1, cwd=folder)
+    finished = command("optimize", "two.json", "--json", "--jobs", 1)
     assert finished.returncode == 1 and "no plan for 'bolt'" in finished.stderr
     assert {order["item"] for order in json.loads(finished.stdout)["orders"]} == {"part"}
 

@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
@@ -8,28 +6,23 @@ import pytest
 import simlot
 
 
-def run(folder, *words):
-    command = [sys.executable, "-m", "simlot", *map(str, words)]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
-
-
-def test_init_and_convert(tmp_path):
-    assert "simlot run scenario.toml" in run(tmp_path, "init").stdout
-    again = run(tmp_path, "init")
+def test_init_and_convert(tmp_path, command):
+    assert "simlot run scenario.toml" in command("init").stdout
+    again = command("init")
     assert (again.returncode, again.stdout) == (2, "")
     assert again.stderr.startswith("error: scenario.toml: exists already")
-    converted = run(tmp_path, "convert", "scenario.toml", "s.xlsx", "--json")
+    converted = command("convert", "scenario.toml", "s.xlsx", "--json")
     assert json.loads(converted.stdout) == {"path": "s.xlsx"}
     assert simlot.load(tmp_path / "s.xlsx") == simlot.load(tmp_path / "scenario.toml")
 
 
-def test_fit_prints_one_json_document_and_explains_on_stderr(tmp_path):
+def test_fit_prints_one_json_document_and_explains_on_stderr(tmp_path, command):
     (tmp_path / "h.csv").write_text("Who;Out;In\na;01.02.24;09.02.24\na;;09.02.24\n")
     words = ["fit", "h.csv", "--supplier", "Who", "--ordered", "Out", "--received", "In", "--json"]
-    unsure = run(tmp_path, *words)
+    unsure = command(*words)
     assert (unsure.returncode, unsure.stdout) == (2, "")
     assert "--date-order" in unsure.stderr
-    done = run(tmp_path, *words, "--date-order", "dmy", "--period", "day", "--out", "fit.json")
+    done = command(*words, "--date-order", "dmy", "--period", "day", "--out", "fit.json")
     found = json.loads(done.stdout)
     assert found == json.loads((tmp_path / "fit.json").read_text())
     assert found["skipped"] == {"no order date": 1}
@@ -38,10 +31,10 @@ def test_fit_prints_one_json_document_and_explains_on_stderr(tmp_path):
     assert "used 1 of 2 rows" in done.stderr
 
 
-def test_the_tutorial_s_laws_are_those_of_its_history(tmp_path, scenarios):
+def test_the_tutorial_s_laws_are_those_of_its_history(tmp_path, scenarios, command):
     tutorial = scenarios / "tutorial"
     options = ["--as-of", "2027-01-04", "--order-number", "PO Number", "--out", "laws.csv"]
-    assert "Harbour Castings" in run(tmp_path, "fit", tutorial / "purchases.csv", *options).stdout
+    assert "Harbour Castings" in command("fit", tutorial / "purchases.csv", *options).stdout
     scenario = simlot.load(tutorial / "pumps")
     fitted = pd.read_csv(tmp_path / "laws.csv").groupby("supplier")["probability"]
     for name, supplier in scenario.suppliers.items():

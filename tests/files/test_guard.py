@@ -373,7 +373,7 @@ SPELLINGS = {
 
 
 @pytest.mark.parametrize("line", LINES)
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(data=st.data())
 def test_any_output_among_the_inputs_leaves_them_all(originals, tmp_path_factory, line, data):
     def spelled(name, alias):

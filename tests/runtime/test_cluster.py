@@ -97,9 +97,10 @@ def test_a_warm_worker_s_past_compiling_is_not_added_to_a_deadline(healthy):
 
 
 def test_results_come_over_a_slow_link(healthy, caplog):
-    with slow_link(int(healthy.rpartition(":")[2]), round_trip=0.25) as port:
+    """Fetched one by one, they would take longer than `results` waits."""
+    with slow_link(int(healthy.rpartition(":")[2]), round_trip=0.12) as port:
         workers = Workers(cluster=f"tcp://127.0.0.1:{port}")
-        assert results(workers, abs, range(0, -300, -1)) == list(range(300))
+        assert results(workers, abs, range(0, -600, -1)) == list(range(600))
     assert "done here" not in caplog.text
 
 
@@ -123,7 +124,8 @@ def test_ctrl_c_leaves_the_rest_to_this_process(healthy, monkeypatch):
 def test_the_work_ends_here_when_the_last_worker_fails(
     nodes, monkeypatch, caplog, number, limit, cause
 ):
-    monkeypatch.setattr(cluster, "_SILENCE_WHEN_LATE", 1, raising=False)
+    waits = cluster.Waits(next_worker=0.3, silence_when_late=0.5, heartbeat=0.1)
+    monkeypatch.setattr(cluster, "WAITS", waits)
     _, address = nodes.start("scheduler")
     pid, _ = nodes.start("worker", address)
     workers = Workers(1, address, Budget(limit))
@@ -168,6 +170,7 @@ def test_dask_s_own_tracebacks_are_not_shown(healthy, monkeypatch):
 @pytest.mark.parametrize("lacking", ["scheduler", "worker"])
 def test_a_node_without_simlot_is_named(nodes, lacking):
     _, address = nodes.start("scheduler", has_simlot=lacking != "scheduler")
-    nodes.start("worker", address, has_simlot=lacking != "worker")
+    if lacking == "worker":
+        nodes.start("worker", address, has_simlot=False)
     with pytest.raises(InputError, match=f"the {lacking} .*lacks simlot.* for the scheduler and"):
         results(Workers(cluster=address), abs, [1])

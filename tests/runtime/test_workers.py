@@ -7,7 +7,7 @@ import pytest
 from simlot.runtime import budget
 from simlot.runtime.budget import Budget
 from simlot.runtime.incidents import collecting_incidents, report_incident
-from simlot.runtime.workers import Workers
+from simlot.runtime.workers import Workers, batches_of
 
 
 def square_unless_killed(task):
@@ -15,6 +15,20 @@ def square_unless_killed(task):
     if number == 3 and os.getpid() != parent:
         os._exit(9)
     return number**2
+
+
+def process_id(_):
+    return os.getpid()
+
+
+def test_only_work_that_is_worth_it_leaves_this_process():
+    workers = Workers(2)
+    assert set(workers.if_worth(0.1).map(process_id, [1, 2])) == {os.getpid()}
+    assert os.getpid() not in set(workers.if_worth(60).map(process_id, [1, 2]))
+
+
+def test_small_tasks_are_batched_in_their_order():
+    assert batches_of([3, 1, 1, 1, 5, 1], float, 2) == [[3], [1, 1], [1, 5], [1]]
 
 
 def test_results_come_in_order_even_when_a_worker_dies():
@@ -30,7 +44,7 @@ def test_a_budget_without_a_limit_has_none_in_a_worker():
 def test_a_worker_s_deadline_moves_only_by_what_it_compiles_meanwhile(monkeypatch):
     clock = [time.time() + 1000]
     monkeypatch.setattr(time, "time", lambda: clock[0])
-    monkeypatch.setattr(budget._Process, "spells", [], raising=False)
+    monkeypatch.setattr(budget._Process, "spells", [])
     monkeypatch.setattr(budget._Process, "start_up_seconds", 0.0)
     budget.discount(500)
     sent = pickle.dumps(Budget(100))
