@@ -8,15 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simlot.costing.atoms import bounded_shortages
-from simlot.costing.lattice import (
-    INDEPENDENT,
-    SHORT,
-    STOCK,
-    UNMET,
-    cdf_table,
-    common_unit,
-    expect_periods,
-)
+from simlot.costing.lattice import INDEPENDENT, SHORT, STOCK, UNMET, cdf_table, expect_periods
+from simlot.costing.order_terms import common_unit
 from simlot.costing.outcome import StockCost, priced
 from simlot.costing.subsets import expected_backlog
 from simlot.costing.timeline import Timeline, by_item, item_timeline, span

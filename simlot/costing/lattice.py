@@ -21,18 +21,6 @@ STOCK, SHORT, UNMET = 0, 1, 2
 INDEPENDENT = np.empty(0, dtype=np.int64)
 
 
-def common_unit(quantities: np.ndarray) -> float | None:
-    """The largest unit, of at most nine decimals, that divides all the quantities."""
-    for decimals in range(10):
-        scaled = np.abs(quantities) * 10.0**decimals
-        rounded = np.rint(scaled)
-        if rounded.max(initial=0) > 2**53:
-            break
-        if np.all(np.abs(scaled - rounded) <= 1e-13 * scaled):
-            return max(int(np.gcd.reduce(rounded.astype(np.int64))), 1) / 10**decimals
-    return None
-
-
 def cdf_table(laws: Iterable[Law]) -> tuple[np.ndarray, np.ndarray]:
     """Each law's row number, and the rows of P(L <= x), padded with ones."""
     rows: dict[int, tuple[int, Law]] = {}

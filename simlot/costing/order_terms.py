@@ -37,3 +37,15 @@ each_rounded_up = np.vectorize(rounded_up, otypes=[float])
 def tidy(quantity: float) -> float:
     """A sum such as 0.1 + 0.2, as people would write it."""
     return quantity if quantity.is_integer() else float(f"{quantity:.15g}")
+
+
+def common_unit(quantities: np.ndarray) -> float | None:
+    """The largest unit, of at most nine decimals, that divides all the quantities."""
+    for decimals in range(10):
+        scaled = np.abs(quantities) * 10.0**decimals
+        rounded = np.rint(scaled)
+        if rounded.max(initial=0) > 2**53:
+            break
+        if np.all(np.abs(scaled - rounded) <= 1e-13 * scaled):
+            return max(int(np.gcd.reduce(rounded.astype(np.int64))), 1) / 10**decimals
+    return None

@@ -1,24 +1,20 @@
-"""The settings that only some methods take."""
+"""What a solver is handed beside its problem: the user's options, a seed, time and effort."""
 
-from dataclasses import dataclass, fields
+import math
+from typing import NamedTuple
 
-from simlot.model.errors import InputError, MethodError, shown
+from simlot.lotsizing.parameters import SEARCH
+from simlot.model.errors import InputError, shown, suggest
+from simlot.runtime.budget import Budget
+from simlot.runtime.effort import Effort
 
-_USED_BY = {
-    "max_suppliers": ("echelon-heuristic",),
-    "improve": ("h1", "h2", "echelon-heuristic"),
-    "interval": ("partition",),
-    "overlap": ("partition",),
-    "gap": ("partition",),
-    "bound": ("branch-and-bound", "partition"),
-}
+BOUND_NAMES = ("sharing", "lagrangian")
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(NamedTuple):
     """`max_suppliers` is Lin, Huh and Wan's k; `improve` runs a heuristic's improvement phase.
 
-    The other four belong to Federgruen and Tzur's methods, which check their values.
+    The other four belong to Federgruen and Tzur's methods.
     """
 
     max_suppliers: int | None = None
@@ -28,18 +24,55 @@ class Options:
     gap: float | None = None
     bound: str | None = None
 
-    def check(self, method: str) -> None:
-        """Refuse a setting that the method would ignore."""
-        for field in fields(self):
-            users = _USED_BY[field.name]
-            if getattr(self, field.name) != field.default and method not in users:
-                raise MethodError(
-                    f"{field.name}: method {method} does not use it; leave it out, or choose "
-                    f"method {' or '.join(users)}"
+    @property
+    def length(self) -> int:
+        """Of an interval; by default, the longer of the two for which the paper reports 1.5%."""
+        return self.interval or 10
+
+    def check(self) -> None:
+        for name, least in (("max_suppliers", 1), ("interval", 1), ("overlap", 0)):
+            value = getattr(self, name)
+            if value is not None and (type(value) is not int or value < least):
+                fix = f"use {least}, {least + 1}, {least + 2} and so on"
+                raise InputError(f"{name}: {shown(value)} does not fit; {fix}")
+        if self.bound is not None and self.bound not in BOUND_NAMES:
+            fix = suggest(self.bound, BOUND_NAMES)
+            raise InputError(f"bound: unknown bound {shown(self.bound)}; {fix}")
+        if (gap := self.gap) is None:
+            if (self.overlap or 0) >= self.length:
+                raise InputError(
+                    f"overlap: {self.overlap} leaves nothing of an interval of {self.length} "
+                    "periods; use a smaller overlap or a longer interval"
                 )
-        most = self.max_suppliers
-        if most is not None and (type(most) is not int or most < 1):
-            raise InputError(f"max_suppliers: {shown(most)} does not fit; use 1, 2, 3 and so on")
+        elif isinstance(gap, bool) or not isinstance(gap, int | float) or not 0 < gap < math.inf:
+            raise InputError(
+                f"gap: {shown(gap)} does not fit; use a share above 0, such as 0.05 for 5%"
+            )
+        elif self.interval is not None:
+            raise InputError(
+                "gap: chooses the interval, which is also given; leave one of them out"
+            )
+        elif self.overlap:
+            raise InputError(
+                "gap: is proven only for intervals that do not overlap; leave overlap out"
+            )
 
 
 DEFAULTS = Options()
+
+
+class Run(NamedTuple):
+    """`effort` is this solve's share of the usual counted work."""
+
+    budget: Budget
+    seed: int = 0
+    options: Options = DEFAULTS
+    effort: float = 1.0
+
+    def share(self, time: float, effort: float = 1.0) -> "Run":
+        """These shares of the time that remains, and of the effort."""
+        return self._replace(budget=self.budget.share(time), effort=self.effort * effort)
+
+    def stage(self) -> Effort:
+        """A fresh allowance for one stage of the search."""
+        return Effort(SEARCH.stage_seconds * self.effort, self.budget)

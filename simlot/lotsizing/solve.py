@@ -1,30 +1,13 @@
 """Lot sizing's entry point: choose the method, run it, and price what it returns."""
 
-from simlot.lotsizing.methods import Run
-from simlot.lotsizing.options import DEFAULTS, Options
-from simlot.lotsizing.problem.layout import net
-from simlot.lotsizing.stock_point import plan_lots
-from simlot.model.errors import MethodError, shown, suggest
+from simlot.lotsizing.methods import method_named
+from simlot.lotsizing.options import DEFAULTS, Options, Run
+from simlot.lotsizing.stock_point import solve_stock_point
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.workers import Workers
 
-METHODS = (
-    "auto",
-    "lot-for-lot",
-    "period-order-quantity",
-    "silver-meal",
-    "wagner-whitin",
-    "enumerate",
-    "h1",
-    "h2",
-    "echelon-dp",
-    "echelon-heuristic",
-    "branch-and-bound",
-    "partition",
-    "mip",
-)
 _THIS_PROCESS = Workers(1)
 
 
@@ -36,21 +19,18 @@ def size_lots(
     seed: int = 0,
     workers: Workers = _THIS_PROCESS,
     options: Options = DEFAULTS,
+    effort: float = 1.0,
 ) -> Result:
-    """Quantities and suppliers that allow no shortage, at their nominal cost."""
-    if method not in METHODS:
-        raise MethodError(f"method: unknown method {shown(method)}; {suggest(method, METHODS)}")
-    options.check(method)
-    if scenario.retailers or method == "branch-and-bound":
+    """Quantities and suppliers that allow no shortage, at their nominal cost.
+
+    `effort` scales the counted work of `auto` at one stock point.
+    """
+    chosen = method_named(method, options, bool(scenario.retailers))
+    run = Run(budget, seed, options, effort)
+    if scenario.retailers:
         from simlot.lotsizing.warehouse.solve import solve_warehouse
 
-        result = solve_warehouse(scenario, method, budget=budget, seed=seed, options=options)
-    elif method == "partition":
-        from simlot.lotsizing.published.partition.solve import solve_partition
-
-        result = solve_partition(scenario, budget=budget, options=options)
+        result = solve_warehouse(scenario, chosen, run)
     else:
-        netted = net(scenario)
-        solution = plan_lots(netted, method, Run(budget, seed, options), workers)
-        result = netted.result(solution, method)
+        result = solve_stock_point(scenario, chosen, run, workers)
     return result.model_copy(update={"seconds": budget.elapsed, "seed": seed})

@@ -7,8 +7,7 @@ import pytest
 
 from simlot.lotsizing.mip.arcs import arcs_of
 from simlot.lotsizing.mip.fill import fill
-from simlot.lotsizing.multi_item.lagrangian import Lagrangian
-from simlot.lotsizing.multi_item.tolls import CapacityLagrangian
+from simlot.lotsizing.multi_item.lagrangian import CapacityLagrangian, Lagrangian
 from simlot.lotsizing.problem.layout import net
 from simlot.lotsizing.single_item.grid import coarsened, grid_lots
 from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
@@ -33,8 +32,8 @@ def test_both_forms_give_the_same_numbers(seed, monkeypatch):
         monkeypatch.setattr(Kernel, "for_size", lambda self, _: getattr(self, form))
         wished, arcs = wagner_whitin(problem), arcs_of(problem, 1000)
         (free := Lagrangian(problem, arcs)).ascend(1e9, 20, Budget())
-        (tolled := CapacityLagrangian(problem, free)).ascend(1e9, 20, Budget())
+        (priced := CapacityLagrangian(problem, free)).ascend(1e9, 20, Budget())
         item = coarsened(problem.only(np.array([0]))[0], 1, looser=True)
-        return wished, arcs, free.bound, tolled.bound, fill(problem, wished), grid_lots(item, 9999)
+        return wished, arcs, free.bound, priced.bound, fill(problem, wished), grid_lots(item, 9999)
 
     np.testing.assert_equal(outcome("_interpreted"), outcome("_compiled"))

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from simlot.lotsizing.parameters import LIMITS
 from simlot.lotsizing.published.suppliers import echelon_heuristic
 from simlot.lotsizing.published.suppliers.instances import draw_scenario
 from simlot.lotsizing.published.suppliers.supplier_sets import Quotes
@@ -90,7 +91,7 @@ def test_k_limits_the_suppliers_in_a_period():
 
 
 def test_large_problems_are_grouped(monkeypatch):
-    monkeypatch.setattr(echelon_heuristic, "_STEPS", 2e5)
+    monkeypatch.setattr(echelon_heuristic, "LIMITS", LIMITS._replace(group_steps=2e5))
     scenario = draw_scenario(np.random.default_rng(3), 12, 12, 20)
     result = solved(scenario, "echelon-heuristic")
     assert result.details["groups"] > 1

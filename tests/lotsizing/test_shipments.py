@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
+from simlot.lotsizing.methods import METHODS
 from simlot.lotsizing.multi_item import consolidating
-from simlot.lotsizing.solve import METHODS
 from simlot.model.errors import InfeasibleError, MethodError
 from simlot.model.scenario import Scenario
 from tests.cases import seeds
@@ -65,7 +65,7 @@ def test_no_method_claims_more_than_is_true(seed, features):
 def test_the_search_and_its_bound_hold_without_highs(seed, monkeypatch):
     scenario = random_scenario(seed, ["shipments"], items=6, suppliers=2, periods=12)
     least = solved(scenario, "mip").cost
-    monkeypatch.setattr(consolidating, "small_flows", lambda *_: None)
+    monkeypatch.setattr(consolidating, "finish_by_flows", lambda *_: None)
     result = solved(scenario)
     assert 0.8 * least <= result.lower_bound <= least + 1e-6 <= result.cost + 2e-6 <= 1.02 * least
 

@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from simlot.lotsizing.methods import METHODS
 from simlot.lotsizing.published.suppliers.instances import draw_scenario
-from simlot.lotsizing.solve import METHODS, size_lots
+from simlot.lotsizing.solve import size_lots
 from simlot.model.errors import InfeasibleError, InputError, MethodError
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
@@ -136,7 +137,7 @@ def test_refusals_name_the_field_and_the_methods_that_fit(scenarios):
         solved(several, "echelon-dp")
     with pytest.raises(MethodError, match=r"share a supplier's order_cost.*h1"):
         solved(several, "wagner-whitin")
-    with pytest.raises(MethodError, match=r"capacity: .*use auto, mip$"):
+    with pytest.raises(MethodError, match=r"capacity: .*use auto, mip, partition$"):
         solved(one_item([1], capacity=5), "silver-meal")
     with pytest.raises(MethodError, match="min_quantity"):
         solved(one_item([1], offer={"min_quantity": 5}), "h1")

@@ -11,19 +11,19 @@ import math
 import numpy as np
 
 from simlot.lotsizing.mip.arcs import Arcs
-from simlot.lotsizing.mip.highs import Model, minimise
-from simlot.lotsizing.mip.verdict import judged
-from simlot.lotsizing.problem.arrays import Lots, Problem, Solution
+from simlot.lotsizing.mip.model import Model, judged, minimise
+from simlot.lotsizing.problem.arrays import Lots, Problem
+from simlot.lotsizing.problem.solution import Solution, cheapest
 from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
 from simlot.runtime.budget import Budget
 
 
 def solve_facility(
     problem: Problem, arcs: Arcs, start: Lots, budget: Budget, steps: float = math.inf
-) -> Solution:
+) -> Solution[Lots]:
     """The better of `start` and what HiGHS finds. The bound holds for plans on these arcs."""
     customer = arcs.customer
-    deliveries, gate = np.unique(arcs.delivery, return_inverse=True)
+    deliveries, delivery = np.unique(arcs.delivery, return_inverse=True)
     charged = np.flatnonzero(problem.line_cost.take(arcs.cell))
     cells, example, line = np.unique(arcs.cell[charged], return_index=True, return_inverse=True)
 
@@ -32,13 +32,13 @@ def solve_facility(
     ordered = model.columns(problem.line_cost.take(cells), integer=True)
     served = model.columns(arcs.cost)
     model.entries(model.rows(arcs.customers, 1, 1)[customer], served, 1)
-    model.at_most(ordered, opened[gate[charged[example]]])
-    limit = opened[gate]
+    model.at_most(ordered, opened[delivery[charged[example]]])
+    limit = opened[delivery]
     limit[charged] = ordered[line]
     model.at_most(served, limit)
 
     chosen = _arcs_of_plan(problem, arcs, customer, start)
-    used = np.concatenate([served[chosen], limit[chosen], opened[gate[chosen]]])
+    used = np.concatenate([served[chosen], limit[chosen], opened[delivery[chosen]]])
     values = np.zeros(model.column_count)
     values[used] = 1.0
     answer = minimise(model, budget, start=(np.arange(len(values)), values), steps=steps)
@@ -48,7 +48,7 @@ def solve_facility(
         paid = np.zeros(problem.order_cost.shape, bool)
         paid.put(deliveries, answer.values[opened] > 0.5)
         found = wagner_whitin(problem, problem.setups(paid))
-    return judged(problem.cost, problem.cheapest(found, start), answer, arcs.base)
+    return judged(problem, cheapest(problem, found, start), answer, arcs.base)
 
 
 def _arcs_of_plan(problem: Problem, arcs: Arcs, customer: np.ndarray, lots: Lots) -> np.ndarray:

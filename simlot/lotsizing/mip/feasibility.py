@@ -4,29 +4,25 @@ from bisect import bisect_left
 
 import numpy as np
 
-from simlot.lotsizing.mip.fill import fill
-from simlot.lotsizing.mip.flows import Flows, usable, without_costs
-from simlot.lotsizing.problem.arrays import NO_LOTS, Lots, Problem
+from simlot.costing.cautions import listed
+from simlot.lotsizing.mip.fill import quick_lots
+from simlot.lotsizing.mip.flows import FlowModel, usable, without_costs
+from simlot.lotsizing.parameters import MIP
+from simlot.lotsizing.problem.arrays import Lots, Problem
 from simlot.lotsizing.problem.layout import Netted
-from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
 from simlot.model.errors import InfeasibleError, MethodError
 from simlot.runtime.budget import Budget
-
-# Without any plan there is nothing to return, so the time limit gives way for this long.
-_PATIENCE = 30.0
 
 
 def first_plan(problem: Problem, budget: Budget) -> Lots | None:
     """Lots that the problem allows, or None with a proof that there are none."""
-    wished = wagner_whitin(problem)
-    if not problem.has_limits:
-        return wished if problem.allows(wished) else None
-    if lots := fill(problem, wished) or fill(problem, NO_LOTS):
+    if (lots := quick_lots(problem)) or not problem.has_limits:
         return lots
     if _plainly_short(problem):
         return None
-    patience = Budget(max(_PATIENCE, budget.remaining) if budget.limited else 2 * _PATIENCE)
-    lots, answer = Flows(without_costs(problem), room=0).solve(patience, None)
+    least = MIP.first_plan_seconds
+    patience = Budget(max(least, budget.remaining) if budget.limited else 2 * least)
+    lots, answer = FlowModel(without_costs(problem), room=0).solve(patience, None)
     if lots is None and not answer.infeasible:
         raise MethodError(
             "capacity: is so tight that no plan was found, nor a proof that there is none; "
@@ -62,11 +58,12 @@ def infeasible(netted: Netted, groups: list[np.ndarray], budget: Budget) -> Infe
     offers = offers[np.isin(netted.problem.item[offers], wanting)]
     sellers = np.unique(netted.problem.supplier[netted.problem.lane[offers]])
     capped = np.isfinite(netted.problem.capacity[sellers]).any(axis=1)
-    who = _some(list(scenario.suppliers), sellers[capped])
+    who = listed(np.array(list(scenario.suppliers), object)[sellers[capped]].tolist())
+    what = listed(np.array(list(scenario.items), object)[wanting].tolist())
     late = (netted.late[wanting] > 0) & (netted.first_due[wanting] == period)
     return InfeasibleError(
-        f"{scenario.label(scenario.first_period + period)} is the first that cannot be met: the "
-        f"demand for {_some(list(scenario.items), wanting)} up to then"
+        f"{scenario.label(netted.start + period)} is the first that cannot be met: the "
+        f"demand for {what} up to then"
         + (", with what is already late," if late.any() else "")
         + f" does not fit the capacity of {who}"
         + (" in the quantities that can be ordered" if problem.has_minimums else "")
@@ -80,8 +77,3 @@ def _first_failure(problem: Problem, budget: Budget) -> int:
         return first_plan(problem.between(0, period + 1), budget) is None
 
     return bisect_left(range(problem.periods - 1), True, key=fails)
-
-
-def _some(names: list[str], chosen: np.ndarray) -> str:
-    more = f" and {len(chosen) - 3:,} more" if len(chosen) > 3 else ""
-    return ", ".join(repr(names[index]) for index in chosen[:3]) + more

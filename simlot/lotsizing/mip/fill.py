@@ -7,8 +7,17 @@ earlier one. Then each wished order is raised, where there is room, to last as l
 import numpy as np
 
 from simlot.costing.order_terms import ROUNDING, lot_within
-from simlot.lotsizing.problem.arrays import Lots, Problem
+from simlot.lotsizing.problem.arrays import NO_LOTS, Lots, Problem
+from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
 from simlot.runtime.kernel import kernel
+
+
+def quick_lots(problem: Problem, opened: np.ndarray | bool = False) -> Lots | None:
+    """Lots that the problem allows, where the `opened` [lane, period] count as paid for."""
+    wished = wagner_whitin(problem, problem.setups(opened))
+    if problem.has_limits:
+        return fill(problem, wished) or fill(problem, NO_LOTS)
+    return wished if problem.allows(wished) else None
 
 
 def fill(problem: Problem, wished: Lots) -> Lots | None:

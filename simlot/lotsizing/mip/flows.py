@@ -17,20 +17,19 @@ from dataclasses import replace
 import numpy as np
 
 from simlot.costing.order_terms import ROUNDING
-from simlot.lotsizing.mip.highs import Answer, Model, minimise, polished
-from simlot.lotsizing.problem.arrays import NO_LOTS, Lots, Problem, ranges
+from simlot.lotsizing.mip.highs import Answer
+from simlot.lotsizing.mip.model import Model, judged, minimise, polished, usual_unit
+from simlot.lotsizing.problem.arrays import NO_LOTS, Lots, Problem, ranges, summed
 from simlot.lotsizing.problem.shipments import Shipments
+from simlot.lotsizing.problem.solution import Solution, cheapest
 from simlot.runtime.budget import Budget
 
 
-class Flows:
+class FlowModel:
     """The model of a problem, with about `room` arcs at most. Its cost omits `constant`."""
 
     def __init__(self, problem: Problem, room: int) -> None:
-        self.problem = problem
-        # HiGHS's tolerances are absolute, so quantities are counted in about one usual demand.
-        needs = problem.demand[problem.demand > 0]
-        self._unit = 2.0 ** round(math.log2(np.median(needs))) if len(needs) else 1.0
+        self.problem, self._unit = problem, usual_unit(problem.demand)
         self._offer, self._period = np.nonzero(usable(problem))
         self._item = problem.item[self._offer]
         self.model = Model()
@@ -41,13 +40,13 @@ class Flows:
     def _add_orders(self) -> None:
         problem, model, cells = self.problem, self.model, (self._offer, self._period)
         minimum, multiple = problem.minimum[self._offer], problem.multiple[self._offer]
-        self._deliveries, self._gate = np.unique(
+        self._deliveries, self._delivery_of = np.unique(
             problem.lane[self._offer] * problem.periods + self._period, return_inverse=True
         )
         self._opened, line_cost = self._add_deliveries(), problem.line_cost[cells]
         self._switched = (line_cost > 0) | (minimum > 0)
         self._ordered = model.columns(line_cost, integer=self._switched)
-        model.at_most(self._ordered, self._opened[self._gate])
+        model.at_most(self._ordered, self._opened[self._delivery_of])
 
         self.constant = float(problem.lowest_prices @ problem.demand.sum(axis=1))
         self._step = np.where(multiple > 0, multiple, self._unit)
@@ -67,14 +66,14 @@ class Flows:
         capacity = problem.capacity.take(slot) / self._unit
         # A capacity that no plan can reach would only be a large coefficient.
         tight = capacity < (problem.demand.sum() + problem.minimum.sum()) / self._unit
-        self._room = np.where(tight, capacity * self._unit, np.inf)[self._gate]
+        self._room = np.where(tight, capacity * self._unit, np.inf)[self._delivery_of]
         if not tight.any():
             return
         own = model.rows(int(tight.sum()), upper=0)
         model.entries(own, self._opened[tight], -capacity[tight])
         slots, shared = np.unique(slot[tight], return_inverse=True)
-        orders = tight[self._gate]
-        row = (np.cumsum(tight) - 1)[self._gate[orders]]
+        orders = tight[self._delivery_of]
+        row = (np.cumsum(tight) - 1)[self._delivery_of[orders]]
         weights = self._step[orders] / self._unit
         model.entries(own[row], self._count[orders], weights)
         if len(slots) < len(own):
@@ -129,9 +128,13 @@ class Flows:
         exact = polished(self.model, self._integers(NO_LOTS)[0], answer.values, budget)
         return None if exact is None else self._lots(exact), answer
 
+    def improved(self, start: Lots, budget: Budget, steps: float) -> Solution[Lots]:
+        """The better of `start` and what HiGHS finds."""
+        found, answer = self.solve(budget, start, steps)
+        return judged(self.problem, cheapest(self.problem, found, start), answer, self.constant)
+
     def _integers(self, lots: Lots) -> tuple[np.ndarray, np.ndarray]:
-        table = np.zeros(self.problem.price.shape)
-        table[lots.offer, lots.period] = lots.quantity
+        table = summed(*lots, self.problem.price.shape)
         quantity, whole = table[self._offer, self._period], self.problem.multiple[self._offer] > 0
         opened = self.problem.deliveries(lots) | (self.problem.order_cost == 0)
         columns = self._opened, self._ordered[self._switched], self._count[whole]
@@ -142,7 +145,7 @@ class Flows:
     def _lots(self, values: np.ndarray) -> Lots | None:
         whole = self.problem.multiple[self._offer] > 0
         count = np.where(whole, np.round(values[self._count]), values[self._count])
-        placed = (count > 1e-10) & (values[self._opened][self._gate] > 0.5)
+        placed = (count > 1e-10) & (values[self._opened][self._delivery_of] > 0.5)
         placed &= ~self._switched | (values[self._ordered] > 0.5)
         offer, quantity = self._offer[placed], (count * self._step)[placed]
         size = 10.0 ** np.floor(np.log10(quantity))
@@ -156,7 +159,7 @@ class Flows:
         return None
 
 
-class ShipmentFlows(Flows):
+class ShipmentFlowModel(FlowModel):
     """The model where deliveries share shipments. Each has a y that is free, but needs a w:
 
         y <= sum of w over its shipment's deliveries due no later,     w costs the order cost
@@ -166,8 +169,13 @@ class ShipmentFlows(Flows):
     """
 
     def __init__(self, shipments: Shipments, room: int) -> None:
-        self._number = shipments.number
+        self._shipments, self._number = shipments, shipments.number
         super().__init__(shipments.loosened(), room)
+
+    def improved(self, start: Lots, budget: Budget, steps: float) -> Solution[Lots]:
+        shipments, (found, answer) = self._shipments, self.solve(budget, start, steps)
+        valid = found if found and shipments.keeps_terms(found) else None
+        return judged(shipments, cheapest(shipments, valid, start), answer, self.constant)
 
     def _add_deliveries(self) -> np.ndarray:
         model, number = self.model, self._number.take(self._deliveries)

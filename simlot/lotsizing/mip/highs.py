@@ -1,11 +1,4 @@
-"""A sparse mixed-integer programme, and HiGHS to minimise it within a budget.
-
-model = Model()
-opened = model.columns(order_cost, integer=True)      # indices, shaped like the costs
-served = model.columns(arc_cost)
-model.entries(model.rows(customers, 1, 1)[arc_customer], served, 1)
-answer = minimise(model, budget, start=(opened, known_values))
-"""
+"""One run of HiGHS, in this process."""
 
 import itertools
 import math
@@ -13,20 +6,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from simlot.runtime.budget import Budget
-
-# HiGHS looks at the clock too seldom on a model with more entries than this, so such a model is
-# solved in a process of its own, which can be ended on time.
-_LARGE = 60_000
-# HiGHS counts neither strong branching nor its searches within the search, which can take minutes.
-_ONLY_COUNTED_WORK = {
-    "mip_pscost_minreliable": 0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
 
 
 class Answer(NamedTuple):
@@ -43,119 +24,9 @@ class Task(NamedTuple):
     """A model as HiGHS takes it, with its starting values and its settings."""
 
     arrays: tuple[Any, ...]
-    start: tuple[np.ndarray, np.ndarray] | None
+    start: list[np.ndarray] | None
     settings: dict[str, Any]
     steps: float
-
-
-class Model:
-    """Columns, rows and entries, added a block at a time. All arguments broadcast."""
-
-    def __init__(self) -> None:
-        self.column_count = self.row_count = self.entry_count = 0
-        self._columns: list[list[np.ndarray]] = []
-        self._rows: list[list[np.ndarray]] = [_flat([], [])]
-        self._entries: list[list[np.ndarray]] = [_flat([], [], [])]
-
-    def columns(
-        self,
-        cost: ArrayLike,
-        upper: ArrayLike = 1.0,
-        *,
-        lower: ArrayLike = 0.0,
-        integer: ArrayLike = False,
-    ) -> np.ndarray:
-        """Add a variable for each cost, and give their indices in the costs' shape."""
-        self._columns.append(_flat(cost, lower, upper, integer))
-        first, self.column_count = self.column_count, self.column_count + np.size(cost)
-        return np.arange(first, self.column_count).reshape(np.shape(cost))
-
-    def rows(
-        self, shape: int | tuple[int, ...], lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
-    ) -> np.ndarray:
-        """Add constraints lower <= row <= upper, and give their indices in that shape."""
-        self._rows.append(_flat(np.broadcast_to(lower, shape), upper))
-        first, self.row_count = self.row_count, self.row_count + len(self._rows[-1][0])
-        return np.arange(first, self.row_count).reshape(shape)
-
-    def entries(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
-        """Add coefficients. No row and column may meet twice."""
-        self._entries.append(_flat(rows, columns, values))
-        self.entry_count += len(self._entries[-1][0])
-
-    def at_most(self, small: np.ndarray, large: ArrayLike, factor: ArrayLike = 1.0) -> None:
-        """Add small <= factor * large, for each pair of columns."""
-        rows = self.rows(small.shape, upper=0)
-        self.entries(rows, small, 1)
-        self.entries(rows, large, -np.asarray(factor))
-
-    def cost_scale(self) -> float:
-        """HiGHS's tolerances are absolute, so very small or very large costs are rescaled."""
-        sizes = np.abs(np.concatenate([block[0] for block in self._columns]))
-        usual = float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
-        return 1.0 if 0.1 <= usual <= 1e6 else 2.0 ** (7 - round(math.log2(usual)))
-
-    def arrays(self, scale: float = 1.0) -> tuple[Any, ...]:
-        """The arguments of `Highs.passModel`: stored by column, to be minimised, no offset."""
-        cost, lower, upper, integer = _joined(self._columns)
-        row, column, value = _joined(self._entries)
-        order = np.argsort(column, kind="stable")
-        first = np.searchsorted(column[order], np.arange(self.column_count))
-        return (
-            *(self.column_count, self.row_count, self.entry_count, 1, 1, 0.0),
-            *(cost * scale, lower, upper, *_joined(self._rows)),
-            *(first.astype(np.int32), row[order].astype(np.int32), value[order]),
-            integer.astype(np.int32),
-        )
-
-
-def _flat(*blocks: ArrayLike) -> list[np.ndarray]:
-    return [block.astype(float).ravel() for block in np.broadcast_arrays(*blocks)]
-
-
-def _joined(blocks: list[list[np.ndarray]]) -> list[np.ndarray]:
-    return [np.concatenate(part) for part in zip(*blocks, strict=True)]
-
-
-def minimise(
-    model: Model,
-    budget: Budget,
-    *,
-    start: tuple[np.ndarray, np.ndarray] | None = None,
-    steps: float = math.inf,
-    **settings: Any,
-) -> Answer:
-    """The best solution found, and a proven bound.
-
-    `start` is (columns, values); it may name the integer columns alone. `steps` limits the search
-    by counted work, which is the same on every run: at most that many nodes, and that many of
-    the checks that HiGHS makes between dives and rounds of cuts. `settings` are its own options.
-    """
-    if not model.column_count:
-        return Answer(np.zeros(0), 0.0, 0.0, optimal=True)
-    if budget.expired:
-        return Answer()
-    exact = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
-    if steps < math.inf:
-        settings = _ONLY_COUNTED_WORK | {"mip_max_nodes": int(min(steps, 2**31 - 1))} | settings
-    scale = model.cost_scale()
-    task = Task(model.arrays(scale), start, exact | settings, steps)
-    if model.entry_count > _LARGE:
-        from simlot.lotsizing.mip.highs_process import run_apart
-
-        answer = run_apart(task, budget)
-    else:
-        answer = run(task, budget)
-    return answer._replace(objective=answer.objective / scale, bound=answer.bound / scale)
-
-
-def polished(
-    model: Model, integers: np.ndarray, values: np.ndarray, budget: Budget
-) -> np.ndarray | None:
-    """Fix these columns in the model, so that the rest come out at a vertex, free of slack."""
-    whole = np.round(values[integers])
-    model.entries(model.rows(len(integers), whole, whole), integers, 1)
-    return minimise(model, budget, solve_relaxation=True).values
 
 
 def run(task: Task, budget: Budget, tell: Callable[[Answer], None] | None = None) -> Answer:
@@ -167,7 +38,7 @@ def run(task: Task, budget: Budget, tell: Callable[[Answer], None] | None = None
         solver.setOptionValue(name, value)
     solver.passModel(*task.arrays)
     if task.start is not None:
-        columns, values = _flat(*task.start)
+        columns, values = task.start
         solver.setSolution(len(columns), columns.astype(np.int32), values)
     _listen(solver, task.steps, budget, tell)
     solver.run()

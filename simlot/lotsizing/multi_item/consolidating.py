@@ -6,78 +6,69 @@
 4. HiGHS on the whole problem, if that is small enough.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from simlot.lotsizing.mip.flows import ShipmentFlows
-from simlot.lotsizing.mip.solve import solve_shipment_flows
-from simlot.lotsizing.multi_item.solve import highs_steps, small_flows
-from simlot.lotsizing.problem.arrays import Lots, Problem, Solution, closes
+from simlot.lotsizing.multi_item.auto import solve_auto
+from simlot.lotsizing.multi_item.search import finish_by_flows
+from simlot.lotsizing.options import Run
+from simlot.lotsizing.parameters import SEARCH
+from simlot.lotsizing.problem.arrays import Lots
 from simlot.lotsizing.problem.shipments import Shipments
+from simlot.lotsizing.problem.solution import Incumbent, Solution, cheapest, closes
 from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
-from simlot.runtime.budget import Budget
-
-# Cells that one local search may plan at full effort (a few seconds), and a trial's own overhead.
-_CELLS, _CELLS_A_TRIAL = 5e7, 4_000
-
-# Solves a problem of separate deliveries, with that share of the remaining time and of the effort.
-ByLane = Callable[[Problem, float], Solution | None]
+from simlot.runtime.effort import Effort
 
 
-def search_shipments(
-    shipments: Shipments, by_lane: ByLane, budget: Budget, effort: float
-) -> Solution | None:
+def search_shipments(shipments: Shipments, run: Run) -> Solution[Lots] | None:
     """The best lots found and a bound on `Shipments.cost`; None where there are no lots."""
     problem, relaxed = shipments.problem, shipments.shared_out()
-    if (low := by_lane(relaxed, 0.3)) is None:
+    sharing, paying, descending, fitting = SEARCH.shipment_shares
+    if (low := solve_auto(relaxed, run.share(sharing, sharing))) is None:
         return None
-    bound = relaxed.cost(low.lots) if low.optimal else low.bound
-    valid = low.lots if shipments.keeps_terms(low.lots) else None
+    bound = low.least(relaxed)
+    valid = low.plan if shipments.keeps_terms(low.plan) else None
     if valid and closes(shipments.cost(valid), bound):
         return Solution(valid, optimal=True)
-    apart = by_lane(problem, 0.4)
-    if not (starts := [lots for lots in (valid, apart and apart.lots) if lots]):
+    apart = solve_auto(problem, run.share(paying, paying))
+    if not (starts := [lots for lots in (valid, apart and apart.plan) if lots]):
         return None
 
-    found = shipments.cheapest(*(_descend(shipments, e, budget.share(0.2), effort) for e in starts))
+    descents = (_descend(shipments, lots, run.share(descending).stage()) for lots in starts)
+    found = cheapest(shipments, *descents)
     if problem.has_limits:
-        paid = shipments.opened(found)[shipments.number]
-        fitted = by_lane(replace(problem, order_cost=problem.order_cost * ~paid), 0.3)
-        found = fitted.lots if fitted else starts[0]
-    best = shipments.cheapest(found, *starts)
+        unpaid = problem.order_cost * ~shipments.opened(found)[shipments.number]
+        fitted = solve_auto(replace(problem, order_cost=unpaid), run.share(fitting, fitting))
+        found = fitted.plan if fitted else starts[0]
+    best = cheapest(shipments, found, *starts)
     if closes(shipments.cost(best), bound):
         return Solution(best, optimal=True)
-    if flows := small_flows(problem, partial(ShipmentFlows, shipments), budget, effort):
-        steps = highs_steps(flows.model.entry_count, effort)
-        exact = solve_shipment_flows(shipments, flows, best, budget, steps)
-        return replace(exact, bound=max(bound, exact.bound))
-    return Solution(best, bound)
+    exact = finish_by_flows(problem, best, run, shipments) or Solution(best)
+    return replace(exact, bound=max(bound, exact.bound))
 
 
-def _descend(shipments: Shipments, start: Lots, budget: Budget, effort: float) -> Lots:
+def _descend(shipments: Shipments, start: Lots, effort: Effort) -> Lots:
     """Add, drop or move one shipment at a time. Minimums and capacity are not looked at."""
     problem = shipments.problem
 
     def planned(opened: np.ndarray) -> Lots:
         return wagner_whitin(problem, problem.setups(opened[shipments.number]))
 
-    best = planned(shipments.opened(start))
-    cost, opened = shipments.cost(best), shipments.opened(best)
-    trials = _CELLS * effort / (problem.price.size + _CELLS_A_TRIAL)
+    lots = planned(shipments.opened(start))
+    best, opened = Incumbent(lots, shipments.cost(lots)), shipments.opened(lots)
+    work = SEARCH.shipment_cell_work * (problem.price.size + SEARCH.shipment_trial_cells)
     improved = True
     while improved:
         improved = False
         for own in np.unique(shipments.number[problem.order_cost > 0]).tolist():
             for changed in ([own], [own, own - 1], [own, own + 1])[: 3 if opened[own] else 1]:
-                if (trials := trials - 1) < 0 or budget.expired:
-                    return best
+                effort.spend(work)
+                if effort.spent:
+                    return best.plan
                 trial = opened.copy()
                 trial[changed] ^= True
-                lots = planned(trial)
-                if not closes(cost, trial_cost := shipments.cost(lots)):
-                    best, cost, opened, improved = lots, trial_cost, shipments.opened(lots), True
+                if best.keep(lots := planned(trial), shipments.cost(lots)):
+                    opened, improved = shipments.opened(lots), True
                     break
-    return best
+    return best.plan

@@ -6,24 +6,22 @@ import numpy as np
 
 from simlot.costing.netting import net_of
 from simlot.lotsizing.mip.fill import fill
-from simlot.lotsizing.mip.flows import Flows
+from simlot.lotsizing.mip.flows import FlowModel
 from simlot.lotsizing.multi_item.parts import Part, part_of
-from simlot.lotsizing.problem.arrays import Lots, Problem, closes
+from simlot.lotsizing.options import Run
+from simlot.lotsizing.parameters import SEARCH
+from simlot.lotsizing.problem.arrays import Lots, Problem
+from simlot.lotsizing.problem.solution import closes
 from simlot.lotsizing.single_item.grid import coarsened, grid_lots
 from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
 from simlot.runtime.budget import Budget
 
-_STATES = 500_000
-_MOST_ORDERS = 100_000
-# Items that one descent may plan: every item a few times, unless they are very many.
-_PASSES, _MOST_VISITS = 4, 1_500
 
-
-def descend(problem: Problem, lots: Lots, budget: Budget, effort: float = 1.0) -> Lots:
+def descend(problem: Problem, lots: Lots, run: Run) -> Lots:
     """Plan each item again in turn, in the deliveries and capacity that the others leave it."""
-    unchanged = 0
-    for visit in range(min(_PASSES * problem.items, 1 + int(_MOST_VISITS * effort))):
-        if budget.expired or unchanged == problem.items:
+    unchanged, visits = 0, 1 + int(SEARCH.descent_visits * run.effort)
+    for visit in range(min(SEARCH.descent_passes * problem.items, visits)):
+        if run.budget.expired or unchanged == problem.items:
             break
         part = part_of(problem, lots, np.array([visit % problem.items]), 0, problem.periods)
         found = _response(part)
@@ -41,14 +39,14 @@ def _response(part: Part) -> Lots | None:
         return wished
     # The grid stays small if stock stays modest and, with many offers, few deliveries are tried.
     most = 1.5 * max(part.lots.quantity.max(), wished.quantity.max()) + problem.minimum.max()
-    narrow = problem
+    narrow, states = problem, SEARCH.descent_states
     if len(problem.item) > 3:
         tried = (problem.order_cost == 0) | problem.deliveries(Lots.joined([part.lots, wished]))
         narrow = replace(problem, price=np.where(tried[problem.lane], problem.price, np.inf))
-    if lots := grid_lots(narrow, _STATES, most):
+    if lots := grid_lots(narrow, states, most):
         return lots
-    step = 2 * most * np.isfinite(narrow.price).sum() / _STATES
-    rough = grid_lots(coarsened(narrow, max(step, most / 500), looser=False), _STATES, most)
+    step = 2 * most * np.isfinite(narrow.price).sum() / states
+    rough = grid_lots(coarsened(narrow, max(step, most / 500), looser=False), states, most)
     return fill(problem, rough or wished)
 
 
@@ -61,7 +59,7 @@ def reallocate(problem: Problem, lots: Lots, budget: Budget) -> Lots | None:
     free = paid[problem.lane] & (problem.line_cost == 0)
     free[lots.offer, lots.period] = True
     free[problem.minimum > 0] = False
-    if not 0 < free.sum() <= _MOST_ORDERS:
+    if not 0 < free.sum() <= SEARCH.reallocated_orders:
         return None
     kept = lots.where(problem.minimum[lots.offer] > 0)
     linear = replace(
@@ -74,5 +72,5 @@ def reallocate(problem: Problem, lots: Lots, budget: Budget) -> Lots | None:
     )
     if not linear.demand.any():
         return None
-    found, _ = Flows(linear, room=0).solve(budget, None)
+    found, _ = FlowModel(linear, room=0).solve(budget, None)
     return None if found is None else Lots.joined([kept, found])

@@ -10,10 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from simlot.lotsizing.mip.fill import fill
+from simlot.lotsizing.parameters import SEARCH
 from simlot.lotsizing.problem.arrays import NO_LOTS, Lots, Problem
 from simlot.lotsizing.single_item.grid import coarsened, grid_lots
-
-_STATES = 5_000_000
 
 
 def merged_bound(problem: Problem) -> float:
@@ -70,8 +69,8 @@ def _as_one(
 
 def _solved(merged: Problem, *, looser: bool) -> tuple[Problem, Lots | None]:
     """The optimal lots, and the problem that they solve: a coarser one, if need be."""
-    if lots := grid_lots(merged, _STATES):
+    if lots := grid_lots(merged, SEARCH.merged_states):
         return merged, lots
-    size = (np.isfinite(merged.price).sum() + 1) * merged.demand.sum() / _STATES
+    size = (np.isfinite(merged.price).sum() + 1) * merged.demand.sum() / SEARCH.merged_states
     coarse = coarsened(merged, size, looser=looser)
-    return coarse, grid_lots(coarse, 2 * _STATES)
+    return coarse, grid_lots(coarse, 2 * SEARCH.merged_states)

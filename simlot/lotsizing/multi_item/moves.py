@@ -13,7 +13,7 @@ import numpy as np
 from simlot.runtime.compiled import compiled
 
 
-class Network(NamedTuple):
+class Facilities(NamedTuple):
     """Arcs by customer, cheapest first, and again by delivery.
 
     The last delivery is always open and free: each customer's last arc goes to it, and stands
@@ -32,7 +32,7 @@ class Network(NamedTuple):
 
 @compiled
 def _reassign(
-    network: Network, c: int, new: int, arc: np.ndarray, paying: np.ndarray, gain: np.ndarray
+    network: Facilities, c: int, new: int, arc: np.ndarray, paying: np.ndarray, gain: np.ndarray
 ) -> None:
     old, cost, delivery = arc[c], network.cost, network.delivery
     before, after = cost[old], cost[new]
@@ -43,7 +43,7 @@ def _reassign(
 
 @compiled
 def _flip(
-    network: Network,
+    network: Facilities,
     f: int,
     opened: np.ndarray,
     arc: np.ndarray,
@@ -63,7 +63,7 @@ def _flip(
 
 
 @compiled
-def assign(network: Network, opened: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def assign(network: Facilities, opened: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each customer's arc and its cost, and each delivery's gain."""
     first, delivery, cost = network.first, network.delivery, network.cost
     arc, paying = np.empty(len(first) - 1, np.int64), np.empty(len(first) - 1)
@@ -80,7 +80,7 @@ def assign(network: Network, opened: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 @compiled
 def sweep(
-    network: Network,
+    network: Facilities,
     opened: np.ndarray,
     arc: np.ndarray,
     paying: np.ndarray,
@@ -142,7 +142,7 @@ def sweep(
 
 
 @compiled
-def crossed(network: Network, best: np.ndarray, other: np.ndarray) -> np.ndarray:
+def crossed(network: Facilities, best: np.ndarray, other: np.ndarray) -> np.ndarray:
     """The best of two sets of open deliveries, part by part.
 
     Deliveries on which they differ form one part when a customer goes from one to the other, so

@@ -11,9 +11,9 @@ in one due period: what shares one order cost, unless `Shipments` joins deliveri
 from 0.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,20 +42,6 @@ class Lots(NamedTuple):
 
 
 NO_LOTS = Lots(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
-
-
-@dataclass(frozen=True)
-class Solution:
-    """A method's lots, and a proven `bound` on `Problem.cost`, less any shipments' saving."""
-
-    lots: Lots
-    bound: float = -np.inf
-    optimal: bool = False
-    details: dict[str, Any] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
-
-    def unproven(self) -> "Solution":
-        return replace(self, bound=-np.inf, optimal=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,15 +120,12 @@ class Problem:
 
     def receipts(self, lots: Lots) -> np.ndarray:
         """[item, period]: the quantity due."""
-        return self._summed(self.item[lots.offer], lots, self.items)
+        return summed(self.item[lots.offer], lots.period, lots.quantity, self.demand.shape)
 
     def loads(self, lots: Lots) -> np.ndarray:
         """[supplier, period]: the quantity due."""
-        return self._summed(self.supplier[self.lane[lots.offer]], lots, len(self.capacity))
-
-    def _summed(self, row: np.ndarray, lots: Lots, rows: int) -> np.ndarray:
-        sums = np.bincount(row * self.periods + lots.period, lots.quantity, rows * self.periods)
-        return sums.astype(float, copy=False).reshape(rows, self.periods)
+        supplier = self.supplier[self.lane[lots.offer]]
+        return summed(supplier, lots.period, lots.quantity, self.capacity.shape)
 
     def cost(self, lots: Lots) -> float:
         """The objective: the plan's nominal cost, less a constant that no choice changes."""
@@ -159,10 +142,6 @@ class Problem:
     def setups(self, opened: np.ndarray | bool = False) -> np.ndarray:
         """[offer, period]: an order's fixed cost, where the `opened` deliveries are paid for."""
         return np.where(opened, 0.0, self.order_cost)[self.lane] + self.line_cost
-
-    def cheapest(self, *candidates: Lots | None) -> Lots:
-        """The first of the cheapest."""
-        return min((lots for lots in candidates if lots is not None), key=self.cost)
 
     def allows(self, lots: Lots) -> bool:
         """Whether lots that meet their minimums and multiples also meet demand and capacity."""
@@ -215,6 +194,10 @@ def ranges(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
     return np.arange(counts.sum()) + np.repeat(starts - np.cumsum(counts) + counts, counts)
 
 
-def closes(cost: float, bound: float) -> bool:
-    """Whether the bound proves the cost optimal, to within the rounding of long sums."""
-    return cost - bound <= 1e-10 * abs(cost)
+def summed(
+    row: np.ndarray, column: np.ndarray, amounts: np.ndarray, shape: tuple[int, ...]
+) -> np.ndarray:
+    """A table of the amounts' sums by row and column."""
+    cells = (row * shape[1] + column).ravel()
+    sums = np.bincount(cells, amounts.ravel(), shape[0] * shape[1])
+    return sums.astype(float, copy=False).reshape(shape)

@@ -1,24 +1,60 @@
-"""From a scenario to its arrays, and from lots back to a priced result."""
+"""From a scenario to one stock point's arrays, and from lots back to orders.
+
+Demand that nothing released today can reach moves to the item's first period that can be reached,
+past the horizon if need be.
+"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from simlot.costing.cautions import unsold_cautions
-from simlot.costing.nominal import nominal_result
-from simlot.costing.order_terms import rounded_up, tidy
-from simlot.lotsizing.problem.arrays import Lots, Problem, Solution
-from simlot.lotsizing.problem.requirements import requirements
-from simlot.lotsizing.problem.results import with_gap
+from simlot.costing.netting import demand_and_receipts, net_of
+from simlot.costing.order_terms import ROUNDING, rounded_up
+from simlot.lotsizing.problem.arrays import Lots, Problem
+from simlot.lotsizing.problem.results import as_orders, first_shortages
 from simlot.lotsizing.problem.shipments import Shipments
 from simlot.model.errors import InputError
 from simlot.model.limits import MAX_CELLS
 from simlot.model.parties import Offer
-from simlot.model.plan import Order, Plan, Result
+from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Netted:
+    """A scenario's `problem`, whose items and suppliers are in the scenario's order."""
+
+    scenario: Scenario
+    start: int  # the scenario's period for the problem's period 0
+    problem: Problem
+    lead: np.ndarray  # [lane]
+    first_due: np.ndarray  # [item]: the first period that an order can reach
+    late: np.ndarray  # [item]: how much of that period's demand was needed before it
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def shipments(self) -> Shipments | None:
+        """None where no two deliveries can share an order cost or a minimum."""
+        consolidates = [self.scenario.consolidates(name) for name in self.scenario.suppliers]
+        return Shipments.of(self.problem, self.lead, np.array(consolidates, bool))
+
+    def saving(self, lots: Lots) -> float:
+        return self.shipments.saving(lots) if self.shipments else 0.0
+
+    def orders(self, lots: Lots) -> Iterator[Order]:
+        """The lots as orders, by due period."""
+        lots = lots.where(np.lexsort((lots.offer, lots.period)))
+        item, lane = self.problem.item[lots.offer], self.problem.lane[lots.offer]
+        due = lots.period + self.start
+        late = (self.late[item] > 0) & (lots.period == self.first_due[item])
+        columns = item, self.problem.supplier[lane], lots.quantity, due, due - self.lead[lane], late
+        return as_orders(
+            list(self.scenario.items), "supplier", list(self.scenario.suppliers), *columns
+        )
 
 
 class _Route(NamedTuple):
@@ -31,154 +67,146 @@ class _Route(NamedTuple):
     applies: np.ndarray | None
 
 
-@dataclass(frozen=True, eq=False)
-class Netted:
-    """A scenario's `problem`, whose items and suppliers are in the scenario's order."""
+class Supply:
+    """The ways to buy each item, over a `horizon` of periods from `start`."""
 
-    scenario: Scenario
-    problem: Problem
-    lead: np.ndarray  # [lane]
-    first_due: np.ndarray  # [item]: the first period that an order can reach
-    late: np.ndarray  # [item]: how much of that period's demand was needed before it
-    warnings: tuple[str, ...]
+    def __init__(self, scenario: Scenario, start: int, horizon: int) -> None:
+        self.scenario, self.start, self.horizon = scenario, start, horizon
+        self._routes = sorted(self._all_routes(), key=lambda route: route.item)
+        self._item = np.array([route.item for route in self._routes], dtype=int)
+        self._earliest = np.array(list(map(self._first_period, self._routes)), dtype=int)
+        self.first_due = np.full(len(scenario.items), MAX_CELLS)
+        np.minimum.at(self.first_due, self._item, self._earliest)
+        self.sold = self.first_due < MAX_CELLS
+        self.first_due[~self.sold] = 0
 
-    @cached_property
-    def shipments(self) -> Shipments | None:
-        """None where no two deliveries can share an order cost or a minimum."""
-        consolidates = np.array(
-            list(map(self.scenario.consolidates, self.scenario.suppliers)), bool
-        )
-        return Shipments.of(self.problem, self.lead, consolidates)
-
-    def result(self, solution: Solution, method: str) -> Result:
-        """The lots at their nominal cost, with the bound on the same scale."""
-        result = nominal_result(
-            self.scenario,
-            Plan(orders=tuple(self.orders(solution.lots))),
-            method=method,
-            details=solution.details,
-            warnings=(*unsold_cautions(self.scenario), *self.warnings, *solution.warnings),
-        )
-        cost_of = (self.shipments or self.problem).cost
-        gap = 0.0 if solution.optimal else cost_of(solution.lots) - solution.bound
-        return with_gap(result, gap, solution.optimal)
-
-    def orders(self, lots: Lots) -> Iterator[Order]:
-        """The lots as orders, by due period."""
-        items, suppliers = list(self.scenario.items), list(self.scenario.suppliers)
-        lots = lots.where(np.lexsort((lots.offer, lots.period)))
-        item, lane = self.problem.item[lots.offer], self.problem.lane[lots.offer]
-        due = lots.period + self.scenario.first_period
-        late = (self.late[item] > 0) & (lots.period == self.first_due[item])
-        columns = item, self.problem.supplier[lane], lots.quantity, due, due - self.lead[lane], late
-        for i, j, quantity, period, release, flag in zip(
-            *(column.tolist() for column in columns), strict=True
-        ):
-            yield Order(
-                item=items[i],
-                supplier=suppliers[j],
-                quantity=tidy(quantity),
-                due=period,
-                release=release,
-                late=flag,
+    def netted(self, demand: np.ndarray) -> Netted:
+        """The stock point with this net demand [item, period], which may outlast the horizon."""
+        scenario, routes, periods = self.scenario, self._routes, demand.shape[1]
+        if len(routes) * periods > 2 * MAX_CELLS:
+            raise InputError(
+                f"suppliers: {len(routes):,} offers and lead times over {periods:,} periods are "
+                "too many to plan at once; split the scenario"
             )
-
-
-def net(scenario: Scenario) -> Netted:
-    """The arrays of a scenario without retailers."""
-    routes = _routes(scenario)
-    item = np.array([route.item for route in routes], dtype=int)
-    earliest = np.array([_earliest(scenario, route) for route in routes], dtype=int)
-    first_due = np.full(len(scenario.items), MAX_CELLS)
-    np.minimum.at(first_due, item, earliest)
-    sold = first_due < MAX_CELLS
-    first_due[~sold] = 0
-    demand, late, warnings = requirements(scenario, first_due, sold)
-    periods = demand.shape[1]
-    if len(routes) * periods > 2 * MAX_CELLS:
-        raise InputError(
-            f"suppliers: {len(routes):,} offers and lead times over {periods:,} periods are too "
-            "many to plan at once; split the scenario"
+        lanes = {key: k for k, key in enumerate(sorted({(r.supplier, r.lead) for r in routes}))}
+        suppliers, offers = list(scenario.suppliers.values()), [route.offer for route in routes]
+        capacity = [np.inf if each.capacity is None else each.capacity for each in suppliers]
+        multiple = [offer.multiple or 0.0 for offer in offers]
+        minimum = map(rounded_up, [offer.min_quantity for offer in offers], multiple, multiple)
+        columns, (holding, tail) = self._columns(periods), self._holding(periods)
+        problem = Problem(
+            demand=demand,
+            holding=holding,
+            leftover=tail - [scenario.lowest_price(name) for name in scenario.items],
+            item=self._item,
+            lane=np.array([lanes[route.supplier, route.lead] for route in routes], dtype=int),
+            price=self._prices(demand),
+            line_cost=by_period([offer.order_cost for offer in offers], columns),
+            minimum=np.fromiter(minimum, float),
+            multiple=np.array(multiple, dtype=float),
+            supplier=np.array([supplier for supplier, _ in lanes], dtype=int),
+            order_cost=by_period([suppliers[each].order_cost for each, _ in lanes], columns),
+            capacity=by_period(capacity, columns),
         )
+        lead = np.array([lead for _, lead in lanes], dtype=int)
+        return Netted(scenario, self.start, problem, lead, self.first_due, np.zeros(len(demand)))
 
-    price = _table([route.offer.price for route in routes], periods)
-    if earliest.any():
-        price[np.arange(periods) < earliest[:, None]] = np.inf
-    if periods > scenario.periods:
-        price[:, scenario.periods :][demand[item, scenario.periods :] == 0] = np.inf
-    for row, route in enumerate(routes):
-        if route.applies is not None:
-            price[row, ~route.applies.take(np.arange(periods), mode="clip")] = np.inf
+    def _columns(self, periods: int) -> np.ndarray:
+        """Each period's place in the scenario's lists, or beyond their ends."""
+        return np.arange(periods) + (self.start - self.scenario.first_period)
 
-    lanes = {key: k for k, key in enumerate(sorted({(r.supplier, r.lead) for r in routes}))}
-    suppliers = list(scenario.suppliers.values())
-    holding, tail = _holding(scenario, periods)
-    problem = Problem(
-        demand=demand,
-        holding=holding,
-        leftover=tail - [scenario.lowest_price(name) for name in scenario.items],
-        item=item,
-        lane=np.array([lanes[route.supplier, route.lead] for route in routes], dtype=int),
-        price=price,
-        line_cost=_table([route.offer.order_cost for route in routes], periods),
-        minimum=np.array([_minimum(route.offer) for route in routes], dtype=float),
-        multiple=np.array([route.offer.multiple or 0.0 for route in routes], dtype=float),
-        supplier=np.array([supplier for supplier, _ in lanes], dtype=int),
-        order_cost=_table([suppliers[supplier].order_cost for supplier, _ in lanes], periods),
-        capacity=_table([np.inf if s.capacity is None else s.capacity for s in suppliers], periods),
-    )
-    lead = np.array([lead for _, lead in lanes], dtype=int)
-    return Netted(scenario, problem, lead, first_due, late, warnings)
+    def _all_routes(self) -> Iterator[_Route]:
+        index = {name: position for position, name in enumerate(self.scenario.items)}
+        for position, supplier in enumerate(self.scenario.suppliers.values()):
+            for name in supplier.offers or index:
+                offer, laws = supplier.offer(name), supplier.lead_time_of(name)
+                assert offer is not None
+                if not isinstance(laws, tuple):
+                    yield _Route(index[name], position, laws.nominal, offer, None)
+                    continue
+                leads = np.take(
+                    [law.nominal for law in laws], self._columns(self.horizon), mode="clip"
+                )
+                for lead in np.unique(leads).tolist():
+                    yield _Route(index[name], position, lead, offer, leads == lead)
 
+    def _first_period(self, route: _Route) -> int:
+        """The first period in which the route can deliver, or a huge one for never."""
+        today = self.scenario.earliest_release
+        first = 0 if today is None else max(0, today + route.lead - self.start)
+        if route.applies is None:
+            return first
+        start = min(first, self.horizon - 1)
+        later = np.flatnonzero(route.applies[start:])
+        return max(first, start + int(later[0])) if len(later) else MAX_CELLS
 
-def _routes(scenario: Scenario) -> list[_Route]:
-    index = {name: position for position, name in enumerate(scenario.items)}
-    routes = []
-    for position, supplier in enumerate(scenario.suppliers.values()):
-        for name in supplier.offers or scenario.items:
-            offer, laws = supplier.offer(name), supplier.lead_time_of(name)
-            assert offer is not None
-            if not isinstance(laws, tuple):
-                routes.append(_Route(index[name], position, laws.nominal, offer, None))
-                continue
-            leads = np.array([law.nominal for law in laws])
-            for lead in np.unique(leads).tolist():
-                routes.append(_Route(index[name], position, lead, offer, leads == lead))
-    return sorted(routes, key=lambda route: route.item)
+    def _prices(self, demand: np.ndarray) -> np.ndarray:
+        """[offer, period]; infinite where nothing can be due."""
+        periods = np.arange(demand.shape[1])
+        price = by_period(
+            [route.offer.price for route in self._routes], self._columns(len(periods))
+        )
+        if self._earliest.any():
+            price[periods < self._earliest[:, None]] = np.inf
+        if len(periods) > self.horizon:
+            price[:, self.horizon :][demand[self._item, self.horizon :] == 0] = np.inf
+        for row, route in enumerate(self._routes):
+            if route.applies is not None:
+                price[row, ~route.applies.take(periods, mode="clip")] = np.inf
+        return price
 
-
-def _earliest(scenario: Scenario, route: _Route) -> int:
-    """The first period in which the route can deliver, or a huge one for never."""
-    today = scenario.earliest_release
-    first = 0 if today is None else max(0, today + route.lead - scenario.first_period)
-    if route.applies is None:
-        return first
-    start = min(first, scenario.periods - 1)
-    later = np.flatnonzero(route.applies[start:])
-    return max(first, start + int(later[0])) if len(later) else MAX_CELLS
-
-
-def _minimum(offer: Offer) -> float:
-    multiple = offer.multiple or 0.0
-    return rounded_up(offer.min_quantity, multiple, multiple)
+    def _holding(self, periods: int) -> tuple[np.ndarray, np.ndarray]:
+        """The rates in each period, and what a unit costs to hold after the last of them."""
+        scenario = self.scenario
+        listed = max(periods, scenario.last_period + 1 - self.start)
+        rates = by_period(
+            [item.holding_cost for item in scenario.items.values()], self._columns(listed)
+        )
+        charged = scenario.last_holding_period + 1 - self.start
+        tail = rates[:, -1] * max(0, charged - listed)
+        rates[:, max(0, charged) :] = 0.0
+        return np.ascontiguousarray(rates[:, :periods]), tail + rates[:, periods:].sum(axis=1)
 
 
-def _table(values: Sequence[float | tuple[float, ...]], periods: int) -> np.ndarray:
-    """[value, period]; past the horizon, the last period's value applies."""
-    table = np.zeros((len(values), periods))
+def by_period(values: Sequence[float | tuple[float, ...]], columns: np.ndarray) -> np.ndarray:
+    """[value, period], at `columns` [period] or [value, period]; past the ends, the nearest."""
+    table = np.zeros((len(values), columns.shape[-1]))
     for row, value in enumerate(values):
         if isinstance(value, tuple):
-            table[row, : len(value)] = value
-            table[row, len(value) :] = value[-1]
+            table[row] = np.array(value).take(
+                columns[row] if columns.ndim > 1 else columns, mode="clip"
+            )
         elif value:
             table[row] = value
     return table
 
 
-def _holding(scenario: Scenario, periods: int) -> tuple[np.ndarray, np.ndarray]:
-    """The rates in each period, and what a unit costs to hold after the last of them."""
-    holding = _table([item.holding_cost for item in scenario.items.values()], periods)
-    charged = scenario.last_holding_period - scenario.first_period + 1
-    tail = holding[:, -1] * max(0, charged - periods)
-    holding[:, max(0, charged) :] = 0.0
-    return holding, tail
+def net(scenario: Scenario) -> Netted:
+    """The arrays of a scenario without retailers. An item that nobody sells has no net demand."""
+    supply = Supply(scenario, scenario.first_period, scenario.periods)
+    horizon, items, first_due = scenario.periods, scenario.items, supply.first_due
+    demand, receipts = demand_and_receipts(scenario, items, max(horizon, first_due.max() + 1))
+    demand[~supply.sold], late, shortages = 0.0, np.zeros(len(items)), []
+    for i, name in enumerate(items) if first_due.any() else ():
+        first = int(first_due[i])
+        needed = np.cumsum(demand[i, :first]) * (1 - ROUNDING)
+        if len(short := np.flatnonzero(needed > np.cumsum(receipts[i, :first]))):
+            missing = demand[i, :first].sum() - receipts[i, : first + 1].sum()
+            late[i] = missing if missing > ROUNDING * needed[-1] else 0.0
+            shortages.append(_shortage(scenario, name, int(short[0]), first, late[i]))
+    if receipts.any() or first_due.any():
+        demand = net_of(demand, receipts, first_due)
+        periods = max(horizon, np.flatnonzero(demand.any(axis=0)).max(initial=0) + 1)
+        demand = np.ascontiguousarray(demand[:, :periods])
+    warnings = *unsold_cautions(scenario), *first_shortages(shortages, "items")
+    return replace(supply.netted(demand), late=late, warnings=warnings)
+
+
+def _shortage(scenario: Scenario, name: str, short: int, first: int, late: float) -> str:
+    since, until = (scenario.label(scenario.first_period + t) for t in (short, first))
+    outcome = (
+        f"{late:g} units are ordered at once and marked late"
+        if late
+        else "open orders clear the shortage by then"
+    )
+    return f"{name!r} runs short in {since}, and no new order can arrive before {until}: {outcome}."

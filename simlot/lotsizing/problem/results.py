@@ -1,10 +1,28 @@
-"""How quantities, warnings and bounds are shown, with retailers or without."""
+"""From a solution's arrays to orders and a priced result, with retailers or without."""
 
 import math
+from collections.abc import Iterable, Iterator
+from typing import Any
 
-from simlot.model.plan import Result
+import numpy as np
+
+from simlot.costing.nominal import nominal_result
+from simlot.costing.order_terms import tidy
+from simlot.lotsizing.problem.solution import Costed, Solution
+from simlot.model.plan import Order, Plan, Result
+from simlot.model.scenario import Scenario
 
 _LISTED = 5
+
+
+def as_orders(
+    items: list[str], field: str, parties: list[str], *columns: np.ndarray
+) -> Iterator[Order]:
+    """From columns of item, party, quantity, due, release and late. `field` takes the party."""
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    for item, party, quantity, due, release, late in rows:
+        names: dict[str, Any] = {"item": items[item], field: parties[party]}
+        yield Order(**names, quantity=tidy(quantity), due=due, release=release, late=late)
 
 
 def first_shortages(warnings: list[str], others: str) -> tuple[str, ...]:
@@ -15,13 +33,25 @@ def first_shortages(warnings: list[str], others: str) -> tuple[str, ...]:
     return (*warnings[:_LISTED], f"{more:,} more {others} run short in the same way.")
 
 
-def with_gap(result: Result, gap: float, optimal: bool) -> Result:
-    """The result with its bound. `gap` is the most that any plan could save; infinite if unknown.
+def priced_result(
+    scenario: Scenario,
+    orders: Iterable[Order],
+    solution: Solution[Any],
+    problem: Costed,
+    saving: float,
+    method: str,
+    warnings: tuple[str, ...],
+) -> Result:
+    """The orders at their nominal cost, with the solution's bound and costs on that scale.
 
-    A method's costs leave out a constant, which the difference of two of them does not need.
+    The problem's cost leaves out a constant, and the `saving` of deliveries that share shipments.
     """
-    if optimal:
-        return result.model_copy(update={"lower_bound": result.cost, "optimal": True})
-    if gap == math.inf:
-        return result
-    return result.model_copy(update={"lower_bound": max(0.0, result.cost - max(0.0, float(gap)))})
+    plan, warnings = Plan(orders=tuple(orders)), (*warnings, *solution.warnings)
+    result = nominal_result(scenario, plan, method=method, warnings=warnings)
+    cost = problem.cost(solution.plan) if solution.costs or not solution.optimal else 0.0
+    costs = {name: own + (result.cost - cost) for name, own in solution.costs.items()}
+    update: dict[str, Any] = {"details": solution.details | costs, "optimal": solution.optimal}
+    gap = 0.0 if solution.optimal else max(0.0, float(cost - saving - solution.bound))
+    if gap < math.inf:
+        update["lower_bound"] = max(0.0, result.cost - gap) if gap else result.cost
+    return result.model_copy(update=update)

@@ -73,10 +73,6 @@ class Shipments:
     def cost(self, lots: Lots) -> float:
         return self.problem.cost(lots) - self.saving(lots)
 
-    def cheapest(self, *candidates: Lots | None) -> Lots:
-        """The first of the cheapest."""
-        return min((lots for lots in candidates if lots is not None), key=self.cost)
-
     def opened(self, lots: Lots) -> np.ndarray:
         """[shipment]: whether the lots use it."""
         opened = np.zeros(self.number.max() + 2, bool)

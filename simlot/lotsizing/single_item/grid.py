@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from simlot.costing.order_terms import ROUNDING
+from simlot.costing.order_terms import ROUNDING, common_unit
 from simlot.lotsizing.problem.arrays import Lots, Problem
 from simlot.runtime.kernel import kernel
 
@@ -28,7 +28,7 @@ def grid_lots(problem: Problem, states: int, most_stock: float = np.inf) -> Lots
     given = [problem.multiple]
     if not problem.multiple.all():
         given += [problem.minimum, problem.demand[0], capacity[capacity < highest]]
-    step = _common_step(np.concatenate(given))
+    step = common_unit(np.concatenate(given))
     if not step or highest / step > 2**30:
         return None
     needed = np.cumsum(problem.demand[0]) / step
@@ -61,8 +61,8 @@ def coarsened(problem: Problem, size: float, *, looser: bool) -> Problem:
     If `looser`, it allows all that the problem does, so its optimum bounds the problem's.
     Otherwise its demand, minimums and capacity are all rounded the safe way.
     """
-    step = _common_step(problem.multiple) if problem.multiple.all() else 0.0
-    if step < size:
+    step = common_unit(problem.multiple) if problem.multiple.all() else None
+    if step is None or step < size:
         power = 10.0 ** max(-6, np.floor(np.log10(size)))
         step = power * next(digit for digit in (1, 2, 5, 10) if digit * power >= size)
     down, up = (np.floor, np.ceil) if looser else (np.ceil, np.floor)
@@ -78,16 +78,6 @@ def coarsened(problem: Problem, size: float, *, looser: bool) -> Problem:
         multiple=np.where(kept & (problem.multiple > 0), problem.multiple, step),
         capacity=on_grid(problem.capacity, up) * step,
     )
-
-
-def _common_step(quantities: np.ndarray) -> float:
-    """The greatest common divisor of decimal numbers, or 0 if they have too many digits."""
-    for digits in range(7):
-        scaled = quantities * 10**digits
-        whole = np.round(scaled)
-        if scaled.max() < 1e15 and (np.abs(scaled - whole) <= 1e-13 * scaled).all():
-            return int(np.gcd.reduce(whole.astype(int))) / 10**digits
-    return 0.0
 
 
 @kernel(small=10_000)

@@ -12,10 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from simlot.costing.order_terms import ROUNDING, rounded_up
+from simlot.lotsizing.parameters import LIMITS
 from simlot.lotsizing.problem.arrays import Lots, Problem
-
-# About half a second; the other methods take over from there.
-_MOST_STEPS = 400_000
 
 
 def rounded_lots(problem: Problem) -> Lots | None:
@@ -28,8 +26,7 @@ def rounded_lots(problem: Problem) -> Lots | None:
     unit = problem.price[0] + np.cumsum(problem.holding[0, ::-1])[::-1] + problem.leftover[0]
     if not (_never_rises(unit, start) and _never_rises(setup, start)):
         return None
-    paths = _Paths(problem, unit.tolist(), setup.tolist())
-    return paths.shortest()
+    return _Paths(problem, unit.tolist(), setup.tolist()).shortest()
 
 
 def _never_rises(values: np.ndarray, start: int) -> bool:
@@ -66,7 +63,7 @@ class _Paths:
                 if reached not in best or cost <= best[reached][0] * (1 + 1e-14):
                     best[reached] = cost, total, period, quantity
                 steps += 1
-            if steps > _MOST_STEPS:
+            if steps > LIMITS.path_steps:
                 return None
         total, periods, quantities = min(ends, key=lambda end: best[end][0]), [], []
         while total:

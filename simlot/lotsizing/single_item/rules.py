@@ -12,7 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.order_terms import ROUNDING, rounded_up
+from simlot.lotsizing.options import Run
 from simlot.lotsizing.problem.arrays import Lots, Problem
+from simlot.lotsizing.problem.layout import Netted
+from simlot.lotsizing.problem.solution import Solution
 
 
 class Shortfall(NamedTuple):
@@ -54,11 +57,8 @@ def silver_meal(short: Shortfall) -> int:
     return len(short.need)
 
 
-RULES: dict[str, Rule] = {
-    "lot-for-lot": lot_for_lot,
-    "period-order-quantity": period_order_quantity,
-    "silver-meal": silver_meal,
-}
+def solve_by(rule: Rule, netted: Netted, _: Run) -> Solution[Lots]:
+    return Solution(by_rule(netted.problem, rule))
 
 
 def by_rule(problem: Problem, rule: Rule) -> Lots:

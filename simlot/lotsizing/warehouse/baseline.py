@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from simlot.lotsizing.mip.feasibility import first_plan, infeasible
+from simlot.lotsizing.options import Run
+from simlot.lotsizing.problem.solution import Solution
 from simlot.lotsizing.single_item.rules import by_rule, lot_for_lot
 from simlot.lotsizing.warehouse.network.arrays import Flows, Network
 from simlot.lotsizing.warehouse.network.layout import Layout
@@ -12,10 +14,14 @@ from simlot.model.errors import InfeasibleError
 from simlot.runtime.budget import Budget
 
 
-def lot_for_lot_flows(network: Network) -> Flows:
+def obstacle(network: Network) -> str | None:
+    return "capacity" if network.warehouse.has_capacity else None
+
+
+def solve_lot_for_lot(layout: Layout, _: Run) -> Solution[Flows]:
     """Both levels order each period's own need. Capacity is not looked at."""
-    shipped = network.just_in_time
-    return Flows(by_rule(network.upstream(shipped), lot_for_lot), shipped)
+    shipped = layout.network.just_in_time
+    return Solution(Flows(by_rule(layout.network.upstream(shipped), lot_for_lot), shipped))
 
 
 def first_flows(layout: Layout, budget: Budget) -> Flows:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.costing.lattice import cdf_table, common_unit
-from simlot.costing.order_terms import rounded_up
+from simlot.costing.lattice import cdf_table
+from simlot.costing.order_terms import common_unit, rounded_up
 from simlot.costing.timeline import timeline
 from simlot.model.law import Law
 from simlot.model.parties import OpenOrder

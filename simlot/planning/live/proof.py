@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.costing.lattice import common_unit
-from simlot.lotsizing.mip.highs import Model, minimise
+from simlot.costing.order_terms import common_unit
+from simlot.lotsizing.mip.model import Model, minimise
 from simlot.planning.live.cuts import shortage_chances
 from simlot.planning.live.finish import trimmed
 from simlot.planning.live.parameters import PARAMETERS

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.costing.lattice import common_unit
+from simlot.costing.order_terms import common_unit
 from simlot.planning.releases.consolidated_programme import programme_of
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.programme import Programme

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from simlot.costing.lattice import SHORT, STOCK, UNMET, common_unit, expect_periods
+from simlot.costing.lattice import SHORT, STOCK, UNMET, expect_periods
+from simlot.costing.order_terms import common_unit
 from simlot.costing.timeline import item_timeline
 from simlot.model.scenario import Scenario
 from simlot.planning.releases.objective import Measure

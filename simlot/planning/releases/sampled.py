@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simlot.costing.lattice import common_unit
+from simlot.costing.order_terms import common_unit
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.objective import Measure, Objective
 from simlot.runtime.effort import CALL, Effort, Meter

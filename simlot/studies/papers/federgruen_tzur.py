@@ -13,13 +13,14 @@ from simlot.lotsizing.published.partition.frame import cut, partition
 from simlot.lotsizing.published.partition.intervals import Intervals
 from simlot.lotsizing.published.partition.warehouse import root_bound
 from simlot.lotsizing.warehouse.network.layout import lay_out
-from simlot.lotsizing.warehouse.search.ascent import first_multipliers
 from simlot.lotsizing.warehouse.search.bounds import Lagrangian, Sharing
 from simlot.lotsizing.warehouse.search.branching import branch_and_bound, most_disputed
 from simlot.lotsizing.warehouse.search.deliveries import DeliverySearch
+from simlot.lotsizing.warehouse.search.polyak import first_multipliers
 from simlot.lotsizing.warehouse.search.two_level import two_level_of
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
+from simlot.runtime.effort import Effort
 from simlot.runtime.progress import report_progress
 from simlot.studies.papers.table import Table
 
@@ -161,7 +162,7 @@ def _measured(column: Column, scenario: Scenario) -> list[dict[str, Any]]:
     assert layout is not None
     network, design = layout.network, column.design
     two_level = two_level_of(network)
-    search = DeliverySearch(two_level.price, Budget())
+    search = DeliverySearch(two_level.price, Effort(math.inf, Budget()))
     branch_and_bound(two_level, Sharing(two_level), most_disputed, search)
     lagrangian = Lagrangian(two_level)
     shared = {

@@ -6,16 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from simlot.lotsizing.methods import Run
 from simlot.lotsizing.options import Options
-from simlot.lotsizing.problem.layout import net
 from simlot.lotsizing.solve import size_lots
-from simlot.lotsizing.stock_point import plan_lots
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening
-from simlot.runtime.workers import Workers
 
 
 def planned(scenario: Scenario, method: str, **options: Any) -> Result:
@@ -26,9 +22,8 @@ def planned(scenario: Scenario, method: str, **options: Any) -> Result:
 
 def reference(scenario: Scenario) -> Result:
     """`auto` with a fiftieth of its usual work: on small problems, the rest goes on proofs."""
-    netted, run = net(scenario), Run(Budget(), 0, Options(), effort=0.02)
     with listening(None):
-        return netted.result(plan_lots(netted, "auto", run, Workers(1)), "auto")
+        return size_lots(scenario, budget=Budget(), effort=0.02)
 
 
 def example(

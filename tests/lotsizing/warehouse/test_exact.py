@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from simlot.lotsizing.parameters import WAREHOUSE
 from simlot.lotsizing.warehouse import auto
 from simlot.model.errors import InfeasibleError
 from simlot.model.scenario import Scenario
@@ -95,7 +96,7 @@ def test_fields_in_combination(seed, features, items):
 def test_the_default_search_and_bound_hold_without_highs(feature, monkeypatch):
     scenario = drawn(11, [feature, "stock", "leads"], items=2, periods=8)
     least = solve(scenario, "mip").cost
-    monkeypatch.setattr(auto, "_HIGHS_COLUMNS", 0)
+    monkeypatch.setattr(auto, "WAREHOUSE", WAREHOUSE._replace(highs_columns=0))
     result, hurried = solve(scenario), solve(scenario, seconds=0)
     assert 0.85 * least <= result.lower_bound <= least + 1e-6 <= result.cost + 2e-6 <= 1.1 * least
     assert hurried.lower_bound <= least + 1e-6 <= hurried.cost + 2e-6
@@ -105,7 +106,7 @@ def test_the_default_search_and_bound_hold_without_highs(feature, monkeypatch):
     "features", [("speculation", "dear warehouse"), ("stock", "leads"), ("stock", "leads", "today")]
 )
 def test_the_default_proves_a_small_gap_where_highs_would_be_too_slow(features, monkeypatch):
-    monkeypatch.setattr(auto, "_HIGHS_COLUMNS", 0)
+    monkeypatch.setattr(auto, "WAREHOUSE", WAREHOUSE._replace(highs_columns=0))
     result = solve(drawn(1, features, items=3, retailers=10, periods=24))
     assert result.lower_bound <= result.cost <= 1.01 * result.lower_bound
 

@@ -5,11 +5,13 @@ import tomllib
 
 import pytest
 
-from simlot.lotsizing.warehouse import solve as entry
+from simlot.lotsizing.methods import METHODS
 from simlot.model.errors import InfeasibleError, InputError, MethodError
 from simlot.model.scenario import Scenario
 from simlot.runtime.progress import listening
 from tests.lotsizing.warehouse.cases import drawn, solve
+
+WITH_RETAILERS = [name for name, method in METHODS.items() if method.warehouse]
 
 
 def one_shop(demand, *, lead=0, item=None, supplier=None, **top):
@@ -78,13 +80,13 @@ def test_an_item_that_nobody_sells_comes_from_stock():
         assert lines(solve(Scenario(**document), method)) == [("shop", 7, 1, 2, True)]
 
 
-@pytest.mark.parametrize("method", entry.METHODS)
+@pytest.mark.parametrize("method", WITH_RETAILERS)
 def test_no_demand_needs_no_orders(method):
     result = solve(one_shop([0, 0], item={"opening_stock": 3}), method)
     assert (result.orders, result.cost, result.optimal) == ((), 6, True)
 
 
-@pytest.mark.parametrize("method", entry.METHODS)
+@pytest.mark.parametrize("method", WITH_RETAILERS)
 def test_the_example_gets_a_plan_even_with_no_time(scenarios, method):
     scenario = Scenario(**tomllib.loads((scenarios / "warehouse.toml").read_text()))
     result, best = solve(scenario, method, seconds=0), solve(scenario)

@@ -8,10 +8,11 @@
 A model supplies steps 2 to 4.
 """
 
-from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from simlot.lotsizing.problem.solution import Solution
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening, report_progress
 
@@ -46,15 +47,6 @@ class Partitioned(Protocol[P]):
     def cost(self, plan: P) -> float: ...
 
 
-class Outcome(NamedTuple, Generic[P]):
-    """`costs` are the two sides of Lemma 1, on the model's scale."""
-
-    plan: P
-    exact: bool
-    details: dict[str, Any]
-    costs: dict[str, float]
-
-
 def cut(can_start: np.ndarray, length: int, overlap: int = 0) -> list[Interval]:
     """Intervals of about this length, each starting in a period from which all demand can be met.
 
@@ -87,7 +79,8 @@ def _shortest_path(nodes: np.ndarray, periods: int, step: int) -> list[int]:
 
 def partition(
     model: Partitioned[P], intervals: list[Interval], budget: Budget, first_period: int
-) -> Outcome[P]:
+) -> Solution[P]:
+    """The `costs` are the two sides of Lemma 1. There is a warning unless all were exact."""
     settled = []
     for done, interval in enumerate(intervals):
         report_progress("lot sizing", done / len(intervals))
@@ -102,11 +95,7 @@ def partition(
         "sum_of_intervals": sum(each.cost for each in settled),
         "cost_before_reoptimising": model.cost(model.joined()),
     }
-    return Outcome(model.reoptimised(budget), all(each.exact for each in settled), details, costs)
-
-
-def cut_short(outcome: Outcome[P]) -> tuple[str, ...]:
-    """The warning, if one is due."""
-    return (
-        () if outcome.exact else ("Some intervals were stopped before they were solved exactly.",)
-    )
+    exact = all(each.exact for each in settled)
+    warnings = () if exact else ("Some intervals were stopped before they were solved exactly.",)
+    plan, optimal = model.reoptimised(budget), exact and len(intervals) == 1
+    return Solution(plan, optimal=optimal, details=details, costs=costs, warnings=warnings)

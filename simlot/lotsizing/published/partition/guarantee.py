@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.lotsizing.warehouse.network.arrays import Network
-from simlot.lotsizing.warehouse.search.ascent import first_multipliers
 from simlot.lotsizing.warehouse.search.bounds import Sharing
+from simlot.lotsizing.warehouse.search.polyak import first_multipliers
 from simlot.lotsizing.warehouse.search.two_level import TwoLevel, speculates
 
 

@@ -10,15 +10,35 @@ from dataclasses import replace
 import numpy as np
 
 from simlot.costing.order_terms import ROUNDING
+from simlot.lotsizing.mip.feasibility import first_plan, infeasible
 from simlot.lotsizing.mip.solve import solve_mip
+from simlot.lotsizing.options import Run
 from simlot.lotsizing.problem.arrays import Lots, Problem
-from simlot.lotsizing.published.partition.frame import Interval, Settled
+from simlot.lotsizing.problem.layout import Netted
+from simlot.lotsizing.problem.solution import Solution, cheapest
+from simlot.lotsizing.published.partition.frame import Interval, Settled, cut, partition
 from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
+from simlot.model.errors import MethodError
 from simlot.runtime.budget import Budget
 
 
+def solve_by_intervals(netted: Netted, run: Run) -> Solution[Lots]:
+    problem, options = netted.problem, run.options
+    for name in ("gap", "bound"):
+        if getattr(options, name) is not None:
+            raise MethodError(
+                f"{name}: method partition uses it only where there are retailers; leave it out "
+                "and set interval, or use method auto, which proves its gap"
+            )
+    starts = can_start(problem)
+    if not starts[0] and first_plan(problem, run.budget) is None:
+        raise infeasible(netted, [np.arange(problem.items)], run.budget)
+    intervals = cut(starts, options.length, options.overlap or 0)
+    return partition(StockPoint(problem), intervals, run.budget, netted.start)
+
+
 class StockPoint:
-    """The problem must have a plan, and no minimums or multiples."""
+    """The problem must have a plan, and no minimums or multiples on what it must order."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -31,7 +51,7 @@ class StockPoint:
         part = self._part(periods, len(dummies))
         solution = solve_mip(part, budget)
         assert solution is not None, "each interval starts where all later demand can be met"
-        lots = solution.lots
+        lots = solution.plan
         if interval.keep < interval.stop:
             part = part.between(0, len(dummies) + interval.keep - interval.start)
             lots = _only_needed(part, lots)
@@ -60,12 +80,12 @@ class StockPoint:
         lots = self.joined()
         fixed = self.problem.with_deliveries(self.problem.deliveries(lots))
         if not fixed.has_capacity:
-            return self.problem.cheapest(wagner_whitin(fixed), lots)
+            return cheapest(self.problem, wagner_whitin(fixed), lots)
         # With the offers' orders fixed too, what is left is a linear programme.
         unpaid = (fixed.line_cost > 0) & (self._quantities == 0)
         price, free = np.where(unpaid, np.inf, fixed.price), np.zeros(unpaid.shape)
         solution = solve_mip(replace(fixed, price=price, line_cost=free), budget, start=lots)
-        return self.problem.cheapest(solution.lots if solution else None, lots)
+        return cheapest(self.problem, solution.plan if solution else None, lots)
 
     def cost(self, plan: Lots) -> float:
         return self.problem.cost(plan)

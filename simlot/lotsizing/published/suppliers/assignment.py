@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from simlot.lotsizing.options import Run
+from simlot.lotsizing.parameters import LIMITS
 from simlot.lotsizing.problem.arrays import Lots, Problem
+from simlot.lotsizing.problem.solution import Solution
 from simlot.lotsizing.published.suppliers.improvement import (
     join_existing_orders,
     merge_orders,
     switch_suppliers,
 )
 from simlot.lotsizing.published.suppliers.together import (
-    MAX_TABLE,
     Catalogue,
     longest_lot,
     lot_costs,
@@ -19,18 +21,18 @@ from simlot.lotsizing.published.suppliers.together import (
     refuse_past,
 )
 from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
-from simlot.runtime.budget import Budget
 from simlot.runtime.progress import report_progress
 
 
-def h1(problem: Problem, budget: Budget, improve: bool = True) -> Lots:
+def h1(problem: Problem, run: Run) -> Solution[Lots]:
     """Each item in turn joins the supplier whose cost it raises least; they order together."""
+    problem, budget = problem.without_line_costs(), run.budget
     catalogue, span = Catalogue(problem, "h1"), longest_lot(problem)
-    refuse_past(MAX_TABLE, catalogue.lanes * problem.periods * span, problem, "h1")
+    refuse_past(LIMITS.table, catalogue.lanes * problem.periods * span, problem, "h1")
     sellers = [_Seller(fee, span) for fee in problem.order_cost]
     for i in range(problem.items):
         if budget.expired:
-            return wagner_whitin(problem)
+            return Solution(wagner_whitin(problem))
         report_progress("h1", i / problem.items)
         offers, demand = problem.offers_of(i), problem.demand[i : i + 1]
         rivals = [sellers[lane] for lane in problem.lane[offers]]
@@ -50,7 +52,7 @@ def h1(problem: Problem, budget: Budget, improve: bool = True) -> Lots:
         for item in seller.items
     ]
     lots = catalogue.lots(orders)
-    return join_existing_orders(catalogue, lots, budget) if improve else lots
+    return Solution(join_existing_orders(catalogue, lots, budget) if run.options.improve else lots)
 
 
 class _Seller:
@@ -62,9 +64,8 @@ class _Seller:
         self.table, self.needed = np.zeros((len(fee), span)), np.zeros(len(fee), bool)
 
     def rise(self, table: np.ndarray, demand: np.ndarray) -> float:
-        return (
-            order_together(self.table + table, self.fee, self.needed | (demand > 0))[0] - self.cost
-        )
+        needed = self.needed | (demand > 0)
+        return order_together(self.table + table, self.fee, needed)[0] - self.cost
 
     def take(self, item: int, table: np.ndarray, demand: np.ndarray) -> None:
         self.cost += self.rise(table, demand)
@@ -79,9 +80,9 @@ class _Seller:
         return [(start, int(stop[start])) for start in starts]
 
 
-def h2(problem: Problem, budget: Budget, improve: bool = True) -> Lots:
+def h2(problem: Problem, run: Run) -> Solution[Lots]:
     """Each item takes the supplier that would be cheapest for it alone, with its own schedule."""
-    catalogue = Catalogue(problem, "h2")
+    catalogue = Catalogue(problem := problem.without_line_costs(), "h2")
     # Every offer as an item of its own, so that one call of the programme prices them all.
     apart = replace(
         problem,
@@ -100,7 +101,7 @@ def h2(problem: Problem, budget: Budget, improve: bool = True) -> Lots:
     cost[~np.isfinite(problem.price).any(axis=1)] = np.inf
     chosen = np.lexsort((cost, problem.item))[problem.first_offer[:-1]]
     lots = lots.where(np.isin(lots.offer, chosen))
-    if improve:
+    if run.options.improve:
         for move in (switch_suppliers, merge_orders, join_existing_orders):
-            lots = move(catalogue, lots, budget)
-    return lots
+            lots = move(catalogue, lots, run.budget)
+    return Solution(lots)

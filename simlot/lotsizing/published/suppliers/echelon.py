@@ -10,13 +10,22 @@ For items 1..i over periods s..t, with no stock at either end and supplier set m
 The first line gathers the paper's cases (13) and (14), and saves a factor I. Where items 1..i have
 no demand in s, C[i](s, t) may also be C[i](s + 1, t), so that no empty order is paid for. Only
 intervals no longer than `span` are kept; the whole horizon is a chain of them.
+
+It is exact where each price is an item's part plus a supplier's: then one supplier a period is
+enough, and the items that cost most to hold are ordered most often. That still holds where costs
+vary by period, so long as holding costs rank the items alike in every period.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from simlot.lotsizing.published.suppliers.together import Catalogue
+from simlot.lotsizing.options import Run
+from simlot.lotsizing.parameters import LIMITS
+from simlot.lotsizing.problem.arrays import Lots, Problem
+from simlot.lotsizing.problem.solution import Solution
+from simlot.lotsizing.published.suppliers.together import Catalogue, longest_lot, refuse_past
+from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
 from simlot.runtime.budget import Budget
 from simlot.runtime.compiled import compiled
 
@@ -26,6 +35,31 @@ _STEPS_A_SLICE = 30_000_000
 def work(items: int, sets: int, periods: int, span: int) -> float:
     """The programme's steps, roughly."""
     return float(items) * sets * periods * (span * span / 2 + span + 5)
+
+
+def steps_needed(problem: Problem) -> float:
+    """The programme's work, or infinity where its tables would not fit."""
+    lanes, span = len(problem.supplier), longest_lot(problem)
+    fits = problem.items * problem.periods * max(span, lanes) <= LIMITS.table
+    return work(problem.items, lanes, problem.periods, span) if fits else np.inf
+
+
+def additive_lots(problem: Problem, budget: Budget) -> Lots | None:
+    """The optimal lots of an additive problem; None if the budget ran out first."""
+    catalogue = Catalogue(problem, "echelon-dp")
+    sequence = np.argsort(-problem.holding.sum(axis=1), kind="stable")
+    sets = np.arange(catalogue.lanes).reshape(-1, 1)
+    programme = Echelon(catalogue, sequence, sets, longest_lot(problem), problem.order_cost)
+    return None if programme.solve(budget) is None else catalogue.lots(list(programme.orders()))
+
+
+def echelon_dp(problem: Problem, run: Run) -> Solution[Lots]:
+    problem = problem.without_line_costs()
+    refuse_past(LIMITS.echelon_steps, steps_needed(problem), problem, "echelon-dp")
+    if lots := additive_lots(problem, run.budget):
+        return Solution(lots, optimal=True)
+    warning = "echelon-dp did not finish in the time allowed, so each item is planned alone."
+    return Solution(wagner_whitin(problem), warnings=(warning,))
 
 
 class Echelon:

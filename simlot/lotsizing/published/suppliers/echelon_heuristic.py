@@ -10,12 +10,14 @@ from math import comb
 
 import numpy as np
 
-from simlot.lotsizing.problem.arrays import Lots, Problem, Solution
+from simlot.lotsizing.options import Options, Run
+from simlot.lotsizing.parameters import LIMITS
+from simlot.lotsizing.problem.arrays import Lots, Problem
+from simlot.lotsizing.problem.solution import Solution
 from simlot.lotsizing.published.suppliers.assignment import h1
 from simlot.lotsizing.published.suppliers.echelon import Echelon, work
 from simlot.lotsizing.published.suppliers.improvement import join_existing_orders
 from simlot.lotsizing.published.suppliers.together import (
-    MAX_TABLE,
     Catalogue,
     longest_lot,
     refuse_past,
@@ -25,18 +27,16 @@ from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening, report_progress
 
 _METHOD = "echelon-heuristic"
-# Steps of the programme, a fraction of a second: past this, the problem is cut into groups.
-_STEPS = 2e8
-_MOST_SETS = 200_000
 
 
-def echelon_heuristic(
-    problem: Problem, budget: Budget, max_suppliers: int = 3, improve: bool = True
-) -> Solution:
+def echelon_heuristic(problem: Problem, run: Run) -> Solution[Lots]:
     """The heuristic's lots. Items that the budget or k leaves without any are planned alone."""
+    problem, budget = problem.without_line_costs(), run.budget
+    max_suppliers = run.options.max_suppliers or 3
     catalogue, span = Catalogue(problem, _METHOD), longest_lot(problem)
-    refuse_past(MAX_TABLE, problem.items * problem.periods * span, problem, _METHOD)
-    refuse_past(250 * _STEPS, work(problem.items, 1, problem.periods, span), problem, _METHOD)
+    refuse_past(LIMITS.table, problem.items * problem.periods * span, problem, _METHOD)
+    steps = work(problem.items, 1, problem.periods, span)
+    refuse_past(250 * LIMITS.group_steps, steps, problem, _METHOD)
     alone = wagner_whitin(problem)
     orders = np.bincount(problem.item[alone.offer], minlength=problem.items)
     groups, parts, warnings = _groups(catalogue, span, max_suppliers, budget), [], set()
@@ -57,7 +57,7 @@ def echelon_heuristic(
         cause = "in the time allowed" if cost is None else f"with max_suppliers {max_suppliers}"
         warnings.add(f"{_METHOD} found no plan for some items {cause}, so they are planned alone.")
     lots = Lots.joined(parts)
-    if improve:
+    if run.options.improve:
         lots = join_existing_orders(catalogue, lots, budget)
     return Solution(lots, details={"groups": len(groups)}, warnings=tuple(sorted(warnings)))
 
@@ -79,7 +79,7 @@ def _resequenced(
 ) -> np.ndarray:
     """Swap each pair of neighbours in turn, if that lowers the cost with one supplier a period."""
     steps = work(len(sequence), len(lanes), catalogue.problem.periods, span)
-    swaps = min(len(sequence) - 1, int(10 * _STEPS / steps))
+    swaps = min(len(sequence) - 1, int(10 * LIMITS.group_steps / steps))
     sets = _sets(lanes, 1)
     least = Echelon(catalogue, sequence, sets, span, fees).solve(budget) if swaps else None
     for i in range(swaps):
@@ -101,13 +101,14 @@ def _groups(
 
     def fits(lanes: int) -> bool:
         sets = sum(comb(lanes, size) for size in range(1, min(most, problem.items, lanes) + 1))
-        return sets <= _MOST_SETS and work(problem.items, sets, problem.periods, span) <= _STEPS
+        steps = work(problem.items, sets, problem.periods, span)
+        return sets <= LIMITS.group_sets and steps <= LIMITS.group_steps
 
     lanes = np.arange(len(problem.supplier))
     if len(lanes) == 1 or fits(len(lanes)):
         return [(np.arange(problem.items), lanes)]
     with listening(None):
-        lots = h1(problem, budget, improve=False)
+        lots = h1(problem, Run(budget, options=Options(improve=False))).plan
     home = np.zeros(problem.items, int)
     home[problem.item[lots.offer]] = problem.lane[lots.offer]
     used, size = np.unique(home), 1

@@ -18,7 +18,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.lotsizing.problem.arrays import Problem, Solution, closes
+from simlot.lotsizing.options import Run
+from simlot.lotsizing.parameters import LIMITS
+from simlot.lotsizing.problem.arrays import Lots, Problem
+from simlot.lotsizing.problem.solution import Solution, cheapest, closes
 from simlot.lotsizing.published.suppliers.assignment import h2
 from simlot.lotsizing.published.suppliers.supplier_sets import Quotes
 from simlot.lotsizing.published.suppliers.together import (
@@ -28,12 +31,7 @@ from simlot.lotsizing.published.suppliers.together import (
     refuse_past,
 )
 from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
-from simlot.runtime.budget import Budget
 from simlot.runtime.progress import report_progress
-
-_MOST_BRANCHES = 50_000
-_MOST_SETS = 2_000
-_MOST_PERIODS = 500
 
 
 class _Node(NamedTuple):
@@ -47,13 +45,13 @@ class _Node(NamedTuple):
     lanes: Sequence[int] = ()
 
 
-def enumerate_lots(problem: Problem, budget: Budget) -> Solution:
+def enumerate_lots(problem: Problem, run: Run) -> Solution[Lots]:
     """The optimum or, if the budget runs out, the best lots so far with a bound."""
-    tree = _Tree(problem)
-    lots = problem.cheapest(h2(problem, budget), wagner_whitin(problem))
+    tree = _Tree(problem := problem.without_line_costs())
+    lots = cheapest(problem, h2(problem, run).plan, wagner_whitin(problem))
     best, visited, root = problem.cost(lots) - tree.base, 0, (0,) * problem.items
     waiting, turns = {root: _Node(root, 0.0, tree.bound(root))}, [(0, root)]
-    while turns and not budget.expired:
+    while turns and not run.budget.expired:
         node = waiting.pop(heapq.heappop(turns)[1])
         floor = node.cost + tree.bound(node.covered)
         if closes(best + tree.base, floor + tree.base):
@@ -83,9 +81,10 @@ def _orders(node: _Node) -> Iterator[tuple[int, int, int, int]]:
 class _Tree:
     def __init__(self, problem: Problem) -> None:
         lanes = len(problem.supplier)
-        refuse_past(_MOST_PERIODS, max(problem.periods, 30 * problem.items), problem, "enumerate")
+        refuse_past(LIMITS.periods, problem.periods, problem, "enumerate")
+        refuse_past(LIMITS.items, problem.items, problem, "enumerate")
         sets = sum(math.comb(lanes, size) for size in range(1, problem.items))
-        refuse_past(_MOST_SETS, sets, problem, "enumerate")
+        refuse_past(LIMITS.supplier_sets, sets, problem, "enumerate")
         self.problem, self.catalogue = problem, Catalogue(problem, "enumerate")
         # A unit's least possible cost in each period. At such prices no order is speculative.
         self._least = self.catalogue.price.min(axis=1)
@@ -97,7 +96,7 @@ class _Tree:
         periods = range(problem.periods)
         self._choices = [[self._lots(i, s) for i in range(problem.items)] for s in periods]
         widest = max(math.prod(len(lots) + 1 for lots in row) for row in self._choices)
-        refuse_past(_MOST_BRANCHES, widest, problem, "enumerate")
+        refuse_past(LIMITS.branches, widest, problem, "enumerate")
         fees = problem.order_cost
         self._quotes = [Quotes(self.catalogue.price[:, :, s], fees[:, s]) for s in periods]
         self._lowest_fee = fees.min(axis=0)

@@ -5,11 +5,10 @@ Here a "supplier" is a lane: where a supplier's offers differ in lead time, each
 
 import numpy as np
 
+from simlot.lotsizing.parameters import LIMITS
 from simlot.lotsizing.problem.arrays import Lots, Problem
 from simlot.model.errors import MethodError
 from simlot.runtime.compiled import compiled
-
-MAX_TABLE = 30_000_000
 
 
 class Catalogue:
@@ -17,7 +16,7 @@ class Catalogue:
 
     def __init__(self, problem: Problem, method: str) -> None:
         self.problem, self.lanes = problem, len(problem.supplier)
-        refuse_past(MAX_TABLE, problem.items * self.lanes * problem.periods, problem, method)
+        refuse_past(LIMITS.table, problem.items * self.lanes * problem.periods, problem, method)
         self.price = np.full((problem.items, self.lanes, problem.periods), np.inf)
         self.price[problem.item, problem.lane] = problem.price
         self.offer = np.full((problem.items, self.lanes), -1)

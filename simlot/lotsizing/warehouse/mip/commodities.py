@@ -10,13 +10,11 @@ Opening stock and open orders are sources without a fixed cost, up to their quan
 multiples and capacity bear on an order's quantity, which is its flows plus a surplus.
 """
 
-import math
-
 import numpy as np
 
-from simlot.lotsizing.mip.highs import Model
-from simlot.lotsizing.problem.arrays import ranges
-from simlot.lotsizing.warehouse.network.arrays import Flows, Network, summed
+from simlot.lotsizing.mip.model import Model, usual_unit
+from simlot.lotsizing.problem.arrays import ranges, summed
+from simlot.lotsizing.warehouse.network.arrays import Flows, Network
 from simlot.lotsizing.warehouse.network.sources import Sources
 
 
@@ -28,8 +26,7 @@ class Commodities:
         self._row, self._needed = np.nonzero(network.demand)
         self._demand = network.demand[self._row, self._needed]
         self._item, self._first = network.item[self._row], first[self._row, self._needed]
-        # HiGHS's tolerances are absolute, so quantities are counted in about one usual demand.
-        self._unit = 2.0 ** round(math.log2(np.median(self._demand)))
+        self._unit = usual_unit(self._demand)
         self._lowest = -np.minimum(network.warehouse.leftover, 0.0)
         self.constant = float(self._lowest[self._item] @ self._demand)
         self._add_switches()
@@ -67,11 +64,8 @@ class Commodities:
     ) -> None:
         network, model = self.network, self.model
         cell, slot = np.nonzero(sources.supply[self._item[commodity], period] < np.inf)
-        item, period, demand = (
-            self._item[commodity[cell]],
-            period[cell],
-            self._demand[commodity[cell]],
-        )
+        commodity, period = commodity[cell], period[cell]
+        item, demand = self._item[commodity], self._demand[commodity]
         price = sources.supply[item, period, slot] + network.stored[item, period]
         bought = model.columns((price - self._lowest[item]) * demand)
         model.entries(balance[cell], bought, 1)
@@ -138,7 +132,7 @@ class Commodities:
     def integers(self, flows: Flows) -> tuple[np.ndarray, np.ndarray]:
         """The whole-numbered columns, and their values in this plan."""
         warehouse, lots = self.network.warehouse, flows.lots
-        quantity = summed(lots.offer, lots.period, lots.quantity, warehouse.price.shape)
+        quantity = summed(*lots, warehouse.price.shape)
         pairs = [
             (self._opened, warehouse.deliveries(lots) | (warehouse.order_cost == 0)),
             (self._ordered[self._own], quantity[self._own] > 0),

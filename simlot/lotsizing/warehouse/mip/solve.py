@@ -4,17 +4,30 @@ import math
 
 import numpy as np
 
-from simlot.lotsizing.mip.highs import minimise, polished
+from simlot.lotsizing.mip.fill import quick_lots
+from simlot.lotsizing.mip.model import judged, minimise, polished
+from simlot.lotsizing.options import Run
+from simlot.lotsizing.parameters import LIMITS
 from simlot.lotsizing.problem.arrays import Lots
+from simlot.lotsizing.problem.solution import Solution, cheapest
+from simlot.lotsizing.warehouse.baseline import first_flows
 from simlot.lotsizing.warehouse.mip.commodities import Commodities
 from simlot.lotsizing.warehouse.mip.windows import first_useful
-from simlot.lotsizing.warehouse.network.arrays import Flows, Found, Network
+from simlot.lotsizing.warehouse.network.arrays import Flows, Network
+from simlot.lotsizing.warehouse.network.layout import Layout
 from simlot.lotsizing.warehouse.network.sources import sources_of
-from simlot.lotsizing.warehouse.search.best_response import restocked
+from simlot.model.errors import MethodError
 from simlot.runtime.budget import Budget
 
-# HiGHS needs two or three kilobytes for each column.
-MAX_COLUMNS = 1_200_000
+
+def solve_network(layout: Layout, run: Run) -> Solution[Flows]:
+    programme = Programme(layout.network)
+    if programme.columns > LIMITS.warehouse_columns:
+        raise MethodError(
+            f"method mip: would need about {programme.columns:,} variables, too many for memory; "
+            "use method auto"
+        )
+    return programme.solve(first_flows(layout, run.budget), run.budget)
 
 
 class Programme:
@@ -27,11 +40,11 @@ class Programme:
         offers = np.diff(network.warehouse.first_offer)[network.item]
         self.columns = int(spans.sum(axis=1) @ (2 + offers)) + 3 * network.bought.size
 
-    def solve(self, start: Flows, budget: Budget, steps: float = math.inf) -> Found:
+    def solve(self, start: Flows, budget: Budget, steps: float = math.inf) -> Solution[Flows]:
         """The better of `start` and what HiGHS finds, in `steps` as `minimise` counts them."""
         network = self.network
         if budget.expired:
-            return Found(start)
+            return Solution(start)
         commodities = Commodities(network, sources_of(network), self._first)
         model, given = commodities.model, commodities.integers(start)
         answer = minimise(model, budget, start=given, steps=steps, mip_feasibility_tolerance=1e-8)
@@ -45,10 +58,7 @@ class Programme:
                 exact = polished(model, given[0], answer.values, budget)
                 if exact is not None:
                     best = self._tidiest(commodities, exact, best, promised)
-        if not math.isfinite(answer.bound):
-            return Found(best)
-        proven = answer.optimal and network.cost(best) <= promised
-        return Found(best, answer.bound + commodities.constant, proven)
+        return judged(network, best, answer, commodities.constant)
 
     def _tidiest(
         self, commodities: Commodities, values: np.ndarray, best: Flows, promised: float
@@ -62,8 +72,8 @@ class Programme:
             if upstream.has_limits:
                 lots = Lots.of(commodities.quantities(values, digits))
             if lots is None or not upstream.allows(lots):
-                lots = restocked(upstream, commodities.opened(values))
-            best = network.cheapest(best, None if lots is None else Flows(lots, shipped))
+                lots = quick_lots(upstream, commodities.opened(values))
+            best = cheapest(network, best, None if lots is None else Flows(lots, shipped))
             if network.cost(best) <= promised:
                 break
         return best

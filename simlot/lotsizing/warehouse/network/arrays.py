@@ -12,14 +12,14 @@ shifted back by its shortest lead time, so with a constant lead time a shipment 
 period in which it is due, as in Federgruen and Tzur's model. A *row* is one item at one retailer.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from simlot.costing.netting import net_of
-from simlot.lotsizing.problem.arrays import Lots, Problem
+from simlot.lotsizing.problem.arrays import Lots, Problem, summed
 
 
 class Flows(NamedTuple):
@@ -27,21 +27,6 @@ class Flows(NamedTuple):
 
     lots: Lots
     shipped: np.ndarray
-
-
-@dataclass(frozen=True)
-class Found:
-    """A method's plan, and a proven `bound` on `Network.cost`.
-
-    `costs` are more details, on that same scale; the result shows them on the nominal one.
-    """
-
-    flows: Flows
-    bound: float = -np.inf
-    optimal: bool = False
-    details: dict[str, Any] = field(default_factory=dict)
-    costs: dict[str, float] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,23 +143,11 @@ class Network:
             + (self.holding * np.cumsum(shipped - self.demand, axis=1)).sum()
         )
 
-    def cheapest(self, *plans: Flows | None) -> Flows:
-        """The first of the cheapest."""
-        return min((flows for flows in plans if flows is not None), key=self.cost)
-
 
 def running_best(values: np.ndarray) -> np.ndarray:
     """Along each row, where the least finite value so far last stood; -1 before there is one."""
     best = (values <= np.minimum.accumulate(values, axis=1)) & (values < np.inf)
     return np.maximum.accumulate(np.where(best, np.arange(values.shape[1]), -1), axis=1)
-
-
-def summed(
-    row: np.ndarray, column: np.ndarray, amounts: np.ndarray, shape: tuple[int, ...]
-) -> np.ndarray:
-    """A table of the amounts' sums by row and column."""
-    cells = (row * shape[1] + column).ravel()
-    return np.bincount(cells, amounts.ravel(), shape[0] * shape[1]).astype(float).reshape(shape)
 
 
 def _before(rates: np.ndarray) -> np.ndarray:

@@ -1,20 +1,15 @@
 """From a scenario with retailers to its arrays."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
 
 import numpy as np
 
 from simlot.costing.netting import scheduled_receipts
-from simlot.lotsizing.problem.layout import Netted, net
+from simlot.lotsizing.problem.layout import Netted, Supply, by_period
 from simlot.lotsizing.warehouse.network.arrays import Network
 from simlot.lotsizing.warehouse.network.lateness import Delay, reachable
-from simlot.model.fields import Record
 from simlot.model.parties import Retailer
 from simlot.model.scenario import Scenario
-
-R = TypeVar("R", bound=Record)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +40,10 @@ def lay_out(scenario: Scenario) -> Layout | None:
     # The arrays first reach far enough for any late demand, and are then cut to what it took.
     supplied = scenario.only(items)
     # A late delivery takes its own period's lead time, even past the last departure.
-    whole = scenario.last_period + 1 - start
-    warehouse = net(_warehouse_alone(supplied, start, whole))
+    supply = Supply(supplied, start, scenario.last_period + 1 - start)
     receipts = scheduled_receipts(supplied, supplied.items, start)
     today = 0 if scenario.earliest_release is None else max(0, scenario.earliest_release - start)
-    settled = max(today, int(warehouse.first_due.max()), receipts.shape[1] - 1)
+    settled = max(today, int(supply.first_due.max()), receipts.shape[1] - 1)
     span = max(horizon, settled + int(np.ptp(leads, axis=1).max()) + 1)
     receipts = np.pad(receipts, ((0, 0), (0, span - receipts.shape[1])))
 
@@ -58,20 +52,17 @@ def lay_out(scenario: Scenario) -> Layout | None:
     departure = due - np.take_along_axis(leads, column, axis=1) - start
     departure[departure < today] = -1
     within = (column == due - scenario.first_period)[retailer]
-    demand = _spread([point.demand or () for _, _, point in points], column[retailer]) * within
+    demand = by_period([point.demand or () for _, _, point in points], column[retailer]) * within
     urgency = np.array([point.backlog_cost or 0.0 for _, _, point in points])
     # Stock alone covers an item that nobody sells; the scenario's checks have seen to that.
-    sold = np.diff(warehouse.problem.first_offer) > 0
     stocked = span - 1 - np.argmax(receipts[:, ::-1] > 0, axis=1)
-    supply_from = np.where(sold, warehouse.first_due, stocked)
+    supply_from = np.where(supply.sold, supply.first_due, stocked)
     demand, ready, delays = reachable(
         demand, item, departure[retailer], urgency, receipts, supply_from
     )
 
     periods = max([horizon, *(delay.met + 1 for delay in delays)])
-    if periods != whole:
-        cut = net(_warehouse_alone(supplied, start, periods))
-        warehouse = replace(cut, first_due=warehouse.first_due)
+    warehouse = Supply(supplied, start, periods).netted(np.zeros((len(items), periods)))
     demand, ready, receipts, departure, due, column = (
         np.ascontiguousarray(table[:, :periods])
         for table in (demand, ready, receipts, departure, due, column)
@@ -82,15 +73,15 @@ def lay_out(scenario: Scenario) -> Layout | None:
     departure[~ahead] = -1
     sales = [scenario.retailers[site].items[name] for site, name, _ in points]
     charged = (due <= scenario.last_holding_period)[retailer]
-    order_cost = _spread([each.order_cost for each in retailers], column)
+    order_cost = by_period([each.order_cost for each in retailers], column)
     network = Network(
-        warehouse=replace(warehouse.problem, leftover=_leftover(supplied, start + periods)),
+        warehouse=warehouse.problem,
         receipts=receipts,
         retailer=retailer,
         item=item,
         demand=demand,
-        holding=_spread([each.holding_cost for each in sales], column[retailer]) * charged,
-        shipping=_spread([each.shipping_cost for each in sales], column[retailer]),
+        holding=by_period([each.holding_cost for each in sales], column[retailer]) * charged,
+        shipping=by_period([each.shipping_cost for each in sales], column[retailer]),
         ready=ready,
         order_cost=np.where(departure < 0, np.inf, order_cost),
         departure=departure,
@@ -99,7 +90,8 @@ def lay_out(scenario: Scenario) -> Layout | None:
     late = np.zeros(len(items))
     for delay in delays:
         late[item[delay.row]] += delay.quantity * delay.awaits_supplier
-    return Layout(scenario, network, replace(warehouse, late=late), sites, first_due, delays)
+    warehouse = replace(warehouse, first_due=supply.first_due, late=late)
+    return Layout(scenario, network, warehouse, sites, first_due, delays)
 
 
 def _numbered(names: list[str], order: list[str]) -> tuple[list[str], np.ndarray]:
@@ -114,50 +106,3 @@ def _leads(scenario: Scenario, retailer: Retailer) -> np.ndarray:
     if isinstance(laws, tuple):
         return np.array([law.nominal for law in laws])
     return np.full(scenario.periods, laws.nominal)
-
-
-def _spread(values: Sequence[float | tuple[float, ...]], column: np.ndarray) -> np.ndarray:
-    """Each per-period value at its own row of places in the horizon."""
-    table = np.empty(column.shape)
-    for row, value in enumerate(values):
-        table[row] = np.array(value)[column[row]] if isinstance(value, tuple) else value
-    return table
-
-
-def _leftover(scenario: Scenario, after: int) -> np.ndarray:
-    """[item]: `Problem.leftover`, from costs that the network's periods may stop short of."""
-    periods = np.arange(after, scenario.last_holding_period + 1)
-    return np.array(
-        [
-            scenario.over(item.holding_cost, periods).sum() - scenario.lowest_price(name)
-            for name, item in scenario.items.items()
-        ]
-    )
-
-
-def _warehouse_alone(scenario: Scenario, start: int, periods: int) -> Scenario:
-    """The warehouse as an empty stock point without demand, over periods of its own."""
-
-    def shifted(record: R, **changes: Any) -> R:
-        lists = {key: value for key, value in record if isinstance(value, tuple)}
-        for key, value in lists.items():
-            changes[key] = tuple(scenario.at(value, start + t) for t in range(periods))
-        return record.model_copy(update=changes)
-
-    calendar = scenario.calendar
-    empty = {"demand": (0.0,) * periods, "opening_stock": 0.0}
-    suppliers = {
-        name: shifted(each, offers={item: shifted(offer) for item, offer in each.offers.items()})
-        for name, each in scenario.suppliers.items()
-    }
-    return scenario.model_copy(
-        update={
-            "first_period": start,
-            "holding_until": scenario.last_holding_period,
-            "calendar": calendar and shifted(calendar, start=scenario.date_of(start)),
-            "items": {name: shifted(item, **empty) for name, item in scenario.items.items()},
-            "suppliers": suppliers,
-            "retailers": {},
-            "open_orders": (),
-        }
-    )

@@ -1,62 +1,34 @@
-"""From a network's plan back to orders, and to a priced result."""
+"""From a network's plan back to orders, and its warnings of shortages."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from simlot.costing.nominal import nominal_result
-from simlot.costing.order_terms import tidy
-from simlot.lotsizing.problem.results import first_shortages, with_gap
-from simlot.lotsizing.warehouse.network.arrays import Flows, Found
+from simlot.lotsizing.problem.results import as_orders, first_shortages
+from simlot.lotsizing.warehouse.network.arrays import Flows
 from simlot.lotsizing.warehouse.network.lateness import Delay
 from simlot.lotsizing.warehouse.network.layout import Layout
-from simlot.model.plan import Order, Plan, Result
+from simlot.model.plan import Order
 
 
-def result_of(layout: Layout, found: Found, method: str, warnings: tuple[str, ...] = ()) -> Result:
-    """The plan at its nominal cost, with the bound on the same scale."""
-    flows = found.flows
-    plan = Plan(orders=(*layout.warehouse.orders(flows.lots), *_shipments(layout, flows)))
-    warnings = (*_shortages(layout), *warnings, *found.warnings)
-    result = nominal_result(layout.scenario, plan, method=method, warnings=warnings)
-    cost = layout.network.cost(flows)
-    costs = {name: own + (result.cost - cost) for name, own in found.costs.items()}
-    result = result.model_copy(update={"details": found.details | costs})
-    if shipments := layout.warehouse.shipments:
-        cost -= shipments.saving(flows.lots)
-    return with_gap(result, cost - found.bound, found.optimal)
-
-
-def _shipments(layout: Layout, flows: Flows) -> Iterator[Order]:
-    network, alone = layout.network, layout.warehouse.scenario
-    items = list(alone.items)
+def orders_of(layout: Layout, flows: Flows) -> Iterator[Order]:
+    """The warehouse's orders, and then the retailers'."""
+    network, warehouse = layout.network, layout.warehouse
+    yield from warehouse.orders(flows.lots)
     late = np.zeros(flows.shipped.shape, bool)
     for delay in layout.delays:
         late[delay.row, delay.met] = True
     periods, rows = np.nonzero(flows.shipped.T)
-    retailers = network.retailer[rows]
-    columns = (
-        network.item[rows],
-        retailers,
-        flows.shipped[rows, periods],
-        layout.first_due[retailers] + periods,
-        alone.first_period + network.departure[retailers, periods],
-        late[rows, periods],
+    site, cells = network.retailer[rows], (rows, periods)
+    due, release = (
+        layout.first_due[site] + periods,
+        warehouse.start + network.departure[site, periods],
     )
-    for item, retailer, quantity, due, release, flag in zip(
-        *(column.tolist() for column in columns), strict=True
-    ):
-        yield Order(
-            item=items[item],
-            site=layout.sites[retailer],
-            quantity=tidy(quantity),
-            due=due,
-            release=release,
-            late=flag,
-        )
+    columns = network.item[rows], site, flows.shipped[cells], due, release, late[cells]
+    yield from as_orders(list(warehouse.scenario.items), "site", layout.sites, *columns)
 
 
-def _shortages(layout: Layout) -> tuple[str, ...]:
+def shortages(layout: Layout) -> tuple[str, ...]:
     by_row: dict[int, list[Delay]] = {}
     for delay in sorted(layout.delays):
         by_row.setdefault(delay.row, []).append(delay)

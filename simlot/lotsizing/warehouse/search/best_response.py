@@ -1,6 +1,6 @@
 """Good plans for any network, from a set of warehouse deliveries to aim at.
 
-The retailers reply to the prices that those deliveries imply, as in the paper's model. The
+The retailers respond to the prices that those deliveries imply, as in the paper's model. The
 warehouse then plans for the shipments as one stock point, with all of its stock and limits. Where
 it cannot, or only at the cost of an earlier delivery, its stock is rationed by a surcharge. Failing
 that, the shipments are split so that what is not yet needed leaves later.
@@ -10,26 +10,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simlot.lotsizing.mip.fill import fill
-from simlot.lotsizing.problem.arrays import NO_LOTS, Lots, Problem
-from simlot.lotsizing.single_item.wagner_whitin import wagner_whitin
-from simlot.lotsizing.warehouse.network.arrays import Flows, Network, running_best, summed
+from simlot.lotsizing.mip.fill import quick_lots
+from simlot.lotsizing.parameters import WAREHOUSE
+from simlot.lotsizing.problem.arrays import summed
+from simlot.lotsizing.warehouse.network.arrays import Flows, Network, running_best
 from simlot.lotsizing.warehouse.search.chains import Chains, stocked_chains
 from simlot.lotsizing.warehouse.search.deliveries import Priced
 
-_HALVINGS = 7
-
 
 class RetailerBestResponse:
-    """`best` is the cheapest plan that `price` has come upon, or else the one given.
+    """`suggested` [retailer, period] are shipments to try as well.
 
-    `suggested` [retailer, period] are shipments to try as well. They matter where a retailer's
-    items want to be shipped at different times, which its reply does not foresee.
+    They matter where a retailer's items want to be shipped at different times, which its best
+    response does not foresee.
     """
 
-    def __init__(self, network: Network, start: Flows) -> None:
-        self.network, self.best = network, start
-        self._cost = network.cost(start)
+    def __init__(self, network: Network) -> None:
+        self.network = network
         self.suggested: np.ndarray | None = None
         self._least_bought = np.cumsum(network.upstream(network.just_in_time).demand, axis=1)
         self._work = 0
@@ -38,14 +35,17 @@ class RetailerBestResponse:
         self._chains = Chains(network.first_row, network.item, *tables)
 
     def price(self, opened: np.ndarray) -> Priced:
-        network, self._work = self.network, 0
-        cost, used = np.inf, opened
-        for flows in filter(None, self._plans(opened.reshape(network.periods, -1).T)):
-            if (own := network.cost(flows)) < cost:
-                cost, used = own, network.warehouse.deliveries(flows.lots).T.ravel()
-            if own < self._cost:
-                self.best, self._cost = flows, own
-        return Priced(cost, used, self._work)
+        self._work = 0
+        plans = list(filter(None, self._plans(opened.reshape(self.network.periods, -1).T)))
+        return min(
+            map(self.priced, plans),
+            key=lambda each: each.cost,
+            default=Priced(np.inf, opened, self._work),
+        )
+
+    def priced(self, flows: Flows) -> Priced:
+        used = self.network.warehouse.deliveries(flows.lots).T.ravel()
+        return Priced(self.network.cost(flows), used, self._work, flows)
 
     def _plans(self, opened: np.ndarray) -> Iterator[Flows | None]:
         network = self.network
@@ -79,7 +79,7 @@ class RetailerBestResponse:
         yield flows
 
     def _serving(self, prices: np.ndarray, paid: np.ndarray | bool = False) -> np.ndarray:
-        """[row, period]: the retailers' reply, with shipments chosen for all items together."""
+        """[row, period]: the retailers' response, with shipments chosen for all items together."""
         network, unit = self.network, self._unit(prices)
         paths = stocked_chains(self._chains, unit, np.where(paid, 0.0, network.order_cost))
         self._work += paths.work + 10 * (unit.size + network.bought.size) + 30_000
@@ -94,7 +94,7 @@ class RetailerBestResponse:
 
     def _completed(self, serving: np.ndarray, opened: np.ndarray) -> Flows | None:
         shipped = self.network.shipments(serving)
-        lots = restocked(self.network.upstream(shipped), opened)
+        lots = quick_lots(self.network.upstream(shipped), opened)
         return None if lots is None else Flows(lots, shipped)
 
     def _short(self, serving: np.ndarray, during: np.ndarray) -> np.ndarray:
@@ -112,7 +112,7 @@ class RetailerBestResponse:
             usual = np.bincount(network.item, network.demand.mean(axis=1))
             saving = np.bincount(network.item, trips[network.retailer]) / usual
             low, high = np.zeros(scarce.shape), 4 * saving[:, None] * scarce
-            for _ in range(_HALVINGS):
+            for _ in range(WAREHOUSE.halvings):
                 middle = (low + high) / 2
                 short = self._short(self._serving(prices + stocked * middle), stocked)
                 low, high = np.where(short, middle, low), np.where(short, high, middle)
@@ -129,14 +129,6 @@ class RetailerBestResponse:
         return np.where(network.leaves[rows, serving] < ready, earliest, serving)
 
 
-def restocked(upstream: Problem, opened: np.ndarray) -> Lots | None:
-    """Quick lots for the warehouse, where the `opened` [lane, period] count as paid for."""
-    wished = wagner_whitin(upstream, upstream.setups(opened))
-    if upstream.has_limits:
-        return fill(upstream, wished) or fill(upstream, NO_LOTS)
-    return wished if upstream.allows(wished) else None
-
-
 def _with_stock(
     network: Network, prices: np.ndarray, opened: np.ndarray, least_bought: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -147,9 +139,8 @@ def _with_stock(
     warehouse, periods = network.warehouse, np.arange(network.periods)
     due = np.zeros(prices.shape, bool)
     np.logical_or.at(due, warehouse.item, opened[warehouse.lane] & (warehouse.price < np.inf))
-    following = np.minimum.accumulate(np.where(due, periods, len(periods))[:, ::-1], axis=1)[
-        :, ::-1
-    ]
+    following = np.where(due, periods, len(periods))
+    following = np.minimum.accumulate(following[:, ::-1], axis=1)[:, ::-1]
     later = np.take_along_axis(prices, np.minimum(following, periods[-1]), axis=1)
     bought = np.pad(least_bought, ((0, 0), (1, 0)))
     lasting = np.take_along_axis(bought, following, axis=1) == bought[:, :-1]

@@ -1,4 +1,4 @@
-"""Federgruen and Tzur's two lower bounds (section 3.3), each as a relaxation to `ascend`.
+"""Federgruen and Tzur's two lower bounds (section 3.3), each as a `Relaxation`.
 
 Both take the fixed costs of a node of the search tree: 0 for a delivery that is already paid for,
 and infinity for one that is forbidden.
@@ -6,9 +6,10 @@ and infinity for one that is forbidden.
 
 import numpy as np
 
-from simlot.lotsizing.warehouse.network.arrays import summed
-from simlot.lotsizing.warehouse.search.ascent import PRICE, Relaxed
+from simlot.lotsizing.problem.arrays import summed
+from simlot.lotsizing.problem.ascent import Relaxed
 from simlot.lotsizing.warehouse.search.chains import Chains, stocked_chains
+from simlot.lotsizing.warehouse.search.polyak import PRICE
 from simlot.lotsizing.warehouse.search.two_level import TwoLevel
 
 
@@ -36,8 +37,8 @@ class Sharing:
     def solve(self, multipliers: np.ndarray) -> Relaxed:
         fee = np.where(self._free, multipliers.reshape(-1, len(self._fee)), self._fee)
         paths = self.two_level.chains.cheapest(fee, self.two_level.order_cost)
-        wanted = self._votes @ paths.gates
-        return Relaxed(paths.cost + self._paid, paths.gates.ravel(), wanted, paths.work)
+        wanted = self._votes @ paths.inflows
+        return Relaxed(paths.cost + self._paid, paths.inflows.ravel(), wanted, paths.work)
 
 
 class Lagrangian:
@@ -80,22 +81,22 @@ class Lagrangian:
 
         leaves = np.take_along_axis(self._leaves, np.maximum(below.serving, 0)[chains.chain], 1)
         shipped = summed(chains.item[:, None], leaves, chains.demand, self._shape)
-        arrives = np.maximum(above.gate, 0) // chains.slots
+        arrives = np.maximum(above.inflow, 0) // chains.slots
         received = summed(each[:, None], arrives, self._needed, self._shape)
         excess = np.cumsum(shipped - received, axis=1) / self._unit
         excess[(prices >= self._most) & (excess > 0)] = 0.0
         bound = below.cost + above.cost + self._paid
-        return Relaxed(bound, excess.ravel(), above.gates[0], below.work + above.work)
+        return Relaxed(bound, excess.ravel(), above.inflows[0], below.work + above.work)
 
     def _limits(self) -> np.ndarray:
         """With several items, the prices may not give the warehouse a speculative motive."""
         chains = self.two_level.chains
         limits = np.full(self._shape, np.inf)
         if len(chains.supply) > 1:
-            gates = np.flatnonzero(self.two_level.exists)
-            periods = gates // chains.slots
-            fall = np.maximum(-np.diff(chains.supply[:, gates], axis=1), 0.0) / np.diff(periods)
-            if len(gates):
+            inflows = np.flatnonzero(self.two_level.exists)
+            periods = inflows // chains.slots
+            fall = np.maximum(-np.diff(chains.supply[:, inflows], axis=1), 0.0) / np.diff(periods)
+            if len(inflows):
                 limits[:, periods[0] : periods[-1]] = np.repeat(fall, np.diff(periods), axis=1)
         return limits
 

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.lotsizing.warehouse.search.ascent import Ascent, ascend, first_multipliers
+from simlot.lotsizing.parameters import WAREHOUSE
+from simlot.lotsizing.problem.ascent import Ascent
+from simlot.lotsizing.problem.solution import Solution
 from simlot.lotsizing.warehouse.search.bounds import Lagrangian, Sharing
 from simlot.lotsizing.warehouse.search.deliveries import DeliverySearch
+from simlot.lotsizing.warehouse.search.polyak import PolyakAscent, first_multipliers
 from simlot.lotsizing.warehouse.search.two_level import TwoLevel
-
-# Past this many stored multipliers, a node starts from the root's.
-_STORED = 25_000_000
 
 
 class Node(NamedTuple):
@@ -26,13 +26,6 @@ class Node(NamedTuple):
     opened: np.ndarray
     free: np.ndarray
     multipliers: np.ndarray
-
-
-class Proof(NamedTuple):
-    bound: float
-    optimal: bool
-    nodes: int
-    root_bound: float
 
 
 # A rule names the free delivery to branch on.
@@ -44,7 +37,7 @@ def cheapest_to_open(search: DeliverySearch, node: Node, _: Ascent) -> int:
     costs = np.full(len(node.free), np.inf)
     free = np.flatnonzero(node.free)
     for delivery in free:
-        if search.over:
+        if search.effort.spent:
             break
         opened = node.opened.copy()
         opened[delivery] = True
@@ -59,25 +52,27 @@ def most_disputed(_: DeliverySearch, node: Node, ascent: Ascent) -> int:
 
 def branch_and_bound(
     two_level: TwoLevel, relaxation: Sharing | Lagrangian, rule: Rule, search: DeliverySearch
-) -> Proof:
-    """Leave the best deliveries in the search, and return what is proven of them."""
+) -> Solution[np.ndarray]:
+    """The best deliveries, and what is proven of them."""
     search.consider(two_level.exists)
     opened = two_level.fixed == 0
     numbers = itertools.count()
     first = first_multipliers(relaxation)
     waiting = [Node(-np.inf, next(numbers), opened, two_level.exists & ~opened, first)]
     nodes, root = 0, None
-    while waiting and not search.proves(waiting[0].bound) and not (root and search.over):
+    while waiting and not search.proves(waiting[0].bound) and not (root and search.effort.spent):
         node, nodes = heapq.heappop(waiting), nodes + 1
         if root and not node.free.any():
             search.consider(node.opened)
             continue
         relaxation.restrict(node.opened, node.free)
-        ascent = ascend(relaxation, node.multipliers, search, patience=5 if root else 20)
+        patience = WAREHOUSE.node_patience if root else WAREHOUSE.root_patience
+        ascent = PolyakAscent(relaxation, node.multipliers, search).run(patience)
         if root is None:
             root = ascent
             if not search.proves(root.bound):
-                search.descend(two_level.exists & (root.wanted > 0.02), two_level.chains.slots)
+                doubtful = root.wanted > WAREHOUSE.doubtful_from
+                search.descend(two_level.exists & doubtful, two_level.chains.slots)
         bound = max(node.bound, ascent.bound)
         if search.proves(bound) or not node.free.any():
             search.consider(node.opened)
@@ -85,9 +80,12 @@ def branch_and_bound(
         delivery = rule(search, node, ascent)
         free, opened = node.free.copy(), node.opened.copy()
         free[delivery], opened[delivery] = False, True
-        start = ascent.multipliers if len(waiting) * len(first) < _STORED else root.multipliers
+        stored = len(waiting) * len(first) < WAREHOUSE.stored_multipliers
+        start = (ascent if stored else root).multipliers
         for chosen in (opened, node.opened):
             heapq.heappush(waiting, Node(bound, next(numbers), chosen, free, start))
     assert root is not None
     optimal = not waiting or search.proves(waiting[0].bound)
-    return Proof(search.cost if optimal else float(waiting[0].bound), optimal, nodes, root.bound)
+    bound = search.cost if optimal else float(waiting[0].bound)
+    costs = {"root_bound": float(root.bound)}
+    return Solution(search.plan.used, bound, optimal, {"nodes": nodes}, costs)

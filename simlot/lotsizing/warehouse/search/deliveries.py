@@ -8,63 +8,48 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.runtime.budget import Budget
+from simlot.lotsizing.parameters import WAREHOUSE
+from simlot.lotsizing.problem.solution import Incumbent
+from simlot.lotsizing.warehouse.network.arrays import Flows
+from simlot.runtime.effort import Effort
 from simlot.runtime.progress import report_progress
-
-# A bound within this share of a cost proves it: sums of many floats are no more exact.
-TOLERANCE = 1e-9
-# Work is counted in steps of the chains' programme; a call from Python costs about this many.
-_CALL = 10_000
 
 
 class Priced(NamedTuple):
-    """The cost of a set of deliveries, and those of them that its plan uses."""
+    """The cost of a set of deliveries, those of them that its plan uses, and perhaps that plan."""
 
     cost: float
     used: np.ndarray
     work: int
+    flows: Flows | None = None
 
 
-class DeliverySearch:
-    """Stops at the budget's end, or after `work` steps, which are the same on every run."""
+class DeliverySearch(Incumbent[Priced]):
+    # Subgradient steps near a bound only slowly, and sums of many floats are no more exact.
+    tolerance = 1e-9
 
-    def __init__(
-        self, price: Callable[[np.ndarray], Priced], budget: Budget, work: float = np.inf
-    ) -> None:
-        self.budget, self.work, self.spent = budget, work, 0
-        self.cost = np.inf
-        self.opened = np.zeros(0, bool)
-        self._price = price
+    def __init__(self, price: Callable[[np.ndarray], Priced], effort: Effort) -> None:
+        super().__init__(Priced(np.inf, np.zeros(0, bool), 0), np.inf)
+        self.effort, self._price = effort, price
         self._known: dict[bytes, float] = {}
 
-    def spend(self, work: int) -> None:
-        self.spent += work + _CALL
-        if self.budget.limited and self.budget.seconds:
-            report_progress("lot sizing", self.budget.elapsed / self.budget.seconds)
-        else:
-            # A search without any limit has no known end, so its bar only creeps towards one.
-            whole = self.work if self.work < np.inf else self.spent + 1e9
-            report_progress("lot sizing", self.spent / whole)
-
-    @property
-    def over(self) -> bool:
-        return self.spent >= self.work or self.budget.expired
-
-    def proves(self, bound: float) -> bool:
-        """Whether nothing with this bound can beat the best plan."""
-        return bool(bound >= self.cost - TOLERANCE * abs(self.cost))
+    def spend(self, steps: int) -> None:
+        effort = self.effort
+        effort.spend(WAREHOUSE.step_work * (steps + WAREHOUSE.call_steps))
+        # A search without any limit has no known end, so its bar only creeps towards one.
+        creeping = effort.used / (effort.used + WAREHOUSE.seconds)
+        report_progress("lot sizing", max(effort.progress, creeping))
 
     def consider(self, opened: np.ndarray) -> float:
         """The cost of these deliveries; they are kept if they are the best."""
         key = np.packbits(opened).tobytes()
         if key not in self._known:
-            cost, used, work = self._price(opened)
-            self.spend(work)
-            if cost < self.cost:
-                self.cost, self.opened = float(cost), used
+            priced = self._price(opened)
+            self.spend(priced.work)
+            self.keep(priced, priced.cost)
             if len(self._known) * (len(key) + 100) > 1e8:
                 self.forget()
-            self._known[key] = cost
+            self._known[key] = priced.cost
         return self._known[key]
 
     def forget(self) -> None:
@@ -74,7 +59,7 @@ class DeliverySearch:
     def consider_rounded(self, wanted: np.ndarray) -> None:
         """Round each delivery by itself, and then each run that adds up to one to its likeliest.
 
-        Where the retailers' wishes are spread thin, the first way would open none.
+        Where the retailers' choices are spread thin, the first way would open none.
         """
         self.consider(wanted > 0.5)
         run = np.ceil(np.cumsum(wanted) - 0.5 * wanted)
@@ -82,7 +67,7 @@ class DeliverySearch:
         likeliest = order[np.flatnonzero(np.diff(run[order], prepend=0))]
         opened = wanted > 0.5
         opened[likeliest] = True
-        if not self.budget.expired:
+        if not self.effort.budget.expired:
             self.consider(opened)
 
     def descend(self, doubtful: np.ndarray, lanes: int) -> None:
@@ -91,11 +76,11 @@ class DeliverySearch:
         while improved:
             before = self.cost
             for delivery in np.flatnonzero(doubtful).tolist():
-                for opened in _moves(self.opened, delivery, lanes):
-                    if self.over:
+                for opened in _moves(self.plan.used, delivery, lanes):
+                    if self.effort.spent:
                         return
                     self.consider(opened)
-            improved = self.cost < before - TOLERANCE * abs(before)
+            improved = self.cost < before
 
 
 def _moves(opened: np.ndarray, delivery: int, lanes: int) -> Iterator[np.ndarray]:

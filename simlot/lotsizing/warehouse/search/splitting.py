@@ -10,15 +10,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from simlot.lotsizing.warehouse.network.arrays import Network, summed
+from simlot.lotsizing.problem.arrays import summed
+from simlot.lotsizing.problem.ascent import Relaxed
+from simlot.lotsizing.warehouse.network.arrays import Network
 from simlot.lotsizing.warehouse.network.sources import Sources
-from simlot.lotsizing.warehouse.search.ascent import PRICE, Relaxed, first_multipliers
 from simlot.lotsizing.warehouse.search.bounds import sizes
 from simlot.lotsizing.warehouse.search.chains import Chains
+from simlot.lotsizing.warehouse.search.polyak import PRICE, first_multipliers
 
 
 class Splitting:
-    """The multipliers are shares by [kind of cost, row, gate], by [row, shipment], then prices.
+    """The multipliers are shares by [kind of cost, row, inflow], by [row, shipment], then prices.
 
     `trips` [retailer, period] is how far each shipment has been wanted of late, from 0 to 1.
     """
@@ -55,7 +57,7 @@ class Splitting:
         totals.append(np.where(network.order_cost < np.inf, network.order_cost, 0.0).ravel())
 
         size = sizes(self._chains)
-        self._gates = (len(kinds), *groups[0].shape)
+        self._inflows = (len(kinds), *groups[0].shape)
         self._delivery, self._deliveries = groups[0].ravel(), warehouse.order_cost.size
         self.totals = np.concatenate(totals)
         self.group = np.concatenate([group.ravel() for group in groups])
@@ -81,9 +83,8 @@ class Splitting:
         self._unit = np.maximum(self._amount, 3 * np.bincount(self._limit, usual[item]))
         self.group = np.append(self.group, np.full(len(cells), PRICE))
         self.weight = np.append(self.weight, np.bincount(self._limit, stakes[item]))
-        self._first_prices = np.append(self._worth().ravel(), np.zeros(warehouse.capacity.size))[
-            cells
-        ]
+        worth = np.append(self._worth().ravel(), np.zeros(warehouse.capacity.size))
+        self._first_prices = worth[cells]
 
     def _worth(self) -> np.ndarray:
         """[item, period]: about what a unit of the receipts saves: the first purchase's price."""
@@ -103,20 +104,20 @@ class Splitting:
 
     def solve(self, multipliers: np.ndarray) -> Relaxed:
         network, chains = self.network, self._chains
-        ends = np.cumsum([np.prod(self._gates), self._shut.size])
-        gate_shares, shares, prices = np.split(multipliers, ends)
+        ends = np.cumsum([np.prod(self._inflows), self._shut.size])
+        inflow_shares, shares, prices = np.split(multipliers, ends)
         shares, prices = shares.reshape(self._shut.shape), prices / self._unit
         if len(prices):
             supply = chains.supply.copy()
             supply[self._limited] += prices[self._limit]
             chains = replace(chains, supply=supply)
-        fees = gate_shares.reshape(self._gates)
+        fees = inflow_shares.reshape(self._inflows)
         paths = chains.cheapest(fees.sum(axis=0), shares + self._shut)
 
-        gate = np.maximum(paths.gate, 0)
-        drawn = summed(network.item[:, None], gate, network.demand, chains.supply.shape)
+        inflow = np.maximum(paths.inflow, 0)
+        drawn = summed(network.item[:, None], inflow, network.demand, chains.supply.shape)
         excess = np.bincount(self._limit, drawn[self._limited], len(prices)) - self._amount
-        used = paths.gates.ravel()
+        used = paths.inflows.ravel()
         subgradient = [*[used] * len(fees), paths.shipments.ravel(), excess / self._unit]
         deliveries = slice(1, 1 + self._deliveries)
         paid = np.bincount(self._delivery, fees[0].ravel() * used, deliveries.stop)[deliveries]

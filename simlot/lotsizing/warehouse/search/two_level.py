@@ -2,7 +2,7 @@
 
 Given the deliveries, each retailer solves a lot-sizing problem of its own, in which a unit costs
 what the cheapest delivery so far charges plus its holding at the warehouse (section 3.2). Here a
-retailer is one chain, and the chains' gates are the deliveries.
+retailer is one chain, and the chains' inflows are the deliveries.
 """
 
 from dataclasses import dataclass
@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from simlot.costing.order_terms import ROUNDING
-from simlot.lotsizing.problem.arrays import Lots
-from simlot.lotsizing.warehouse.network.arrays import Flows, Network, summed
+from simlot.lotsizing.problem.arrays import Lots, summed
+from simlot.lotsizing.warehouse.network.arrays import Flows, Network
 from simlot.lotsizing.warehouse.search.chains import Chains, Paths, fits_in_memory
 from simlot.lotsizing.warehouse.search.deliveries import Priced
 
@@ -31,14 +31,14 @@ class TwoLevel:
         return np.isfinite(self.fixed)
 
     def paths(self, opened: np.ndarray) -> Paths:
-        """The retailers' best replies to these deliveries."""
+        """The retailers' best responses to these deliveries."""
         fee = np.where(opened & self.exists, 0.0, np.inf)
         return self.chains.cheapest(np.tile(fee, (self.chains.count, 1)), self.order_cost)
 
     def price(self, opened: np.ndarray) -> Priced:
         """The paper's Phi, except that a delivery which nobody draws on is not paid for."""
         paths = self.paths(opened)
-        used = paths.gates.max(axis=0) > 0
+        used = paths.inflows.max(axis=0) > 0
         return Priced(paths.cost + self.fixed[used].sum() + self.constant, used, paths.work)
 
 
@@ -55,11 +55,11 @@ def two_level_of(network: Network) -> TwoLevel:
     return TwoLevel(chains, fixed, network.order_cost, constant)
 
 
-def flows_of(network: Network, gate: np.ndarray, serving: np.ndarray) -> Flows:
+def flows_of(network: Network, inflow: np.ndarray, serving: np.ndarray) -> Flows:
     """The plan in which each [retailer, period] is served by that delivery and that shipment."""
     warehouse = network.warehouse
     lanes = len(warehouse.supplier)
-    period, lane = np.divmod(np.maximum(gate, 0)[network.retailer], lanes)
+    period, lane = np.divmod(np.maximum(inflow, 0)[network.retailer], lanes)
     offers = np.zeros((warehouse.items, lanes), int)
     offers[warehouse.item, warehouse.lane] = np.arange(len(warehouse.item))
     offer = offers[network.item[:, None], lane]
@@ -70,7 +70,7 @@ def flows_of(network: Network, gate: np.ndarray, serving: np.ndarray) -> Flows:
 def best_flows(network: Network, two_level: TwoLevel, opened: np.ndarray) -> Flows:
     """The best plan that uses only these deliveries."""
     paths = two_level.paths(opened)
-    return flows_of(network, paths.gate, paths.serving)
+    return flows_of(network, paths.inflow, paths.serving)
 
 
 def obstacle(network: Network) -> str | None:

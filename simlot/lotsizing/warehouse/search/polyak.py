@@ -1,28 +1,19 @@
-"""Raising a Lagrangian bound by subgradient steps, deflected by the steps before them.
+"""The subgradient step for a warehouse's bounds: Polyak's, aimed at the best plan's cost.
 
 A multiplier is either a share of a fixed cost, and then its group always sums to that cost, or a
-price on a constraint, and then it is only kept from going negative. The step is Polyak's, aimed at
-the best plan's cost. The running mean of the relaxed solutions says how far each of the warehouse's
-deliveries is wanted, and rounding it gives the plans.
+price on a constraint, and then it is only kept from going negative.
 """
 
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
+from simlot.lotsizing.parameters import WAREHOUSE
+from simlot.lotsizing.problem.ascent import Ascent, Relaxed
 from simlot.lotsizing.warehouse.search.deliveries import DeliverySearch
 from simlot.runtime.compiled import compiled
 
 PRICE = -1
-_MEMORY = 0.7
-_ROUND_EVERY = 10
-
-
-class Relaxed(NamedTuple):
-    bound: float
-    subgradient: np.ndarray  # [multiplier]
-    wanted: np.ndarray  # [delivery], from 0 to 1
-    work: int
 
 
 class Relaxation(Protocol):
@@ -31,12 +22,6 @@ class Relaxation(Protocol):
     weight: np.ndarray  # [multiplier]: its share at the start, and how fast it moves
 
     def solve(self, multipliers: np.ndarray) -> Relaxed: ...
-
-
-class Ascent(NamedTuple):
-    bound: float
-    multipliers: np.ndarray
-    wanted: np.ndarray
 
 
 def first_multipliers(relaxation: Relaxation) -> np.ndarray:
@@ -49,36 +34,44 @@ def first_multipliers(relaxation: Relaxation) -> np.ndarray:
     return multipliers
 
 
-def ascend(
-    relaxation: Relaxation, multipliers: np.ndarray, search: DeliverySearch, patience: int
-) -> Ascent:
-    """The best bound reached. The step halves after `patience` tries without progress."""
-    problem = relaxation.group, relaxation.totals, relaxation.weight
-    relaxed = relaxation.solve(multipliers)
-    best = Ascent(relaxed.bound, multipliers, relaxed.wanted)
-    direction, wanted = relaxed.subgradient, relaxed.wanted
-    pace, mark, stalled, steps = 1.0, relaxed.bound, 0, 0
-    while best.bound < np.inf:
-        search.spend(relaxed.work + len(multipliers))
-        if steps % _ROUND_EVERY == 0:
-            search.consider_rounded(wanted)
-        if search.proves(best.bound) or search.over or pace < 1e-2:
-            break
-        multipliers = multipliers.copy()
-        if not _step(multipliers, direction, *problem, pace * (search.cost - relaxed.bound)):
-            # No way leads up, so the relaxed solution is a plan, and the best one.
-            search.consider(relaxed.wanted > 0)
-            break
-        relaxed, steps, stalled = relaxation.solve(multipliers), steps + 1, stalled + 1
-        direction = _MEMORY * direction + (1 - _MEMORY) * relaxed.subgradient
-        wanted = 0.9 * wanted + 0.1 * relaxed.wanted
-        if relaxed.bound > best.bound:
-            best = Ascent(relaxed.bound, multipliers, wanted)
-        if best.bound > mark + 0.02 * (search.cost - mark):
-            mark, stalled = best.bound, 0
-        elif stalled >= patience:
-            pace, stalled = pace / 2, 0
-    return best._replace(wanted=wanted)
+class PolyakAscent(Ascent):
+    deflection = 0.3
+
+    def __init__(self, relaxation: Relaxation, start: np.ndarray, search: DeliverySearch) -> None:
+        super().__init__(relaxation.solve, start)
+        self._groups = relaxation.group, relaxation.totals, relaxation.weight
+        self._search, self._pace, self._mark, self._stalled = search, 1.0, self.bound, 0
+
+    def run(self, patience: int) -> "PolyakAscent":
+        """Step until that stops paying. The step halves after `patience` tries without progress."""
+        search, steps, self._patience = self._search, 0, patience
+        while self.bound < np.inf:
+            search.spend(self.last.work + len(self.trial))
+            if steps % WAREHOUSE.steps_between_plans == 0:
+                search.consider_rounded(self.wanted)
+            if (
+                search.proves(self.bound)
+                or search.effort.spent
+                or self._pace < WAREHOUSE.least_pace
+            ):
+                break
+            if not self.step():
+                # No way leads up, so the relaxed solution is a plan, and the best one.
+                search.consider(self.last.wanted > 0)
+                break
+            steps += 1
+        return self
+
+    def _moved(self) -> np.ndarray | None:
+        moved, rise = self.trial.copy(), self._pace * (self._search.cost - self.last.bound)
+        return moved if _step(moved, self.direction, *self._groups, rise) else None
+
+    def _adapt(self, rose: bool) -> None:
+        self._stalled += 1
+        if self.bound > self._mark + WAREHOUSE.progress * (self._search.cost - self._mark):
+            self._mark, self._stalled = self.bound, 0
+        elif self._stalled >= self._patience:
+            self._pace, self._stalled = self._pace / 2, 0
 
 
 @compiled
