@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from simlot.runtime.budget import handling_interrupt
 from tests.cases import lot_for_lot, one_item
 
 CASE = one_item([100, 60, 120, 80], {1: 0.3, 2: 0.5, 4: 0.2})
@@ -77,16 +78,17 @@ def test_a_failed_group_exits_with_1_after_giving_the_other_plans(folder, comman
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_gives_the_best_plan_so_far(folder):
-    wide = one_item([50 + 7 * t % 40 for t in range(80)], dict.fromkeys(range(40), 1 / 40))
+    wide = one_item([50 + 7 * t % 40 for t in range(12)], dict.fromkeys(range(4), 1 / 4))
     (folder / "wide.json").write_text(json.dumps(wide))
-    # Says when the search is under way, so that the signal needs no guess at the time.
+    # Says when the search is under way and waits, so that the signal needs no guess at the time.
     code = (
         "import sys; from simlot.cli import main; from simlot.runtime.progress import listening\n"
-        "with listening(lambda *_: print('searching', file=sys.stderr, flush=True)): main()"
+        "def wait(*_): print('searching', file=sys.stderr, flush=True); sys.stdin.read()\n"
+        "with listening(wait): main()"
     )
     words = [sys.executable, "-c", code, "run", "wide.json", "--json"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(words, cwd=folder, **pipes) as process:
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(words, cwd=folder, text=True, **pipes) as process:
         next(line for line in process.stderr if "searching" in line)
         process.send_signal(signal.SIGINT)
         output, errors = process.communicate()
@@ -95,3 +97,25 @@ def test_ctrl_c_gives_the_best_plan_so_far(folder):
         json.loads(output)["orders"] == json.loads((folder / "out/plan.json").read_text())["orders"]
     )
     assert (folder / "out/report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "work", "signals"),
+    [
+        ("reproduce --quick", "simlot.studies.papers.all.reproduce_papers", 1),
+        ("lotsize case.json --out lots.json", "simlot.lotsizing.solve.size_lots", 2),
+    ],
+)
+def test_the_ctrl_c_that_quits_leaves_no_result(folder, command, monkeypatch, words, work, signals):
+    survived = []
+
+    def interrupt(*_, **__):
+        for number in range(signals):
+            signal.raise_signal(signal.SIGINT)
+            survived.append(number)
+
+    monkeypatch.setattr(work, interrupt)
+    with handling_interrupt(signal.default_int_handler):
+        finished = command(*words.split())
+    assert (finished.returncode, len(survived)) == (130, signals - 1)
+    assert {file.name for file in folder.iterdir()} == {"case.json", "given.json"}

@@ -4,9 +4,13 @@ import inspect
 import re
 
 import pytest
+from typer.main import get_command
 
 import simlot
 from simlot.cli import app
+from simlot.studies.factors import FACTORS
+from simlot.studies.papers.all import PAPERS
+from tests.conftest import ROOT
 
 PUBLIC = {name: getattr(simlot, name) for name in simlot.__all__}
 COMMANDS = {each.callback.__name__: each.callback for each in app.registered_commands}
@@ -39,3 +43,24 @@ def test_a_class_s_docstring_names_its_fields():
 def test_a_command_has_its_function_s_options(name):
     flags = set(inspect.signature(COMMANDS[name]).parameters) - {"as_json", "trace"}
     assert flags == set(inspect.signature(PUBLIC[name]).parameters)
+
+
+def offered(kind):
+    """test_promises.py holds these lines to the tables of methods and policies."""
+    return re.findall(rf"^{kind} (.+)", (ROOT / "tests/offered.txt").read_text(), re.M)
+
+
+@pytest.mark.parametrize(
+    ("name", "flag", "choices"),
+    [
+        ("lotsize", "--method", offered("method lotsize")),
+        ("optimize", "--method", offered("method optimize")),
+        ("backtest", "--policy", offered("policy backtest")),
+        ("sensitivity", "--factor", FACTORS),
+        ("reproduce", "--paper", PAPERS),
+    ],
+)
+def test_the_help_lists_each_choice(name, flag, choices):
+    (text,) = (e.help for e in get_command(app).commands[name].params if flag in e.opts)
+    listing = re.split(r"[.:] ", text)[-1].removesuffix(".")
+    assert sorted(re.split(", | or ", listing)) == sorted(choices)

@@ -251,3 +251,12 @@ def test_every_willems_law_loads_or_is_refused_with_the_cause(shared):
         else:
             mean = sum(float(time) * share for time, share in pairs)
             assert read_law(table).mean == pytest.approx(mean, rel=2e-3)
+
+
+def test_a_history_that_two_suppliers_name_is_fitted_once(tmp_path, caplog):
+    path = saved(tmp_path, HEADINGS, "a,2024-01-01,2024-01-08", "b,2024-01-01,2024-01-15")
+    supplier = {"lead_time": {"history": str(path), "period": "week"}}
+    items = {"bolt": {"demand": [1], "holding_cost": 1}}
+    with caplog.at_level("INFO", "simlot"):
+        simlot.load({"items": items, "suppliers": dict.fromkeys("ab", supplier)})
+    assert caplog.text.count("used 2 of 2 rows") == 1

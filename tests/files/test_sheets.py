@@ -219,3 +219,9 @@ def test_a_workbook_from_elsewhere(tmp_path):
     assert scenario.items["0042"].demand == (7, 8)
     assert scenario.calendar.period == "month"
     assert scenario.suppliers["acme"].lead_time.mean == 1.5
+
+
+def test_other_programs_locks_and_drafts_are_passed_over(tmp_path, caplog):
+    others = dict.fromkeys(("~$items", ".~lock.demand", "#offers"), "unreadable")
+    assert list(simlot.load(folder(tmp_path, **others)).items) == ["bolt", "nut"]
+    assert not caplog.text

@@ -126,3 +126,9 @@ def test_an_object_of_the_wrong_kind_is_told_what_fits():
         simlot.evaluate(PLAN, SCENARIO)
     with pytest.raises(InputError, match="to save a Scenario"):
         simlot.convert(SCENARIO, "unwritten.json")
+
+
+def test_a_seed_is_a_whole_number_of_any_type():
+    assert repr(simlot.evaluate(SCENARIO, PLAN, seed=1e3).seed) == "1000"
+    with pytest.raises(InputError, match=r"seed: 0\.5 is not a whole number"):
+        simlot.evaluate(SCENARIO, PLAN, seed=0.5)
