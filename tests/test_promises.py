@@ -9,7 +9,7 @@ import typer.main
 import simlot
 from simlot.cli import app
 from simlot.lotsizing.solve import METHODS as LOT_METHODS
-from simlot.planning.request import METHODS as TIMING_METHODS
+from simlot.planning.methods import METHODS as TIMING_METHODS
 from simlot.studies.backtest.study import POLICIES
 from tests.cases import one_item
 
@@ -72,6 +72,7 @@ def documents(scenarios):
     }
     for name, each in found.items():
         yield from keys(each.to_dict(), name)
+    yield from keys(simlot.optimize(case, "ga").details["logbook"], "optimize.details.logbook")
     attributes = {
         "optimize": "to_frame",
         "simulate": "plans differences to_frame stock service trace",

@@ -104,7 +104,8 @@ def optimize(
         The plan at its expected cost. Items that could not be planned are in `failed`.
     """
     from simlot.files.exports.checkpoint import CheckpointFile
-    from simlot.planning.catalogue import FULL_EFFORT, check_method, plan_catalogue
+    from simlot.planning.catalogue import FULL_EFFORT, plan_catalogue
+    from simlot.planning.methods import check_method
     from simlot.planning.request import Request
 
     check_method(method)

@@ -62,7 +62,8 @@ def run(
         The plan as `result`, with the findings, their plots and the report.
     """
     from simlot.files.exports.checkpoint import CheckpointFile
-    from simlot.planning.catalogue import FULL_EFFORT, check_method, plan_catalogue
+    from simlot.planning.catalogue import FULL_EFFORT, plan_catalogue
+    from simlot.planning.methods import check_method
     from simlot.planning.request import Request
     from simlot.report.run import Run, check_run_folder, write_plan_files
     from simlot.studies.whole import examine

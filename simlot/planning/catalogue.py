@@ -16,20 +16,21 @@ from simlot.costing.cautions import (
     surplus_cautions,
     target_cautions,
 )
-from simlot.model.errors import MethodError, SimlotError, shown, suggest
+from simlot.model.errors import SimlotError
 from simlot.model.groups import independent_groups
 from simlot.model.plan import Order, Plan, Result
 from simlot.model.scenario import Scenario
-from simlot.planning.request import METHODS, GroupPlans, Request
-from simlot.planning.solve import plan_group, uses_live_planner
+from simlot.planning.evolve import summed
+from simlot.planning.methods import METHODS, method_for, uses_live_planner
+from simlot.planning.parameters import PLANNING
+from simlot.planning.request import GroupPlans, Request
+from simlot.planning.solve import plan_group
 from simlot.runtime.budget import Budget, interrupted
-from simlot.runtime.workers import Workers
+from simlot.runtime.workers import Workers, batches_of
 from simlot.simulation.pricing import price
 
-# The searches' effort, in seconds of a typical core: for a scenario, and the least for a group.
+# The searches' effort for a whole scenario, in seconds of a typical core.
 FULL_EFFORT = 12.0
-_LEAST_EFFORT = 0.025
-_BATCH_SECONDS = 0.4
 
 
 class Group(NamedTuple):
@@ -67,11 +68,6 @@ class _Outcome(NamedTuple):
     finished: bool
 
 
-def check_method(method: str) -> None:
-    if method not in METHODS:
-        raise MethodError(f"method: unknown {shown(method)}; {suggest(method, METHODS)}")
-
-
 def plan_catalogue(
     scenario: Scenario,
     lots: Plan | None,
@@ -94,7 +90,7 @@ def plan_catalogue(
     # Largest first: the cores then finish together, and an interrupted run has what matters most.
     waiting.sort(key=lambda number: -groups[number].request.seconds)
     errors: dict[int, SimlotError] = {}
-    outcomes = _solve([groups[number] for number in waiting], budget.share(0.93), workers)
+    outcomes = _solve([groups[n] for n in waiting], budget.share(PLANNING.groups_time), workers)
     for number, (plans, error, finished) in zip(waiting, outcomes, strict=True):
         found[number] = plans
         if error:
@@ -113,6 +109,7 @@ def plan_catalogue(
     planned = _assemble(covered, [plans for plans in found if plans], request)
     details = planned.result.details | {"groups": len(groups), "resumed": resumed}
     details["live_planner"] = uses_live_planner(scenario, lots, request.method)
+    details["logbook"] = summed((e.logbook for e in found if e), PLANNING.most_generations)
     update = {"failed": failed, "details": details, "seconds": budget.elapsed}
     return replace(planned, result=planned.result.model_copy(update=update))
 
@@ -141,27 +138,22 @@ def _efforts(scenario: Scenario, members: list[list[str]], seconds: float) -> li
     stakes = dict.fromkeys(scenario.items, 1e-12)
     for _, item, point in scenario.demand_points():
         stakes[item] += sum(point.demand or ()) * float(np.mean(point.holding_cost))
-    half, total = max(seconds / 2, _LEAST_EFFORT * len(members)), sum(stakes.values())
+    least = PLANNING.least_seconds
+    half, total = max(seconds / 2, least * len(members)), sum(stakes.values())
     efforts = (
         half * sum(1 / len(stakes) + stakes[item] / total for item in items) for items in members
     )
     # In steps, so that a small change elsewhere leaves a group's plan, and its checkpoint, alone.
-    return [min(seconds, max(_LEAST_EFFORT, 2 ** (round(3 * math.log2(e)) / 3))) for e in efforts]
+    return [min(seconds, max(least, 2 ** (round(3 * math.log2(e)) / 3))) for e in efforts]
 
 
 def _solve(groups: list[Group], budget: Budget, workers: Workers) -> Iterator[_Outcome]:
     """Each group's outcome, in order. Small groups travel in batches, to spare the messages."""
-    batches: list[list[Group]] = []
-    load = math.inf
-    for group in groups:
-        if load >= _BATCH_SECONDS:
-            batches.append([])
-            load = 0.0
-        batches[-1].append(group)
-        load += group.request.seconds
+    batches = batches_of(groups, lambda group: group.request.seconds, PLANNING.batch_seconds)
     total = sum(group.request.seconds for group in groups)
-    quick = all(group.request.method in ("mean", "newsboy", "xmin", "xmax") for group in groups)
-    team = workers.if_worth(min(len(groups) / 200 if quick else total, budget.remaining))
+    quick = all(method_for(each.scenario, each.request.method).is_quick for each in groups)
+    seconds = len(groups) / PLANNING.quick_groups_a_second if quick else total
+    team = workers.if_worth(min(seconds, budget.remaining))
     lanes = min(team.count, len(batches)) if len(batches) > 1 else 1
     # With few batches the last round leaves cores idle, and each batch gets less of the limit.
     busy = len(batches) / math.ceil(len(batches) / lanes) if batches else 1
@@ -190,13 +182,13 @@ def _solve_batch(batch: _Batch) -> list[_Outcome]:
 
 
 def _assemble(scenario: Scenario, groups: list[GroupPlans], request: Request) -> Planned:
-    method = "joint" if any(each.method == "joint" for each in groups) else groups[0].method
+    method = max((each.method for each in groups), key=lambda name: METHODS[name].changes_lots)
     plan = _joined([each.plan for each in groups])
     result = price(scenario, plan, method=method, seed=request.seed)
 
     warnings = [warning for each in groups for warning in each.warnings]
-    if len(warnings) > 10:
-        warnings[10:] = [f"... and {len(warnings) - 10:,} more like these"]
+    if len(warnings) > (most := PLANNING.most_warnings):
+        warnings[most:] = [f"... and {len(warnings) - most:,} more like these"]
     warnings += target_cautions(scenario, result.missed_targets) + surplus_cautions(scenario, plan)
     warnings += cost_cautions(scenario, result.fill_rate) + horizon_cautions(scenario)
     if interrupted():

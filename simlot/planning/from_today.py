@@ -8,15 +8,13 @@ from simlot.model.errors import InfeasibleError
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.planning.from_lots import plan_from_lots, usual_plans
-from simlot.planning.joint.search import has_choice
 from simlot.planning.live.solve import plan_live
+from simlot.planning.parameters import PLANNING
 from simlot.planning.request import STEPS, GroupPlans, Request
 from simlot.runtime.budget import Budget
 from simlot.runtime.effort import Effort
 from simlot.simulation.pricing import price
 
-# Shares of the effort for the plans that the best is only compared with.
-_RULES_EFFORT, _SAME_SUPPLIERS_EFFORT = 0.1, 0.15
 # HiGHS proves a bound to about this share.
 _TOLERANCE = 1e-6
 
@@ -25,27 +23,28 @@ def plan_from_today(
     scenario: Scenario, given: Plan | None, request: Request, budget: Budget
 ) -> GroupPlans:
     method, seed = request.method, request.seed
-    if method == "best":
-        method = "joint" if has_choice(scenario) else "auto"
-    request = replace(request, method=method)
     # Lot sizing is at its best where nothing is random, or where capacity decides the plan.
     is_limited = any(each.capacity is not None for each in scenario.suppliers.values())
     is_certain = not (scenario.has_random_lead_times or scenario.needs_simulation)
-    lots = _lots(scenario, seed, budget.share(0.3)) if is_limited or is_certain else None
+    lots = _lots(scenario, seed, budget) if is_limited or is_certain else None
     if lots and lots.optimal and len(unpriced_shortage(scenario)) == len(scenario.items):
         return plan_from_lots(scenario, None, request, budget)
 
     known = [plan for plan in (given, lots) if plan]
-    share = budget.share(0.7 if request.compare or _splits_shipments(scenario) else 1)
+    share = budget.share(
+        PLANNING.live_time if request.compare or _splits_shipments(scenario) else 1
+    )
     live = plan_live(scenario, known, seed, Effort(request.seconds, share))
     if live is None:
         # Lot sizing finds any plan that fits the capacity, or names the period that none can meet.
         return plan_from_lots(scenario, given, request, budget)
     rivals: list[Plan] = [lots] if lots and is_certain else []
     if _splits_shipments(scenario):
-        timed = plan_from_lots(scenario, given, replace(request, compare=False), budget.share(0.7))
-        rivals.append(timed.plan)
-    found = GroupPlans(_cheapest(scenario, [live.plan, *rivals], seed), method)
+        share = budget.share(PLANNING.live_time)
+        rivals.append(plan_from_lots(scenario, given, replace(request, compare=False), share).plan)
+    found = GroupPlans(
+        _cheapest(scenario, [live.plan, *rivals], seed), method, logbook=live.logbook
+    )
     if live.bound is not None:
         cost = price(scenario, found.plan, method=method).cost
         if live.bound <= cost + _TOLERANCE * abs(cost):
@@ -56,14 +55,14 @@ def plan_from_today(
             "order is likely to arrive, so today's is marked late; expect a shortage"
         )
     if request.compare:
-        lots = lots or _lots(scenario, seed, budget.share(0.3))
+        lots = lots or _lots(scenario, seed, budget)
         found.others = _compared(scenario, found.plan, lots or found.plan, request, budget)
     return found
 
 
 def _lots(scenario: Scenario, seed: int, budget: Budget) -> Result | None:
     try:
-        return size_lots(scenario, budget=budget, seed=seed)
+        return size_lots(scenario, budget=budget.share(PLANNING.sizing_time), seed=seed)
     except InfeasibleError:
         # It allows no backlog, so a live plan may still exist.
         return None
@@ -95,7 +94,7 @@ def _compared(
     scenario: Scenario, best: Plan, lots: Plan, request: Request, budget: Budget
 ) -> dict[str, Plan]:
     """The rules' plans for the lots, and the steps from `mean` to the best plan."""
-    effort = Effort(_RULES_EFFORT * request.seconds, budget.share(0.6))
+    effort = Effort(PLANNING.rules_share * request.seconds, budget.share(PLANNING.rules_time))
     if unpriced_shortage(scenario):
         others = plan_from_lots(scenario, lots, request, effort.budget).others
     else:
@@ -103,11 +102,8 @@ def _compared(
     others |= dict.fromkeys(STEPS[2:], best)
     sources = {(order.item, order.supplier or "") for order in lots.orders}
     if any((order.item, order.supplier) not in sources for order in best.orders):
-        effort = Effort(_SAME_SUPPLIERS_EFFORT * request.seconds, budget)
+        effort = Effort(PLANNING.same_suppliers_share * request.seconds, budget)
         same = plan_live(scenario, [best], request.seed, effort, sources)
-        others[STEPS[2]] = (
-            _cheapest(scenario, [same.plan, others[STEPS[1]]], request.seed)
-            if same
-            else others[STEPS[1]]
-        )
+        rivals = [same.plan] if same else []
+        others[STEPS[2]] = _cheapest(scenario, [*rivals, others[STEPS[1]]], request.seed)
     return others

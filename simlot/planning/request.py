@@ -3,9 +3,8 @@
 from dataclasses import dataclass, field
 
 from simlot.model.plan import Plan
-from simlot.planning.releases.rules import RULES
+from simlot.planning.evolve import Records
 
-METHODS = ("auto", "ga", "paper-ga", "exact", "joint", *RULES)
 # The plans on the way from the `mean` rule to the best, each with one more freedom.
 STEPS = ("timing", "safety stock", "lot sizes", "suppliers")
 # The `uniform` rule on the best plan's own lots.
@@ -14,10 +13,7 @@ FOR_ERP = "erp"
 
 @dataclass(frozen=True)
 class Request:
-    """`seconds` is the searches' effort. With `compare`, the rules and steps are planned too.
-
-    The method `best` is `joint` where there is a choice of lots, and `auto` elsewhere.
-    """
+    """`seconds` is the searches' effort. With `compare`, the rules and steps are planned too."""
 
     method: str
     seed: int
@@ -35,3 +31,4 @@ class GroupPlans:
     optimal: bool = False
     others: dict[str, Plan] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    logbook: Records = field(default_factory=list)

@@ -7,12 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simlot
-from simlot.planning.releases.analytic import FINE, AnalyticObjective
-from simlot.planning.releases.consolidated_programme import programme_of
+from simlot.planning.parameters import RELEASES
+from simlot.planning.releases.analytic import AnalyticObjective
 from simlot.planning.releases.exact import prove
-from simlot.planning.releases.line_search import convex_minimum
 from simlot.planning.releases.lots import Lots, Timing
+from simlot.planning.releases.objective import convex_minimum
 from simlot.planning.releases.optimizer import ReleaseOptimizer
+from simlot.planning.releases.programme import Programme
 from simlot.planning.releases.rules import RULES
 from simlot.planning.releases.sampled import SampledObjective
 from simlot.runtime.budget import Budget
@@ -69,9 +70,9 @@ def test_with_consolidation_the_searches_equal_brute_force(seed):
     document = consolidating(seed)
     given = lot_for_lot(document, 0)
     lots = Lots(simlot.load(document), simlot.Plan(**given))
-    if lots.carriers:
+    if lots.safety_orders:
         # The order that buys safety stock may go earlier still; brute force does not try that.
-        first = lots.shipment_of[lots.carriers[0].line]
+        first = lots.shipment_of[lots.safety_orders[0].line]
         lots.earliest[first] = lots.released(lots.longest)[first]
     proof = prove(lots, Timing(lots.latest, np.zeros(1)), 1e9, Effort(60, Budget()))
     best = min(each["cost"] for each in every_timing(document))
@@ -106,12 +107,10 @@ def test_every_objective_prices_shipments_that_meet(seed):
         oracles.expected(document, as_document(lots.plan(timing)))["cost"] - optimizer.fixed_cost
     )
     assert optimizer.analytic.cost(timing) == pytest.approx(truth, abs=1e-7)
-    sampled = SampledObjective(lots, Meter(), 0, "search", 1e7)
+    sampled = SampledObjective(lots, Effort(12, Budget()), 0, "choice")
     assert sampled.cost(timing) == pytest.approx(truth, rel=0.03, abs=0.3)
     lots.earliest = lots.latest = release
-    assert programme_of(lots).solve(timing.safety, timing.safety)[0] == pytest.approx(
-        truth, abs=1e-7
-    )
+    assert Programme(lots).solve(timing.safety, timing.safety)[0] == pytest.approx(truth, abs=1e-7)
 
 
 def test_lines_that_meet_a_minimum_only_together_are_not_parted():
@@ -158,7 +157,7 @@ def test_one_pass_prices_every_single_move_exactly(seed):
     rng = np.random.default_rng(seed)
     document = one_item(rng.integers(1, 60, 9).tolist(), WIDE if seed % 2 else {1: 0.5, 3: 0.5})
     lots = Lots(simlot.load(document), simlot.Plan(**lot_for_lot(document, 1)))
-    objective = AnalyticObjective(lots, Meter(), FINE)
+    objective = AnalyticObjective(lots, Meter(), RELEASES.fine_points)
     release, safety = rng.integers(lots.earliest, lots.latest + 1), rng.integers(40, size=1) * 1.0
     change = objective.descent(Timing(release, safety), np.zeros(1), Effort(1, Budget())).changes()
 

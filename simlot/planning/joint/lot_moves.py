@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from simlot.planning.joint.sourcing import ItemPlan, Lot, Slot
 from simlot.planning.joint.working_plan import Change, WorkingPlan
+from simlot.planning.parameters import JOINT
 
 Move = Callable[[WorkingPlan, Slot, list[int], random.Random], Change]
 
@@ -56,7 +57,7 @@ def join_any(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random
 
 def change_supplier(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random) -> Change:
     supplier, sold = _other_supplier(plan, items, rng)
-    if rng.random() < 0.3:
+    if rng.random() < JOINT.redating_rate:
         due = slot.due + rng.choice((-1, 1))
         return _inserted(plan, _like(plan, slot, supplier, due, sold, rng), sold, slot)
     return to_supplier(plan, slot, supplier, sold, rng)
@@ -108,7 +109,7 @@ def _like(
     if today is not None and due - law.nominal < today:
         return Slot(today + law.nominal, supplier, today)
     before = scenario.law(slot.supplier, name, slot.due).nominal
-    safety_time = slot.due - slot.release - before if rng.random() < 0.7 else 0
+    safety_time = (slot.due - slot.release - before) * (rng.random() < JOINT.same_safety_time_rate)
     releases = plan.releases(supplier, due, items)
     return Slot(due, supplier, min(max(due - law.nominal - safety_time, releases[0]), releases[-1]))
 
@@ -150,9 +151,10 @@ def _joined(
     others = [other for other in plan.shipment_lines if other != slot and fits(other)]
     if not others:
         return {}
-    target = rng.choice(sorted(others, key=lambda other: (abs(other.due - slot.due), other))[:5])
+    others.sort(key=lambda other: (abs(other.due - slot.due), other))
+    target = rng.choice(others[: JOINT.nearest_shipments])
     sold = [item for item in items if target.supplier in plan.models[item].offers]
-    kind = rng.random()
-    if kind < 0.2:
+    (kind,) = rng.choices(("as it is", "resized", "further"), JOINT.joining_weights)
+    if kind == "as it is":
         return _moved(plan, slot, target, sold)
-    return _inserted(plan, target, sold, slot if kind < 0.7 else None)
+    return _inserted(plan, target, sold, slot if kind == "resized" else None)

@@ -6,82 +6,79 @@ suppliers as they are, which is what tells the saving from lot sizes apart from 
 
 import math
 import random
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 
-import numpy as np
+from deap import tools
 
 from simlot.model.plan import Order, Plan
-from simlot.model.scenario import Scenario
-from simlot.planning.evolve import Breeding, Operators, evolve
+from simlot.planning.evolve import Log, Operators, crossed, evolve
 from simlot.planning.joint.lot_moves import LOT_MOVES, SUPPLIER_MOVES, Move, to_supplier
-from simlot.planning.joint.sourcing import ItemModel, ItemPlan, Slot, Sourcing
+from simlot.planning.joint.sourcing import ItemModel, ItemPlan, Lot, Slot, Sourcing
 from simlot.planning.joint.working_plan import Change, WorkingPlan
+from simlot.planning.parameters import JOINT
+from simlot.planning.releases.objective import Scored
+from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.runtime.effort import CALL, Effort
-
-_BREEDING = Breeding(size=10, elite=10, crossover_rate=0.5, patience=12)
-_FINALISTS = 3
-_STAGE = "Choosing lots and suppliers"
-
-
-def has_choice(scenario: Scenario) -> bool:
-    """Whether other lots than lot-for-lot from one supplier could pay."""
-    for item in scenario.items:
-        offers = scenario.offers(item)
-        if len(offers) > 1:
-            return True
-        for name, offer in offers.items():
-            supplier = scenario.suppliers[name]
-            fees = np.any(supplier.order_cost) or np.any(offer.order_cost) or np.ptp(offer.price)
-            if fees or offer.min_quantity or offer.multiple or supplier.capacity is not None:
-                return True
-    return False
 
 
 def better_lots(
-    scenario: Scenario,
-    start: Plan,
-    backlog_costs: dict[str, float],
-    rng: np.random.Generator,
-    effort: Effort,
-) -> Iterator[list[Plan]]:
-    """The best few lots found with the start's suppliers, and then with any.
+    optimizer: ReleaseOptimizer, best: Scored, effort: Effort
+) -> Iterator[tuple[ReleaseOptimizer, Scored]]:
+    """After each stage, the cheapest lots so far and their timing, starting from the given ones."""
+    scenario, total, sampled = optimizer.lots.scenario, optimizer.total(best), optimizer.sampled
+    searching = effort.share(JOINT.sampled_search_share if sampled else JOINT.search_share)
+    seconds = (JOINT.sampled_finalist_share if sampled else JOINT.finalist_share) * effort.seconds
+    for proposals in _proposals(optimizer, best, searching):
+        for lots in proposals[:1] if sampled else proposals:
+            if effort.budget.expired and lots is not proposals[0]:
+                break
+            rival = ReleaseOptimizer(scenario, lots, optimizer.seed, optimizer.effort)
+            timing = Effort(seconds, effort.budget.share(JOINT.finalist_time), effort.meter)
+            if (cost := rival.total(scored := rival.refined(timing))) < total - 1e-9 * abs(total):
+                optimizer, best, total = rival, scored, cost
+        yield optimizer, best
 
-    `backlog_costs` stand in for fill-rate targets.
-    """
-    models = [ItemModel(scenario, e, backlog_costs.get(e), effort.meter) for e in scenario.items]
+
+def _proposals(optimizer: ReleaseOptimizer, timed: Scored, effort: Effort) -> Iterator[list[Plan]]:
+    """The best few lots found with the start's suppliers, and then with any."""
+    scenario, start, rng = optimizer.lots.scenario, optimizer.plan(timed), optimizer.rng
+    # Under a fill rate, a unit short for a period is priced like a unit not met in its period.
+    prices, targets = optimizer.rough.unmet_prices(timed.timing), optimizer.rough.allowed_unmet
+    models = [
+        ItemModel(scenario, name, prices[item] if item in targets else None, effort.meter)
+        for item, name in enumerate(scenario.items)
+    ]
     working = WorkingPlan(scenario, models, effort.meter)
     orders: dict[str, list[Order]] = defaultdict(list)
     for order in start.orders:
         orders[order.item].append(order)
-    best = Sourcing(tuple(e.adopt(orders[e.name], start.safety_stock[e.name]) for e in models))
+    best = tuple(e.adopt(orders[e.name], start.safety_stock[e.name]) for e in models)
 
-    stages = [LOT_MOVES]
+    stages = [("lots", LOT_MOVES)]
     if any(len(model.offers) > 1 for model in models):
-        stages.append(LOT_MOVES + SUPPLIER_MOVES)
-    for moves in stages:
-        share = effort.share(0.85 if moves is stages[-1] else 0.2)
+        stages.append(("lots and suppliers", LOT_MOVES + SUPPLIER_MOVES))
+    for stage, moves in stages:
+        is_last = moves is stages[-1][1]
+        share = effort.share(JOINT.last_stage_share if is_last else JOINT.first_stage_share)
         search = _Search(working, moves, random.Random(int(rng.integers(2**63))), share)
         seeds = [search.improve(best)]
         if moves is not LOT_MOVES:
             seeds += map(search.improve, search.single_sourced(best))
-        operators = Operators(search.cross, search.kick, search.improve)
-        population = evolve(seeds, operators, _BREEDING, rng, share, _STAGE)
-        best = population[0].genome
-        yield [search.plan(e.genome) for e in population[:_FINALISTS] if math.isfinite(e.cost)]
+        operators = Operators(search.mate, search.mutate, search.improve, key=tuple)
+        found = evolve(seeds, operators, JOINT.breeding, rng, share, Log(stage, optimizer.logbook))
+        best = found[0][1]
+        yield [working.plan(each) for cost, each in found[: JOINT.finalists] if math.isfinite(cost)]
 
 
 class _Search:
-    """The operators. Moves draw single numbers, for which `random.Random` is far the quicker."""
+    """The operators. Moves draw single numbers, for which `random.Random` is far quicker."""
 
     def __init__(
         self, working: WorkingPlan, moves: tuple[Move, ...], rng: random.Random, effort: Effort
     ) -> None:
         self.working, self.moves, self.rng, self.effort = working, moves, rng, effort
-
-    def plan(self, sourcing: Sourcing) -> Plan:
-        self.working.become(sourcing)
-        return self.working.plan()
 
     def improve(self, sourcing: Sourcing) -> tuple[float, Sourcing]:
         """Try random moves, each with its shipments retimed, until many in a row have failed."""
@@ -89,17 +86,13 @@ class _Search:
         working.become(sourcing)
         self._settle()
         failures = 0
-        while (
-            working.shipment_lines
-            and failures < 6 + 3 * self._lot_count()
-            and not self.effort.spent
-        ):
+        while working.shipment_lines and not self.effort.spent:
+            lots = sum(len(plan.lots) for plan in working.items)
+            if failures >= JOINT.failures + JOINT.failures_a_lot * lots:
+                break
             failures = 0 if self._attempt(self._random_change()) else failures + 1
         self._settle()
         return working.cost, working.sourcing
-
-    def _lot_count(self) -> int:
-        return sum(len(plan.lots) for plan in self.working.items)
 
     def _settle(self) -> None:
         for slot in sorted(self.working.shipment_lines):
@@ -113,7 +106,7 @@ class _Search:
         rng, working = self.rng, self.working
         slot = rng.choice(sorted(working.shipment_lines))
         items = sorted(working.shipment_lines[slot])
-        if rng.random() < 0.6:
+        if rng.random() < JOINT.one_item_rate:
             items = [rng.choice(items)]
         self.effort.spend(CALL * (2 + len(working.shipment_lines) / 20))
         change = rng.choice(self.moves)(working, slot, items, rng)
@@ -144,42 +137,46 @@ class _Search:
             slots |= {slot for slot, quantity in new.items() if old.get(slot) != quantity}
         return sorted(slots)
 
-    def kick(self, sourcing: Sourcing, rng: np.random.Generator) -> Sourcing:
+    def mutate(self, sourcing: Sourcing) -> Sourcing:
         """A few moves, taken whatever they cost, and at times another safety stock."""
         working = self.working
         working.become(sourcing)
-        for _ in range(rng.integers(1, 5) if working.shipment_lines else 0):
-            undo = working.apply(self._random_change())
-            if not math.isfinite(working.cost):
-                working.apply(undo)
-        if rng.random() < 0.3:
-            item = int(rng.integers(len(working.items)))
-            model, (lots, safety) = working.models[item], working.items[item]
-            safety = max(0.0, safety + rng.normal() * model.total / working.scenario.periods)
-            steps = round(safety / model.lattice.unit)
-            undo = working.apply({item: ItemPlan(lots, steps * model.lattice.unit)})
-            if not math.isfinite(working.cost):
-                working.apply(undo)
+        for _ in range(random.randint(1, JOINT.mutation_moves) if working.shipment_lines else 0):
+            working.attempt(self._random_change(), below=math.inf)
+        a_period = [model.total / working.scenario.periods for model in working.models]
+        levels, rate = [plan.safety for plan in sourcing], JOINT.safety_mutation_rate
+        tools.mutGaussian(levels, 0.0, a_period, indpb=rate / len(levels))
+        for item, (level, (lots, safety)) in enumerate(zip(levels, working.sourcing, strict=True)):
+            if level != safety:
+                unit = working.models[item].lattice.unit
+                level = unit * round(max(level, 0.0) / unit)
+                working.attempt({item: ItemPlan(lots, level)}, below=math.inf)
         return working.sourcing
 
-    def cross(self, first: Sourcing, second: Sourcing, rng: np.random.Generator) -> Sourcing:
-        """The first plan up to a period, and the second from there on."""
-        scenario = self.working.scenario
-        cut = int(rng.integers(scenario.first_period, scenario.last_period + 1))
-        items = []
-        for model, early, late in zip(self.working.models, first.items, second.items, strict=True):
-            start = model.before(cut)
-            lots = [lot for lot in early.lots if lot.start < start]
-            lots += [lot for lot in late.lots if lot.start >= start]
-            items.append(ItemPlan(tuple(lots), early.safety))
-        self.working.become(child := Sourcing(tuple(items)))
-        return child if math.isfinite(self.working.cost) else first
+    def mate(self, *parents: Sourcing) -> Iterator[Sourcing]:
+        """One plan up to a period, and the other from there on, where that fits the capacity."""
+        children = crossed(tools.cxOnePoint, *map(self._by_period, parents))
+        for parent, genes in zip(parents, children, strict=True):
+            lots: list[list[Lot]] = [[] for _ in parent]
+            for item, lot in (entry for gene in genes for entry in gene):
+                lots[item].append(lot)
+            child = tuple(ItemPlan(tuple(lots[n]), own.safety) for n, own in enumerate(parent))
+            self.working.become(child)
+            yield child if math.isfinite(self.working.cost) else parent
+
+    def _by_period(self, sourcing: Sourcing) -> list[list[tuple[int, Lot]]]:
+        """A gene for each period: the lots that it first needs, each with its item."""
+        genes: list[list[tuple[int, Lot]]] = [[] for _ in range(self.working.scenario.periods)]
+        for item, (model, plan) in enumerate(zip(self.working.models, sourcing, strict=True)):
+            for lot in plan.lots:
+                genes[bisect_right(model.requirement, lot.start)].append((item, lot))
+        return genes
 
     def single_sourced(self, sourcing: Sourcing) -> Iterator[Sourcing]:
         """The lots from one supplier alone, for each: one lot at a time might never get there."""
         working = self.working
-        for supplier in list(working.scenario.suppliers)[: _BREEDING.size - 1]:
-            if self.effort.progress > 0.4:
+        for supplier in list(working.scenario.suppliers)[: JOINT.breeding.size - 1]:
+            if self.effort.progress > JOINT.starts_share:
                 return
             working.become(sourcing)
             for slot in sorted(working.shipment_lines):

@@ -10,17 +10,17 @@ import numpy as np
 
 from simlot.costing.expected import peak_in_flight
 from simlot.costing.lattice import INDEPENDENT, cdf_table
-from simlot.costing.order_terms import tidy
+from simlot.costing.netting import net_requirement
+from simlot.costing.order_terms import rounded_up, tidy
 from simlot.costing.terms import offers_order_cost, purchase_cost
-from simlot.costing.timeline import span, timeline
+from simlot.costing.timeline import span
 from simlot.model.lines import Line, Shipment, consolidated, lines_of
 from simlot.model.plan import Order, Plan
 from simlot.model.plan_checks import slack
 from simlot.model.scenario import Scenario
-from simlot.planning.releases.ledger import ItemLattice
+from simlot.planning.parameters import JOINT
+from simlot.planning.releases.analytic import ItemLattice
 from simlot.runtime.effort import CALL, Meter
-
-_RESOLUTION = 1200
 
 
 class Slot(NamedTuple):
@@ -29,6 +29,10 @@ class Slot(NamedTuple):
     due: int
     supplier: str
     release: int
+
+    @property
+    def shipment(self) -> Shipment:
+        return Shipment(self.supplier, None, self.due, self.release)
 
 
 class Lot(NamedTuple):
@@ -43,12 +47,7 @@ class ItemPlan(NamedTuple):
     safety: float
 
 
-class Sourcing(NamedTuple):
-    items: tuple[ItemPlan, ...]
-
-    @property
-    def key(self) -> "Sourcing":
-        return self
+Sourcing = tuple[ItemPlan, ...]
 
 
 class Priced(NamedTuple):
@@ -78,7 +77,7 @@ class ItemModel:
         self._cdf = cdf_table(self.laws)[1]
         consolidating = filter(scenario.consolidates, scenario.suppliers)
         self._source = {name: -1 - number for number, name in enumerate(consolidating)}
-        self.requirement = self._net_requirement()
+        self.requirement = net_requirement(scenario, item).cumsum().tolist()
         self.total = self.requirement[-1]
 
         longest = max((law.longest for law in self.laws), default=0)
@@ -94,18 +93,10 @@ class ItemModel:
         sizes_and_terms = np.array([*sizes, *terms, *(line.quantity for line in self.placed)])
         peak = peak_in_flight(sizes, window, window + longest + 4) + max(terms, default=0)
         peak += sum(line.quantity for line in self.placed)
-        self.lattice = ItemLattice(scenario, item, periods, sizes_and_terms, peak, _RESOLUTION)
+        self.lattice = ItemLattice(
+            scenario, item, periods, sizes_and_terms, peak, JOINT.lattice_points
+        )
         self.priced = lru_cache(maxsize=max(200, 100_000 // len(periods)))(self._priced)
-
-    def _net_requirement(self) -> list[float]:
-        """What orders must have brought by each period, as MRP nets stock and open orders."""
-        scenario = self.scenario
-        periods = span(scenario, [], [])
-        need = timeline(scenario, scenario.items[self.name], periods).need
-        for line in self.placed:
-            need[periods >= line.shipment.release + line.law.nominal] -= line.quantity
-        start = scenario.first_period - periods[0]
-        return np.maximum.accumulate(np.maximum(need[start : start + scenario.periods], 0)).tolist()
 
     def before(self, due: int) -> float:
         """The net requirement of the periods before this one."""
@@ -125,9 +116,7 @@ class ItemModel:
         for (_, slot), end in zip(plan.lots, ends, strict=False):
             if (quantity := end - bought) > slack(end):
                 offer = self.offers[slot.supplier]
-                quantity = max(quantity, offer.min_quantity)
-                if offer.multiple:
-                    quantity = offer.multiple * math.ceil(quantity / offer.multiple - 1e-9)
+                quantity = rounded_up(quantity, offer.min_quantity, offer.multiple or 0.0)
                 loads[slot] += quantity
                 bought += quantity
         return dict(loads)
@@ -135,13 +124,12 @@ class ItemModel:
     def _priced(self, plan: ItemPlan) -> Priced:
         scenario, loads = self.scenario, self.loads(plan)
         lines, cost = list(self.placed), 0.0
-        for (due, supplier, release), quantity in loads.items():
-            law = scenario.law(supplier, self.name, due)
+        for slot, quantity in loads.items():
+            due, supplier, release = slot
             if not (self.first_release <= release <= due <= self.last_due):
                 return Priced(math.inf, loads)
-            lines.append(
-                Line(Shipment(supplier, None, due, release), self.name, quantity, law, due)
-            )
+            law = scenario.law(supplier, self.name, due)
+            lines.append(Line(slot.shipment, self.name, quantity, law, due))
             cost += scenario.at(self.offers[supplier].order_cost, due)
         source = INDEPENDENT
         if self._source:

@@ -4,11 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 
+from simlot.model.lines import Shipment, shipment_key
 from simlot.model.plan import Plan
 from simlot.model.plan_checks import slack
 from simlot.model.scenario import Scenario
 from simlot.planning.joint.sourcing import ItemModel, ItemPlan, Slot, Sourcing
-from simlot.planning.releases.line_search import convex_minimum
+from simlot.planning.releases.objective import convex_minimum
 from simlot.runtime.effort import CALL, Meter
 
 Change = dict[int, ItemPlan]
@@ -24,7 +25,7 @@ class WorkingPlan:
         self._loads: list[dict[Slot, float]] = [{} for _ in models]
         self._costs = [0.0] * len(models)
         self._ordering = 0.0
-        self._dues: dict[tuple[str, int], set[int]] = defaultdict(set)
+        self._dues: dict[Shipment, set[int]] = defaultdict(set)
         self._booked: dict[tuple[str, int], float] = defaultdict(float)
         self._overbooked: set[tuple[str, int]] = set()
         self._started = False
@@ -35,10 +36,10 @@ class WorkingPlan:
 
     @property
     def sourcing(self) -> Sourcing:
-        return Sourcing(tuple(self.items))
+        return tuple(self.items)
 
     def become(self, sourcing: Sourcing) -> None:
-        pairs = enumerate(zip(self.items, sourcing.items, strict=True))
+        pairs = enumerate(zip(self.items, sourcing, strict=True))
         self.apply({item: new for item, (old, new) in pairs if old != new or not self._started})
         self._started = True
 
@@ -59,7 +60,7 @@ class WorkingPlan:
         supplier = self.scenario.suppliers[slot.supplier]
         if slot not in self.shipment_lines:
             self.shipment_lines[slot] = {}
-            self._invoice(slot, True)
+            self._count_order_cost(slot, True)
         shipment_lines = self.shipment_lines[slot]
         if supplier.capacity is not None:
             place, most = (slot.supplier, slot.due), self.scenario.at(supplier.capacity, slot.due)
@@ -71,22 +72,19 @@ class WorkingPlan:
             del shipment_lines[item]
         if not shipment_lines:
             del self.shipment_lines[slot]
-            self._invoice(slot, False)
+            self._count_order_cost(slot, False)
 
-    def _invoice(self, slot: Slot, used: bool) -> None:
+    def _count_order_cost(self, slot: Slot, used: bool) -> None:
         """Count a slot in or out. A shipment pays the order cost of its earliest due period."""
         scenario, fee = self.scenario, self.scenario.suppliers[slot.supplier].order_cost
-        if not scenario.consolidates(slot.supplier):
-            self._ordering += scenario.at(fee, slot.due) * (1 if used else -1)
-            return
-        dues = self._dues[slot.supplier, slot.release]
+        dues = self._dues[shipment_key(scenario, slot.shipment)]
         self._ordering -= scenario.at(fee, min(dues)) if dues else 0.0
         (dues.add if used else dues.remove)(slot.due)
         self._ordering += scenario.at(fee, min(dues)) if dues else 0.0
 
-    def attempt(self, change: Change) -> bool:
-        """Keep the change if it lowers the cost."""
-        before = self.cost
+    def attempt(self, change: Change, below: float | None = None) -> bool:
+        """Keep the change if it brings the cost `below` this, by default the present cost."""
+        before = self.cost if below is None else below
         undo = self.apply(change)
         if self.cost < before - 1e-10 * abs(self.cost):
             return True
@@ -139,6 +137,6 @@ class WorkingPlan:
         )
         self.attempt({item: ItemPlan(lots, steps * step)})
 
-    def plan(self) -> Plan:
-        pairs = zip(self.models, self.items, strict=True)
+    def plan(self, sourcing: Sourcing) -> Plan:
+        pairs = zip(self.models, sourcing, strict=True)
         return Plan(orders=tuple(order for model, own in pairs for order in model.orders(own)))

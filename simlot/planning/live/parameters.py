@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from simlot.planning.evolve import Breeding
+from simlot.planning.parameters import Breeding
 
 
 class Precision(NamedTuple):
@@ -40,9 +40,37 @@ class LiveParameters(NamedTuple):
     most_seconds: float = 8.0
     seconds_a_line_today: float = 5e-4
     most_seconds_today: float = 0.5
-    breeding: Breeding = Breeding(size=6, elite=6, crossover_rate=0.4, patience=6)
-    # Runs on which quantities are set where lead times depend on each other.
+    breeding: Breeding = Breeding(size=6, crossover_rate=0.4, patience=6)
+    mutation_moves: int = 3
+    # Shares of that effort by which the starts are made, and improved; and a further share for each
+    # answer to "order today or wait", and for fitting the later orders. Then of a time limit.
+    starts_share: float = 0.25
+    seeds_share: float = 0.6
+    today_share: float = 0.25
+    fitting_share: float = 0.2
+    search_time: float = 0.75
+    fitting_time: float = 0.5
+    # Random lead times favour smaller lots than Wagner and Whitin's, and forecast error larger.
+    order_cost_weights: tuple[float, ...] = (1.0, 0.5, 2.0)
+    # Flows below this share of the usual are not worth a shipment of their own.
+    small_flow: float = 0.1
+    # A gain must pass this share of an item's cost, which is about how well a search knows it.
+    least_gain: float = 1e-4
+    # Sharing out a capacity: the most rounds, and how much each stiffens the penalty.
+    sharing_rounds: int = 30
+    stiffening: float = 1.2
+    # With an exact forecast, net stock takes few values and the fill rate jumps as the price rises.
+    # Blurring it by this share of a period's demand makes every rate in between reachable.
+    blur: float = 0.3
+    # In periods' holding: a price that no saving outweighs, for items that may not run short.
+    prohibitive_periods: float = 1e5
+    # A missed target's price is raised by these factors, then its orders are bisected back.
+    price_factors: tuple[float, ...] = (1.5, 3, 8, 30)
+    bisections: int = 9
+    # Runs on which quantities are set where lead times depend on each other, and the shipments
+    # sampled for a queue's steady state.
     runs: int = 600
+    queue_shipments: int = 100_000
     # Unmet demand is kept this share below a target's, where it is estimated, or will be simulated.
     margin: float = 0.015
     simulated_margin: float = 0.05

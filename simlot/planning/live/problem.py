@@ -100,16 +100,9 @@ class LiveProblem:
         self.periods = np.arange(self.origin, max(end, scenario.last_holding_period) + 1)
 
         self.order_cost = np.array([self._shared_cost(s) for s in range(len(self.suppliers))])
-        self.capacity = np.array(
-            [
-                scenario.over(np.inf if each.capacity is None else each.capacity, self.periods)
-                for each in scenario.suppliers.values()
-            ]
-        )
+        limits = (np.inf if e.capacity is None else e.capacity for e in scenario.suppliers.values())
+        self.capacity = np.array([scenario.over(limit, self.periods) for limit in limits])
         self.is_limited = limited
-        self.prices = {
-            name: shortage_price(scenario, name, lambda: self.cycles) for name in scenario.items
-        }
         self.items = [self._item(name) for name in scenario.items]
         self.orders_today = self.releases[0] == self.today
         self.line_count = len(self.releases) * sum(map(len, self.items_of))
@@ -117,6 +110,11 @@ class LiveProblem:
     @cached_property
     def cycles(self) -> dict[str, int]:
         return order_cycles(self.scenario)
+
+    @property
+    def purchases(self) -> float:
+        """What must be bought, at the lowest prices. The planner's costs leave it out."""
+        return sum(max(e.uncovered, 0) * self.scenario.lowest_price(e.name) for e in self.items)
 
     def is_today(self, item: ItemProblem) -> np.ndarray:
         """Which of the item's lines would be released today."""
@@ -221,10 +219,8 @@ class LiveProblem:
             totals[order.supplier, order.release] += order.quantity
         rows = []
         for order in {(e.supplier, e.release): e for e in self._placed[name]}.values():
-            law, quantity = (
-                self.scenario.open_order_law(order),
-                totals[order.supplier, order.release],
-            )
+            law = self.scenario.open_order_law(order)
+            quantity = totals[order.supplier, order.release]
             column = order.release - self.releases[0]
             if order.supplier in self._offers[name] and 0 <= column < len(self.releases):
                 new = offers[self._offers[name].index(order.supplier)]
@@ -252,7 +248,7 @@ class LiveProblem:
         withholds the credit for a surplus larger than the horizon's whole demand.
         """
         scenario, terms = self.scenario, self.scenario.items[name]
-        price = self.prices[name]
+        price = shortage_price(scenario, name, lambda: self.cycles)
         own = timeline(scenario, terms, self.periods)
         course = np.zeros((6, len(self.periods) + 2))
         course[stock_cost.NEED] = *own.need, own.need[-1], own.need[-1] + own.demand.sum()

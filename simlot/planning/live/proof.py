@@ -2,6 +2,10 @@
 
 HiGHS minimises the cost with each period's expected shortage replaced by the cuts found so far.
 That is a lower bound. Its solution gives further cuts, until the bound meets the best plan.
+
+For any event E, the shortage is at least E[(need - arrived) if E], which is linear in the
+quantities. Taking E as "short, at these quantities" makes it the tangent there. Quantities are
+rounded to a lattice only to define E, so a coarse lattice loosens a cut but never falsifies it.
 """
 
 import math
@@ -9,15 +13,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simlot.costing.lattice import arrival_chance
 from simlot.costing.order_terms import common_unit
 from simlot.lotsizing.mip.model import Model, minimise
-from simlot.planning.live.cuts import shortage_chances
-from simlot.planning.live.finish import trimmed
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import ItemProblem, LiveProblem
-from simlot.planning.live.rounding import covers, rounded
-from simlot.planning.live.stock_cost import BACKLOG, HOLDING, LANDED, LAW, NEED, START
+from simlot.planning.live.quantities.rounding import covers, rounded, trimmed
+from simlot.planning.live.stock_cost import (
+    BACKLOG,
+    HOLDING,
+    LANDED,
+    LAW,
+    NEED,
+    RELEASE,
+    START,
+    Supply,
+)
 from simlot.runtime.budget import Budget
+from simlot.runtime.compiled import compiled
 
 _TOLERANCE = 1e-9
 # HiGHS takes smaller coefficients for zero.
@@ -39,10 +52,8 @@ def prove(
     priced = all(item.backlog_cost is not None for item in scenario.items.values())
     if scenario.needs_simulation or not priced or seconds < PARAMETERS.least_seconds_to_prove:
         return None
-    if (
-        scenario.periods <= PARAMETERS.small_periods
-        and problem.line_count <= PARAMETERS.small_lines
-    ):
+    is_short = scenario.periods <= PARAMETERS.small_periods
+    if is_short and problem.line_count <= PARAMETERS.small_lines:
         return _optimum(_Programme(problem, whole=True), start, budget)
     item = problem.items[0]
     flights = (item.supply.timing[LANDED] - item.supply.timing[START] + 1).sum()
@@ -75,9 +86,10 @@ def _bound(programme: "_Programme", start: list[np.ndarray], budget: Budget) -> 
         problem, item = programme.problem, programme.problem.items[0]
         room = problem.capacity[item.supplier, item.due - problem.origin]
         whole = [rounded(item, centre[0], room, np.zeros(len(room)))]
-        is_fit = covers(item, whole[0]) and _uncredited(item, whole[0]) <= 0
+        is_credited = whole[0].sum() + item.supply.placed.sum() <= item.supply.course[NEED, -1]
+        is_fit = is_credited and covers(item, whole[0])
         better = whole if is_fit and programme.cut(whole) < first_cost else None
-    return Proof(programme.purchases + bound, better)
+    return Proof(programme.problem.purchases + bound, better)
 
 
 def _optimum(programme: "_Programme", start: list[np.ndarray], budget: Budget) -> Proof:
@@ -96,7 +108,7 @@ def _optimum(programme: "_Programme", start: list[np.ndarray], budget: Budget) -
         if bound >= cost * (1 - _TOLERANCE):
             break
     better = None if best is start else list(map(trimmed, programme.problem.items, best))
-    return Proof(programme.purchases + bound, better)
+    return Proof(programme.problem.purchases + bound, better)
 
 
 class _Item(NamedTuple):
@@ -113,15 +125,11 @@ class _Item(NamedTuple):
 
 
 class _Programme:
-    """Costs here leave out `purchases`: what must be bought, at the lowest prices."""
+    """The MIP or LP, with the cuts so far."""
 
     def __init__(self, problem: LiveProblem, whole: bool) -> None:
         self.problem, self.whole, self.model = problem, whole, Model()
         self.shipments = self.model.columns(problem.order_cost.ravel(), integer=whole)
-        self.purchases = sum(
-            max(item.uncovered, 0) * problem.scenario.lowest_price(item.name)
-            for item in problem.items
-        )
         self.items = [self._add(item) for item in problem.items]
         if problem.is_limited:
             rows = self.model.rows(problem.capacity.shape, upper=problem.capacity)
@@ -135,7 +143,7 @@ class _Programme:
         spans = supply.timing[LANDED] - supply.timing[START]
         line = np.repeat(np.arange(len(spans)), spans)
         period = np.arange(len(line)) - np.repeat(spans.cumsum() - supply.timing[LANDED], spans)
-        chance = supply.cdf[supply.timing[LAW, line], period - supply.timing[0, line]]
+        chance = supply.cdf[supply.timing[LAW, line], period - supply.timing[RELEASE, line]]
         held = np.cumsum(holding[::-1])[::-1][supply.timing[LANDED]]
         held += np.bincount(line, holding[period] * chance, len(spans))
 
@@ -181,15 +189,12 @@ class _Programme:
 
     def _cut(self, item: _Item, quantity: np.ndarray, shift: float) -> np.ndarray:
         supply, usual, (line, period) = item.problem.supply, item.problem.usual_demand, item.flight
-        need, size, course = (
-            supply.course[NEED, :-2],
-            quantity + supply.placed,
-            supply.course.copy(),
-        )
+        need, size = supply.course[NEED, :-2], quantity + supply.placed
+        course = supply.course.copy()
         course[NEED] += shift * usual
         unit = common_unit(size) or 1e-4 * usual
         points = PARAMETERS.exact_points if self.whole else PARAMETERS.bound_points
-        short, joint = shortage_chances(supply._replace(course=course), quantity, unit, points)
+        short, joint = _shortage_chances(supply._replace(course=course), quantity, unit, points)
         short, joint = short[:-2], joint[line, period - supply.timing[START, line]]
         kept = short > 10 * _NEGLIGIBLE
         # Rounding a coefficient up only weakens the cut; leaving it out would not.
@@ -216,5 +221,50 @@ class _Programme:
         return [values[item.lines] * item.scale for item in self.items], bound
 
 
-def _uncredited(item: ItemProblem, quantity: np.ndarray) -> float:
-    return float(quantity.sum() + item.supply.placed.sum() - item.supply.course[NEED, -1])
+@compiled
+def _shortage_chances(
+    supply: Supply, quantity: np.ndarray, unit: float, points: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """P(short) by period, and P(short, and the line has arrived) by line and periods in flight.
+
+    The lattice is `unit`, or the multiple of it that keeps what is in flight within `points`.
+    """
+    timing, periods, lines = supply.timing, supply.course.shape[1], len(quantity)
+    short, joint = np.zeros(periods), np.zeros((lines, supply.cdf.shape[1]))
+    flying, units, chance = np.empty(lines, np.int64), np.empty(lines, np.int64), np.empty(lines)
+    for t in range(periods):
+        level, total, count = supply.course[NEED, t], 0.0, 0
+        for j in range(lines):
+            if timing[LANDED, j] <= t:
+                level -= supply.placed[j] + quantity[j]
+            elif timing[START, j] <= t:
+                flying[count], total = j, total + supply.placed[j] + quantity[j]
+                chance[count] = arrival_chance(supply.cdf, timing[LAW, j], t - timing[RELEASE, j])
+                count += 1
+        grain, top = unit * max(1.0, np.ceil(total / (unit * points))), 0
+        for k in range(count):
+            units[k] = round((supply.placed[flying[k]] + quantity[flying[k]]) / grain)
+            top += units[k]
+        # Short means that fewer than `end` lattice points have arrived.
+        end = int(min(np.ceil(level / grain - 1e-9), top + 1))
+        if end <= 0:
+            continue
+        # before[k, a]: the chance that the first k lines have brought a.
+        before = np.zeros((count + 1, end))
+        before[0, 0] = 1.0
+        for k in range(count):
+            for a in range(end):
+                before[k + 1, a] = (1 - chance[k]) * before[k, a]
+            for a in range(end - units[k]):
+                before[k + 1, a + units[k]] += chance[k] * before[k, a]
+        # after[a]: the chance of ending short from a, with the later lines still to come.
+        after = np.ones(end)
+        for k in range(count - 1, -1, -1):
+            both = 0.0
+            for a in range(end):
+                onward = chance[k] * after[a + units[k]] if a + units[k] < end else 0.0
+                both += before[k, a] * onward
+                after[a] = (1 - chance[k]) * after[a] + onward
+            joint[flying[k], t - timing[START, flying[k]]] = both
+        short[t] = after[0]
+    return short, joint

@@ -1,17 +1,18 @@
 """What to release today: the part of a live plan that a buyer acts on."""
 
-import numpy as np
+from deap import tools
 
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
-from simlot.planning.live.dependence import is_dependent, on_draws, with_queues
-from simlot.planning.live.finish import with_quantities
+from simlot.planning.evolve import Log
 from simlot.planning.live.orders import orders_of
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import ItemProblem, LiveProblem
-from simlot.planning.live.schedule import QuantitySolver, Schedule
-from simlot.planning.live.search import ShipmentSearch
+from simlot.planning.live.quantities.dependence import is_dependent, on_draws, with_queues
+from simlot.planning.live.quantities.rounding import with_quantities
+from simlot.planning.live.quantities.schedule import QuantitySolver, Schedule
 from simlot.planning.live.service import main_supplier
+from simlot.planning.live.shipments.search import ShipmentSearch
 from simlot.planning.live.stock_cost import REPLENISHES, Supply
 from simlot.runtime.budget import Budget
 from simlot.runtime.effort import Effort
@@ -28,7 +29,7 @@ def todays_orders(scenario: Scenario, seed: int) -> list[Order]:
     seconds = PARAMETERS.seconds_a_line_today * problem.line_count
     with listening(None):
         effort = Effort(min(seconds, PARAMETERS.most_seconds_today), Budget())
-        solver, schedule = schedule_to_replan(problem, [], seed, effort)
+        solver, schedule = schedule_to_replan(problem, [], seed, effort, None)
     today = [problem.is_today(item) for item in problem.items]
     wanted = [n for n, plan in enumerate(schedule.items) if plan.allowed[today[n]].any()]
     schedule = with_quantities(solver, schedule, wanted)
@@ -40,7 +41,11 @@ def todays_orders(scenario: Scenario, seed: int) -> list[Order]:
 
 
 def schedule_to_replan(
-    problem: LiveProblem, known: list[Plan], seed: int, effort: Effort
+    problem: LiveProblem,
+    known: list[Plan],
+    seed: int,
+    effort: Effort,
+    logbook: tools.Logbook | None,
 ) -> tuple[QuantitySolver, Schedule]:
     """The best schedule for a buyer whose later orders will make up for the forecast's errors."""
     supplies = [_replenished(problem, item) for item in problem.items]
@@ -49,7 +54,8 @@ def schedule_to_replan(
             with_queues(problem, *pair) for pair in zip(problem.items, supplies, strict=True)
         ]
     solver = QuantitySolver(problem, supplies, effort.meter)
-    schedule = ShipmentSearch(solver, effort).best(known, np.random.default_rng(seed % 2**64))
+    log = Log("shipments", logbook, 0.0 if logbook is None else problem.purchases)
+    schedule = ShipmentSearch(solver, effort).best(known, seed, log)
     return on_draws(solver, schedule, seed) if dependent else (solver, schedule)
 
 

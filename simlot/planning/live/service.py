@@ -18,14 +18,9 @@ from scipy.special import ndtr
 from simlot.model.law import Law
 from simlot.model.parties import Supplier
 from simlot.model.scenario import Scenario
+from simlot.planning.live.parameters import PARAMETERS
 
-# With an exact forecast, net stock takes few values and the fill rate jumps as the price rises.
-# Blurring it by this share of a period's demand makes every rate in between reachable.
-_BLUR = 0.3
 _LEAST_CHANCE = 1e-7
-_SHIPMENTS = 100_000
-# In periods' holding: a price that no saving outweighs, for items that may not run short.
-_PROHIBITIVE = 1e5
 
 
 class ShortagePrice(NamedTuple):
@@ -44,7 +39,7 @@ def shortage_price(
     if item.fill_rate is None:
         fixed = sum(float(np.max(each.order_cost)) for each in scenario.suppliers.values())
         dearest = max(float(np.max(each.price)) for each in scenario.offers(name).values())
-        return ShortagePrice(_PROHIBITIVE * holding + 10 * (fixed + dearest))
+        return ShortagePrice(PARAMETERS.prohibitive_periods * holding + 10 * (fixed + dearest))
     supplier, cycle = main_supplier(scenario, name), cycles()[name]
     law, source = _usual_law(scenario, supplier, name), scenario.suppliers[supplier]
     queue = source.correlation, source.overtaking
@@ -137,7 +132,7 @@ def _price_ratio(
         level = (low + high) / 2
         unmet = weight[1:] @ np.diff(_lognormal(periods, periods * cv**2, level)[0])
         low, high = (level, high) if unmet > 1 - target + _LEAST_CHANCE else (low, level)
-    blur = math.sqrt(max(0.0, _BLUR**2 - (law.mean + 1) * cv**2))
+    blur = math.sqrt(max(0.0, PARAMETERS.blur**2 - (law.mean + 1) * cv**2))
     short = weight @ _lognormal(periods, periods * cv**2 + blur**2, high)[1]
     short = min(max(short, _LEAST_CHANCE), 1 - _LEAST_CHANCE)
     return (1 - short) / short, blur
@@ -166,10 +161,10 @@ def _sampled_lead_times(law: Law, cycle: int, correlation: float, overtaking: bo
     from scipy.signal import lfilter
 
     # At a correlation of 1 the run would never leave its first score.
-    lean = 0.999 * correlation
-    shocks = np.random.default_rng(0).normal(size=_SHIPMENTS)
+    lean, count = 0.999 * correlation, PARAMETERS.queue_shipments
+    shocks = np.random.default_rng(0).normal(size=count)
     scores = lfilter([math.sqrt(1 - lean**2)], [1, -lean], shocks)
-    lead_times, release = np.searchsorted(law.cdf, ndtr(scores)), cycle * np.arange(_SHIPMENTS)
+    lead_times, release = np.searchsorted(law.cdf, ndtr(scores)), cycle * np.arange(count)
     return lead_times if overtaking else np.maximum.accumulate(release + lead_times) - release
 
 

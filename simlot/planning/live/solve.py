@@ -9,19 +9,19 @@
 from typing import NamedTuple
 
 import numpy as np
+from deap import tools
 
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
-from simlot.planning.live.dependence import is_dependent
-from simlot.planning.live.finish import with_quantities
 from simlot.planning.live.orders import plan_of
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import LiveProblem
 from simlot.planning.live.proof import prove
+from simlot.planning.live.quantities.dependence import is_dependent
+from simlot.planning.live.quantities.rounding import covers, with_quantities
+from simlot.planning.live.quantities.schedule import QuantitySolver, Schedule
 from simlot.planning.live.replan import schedule_to_replan
-from simlot.planning.live.rounding import covers
-from simlot.planning.live.schedule import QuantitySolver, Schedule
-from simlot.planning.live.search import ShipmentSearch
+from simlot.planning.live.shipments.search import ShipmentSearch
 from simlot.planning.live.targets import meeting_targets
 from simlot.runtime.effort import Effort
 
@@ -31,6 +31,7 @@ class LivePlan(NamedTuple):
 
     plan: Plan
     bound: float | None
+    logbook: tools.Logbook
 
 
 def plan_live(
@@ -48,22 +49,20 @@ def plan_live(
     problem = LiveProblem(scenario, sources)
     useful = PARAMETERS.seconds_a_line * problem.line_count * len(scenario.suppliers)
     seconds = min(effort.seconds, useful, PARAMETERS.most_seconds)
-    searching = Effort(seconds, effort.budget.share(0.75), effort.meter)
-    solver, schedule = schedule_to_replan(problem, known, seed, searching)
-    schedule = _as_it_stands(
-        solver,
-        with_quantities(solver, schedule),
-        Effort(seconds / 5, effort.budget.share(0.5), effort.meter),
-    )
+    searching = Effort(seconds, effort.budget.share(PARAMETERS.search_time), effort.meter)
+    logbook = tools.Logbook()
+    solver, schedule = schedule_to_replan(problem, known, seed, searching, logbook)
+    share = effort.budget.share(PARAMETERS.fitting_time)
+    fitting = Effort(PARAMETERS.fitting_share * seconds, share, effort.meter)
+    schedule = _as_it_stands(solver, with_quantities(solver, schedule), fitting)
     quantities = [item.quantity for item in schedule.items]
     if not all(map(covers, problem.items, quantities)):
         return None
     proof = prove(problem, quantities, effort.seconds, effort.budget)
     if proof and proof.better:
         quantities = proof.better
-    return LivePlan(
-        plan_of(problem, quantities), proof.bound if proof and problem.is_complete else None
-    )
+    bound = proof.bound if proof and problem.is_complete else None
+    return LivePlan(plan_of(problem, quantities), bound, logbook)
 
 
 def _as_it_stands(replanning: QuantitySolver, schedule: Schedule, effort: Effort) -> Schedule:

@@ -20,8 +20,6 @@ from simlot.runtime.compiled import compiled, inner
 NEED, HOLDING, BACKLOG, VARIANCE, THIRD_MOMENT, BLUR = range(6)
 # The rows of `Supply.timing`, by line: it may have arrived from START on, and has from LANDED on.
 RELEASE, START, LANDED, LAW, REPLENISHES = range(5)
-# The rows of a solve's `limits`, by line. Past ROOM, a quantity pays STIFFNESS / 2 * excess ** 2.
-LEAST, MOST, ROOM, STIFFNESS = range(4)
 
 
 class Supply(NamedTuple):
@@ -240,10 +238,23 @@ def expected_cost(
     return cost
 
 
-def period_shortages(
-    supply: Supply, quantity: np.ndarray, depth: int, smoothing: float
-) -> tuple[np.ndarray, bool]:
-    """Each period's expected shortage, and whether every line in flight was enumerated."""
-    flight = flights(supply, quantity, quantity, depth, smoothing)
-    expected_cost(supply, flight, quantity, 0, len(flight.shortage), 0.0, quantity[:0])
-    return flight.shortage, bool(np.diff(flight.first).max() <= depth)
+def unmet_demand(
+    supply: Supply, quantity: np.ndarray, demand: np.ndarray, depth: int, smoothing: float
+) -> tuple[float, bool]:
+    """The demand expected to wait, and whether every line in flight was enumerated.
+
+    It is each period's shortage after its demand, less that before.
+    """
+    after = supply.course.copy()
+    after[BLUR] = 0.0
+    before = after.copy()
+    before[NEED] -= demand
+    before[[VARIANCE, THIRD_MOMENT], 1:] = after[[VARIANCE, THIRD_MOMENT], :-1]
+    before[[VARIANCE, THIRD_MOMENT], 0] = 0.0
+    shortages = []
+    for own in (supply._replace(course=after), supply._replace(course=before)):
+        flight = flights(own, quantity, quantity, depth, smoothing)
+        expected_cost(own, flight, quantity, 0, len(flight.shortage), 0.0, quantity[:0])
+        shortages.append(flight.shortage)
+    is_exact = bool(np.diff(flight.first).max() <= depth)
+    return float((shortages[0] - shortages[1]) @ (demand > 0)), is_exact

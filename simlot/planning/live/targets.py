@@ -10,22 +10,12 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from simlot.planning.live.finish import whole_quantities, with_quantities
 from simlot.planning.live.parameters import PARAMETERS
-from simlot.planning.live.schedule import ItemPlan, QuantitySolver, Schedule
-from simlot.planning.live.search import ShipmentSearch
-from simlot.planning.live.stock_cost import (
-    BACKLOG,
-    BLUR,
-    NEED,
-    THIRD_MOMENT,
-    VARIANCE,
-    period_shortages,
-)
+from simlot.planning.live.quantities.rounding import whole_quantities, with_quantities
+from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
+from simlot.planning.live.shipments.search import ShipmentSearch
+from simlot.planning.live.stock_cost import BACKLOG, unmet_demand
 from simlot.runtime.effort import Effort
-
-_PRICE_FACTORS = (1.5, 3, 8, 30)
-_BISECTIONS = 9
 
 
 def meeting_targets(solver: QuantitySolver, schedule: Schedule, effort: Effort) -> Schedule:
@@ -40,7 +30,7 @@ def meeting_targets(solver: QuantitySolver, schedule: Schedule, effort: Effort) 
     if not short or solver.supplies[0].arrivals.size:
         return schedule
     # The shipments in hand are not enough, so the search looks for others at the highest price.
-    with _priced(solver, short, _PRICE_FACTORS[-1]):
+    with _priced(solver, short, PARAMETERS.price_factors[-1]):
         search = ShipmentSearch(solver, effort)
         wider = search.improved(solver.resolve(schedule, PARAMETERS.search), effort)
     wider = with_quantities(solver, solver.resolve(wider, PARAMETERS.finish))
@@ -57,10 +47,8 @@ def _is_reachable(solver: QuantitySolver, schedule: Schedule, number: int) -> bo
     lines = plan.allowed if solver.supplies[number].arrivals.size else item.orderable
 
     def least_excess() -> float:
-        with _priced(solver, [number], _PRICE_FACTORS[-1]):
-            found = solver.solve(
-                number, plan.quantity.copy(), lines, PARAMETERS.finish, relaxed=True
-            )
+        with _priced(solver, [number], PARAMETERS.price_factors[-1]):
+            found = solver.solve(number, plan.quantity, lines, PARAMETERS.finish, relaxed=True)
         return _excess(solver, number, found.quantity)
 
     if least_excess() <= 0:
@@ -77,19 +65,14 @@ def _raised(
     solver: QuantitySolver, schedule: Schedule, numbers: list[int]
 ) -> tuple[Schedule, list[int]]:
     """The schedule with these items' orders raised to their targets, and the items left short."""
-    items, short, loads = list(schedule.items), [], solver.loads(schedule.items)
-    for number in numbers:
-        old = items[number]
+    items, short = list(schedule.items), []
+    for number, old, room in solver.in_turn(items, numbers):
         if _excess(solver, number, old.quantity) <= 0:
             continue
-        found = _least_enough(
-            solver, number, old, schedule.opened, solver.room(number, old.quantity, loads)
-        )
-        if found is None:
+        if (found := _least_enough(solver, number, old, schedule.opened, room)) is None:
             short.append(number)
         else:
             items[number] = old._replace(quantity=found)
-            solver.book(loads, number, found - old.quantity)
     return solver.schedule(schedule.opened, items), short
 
 
@@ -106,17 +89,15 @@ def _least_enough(
         own = plan._replace(quantity=quantity)
         return whole_quantities(solver, number, own, opened, room, descends=False)
 
-    for factor in _PRICE_FACTORS:
+    for factor in PARAMETERS.price_factors:
         with _priced(solver, [number], factor):
-            raised = solver.solve(
-                number, plan.quantity.copy(), plan.allowed, PARAMETERS.finish, room
-            )
+            raised = solver.solve(number, plan.quantity, plan.allowed, PARAMETERS.finish, room)
         if _excess(solver, number, enough := whole(raised.quantity)) <= 0:
             break
     else:
         return None
     low, high = 0.0, 1.0
-    for _ in range(_BISECTIONS):
+    for _ in range(PARAMETERS.bisections):
         share = (low + high) / 2
         between = whole(plan.quantity + share * (raised.quantity - plan.quantity))
         if _excess(solver, number, between) <= 0:
@@ -145,22 +126,10 @@ def _allowed_unmet(solver: QuantitySolver, number: int) -> float:
 
 def _excess(solver: QuantitySolver, number: int, quantity: np.ndarray) -> float:
     """Demand not met in its own period, less what the target allows, with a margin for error."""
-    item, supply = solver.problem.items[number], solver.supplies[number]
-    after = supply.course.copy()
-    after[BLUR] = 0.0
-    before = after.copy()
-    before[NEED] -= item.demand
-    before[[VARIANCE, THIRD_MOMENT], 1:] = after[[VARIANCE, THIRD_MOMENT], :-1]
-    before[[VARIANCE, THIRD_MOMENT], 0] = 0.0
-    depth, smoothing = PARAMETERS.kinks.depth, 1e-12 * item.usual_demand
-    (short, is_exact), (earlier, _) = (
-        period_shortages(supply._replace(course=course), quantity, depth, smoothing)
-        for course in (after, before)
-    )
-    unmet = float((short - earlier) @ (item.demand > 0))
-    margin = (
-        PARAMETERS.simulated_margin
-        if solver.problem.scenario.needs_simulation
-        else PARAMETERS.margin * (not is_exact)
-    )
+    item, depth = solver.problem.items[number], PARAMETERS.kinks.depth
+    supply, smoothing = solver.supplies[number], 1e-12 * item.usual_demand
+    unmet, is_exact = unmet_demand(supply, quantity, item.demand, depth, smoothing)
+    margin = PARAMETERS.margin * (not is_exact)
+    if solver.problem.scenario.needs_simulation:
+        margin = PARAMETERS.simulated_margin
     return unmet * (1 + margin) - _allowed_unmet(solver, number) - 1e-10 * item.usual_demand

@@ -41,10 +41,17 @@ class Fees(NamedTuple):
 
 
 class Consolidation:
-    """Shipments with the same `source` are one wherever their releases are equal."""
+    """Shipments with the same `source` are one wherever their releases are equal.
+
+    It `applies` only if a supplier that consolidates has lines for two due periods or releases.
+    Otherwise each shipment is its own source, and there are no fees.
+    """
 
     def __init__(self, scenario: Scenario, shipments: list[Shipment], lines: list[Line]) -> None:
-        self.suppliers = set(filter(scenario.consolidates, scenario.suppliers))
+        suppliers = set(filter(scenario.consolidates, scenario.suppliers))
+        own = {(e.shipment, e.due) for e in lines if e.shipment.supplier in suppliers}
+        self.applies = len(own) > len({shipment.supplier for shipment, _ in own})
+        self.suppliers = suppliers if self.applies else set()
         first: dict[str | None, int] = {}
         source = [
             first.setdefault(each.supplier, number) if each.supplier in self.suppliers else number
@@ -52,16 +59,6 @@ class Consolidation:
         ]
         self.source = np.array(source, dtype=np.int64)
         self.fees = _fees(scenario, shipments, [e for e in lines if self.covers(e)])
-
-    @classmethod
-    def of(
-        cls, scenario: Scenario, shipments: list[Shipment], lines: list[Line]
-    ) -> "Consolidation | None":
-        """None where no supplier that consolidates has lines for two due periods or releases."""
-        suppliers = set(filter(scenario.consolidates, scenario.suppliers))
-        own = {(e.shipment, e.due) for e in lines if e.shipment.supplier in suppliers}
-        several = len(own) > len({shipment.supplier for shipment, _ in own})
-        return cls(scenario, shipments, lines) if several else None
 
     def covers(self, line: Line) -> bool:
         return line.shipment.supplier in self.suppliers

@@ -7,15 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.order_terms import common_unit
-from simlot.planning.releases.consolidated_programme import programme_of
+from simlot.planning.parameters import RELEASES
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.programme import Programme
 from simlot.runtime.effort import WORK_A_SECOND, Effort
 
-_MOST_STATES = 4e6
-_MOST_PASS_SECONDS = 1.0
-# A box of safety stocks is bounded at its corners, which double with each item.
-_MOST_ITEMS = 4
 _TOLERANCE = 1e-10
 
 
@@ -31,7 +27,7 @@ class Proof(NamedTuple):
         return self.bound >= self.cost - 10 * _TOLERANCE * abs(self.cost)
 
 
-def obstacle(lots: Lots, most_pass_seconds: float = _MOST_PASS_SECONDS) -> str | None:
+def obstacle(lots: Lots, most_pass_seconds: float = RELEASES.most_pass_seconds) -> str | None:
     """Why the exact method does not fit these lots, or None where it does."""
     scenario = lots.scenario
     if field := scenario.needs_simulation or (scenario.retailers and "retailers"):
@@ -40,17 +36,17 @@ def obstacle(lots: Lots, most_pass_seconds: float = _MOST_PASS_SECONDS) -> str |
         return "a fill_rate target ties all periods together"
     if lots.may_merge:
         return "a supplier has two shipments due in one period"
-    if len(lots.items) > _MOST_ITEMS:
-        return f"{len(lots.items)} items share shipments, and it takes at most {_MOST_ITEMS}"
-    states, work = programme_of(lots).size()
-    if states > _MOST_STATES or work > most_pass_seconds * WORK_A_SECOND:
+    if len(lots.items) > (most := RELEASES.most_exact_items):
+        return f"{len(lots.items)} items share shipments, and it takes at most {most}"
+    states, work = Programme(lots).size()
+    if states > RELEASES.most_states or work > most_pass_seconds * WORK_A_SECOND:
         return f"the laws are too wide: the orders in flight have {states:.2g} choices of release"
     return None
 
 
 def prove(lots: Lots, start: Timing, start_cost: float, effort: Effort) -> Proof:
     """Search boxes of safety stock, least bound first, until none can beat the best timing."""
-    programme = programme_of(lots)
+    programme = Programme(lots)
     work = programme.size()[1]
     step, most = _safety_grid(lots, programme)
     best, best_cost = start, start_cost
@@ -87,9 +83,9 @@ def _safety_grid(lots: Lots, programme: Programme) -> tuple[np.ndarray, np.ndarr
             *(terms.demand or ()),
             terms.opening_stock,
         ]
-        room, carrier = lots.most_safety(item), lots.carriers.get(item)
+        room, buying = lots.most_safety(item), lots.safety_orders.get(item)
         unit = common_unit(np.array([*quantities, room if np.isfinite(room) else 0.0]))
-        step = (carrier and carrier.multiple) or unit or 2.0**-40 * max(useful[item], 1e-200)
+        step = (buying and buying.multiple) or unit or 2.0**-40 * max(useful[item], 1e-200)
         steps.append(step)
         counts.append(min(np.ceil(useful[item] / step - 1e-9), np.floor(room / step + 1e-9)))
     return np.array(steps), np.array(counts, dtype=np.int64)

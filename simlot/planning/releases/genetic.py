@@ -1,26 +1,31 @@
 """The genetic searches over planned lead times and safety stock: ours, and the paper's."""
 
+import random
 from functools import partial
 
 import numpy as np
+from deap import tools
 
-from simlot.planning.evolve import Breeding, Operators, evolve
-from simlot.planning.releases.lots import Lots, Timing
-from simlot.planning.releases.objective import Objective, Scored
+from simlot.planning.evolve import Log, Operators, crossed, evolve
+from simlot.planning.parameters import RELEASES
+from simlot.planning.releases.lots import Lots, Timing, integers
+from simlot.planning.releases.objective import Objective, Scored, cheapest
 from simlot.runtime.effort import Effort
 
-_OURS = Breeding(size=16, elite=16, crossover_rate=0.6, patience=40)
-# The paper gives no settings. With no local search, only a large population finds what it prints.
-_PAPERS = Breeding(size=250, elite=250, crossover_rate=0.9, patience=15)
-_PAPERS_SAFETY_LEVELS = 5
-_STAGE = "Searching planned lead times"
+STAGE = "planned lead times"
+_UNRECORDED = Log(STAGE)
 
 
 def our_search(
-    rough: Objective, fine: Objective, seeds: list[Timing], rng: np.random.Generator, effort: Effort
+    rough: Objective,
+    fine: Objective,
+    seeds: list[Timing],
+    rng: np.random.Generator,
+    effort: Effort,
+    log: Log = _UNRECORDED,
 ) -> Scored:
     """Evolve locally optimal timings on the rough objective, and finish the best on the fine."""
-    searching = effort.share(0.85)
+    searching = effort.share(RELEASES.rough_share)
     ranked = sorted(seeds, key=rough.cost)
     # On a large problem one descent can take all the effort, so the best seed goes first.
     starts = [rough.improve(ranked[0], searching, rng)]
@@ -31,106 +36,104 @@ def our_search(
         nonlocal record
         found = rough.improve(timing, searching, rng)
         if found.cost < record * (1 - 1e-9):
-            # Swaps are dear to price, so only a new best gets them.
-            found = min(found, rough.improve(found.timing, searching, rng, swaps=True), key=_cost)
+            # Swaps take long to price, so only a new best gets them.
+            found = cheapest([found, rough.improve(found.timing, searching, rng, swaps=True)])
             record = found.cost
         return found
 
-    starts.append(evaluate(min(starts, key=_cost).timing))
-    operators = Operators(_cut_and_join, partial(_kick, rough), evaluate)
-    population = evolve(starts, operators, _OURS, rng, searching, _STAGE)
+    starts.append(evaluate(cheapest(starts).timing))
+    operators = Operators(_mate, partial(_mutate, rough), evaluate)
+    first, *rest = evolve(starts, operators, RELEASES.breeding, rng, searching, log)
     if fine is rough:
-        return Scored(population[0].cost, population[0].genome)
-    finishing = effort.at_least(0.1 * effort.seconds)
-    finalists = [fine.with_best_safety(population[0].genome)]
-    finalists += [fine.with_best_safety(e.genome) for e in population[1:4] if not finishing.spent]
-    best = min(finalists, key=_cost)
-    return min(best, fine.improve(best.timing, finishing, rng, swaps=True), key=_cost)
+        return Scored(*first)
+    finishing = effort.at_least(RELEASES.least_fine_share * effort.seconds)
+    finalists = [fine.with_best_safety(first[1])]
+    for _, timing in rest[: RELEASES.finalists - 1]:
+        finalists += [] if finishing.spent else [fine.with_best_safety(timing)]
+    best = cheapest(finalists)
+    return cheapest([best, fine.improve(best.timing, finishing, rng, swaps=True)])
 
 
 def papers_search(
-    objective: Objective, most_safety: np.ndarray, rng: np.random.Generator, effort: Effort
+    objective: Objective, most: np.ndarray, rng: np.random.Generator, effort: Effort, log: Log
 ) -> Scored:
-    """Ben-Ammar et al. (2019, section 3): elitist, from a random start.
+    """Ben-Ammar et al. (2019, section 3): elitist, from a random start, with no local search.
 
-    There is one run for each safety stock, from none upwards, for as long as the cost falls.
+    There is one run for each safety stock, from none up to `most`, for as long as the cost falls.
     """
-    lots = objective.lots
+    lots, breeding = objective.lots, RELEASES.papers_breeding
     found: list[Scored] = []
-    shares = np.linspace(0, 1, _PAPERS_SAFETY_LEVELS)
-    steps = np.unique(np.floor(np.outer(shares, most_safety) / objective.step + 1e-9), axis=0)
+    shares = np.linspace(0, 1, RELEASES.papers_safety_levels)
+    steps = np.unique(np.floor(np.outer(shares, most) / objective.step + 1e-9), axis=0)
     known: dict[bytes, float] = {}
+    windows = lots.earliest.tolist(), lots.latest.tolist()
+
+    def mutate(timing: Timing) -> Timing:
+        (genes,) = tools.mutUniformInt(timing.release.tolist(), *windows, 1 / max(1, len(lots.due)))
+        return Timing(integers(genes), timing.safety)
 
     def evaluate(timing: Timing) -> Scored:
-        if timing.key not in known:
-            known[timing.key] = objective.cost(timing)
-        return Scored(known[timing.key], timing)
+        if (key := timing.key) not in known:
+            known[key] = objective.cost(timing)
+        return Scored(known[key], timing)
 
-    operators = Operators(_cut_and_join, partial(_reset_genes, lots), evaluate)
+    operators = Operators(_mate, mutate, evaluate)
     for level, safety in enumerate(steps * objective.step):
         known.clear()
         share = effort.share(1 / (len(steps) - level))
-        count = 1 if share.spent else _PAPERS.size
+        count = 1 if share.spent else breeding.size
         releases = rng.integers(lots.earliest, lots.latest + 1, (count, len(lots.due)))
         starts = [evaluate(Timing(release, safety)) for release in releases]
-        best = evolve(starts, operators, _PAPERS, rng, share, _STAGE)[0]
+        run = log._replace(stage=f"{STAGE}, run {level + 1}")
+        best = Scored(*evolve(starts, operators, breeding, rng, share, run)[0])
         if found and best.cost >= found[-1].cost:
             break
-        found.append(Scored(best.cost, best.genome))
+        found.append(best)
     return found[-1]
 
 
-def _cost(scored: Scored) -> float:
-    return scored.cost
+def _mate(first: Timing, second: Timing) -> tuple[Timing, Timing]:
+    """Two-point crossover, since neighbours in time depend on each other."""
+    one, other = crossed(tools.cxTwoPoint, first.release.tolist(), second.release.tolist())
+    return Timing(integers(one), first.safety), Timing(integers(other), second.safety)
 
 
-def _cut_and_join(first: Timing, second: Timing, rng: np.random.Generator) -> Timing:
-    """Two-point crossover: neighbours in time depend on each other, so they travel together."""
-    genes = len(first.release) + 1
-    start, stop = sorted((int(rng.random() * genes), int(rng.random() * genes)))
-    release = first.release.copy()
-    release[start:stop] = second.release[start:stop]
-    return Timing(release, first.safety)
-
-
-def _reset_genes(lots: Lots, timing: Timing, rng: np.random.Generator) -> Timing:
-    """Give each shipment a random release, with a chance of one in their number."""
-    release = timing.release.copy()
-    for _ in range(rng.binomial(len(release), 1 / max(1, len(release)))):
-        gene = int(rng.random() * len(release))
-        choices = lots.latest[gene] - lots.earliest[gene] + 1
-        release[gene] = lots.earliest[gene] + int(rng.random() * choices)
-    return Timing(release, timing.safety)
-
-
-def _kick(objective: Objective, timing: Timing, rng: np.random.Generator) -> Timing:
+def _mutate(objective: Objective, timing: Timing) -> Timing:
     """Leave the local optimum by one of four moves, which the descent cannot undo at once."""
-    lots, release, count = objective.lots, timing.release.copy(), len(timing.release)
-    if not count:
+    if not len(timing.release):
         return timing
-    kind, centre = rng.random(), int(rng.integers(count))
-    if kind < 0.4:
-        for _ in range(rng.integers(1, 4)):
-            a, b = np.clip(centre + rng.integers(-5, 6, 2), 0, count - 1)
-            release[a], release[b] = release[b], release[a]
-    elif kind < 0.7:
-        near = slice(centre, centre + int(rng.integers(2, 7)))
-        reach = 1 + (lots.latest[near] - lots.earliest[near]) // 6
-        release[near] += rng.integers(-reach, reach + 1)
-    elif kind < 0.85:
-        release[centre : centre + int(rng.integers(2, count + 2))] += rng.choice((-1, 1))
-    else:
-        return _trade_time_for_stock(objective, timing, rng)
-    return Timing(lots.clipped(release), timing.safety)
+    (move,) = random.choices((_swap, _scatter, _shift, None), RELEASES.mutation_weights)
+    if move is None:
+        return _trade_time_for_stock(objective, timing)
+    release = timing.release.copy()
+    move(objective.lots, release, random.randrange(len(release)))
+    return Timing(objective.lots.clipped(release), timing.safety)
 
 
-def _trade_time_for_stock(objective: Objective, timing: Timing, rng: np.random.Generator) -> Timing:
+def _swap(lots: Lots, release: np.ndarray, at: int) -> None:
+    near = release[max(0, at + 1 - RELEASES.neighbours) : at + RELEASES.neighbours]
+    if len(near) > 1:
+        tools.mutShuffleIndexes(near, indpb=2 / len(near))
+
+
+def _scatter(lots: Lots, release: np.ndarray, at: int) -> None:
+    near = slice(at, at + random.randint(2, RELEASES.neighbours))
+    reach = 1 + (lots.latest[near] - lots.earliest[near]) // 6
+    low, high = (release[near] - reach).tolist(), (release[near] + reach).tolist()
+    tools.mutUniformInt(release[near], low, high, indpb=1.0)
+
+
+def _shift(lots: Lots, release: np.ndarray, at: int) -> None:
+    release[at : at + random.randint(2, len(release) + 1)] += random.choice((-1, 1))
+
+
+def _trade_time_for_stock(objective: Objective, timing: Timing) -> Timing:
     """Safety stock and safety time stand in for each other, so neither moves far alone."""
     lots = objective.lots
-    if rng.random() < 0.5:
-        shifted = lots.clipped(timing.release + rng.choice((-1, 1)))
+    if random.random() < 0.5:
+        shifted = lots.clipped(timing.release + random.choice((-1, 1)))
         return objective.with_best_safety(Timing(shifted, timing.safety)).timing
-    a_period = objective.demand / lots.scenario.periods
-    most = np.array([lots.most_safety(item) for item in range(len(a_period))])
-    safety = np.clip(timing.safety + rng.normal() * a_period, 0, most)
+    a_period = (objective.demand / lots.scenario.periods).tolist()
+    (levels,) = tools.mutGaussian(timing.safety.tolist(), 0.0, a_period, indpb=1.0)
+    safety = np.clip(levels, 0, [lots.most_safety(item) for item in range(len(levels))])
     return Timing(timing.release, np.floor(safety / objective.step) * objective.step)

@@ -2,11 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from simlot.planning.releases.line_search import convex_minimum
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.runtime.effort import Effort, Meter
 
@@ -22,6 +22,10 @@ class Measure(NamedTuple):
 class Scored(NamedTuple):
     cost: float
     timing: Timing
+
+
+def cheapest(candidates: Iterable[Scored]) -> Scored:
+    return min(candidates, key=lambda each: each.cost)
 
 
 class Objective(ABC):
@@ -61,19 +65,19 @@ class Objective(ABC):
     def item_cost(self, item: int, release: np.ndarray, safety: float) -> float:
         holding, backlog, unmet = self.measure(item, release, safety)
         cost = holding + backlog
-        if carrier := self.lots.carriers.get(item):
-            cost += carrier.premium * safety
+        if buying := self.lots.safety_orders.get(item):
+            cost += buying.premium * safety
         if (excess := unmet - self.allowed_unmet.get(item, math.inf)) > 0:
             cost += self._stock_scale[item] * (1e3 * self.demand[item] + 1e7 * excess)
         return cost
 
     def cost(self, timing: Timing) -> float:
         items = (self.item_cost(i, timing.release, s) for i, s in enumerate(timing.safety))
-        return self.lots.ordering_cost(timing.release) + sum(items)
+        return self.lots.consolidation.ordering_cost(timing.release) + sum(items)
 
     def with_best_safety(self, timing: Timing) -> Scored:
         """The same releases with each item's best safety stock, sought from its present one."""
-        safety, total = timing.safety.copy(), self.lots.ordering_cost(timing.release)
+        safety, total = timing.safety.copy(), self.lots.consolidation.ordering_cost(timing.release)
         for item, step in enumerate(self.step):
             plenty = 100 * (self.demand[item] + self.lots.quantity.max(initial=0))
             most = int(min(self.lots.most_safety(item), plenty) / step + 1e-9)
@@ -122,3 +126,31 @@ class Objective(ABC):
             if settled or effort.spent:
                 return found
             best = found
+
+
+def convex_minimum(function: Callable[[int], float], start: int, most: int) -> tuple[int, float]:
+    """The first x from 0 to `most` past which the function stops falling, and its value there.
+
+    It gallops away from `start` and then bisects, so a good start needs only three values.
+    """
+    known: dict[int, float] = {}
+
+    def value(x: int) -> float:
+        return known[x] if x in known else known.setdefault(x, function(x))
+
+    def falls_after(x: int) -> bool:
+        return x < most and value(x + 1) < value(x) - 1e-13 * abs(value(x))
+
+    # The answer lies above `low` and at or below `high`.
+    low = high = min(max(start, 0), most)
+    stride = 1
+    if falls_after(low):
+        while falls_after(high := min(low + stride, most)):
+            low, stride = high, 3 * stride
+    else:
+        while (low := max(high - stride, -1)) >= 0 and not falls_after(low):
+            high, stride = low, 3 * stride
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if falls_after(middle) else (low, middle)
+    return high, value(high)

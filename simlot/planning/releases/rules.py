@@ -2,26 +2,20 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from simlot.model.lines import Line
 from simlot.model.scenario import Scenario
-from simlot.planning.releases.lots import Lots, Timing
-from simlot.planning.releases.objective import Objective, Scored
+from simlot.planning.parameters import RELEASES
+from simlot.planning.releases.lots import Lots, Timing, integers
+from simlot.planning.releases.objective import Objective, Scored, cheapest
 from simlot.runtime.effort import Effort
-
-_SCAN_POINTS = 24
-
-
-def newsboy(lots: Lots) -> np.ndarray:
-    """The least x with F(x) >= b / (b + h); a shipment's lines vote by what they have at stake."""
-    return np.array(
-        [_newsboy(lots.scenario, lines) for lines in lots.shipment_lines], dtype=np.int64
-    )
 
 
 def _newsboy(scenario: Scenario, lines: list[Line]) -> int:
+    """The least x with F(x) >= b / (b + h), with each line weighted by its quantity and costs."""
     longest = max(line.law.longest for line in lines)
     covered, wanted = np.zeros(longest + 1), 0.0
     for line in lines:
@@ -46,32 +40,6 @@ def _rates(scenario: Scenario, line: Line) -> tuple[float, float]:
     return holding, point.backlog_cost or 0.0
 
 
-PLANNED_LEAD_TIMES: dict[str, Callable[[Lots], np.ndarray]] = {
-    "mean": lambda lots: lots.nominal,
-    "newsboy": newsboy,
-    "xmin": lambda lots: lots.shortest,
-    "xmax": lambda lots: lots.longest,
-}
-RULES = ("mean", "uniform", "newsboy", "xmin", "xmax")
-
-
-def by_rule(rule: str, objective: Objective, effort: Effort) -> Scored:
-    lots = objective.lots
-    planned = PLANNED_LEAD_TIMES.get(rule, _same_by_lane)(lots)
-    # A warehouse fills orders whole, so its cost is not convex in safety stock: try several starts.
-    covers = (0, 0.5, 1, 2) if lots.scenario.retailers else (0,)
-    starts = (cover * objective.demand / lots.scenario.periods for cover in covers)
-    tried = (objective.with_best_safety(Timing(lots.released(planned), start)) for start in starts)
-    found = min(tried, key=lambda each: each.cost)
-    return _vary_lanes(objective, found, effort, scan=True) if rule == "uniform" else found
-
-
-def finished(rule: str, rough: Timing, objective: Objective, effort: Effort) -> Scored:
-    """A rule's timing from a rough objective, made the best of its kind on a finer one."""
-    found = objective.with_best_safety(rough)
-    return _vary_lanes(objective, found, effort, scan=False) if rule == "uniform" else found
-
-
 def lanes(lots: Lots) -> list[np.ndarray]:
     """The shipments that an ERP gives one planned lead time: of one source and usual lead time."""
     scenario = lots.scenario
@@ -90,6 +58,35 @@ def _same_by_lane(lots: Lots) -> np.ndarray:
     for lane in lanes(lots):
         planned[lane] = math.ceil(lots.nominal[lane].mean())
     return planned
+
+
+class Rule(NamedTuple):
+    """Each shipment's planned lead time; with `is_tuned`, where the search by lane starts."""
+
+    planned: Callable[[Lots], np.ndarray]
+    is_tuned: bool = False
+
+    def timing(self, objective: Objective, effort: Effort, rough: Timing | None = None) -> Scored:
+        """The best of its kind on this objective, from scratch or from a rougher one's answer."""
+        lots, starts = objective.lots, [rough] if rough else []
+        if not rough:
+            release = lots.released(self.planned(lots))
+            # A warehouse fills orders whole, so its cost is not convex in safety stock.
+            for cover in (0, 0.5, 1, 2) if lots.scenario.retailers else (0,):
+                starts.append(Timing(release, cover * objective.demand / lots.scenario.periods))
+        found = cheapest(map(objective.with_best_safety, starts))
+        return _vary_lanes(objective, found, effort, scan=not rough) if self.is_tuned else found
+
+
+RULES = {
+    "mean": Rule(lambda lots: lots.nominal),
+    "uniform": Rule(_same_by_lane, is_tuned=True),
+    "newsboy": Rule(
+        lambda lots: integers([_newsboy(lots.scenario, e) for e in lots.shipment_lines])
+    ),
+    "xmin": Rule(lambda lots: lots.shortest),
+    "xmax": Rule(lambda lots: lots.longest),
+}
 
 
 def _vary_lanes(objective: Objective, best: Scored, effort: Effort, scan: bool) -> Scored:
@@ -122,7 +119,7 @@ def _vary_lanes(objective: Objective, best: Scored, effort: Effort, scan: bool) 
         improved = False
         for lane in all_lanes:
             least, most = int(lots.least_lead[lane].min()), int(lots.most_lead[lane].max())
-            stride = math.ceil((most - least + 1) / _SCAN_POINTS) if scan else 1
+            stride = math.ceil((most - least + 1) / RELEASES.scan_points) if scan else 1
             if scan:
                 improved |= attempt(lane, range(most, least - 1, -stride))
             while stride:

@@ -3,32 +3,31 @@
 import numpy as np
 
 from simlot.costing.order_terms import common_unit
+from simlot.planning.parameters import RELEASES
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.objective import Measure, Objective
-from simlot.runtime.effort import CALL, Effort, Meter
+from simlot.runtime.effort import CALL, Effort
 from simlot.simulation import draws
 from simlot.simulation.fast import BACKLOG, HOLDING, UNMET, FastEngine, Schedule
 from simlot.simulation.layout import Layout, replay_periods
 
 _WORK_A_CELL = 5
-# Fresh draws should confirm a target that was met on these, so it is met with room to spare.
-_STANDARD_ERRORS_SPARE = 3.5
 
 
 class SampledObjective(Objective):
-    """`cells` sets the sample's size: as many runs as fit in that many numbers."""
+    """The sample has as many runs as the effort affords for its `purpose`."""
 
-    def __init__(
-        self, lots: Lots, meter: Meter, seed: int, purpose: draws.Purpose, cells: float
-    ) -> None:
-        super().__init__(lots, meter)
+    def __init__(self, lots: Lots, effort: Effort, seed: int, purpose: draws.Purpose) -> None:
+        super().__init__(lots, effort.meter)
         reach = lots.periods()
         inner = replay_periods(lots.scenario, lots.lines)
         onward = max((line.law.longest for line in lots.lines if line.shipment.site), default=0)
         periods = np.arange(min(reach[0], inner[0]), max(reach[-1] + onward, inner[-1]) + 1)
         self._layout = layout = Layout(lots.scenario, lots.lines, {}, periods)
         self._engine = FastEngine(layout)
-        self.runs = int(np.clip(cells / layout.cells, 100, 40_000))
+        cells = RELEASES.search_cells if purpose == "search" else RELEASES.choice_cells
+        runs = cells * min(effort.seconds, RELEASES.most_sample_seconds) / layout.cells
+        self.runs = int(np.clip(runs, *RELEASES.sample_runs))
         self._scores = draws.normal_scores(layout.shipment_keys, seed, purpose, range(self.runs))
         self._draws = draws.draw(layout, seed, purpose, range(self.runs))
         self._scheduled: tuple[bytes, Schedule] | None = None
@@ -36,19 +35,18 @@ class SampledObjective(Objective):
 
     def _step(self, item: int) -> float:
         """A round grain of about a hundredth of a period's demand, and whole for whole units."""
-        lots, carrier = self.lots, self.lots.carriers.get(item)
+        lots = self.lots
         wanted = 0.01 * self.demand[item] / lots.scenario.periods or 1.0
-        if carrier and carrier.multiple:
-            return carrier.multiple * max(1, round(wanted / carrier.multiple))
         unit = common_unit(lots.quantity[lots.item_of == item]) or 0.0
-        return max(min(unit, 1.0), 10.0 ** np.floor(np.log10(wanted)))
+        grain = max(min(unit, 1.0), 10.0 ** np.floor(np.log10(wanted)))
+        return lots.in_packs(item, wanted) or grain
 
     def _schedule(self, release: np.ndarray) -> Schedule:
         if self._scheduled is None or self._scheduled[0] != release.tobytes():
             passes, joined = 1, self.lots.consolidation
-            if joined or self._layout.correlation.any():
+            if joined.applies or self._layout.correlation.any():
                 # A shipment keeps its score as it moves, so that no period looks lucky.
-                joins = joined.joins(release) if joined else None
+                joins = joined.joins(release) if joined.applies else None
                 lead_times = draws.lead_times(self._layout, self._scores, release, joins)
                 self._draws, passes = self._draws._replace(lead_times=lead_times), 4
             schedule = self._engine.schedule(self._draws.lead_times, release)
@@ -69,13 +67,13 @@ class SampledObjective(Objective):
         charges = self._charges(range(item, item + 1), Timing(release, levels))
         holding, backlog, unmet = charges.mean(axis=1).tolist()
         if item in self.allowed_unmet:
-            unmet += _STANDARD_ERRORS_SPARE * charges[UNMET].std() / np.sqrt(self.runs)
+            unmet += RELEASES.spare_standard_errors * charges[UNMET].std() / np.sqrt(self.runs)
         return Measure(holding, backlog, unmet)
 
     def _priced(self, timing: Timing, unmet_price: np.ndarray) -> float:
         count = len(self.step)
         parts = [range(i, i + 1) for i in range(count)] if unmet_price.any() else [range(count)]
-        total = self.runs * self.lots.ordering_cost(timing.release)
+        total = self.runs * self.lots.consolidation.ordering_cost(timing.release)
         for items in parts:
             sums = self._charges(items, timing).sum(axis=1)
             total += sums[HOLDING] + sums[BACKLOG] + unmet_price[items.start] * sums[UNMET]
@@ -85,19 +83,13 @@ class SampledObjective(Objective):
         self, timing: Timing, unmet_price: np.ndarray, effort: Effort, swaps: bool
     ) -> np.ndarray:
         """Step each shipment by a period while that pays. The search's mutations do the swaps."""
-        lots = self.lots
-        release = lots.clipped(timing.release)
+        lots, release = self.lots, self.lots.clipped(timing.release)
         best = self._priced(Timing(release, timing.safety), unmet_price)
         waiting = dict.fromkeys(np.flatnonzero(lots.earliest < lots.latest).tolist())
         while waiting and not effort.spent:
-            shipment = next(iter(waiting))
-            before = best
-            for direction in (-1, 1):
-                while (
-                    lots.earliest[shipment]
-                    <= release[shipment] + direction
-                    <= lots.latest[shipment]
-                ):
+            shipment, before = next(iter(waiting)), best
+            for direction, end in ((-1, lots.earliest[shipment]), (1, lots.latest[shipment])):
+                while release[shipment] != end:
                     release[shipment] += direction
                     cost = self._priced(Timing(release, timing.safety), unmet_price)
                     if cost >= best * (1 - 1e-12):

@@ -1,18 +1,23 @@
 """The genetic search for one group's MRP settings: suppliers, cycles and planned lead times."""
 
+import math
+import random
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from deap import tools
 
 from simlot.model.scenario import Scenario
-from simlot.planning.evolve import Breeding, Operators, evolve
+from simlot.planning.evolve import Log, Operators, evolve
+from simlot.planning.parameters import Breeding
 from simlot.runtime.effort import Effort
 from simlot.simulation.rolling.mrp import Setting
 from simlot.studies.erp.item_search import ItemSearch, descend, economic_cycle
 from simlot.studies.erp.trial import Trial, trial_draws
 
 # Small, since it starts from settings that no single change of a cycle improves.
-_BREEDING = Breeding(size=8, elite=2, crossover_rate=0.3, patience=5)
+_BREEDING = Breeding(size=8, crossover_rate=0.3, patience=5)
 
 
 class Genome(NamedTuple):
@@ -38,8 +43,8 @@ def search_settings(
     seeds = [search.evaluate(genome) for genome in search.starts()]
     operators = Operators(search.mate, search.mutate, search.evaluate)
     rng = np.random.default_rng(seed % 2**64)
-    best, *_ = evolve(seeds, operators, _BREEDING, rng, effort, "Tuning MRP")
-    return search.in_full(best.genome)
+    (_, best), *_ = evolve(seeds, operators, _BREEDING, rng, effort, Log("MRP settings"))
+    return search.in_full(best)
 
 
 class _Search:
@@ -123,16 +128,21 @@ class _Search:
         cycle = descend(cost, genome.cycles[supplier], 1, self.longest_cycle, self.effort)
         return self._with_cycle(genome, supplier, cycle)
 
-    def mate(self, first: Genome, second: Genome, rng: np.random.Generator) -> Genome:
-        """The first parent, but with one supplier's cycle and items as the second has them."""
-        supplier = second.used[rng.integers(len(second.used))]
-        cycle = second.cycles[supplier]
-        base = self._with_cycle(first, supplier, cycle)
-        pairs = zip(base.settings, second.settings, strict=True)
-        return Genome(tuple(b if b.supplier == supplier else a for a, b in pairs), base.cycles)
+    def mate(self, first: Genome, second: Genome) -> Iterator[Genome]:
+        """A gene is a supplier: its cycle, and the settings of the items that it supplies."""
+        count = len(self.order_costs)
+        children = tools.cxUniform([first] * count, [second] * count, indpb=0.5)
+        for parent, donors in zip((first, second), children, strict=True):
+            child = parent
+            for name, donor in zip(self.order_costs, donors, strict=True):
+                if donor is not parent and name in donor.used:
+                    settings, cycles = self._with_cycle(child, name, donor.cycles[name])
+                    pairs = zip(settings, donor.settings, strict=True)
+                    child = Genome(tuple(b if b.supplier == name else a for a, b in pairs), cycles)
+            yield child
 
-    def mutate(self, genome: Genome, rng: np.random.Generator) -> Genome:
-        number = int(rng.integers(len(self.items)))
+    def mutate(self, genome: Genome) -> Genome:
+        number = random.randrange(len(self.items))
         item, own = self.items[number], genome.settings[number]
         moves = [self._other_lead_time]
         if self.order_costs[own.supplier]:
@@ -141,19 +151,19 @@ class _Search:
                 moves.append(self._one_lead_time)
         if item.suppliers[1:]:
             moves += [self._other_supplier, self._other_suppliers]
-        return moves[rng.integers(len(moves))](genome, number, rng)
+        return random.choice(moves)(genome, number)
 
-    def _other_lead_time(self, genome: Genome, number: int, rng: np.random.Generator) -> Genome:
+    def _other_lead_time(self, genome: Genome, number: int) -> Genome:
         own = genome.settings[number]
         least, most = self.items[number].lead_times(own.supplier)
-        return _with(genome, number, own._replace(lead_time=_near(own.lead_time, least, most, rng)))
+        return _with(genome, number, own._replace(lead_time=_near(own.lead_time, least, most)))
 
-    def _other_cycle(self, genome: Genome, number: int, rng: np.random.Generator) -> Genome:
+    def _other_cycle(self, genome: Genome, number: int) -> Genome:
         supplier = genome.settings[number].supplier
-        cycle = _near(genome.cycles[supplier], 1, self.longest_cycle, rng)
+        cycle = _near(genome.cycles[supplier], 1, self.longest_cycle)
         return self._with_cycle(genome, supplier, cycle)
 
-    def _one_lead_time(self, genome: Genome, number: int, rng: np.random.Generator) -> Genome:
+    def _one_lead_time(self, genome: Genome, number: int) -> Genome:
         """Without consolidation, only lines that are due together share an order cost."""
         supplier, lead_time, *_ = genome.settings[number]
         settings = tuple(
@@ -164,16 +174,16 @@ class _Search:
         )
         return Genome(settings, genome.cycles)
 
-    def _other_supplier(self, genome: Genome, number: int, rng: np.random.Generator) -> Genome:
+    def _other_supplier(self, genome: Genome, number: int) -> Genome:
         item = self.items[number]
-        supplier = item.suppliers[rng.integers(len(item.suppliers))]
+        supplier = random.choice(item.suppliers)
         return _with(genome, number, item.best(supplier, genome.cycles[supplier]))
 
-    def _other_suppliers(self, genome: Genome, number: int, rng: np.random.Generator) -> Genome:
+    def _other_suppliers(self, genome: Genome, number: int) -> Genome:
         """Take on one of the item's suppliers, drop the one that it has, or both."""
         item, own = self.items[number], genome.settings[number]
-        kept = [each for each in genome.used if each != own.supplier or rng.random() < 0.5]
-        taken = item.suppliers[rng.integers(len(item.suppliers))]
+        kept = [each for each in genome.used if each != own.supplier or random.random() < 0.5]
+        taken = random.choice(item.suppliers)
         return self._assigned(genome.cycles, [*kept, taken])
 
 
@@ -182,6 +192,8 @@ def _with(genome: Genome, number: int, setting: Setting) -> Genome:
     return Genome((*settings[:number], setting, *settings[number + 1 :]), genome.cycles)
 
 
-def _near(value: int, least: int, most: int, rng: np.random.Generator) -> int:
-    step = int(rng.geometric(1 / (2 + value / 4))) * (1 if rng.random() < 0.5 else -1)
+def _near(value: int, least: int, most: int) -> int:
+    """Another whole number, further off the larger it is."""
+    ((change,),) = tools.mutGaussian([0.0], 0.0, 2 + value / 4, indpb=1.0)
+    step = math.ceil(change) if change > 0 else math.floor(change)
     return min(max(value + step, least), most)

@@ -1,13 +1,13 @@
 """The search's moves: shipments shifted, dropped, added, or sent to another supplier."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import ItemProblem, LiveProblem
-from simlot.planning.live.schedule import QuantitySolver, Schedule
+from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
 
 NOWHERE = -1
 # Pairs of slots, from and to. From NOWHERE adds a shipment, and to NOWHERE drops one.
@@ -20,6 +20,23 @@ class Lane(NamedTuple):
     supplier: int
     item: int | None = None
 
+    def slots(self, problem: LiveProblem, schedule: Schedule) -> tuple[list[int], list[int]]:
+        """The slots that the lane may use, and the positions among them of those that it does."""
+        width = len(problem.releases)
+        slots = np.arange(self.supplier * width, (self.supplier + 1) * width)
+        used = schedule.opened[slots]
+        if self.item is not None:
+            slots = slots[used]
+            used = schedule.items[self.item].allowed[problem.items[self.item].line_of[slots]]
+        return slots.tolist(), np.flatnonzero(used).tolist()
+
+    def moves(self, problem: LiveProblem, schedule: Schedule, column: int) -> Iterable[Move]:
+        """Moves of the lane's first shipment from this column on, or else of its last."""
+        (slots, used), width = self.slots(problem, schedule), len(problem.releases)
+        at = min(sum(slots[position] % width < column for position in used), len(used) - 1)
+        rerouted = _other_suppliers(problem, self, slots[used[at]]) if used else ()
+        return dict.fromkeys([*_moves_around(slots, used, at), *rerouted])
+
 
 def lanes(problem: LiveProblem) -> list[Lane]:
     shared = [Lane(supplier) for supplier, costs in enumerate(problem.order_cost) if costs.any()]
@@ -30,18 +47,7 @@ def lanes(problem: LiveProblem) -> list[Lane]:
     ]
 
 
-def lane_slots(problem: LiveProblem, schedule: Schedule, lane: Lane) -> tuple[list[int], list[int]]:
-    """The slots that the lane may use, and the positions among them of those that it does."""
-    width = len(problem.releases)
-    slots = np.arange(lane.supplier * width, (lane.supplier + 1) * width)
-    used = schedule.opened[slots]
-    if lane.item is not None:
-        slots = slots[used]
-        used = schedule.items[lane.item].allowed[problem.items[lane.item].line_of[slots]]
-    return slots.tolist(), np.flatnonzero(used).tolist()
-
-
-def moves_around(slots: list[int], used: list[int], at: int) -> Iterator[Move]:
+def _moves_around(slots: list[int], used: list[int], at: int) -> Iterator[Move]:
     """Moves of the lane's shipment number `at`, alone or with its neighbours or all later ones."""
     for positions in _rearranged(used, at, len(slots)) if used else [[0][: len(slots)]]:
         kept = {position for position in positions if 0 <= position < len(slots)}
@@ -82,7 +88,7 @@ def _rearranged(used: list[int], at: int, end: int) -> Iterator[list[int]]:
         yield [*used, end - 1]
 
 
-def other_suppliers(problem: LiveProblem, lane: Lane, slot: int) -> Iterator[Move]:
+def _other_suppliers(problem: LiveProblem, lane: Lane, slot: int) -> Iterator[Move]:
     """The shipment from another supplier, released so as to be due at the same time."""
     width = len(problem.releases)
     numbers = problem.items_of[lane.supplier] if lane.item is None else [lane.item]
@@ -108,16 +114,12 @@ def moved(solver: QuantitySolver, schedule: Schedule, lane: Lane, move: Move) ->
         numbers = [lane.item]
     else:
         return schedule
-    items, loads = list(schedule.items), solver.loads(schedule.items)
-    starts = {}
-    for number in numbers:
-        item, old = problem.items[number], items[number]
-        starts[number] = [_carried(item, old.quantity, old.allowed, opened, move, True)]
+    items = list(schedule.items)
+    for number, old, room in solver.in_turn(items, numbers):
+        item = problem.items[number]
+        own = [_carried(item, old, opened, move, True)]
         if lane.item is None and item.is_choice.any():
-            starts[number].append(_carried(item, old.quantity, old.allowed, opened, move, False))
-    for number, own in starts.items():
-        old = items[number]
-        room = solver.room(number, old.quantity, loads)
+            own.append(_carried(item, old, opened, move, False))
         options = {allowed.tobytes(): (quantity, allowed) for quantity, allowed in own}
         found = [
             old
@@ -126,17 +128,11 @@ def moved(solver: QuantitySolver, schedule: Schedule, lane: Lane, move: Move) ->
             for key, start in options.items()
         ]
         items[number] = min(found, key=lambda each: each.cost)
-        solver.book(loads, number, items[number].quantity - old.quantity)
     return solver.schedule(opened, items)
 
 
 def _carried(
-    item: ItemProblem,
-    quantity: np.ndarray,
-    allowed: np.ndarray,
-    opened: np.ndarray,
-    move: Move,
-    follows: bool,
+    item: ItemProblem, plan: ItemPlan, opened: np.ndarray, move: Move, follows: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """An item's quantities and allowed lines after a move.
 
@@ -144,6 +140,7 @@ def _carried(
     leaves a dropped one for the supplier's shipment before it.
     """
     pairs = [tuple(NOWHERE if s == NOWHERE else item.line_of[s] for s in pair) for pair in move]
+    quantity, allowed, _ = plan
     new_quantity, new_allowed = quantity.copy(), allowed.copy()
     for line, _ in pairs:
         if line != NOWHERE:

@@ -6,11 +6,10 @@ gives it. Quantities are then set on the simulation's own draws.
 
 import numpy as np
 
-from simlot.model.lines import Line
 from simlot.model.plan import Order, Plan
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import ItemProblem, LiveProblem
-from simlot.planning.live.schedule import QuantitySolver, Schedule
+from simlot.planning.live.quantities.schedule import QuantitySolver, Schedule
 from simlot.planning.live.service import queued
 from simlot.planning.live.stock_cost import LAW, RELEASE, Supply
 from simlot.simulation.draws import draw
@@ -56,7 +55,7 @@ def on_draws(
     lead_times = draw(layout, seed, "search", range(PARAMETERS.runs)).lead_times
     arrives = FastEngine(layout).schedule(lead_times, layout.release).arrives
     arrives += layout.periods[0] - problem.origin
-    row = {_place(line): n for n, line in enumerate(layout.lines)}
+    row = {(e.item, e.shipment.supplier, e.shipment.release): n for n, e in enumerate(layout.lines)}
     supplies = []
     for item, supply in zip(problem.items, solver.supplies, strict=True):
         places = zip(item.supplier, supply.timing[RELEASE] + problem.origin, strict=True)
@@ -64,7 +63,3 @@ def on_draws(
         supplies.append(supply._replace(arrivals=arrives[rows]) if row else supply)
     sampled = QuantitySolver(problem, supplies, solver.meter)
     return sampled, sampled.schedule(schedule.opened, plans)
-
-
-def _place(line: Line) -> tuple[str, str | None, int]:
-    return line.item, line.shipment.supplier, line.shipment.release

@@ -5,32 +5,48 @@ needs the arrivals without that order, and those follow from the arrivals with i
 step of the recursion, which is a short geometric series.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from simlot.costing.lattice import arrival_chance, distribution, in_flight, windows
 from simlot.runtime.compiled import compiled, inner
 
 
+class LatticeLots(NamedTuple):
+    """Lots in whole units, with lines in order of item and periods counted from the first.
+
+    `need`, `demand` and `holding_rate` are by item and period; rates are for one lattice unit.
+    `source` is as `expect_periods` takes it.
+    """
+
+    first_line: np.ndarray
+    shipment_of: np.ndarray
+    law_of: np.ndarray
+    source: np.ndarray
+    cdf: np.ndarray
+    units: np.ndarray
+    need: np.ndarray
+    demand: np.ndarray
+    holding_rate: np.ndarray
+    backlog_rate: np.ndarray
+    unmet_rate: np.ndarray
+
+
 @compiled
 def price_moves(
-    units: np.ndarray,
-    release: np.ndarray,
-    law_of: np.ndarray,
-    cdf: np.ndarray,
-    shipment_of: np.ndarray,
-    reach: np.ndarray,
-    need: np.ndarray,
-    demand: np.ndarray,
-    holding_rate: np.ndarray,
-    backlog_rate: float,
-    unmet_rate: float,
-    change: np.ndarray,
+    grid: LatticeLots, item: int, releases: np.ndarray, reach: np.ndarray, change: np.ndarray
 ) -> int:
     """Add one item's change in cost to `change`, by shipment and by periods after its earliest.
 
     The rows of `reach` have each line's earliest and latest release, and the periods from which and
     until which it can then be in flight. Returns a measure of the work done.
     """
+    first, end = grid.first_line[item], grid.first_line[item + 1]
+    units, law_of = grid.units[first:end], grid.law_of[first:end]
+    shipment_of, holding_rate = grid.shipment_of[first:end], grid.holding_rate[item]
+    backlog_rate, unmet_rate = grid.backlog_rate[item], grid.unmet_rate[item]
+    release, cdf, need, demand = releases[shipment_of], grid.cdf, grid.need[item], grid.demand[item]
     sizes, chances = np.empty(len(units), np.int64), np.empty(len(units))
     old, new, loss = np.empty(1024), np.empty(1024), np.empty(1024)
     opens, closes = reach[2], reach[3]

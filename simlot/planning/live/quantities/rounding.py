@@ -4,8 +4,12 @@ import math
 
 import numpy as np
 
-from simlot.planning.live.newton import evaluation_work
+from simlot.costing.order_terms import lot_within, rounded_down, rounded_up
+from simlot.planning.live import stock_cost
+from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import ItemProblem
+from simlot.planning.live.quantities.newton import evaluation_work
+from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
 from simlot.planning.live.stock_cost import LANDED, START, Flight, Supply, expected_cost, flights
 from simlot.runtime.compiled import compiled, inner
 
@@ -14,6 +18,75 @@ _MINIMUM, _STEP, _MOST, _FIXED_COST = range(4)
 # A line trades quantity with this many of the next lines.
 _NEIGHBOURS = 3
 _MOST_PASSES = 12
+
+
+def with_quantities(
+    solver: QuantitySolver, schedule: Schedule, wanted: list[int] | None = None
+) -> Schedule:
+    """The schedule with whole quantities for the `wanted` items, by default all."""
+    problem, items = solver.problem, list(schedule.items)
+    if problem.is_limited:
+        items, wanted = list(solver.resolve(schedule, PARAMETERS.finish).items), None
+    opened = schedule.opened.copy()
+    for number, old, room in solver.in_turn(items, wanted):
+        found = solver.solve(number, old.quantity, old.allowed, PARAMETERS.finish, room)
+        if _has_kinks(solver, number):
+            found = solver.solve(number, found.quantity, old.allowed, PARAMETERS.kinks, room)
+        whole = whole_quantities(solver, number, found, schedule.opened, room)
+        item = problem.items[number]
+        allowed = (found.allowed & ~item.is_choice) | (whole > 0)
+        items[number] = ItemPlan(whole, allowed, found.cost)
+        opened[item.slot[whole > 0]] = True
+    return solver.schedule(opened, items)
+
+
+def whole_quantities(
+    solver: QuantitySolver,
+    number: int,
+    plan: ItemPlan,
+    opened: np.ndarray,
+    room: np.ndarray | float,
+    descends: bool = True,
+) -> np.ndarray:
+    item, supply = solver.problem.items[number], solver.supplies[number]
+    pinned = solver.pinned.get(number, np.full(len(item.slot), np.nan))
+    movable, kept = item.orderable & np.isnan(pinned), np.nan_to_num(pinned)
+    most = np.where(movable & opened[item.slot], room, 0.0)
+    quantity = rounded(item, plan.quantity, most, kept)
+    if not covers(item, quantity):
+        quantity = rounded(item, plan.quantity, np.where(movable, room, 0.0), kept)
+    if descends and _rounding_matters(solver, number, quantity):
+        timing = supply.timing.copy()
+        timing[stock_cost.REPLENISHES] *= plan.allowed
+        own, depth = supply._replace(timing=timing), PARAMETERS.rounding_depth
+        solver.meter.work += _trade_units(item, own, quantity, most, movable, depth)
+    return quantity
+
+
+def trimmed(item: ItemProblem, quantity: np.ndarray) -> np.ndarray:
+    """Proven quantities, less any units that make no difference to their cost."""
+    course, found = item.supply.course.copy(), quantity.copy()
+    course[stock_cost.HOLDING, -2:] *= 1e-7
+    depth = min(int(np.count_nonzero(quantity + item.supply.placed)), 12)
+    _trade_units(item, item.supply._replace(course=course), found, quantity, item.orderable, depth)
+    return found
+
+
+def _rounding_matters(solver: QuantitySolver, number: int, quantity: np.ndarray) -> bool:
+    """It does where a step is large against net stock's spread, or the optimum is at a kink."""
+    item, used = solver.problem.items[number], np.flatnonzero(quantity)
+    if not len(used) or solver.supplies[number].arrivals.size:
+        return False
+    law = item.laws[used[np.argmax(quantity[used])]]
+    spread = item.usual_demand * max(1.0, law.variance**0.5)
+    if item.step[used].max() > PARAMETERS.fine_step * spread:
+        return True
+    return _has_kinks(solver, number) and law.longest - law.shortest <= PARAMETERS.narrow_law
+
+
+def _has_kinks(solver: QuantitySolver, number: int) -> bool:
+    """Whether no forecast error, real or added, rounds the cost's corners."""
+    return not solver.supplies[number].course[[stock_cost.VARIANCE, stock_cost.BLUR]].any()
 
 
 def rounded(
@@ -36,8 +109,8 @@ def rounded(
     if _short(item, found) > 0:
         spare = np.flatnonzero(usable)[::-1]
         for line in spare[np.argsort(found[spare] == 0, kind="stable")].tolist():
-            more = item.step[line] * math.ceil(_short(item, found) / item.step[line])
-            found[line] = min(max(item.minimum[line], found[line] + more), most[line])
+            wanted = found[line] + _short(item, found)
+            found[line] = lot_within(wanted, item.minimum[line], item.step[line], most[line])
             if _short(item, found) <= 0:
                 break
     return found
@@ -51,7 +124,7 @@ def _short(item: ItemProblem, quantity: np.ndarray) -> float:
     return item.uncovered - 1e-11 * item.demand.sum() - quantity.sum()
 
 
-def descend(
+def _trade_units(
     item: ItemProblem,
     supply: Supply,
     quantity: np.ndarray,
@@ -116,18 +189,13 @@ def _traded(
     elif less > quantity[giver]:
         return 0.0, 0.0
     else:
-        less = terms[_STEP, giver] * math.floor(less / terms[_STEP, giver] + 1e-9)
-        more = (
-            0.0
-            if giver == taker
-            else terms[_STEP, taker] * math.ceil(less / terms[_STEP, taker] - 1e-9)
-        )
+        less = rounded_down(less, 0.0, terms[_STEP, giver])
+        more = 0.0 if giver == taker else rounded_up(less, 0.0, terms[_STEP, taker])
     left, reached = quantity[giver] - less, quantity[taker] + more
     if less and 1e-9 * less < left < terms[_MINIMUM, giver] * (1 - 1e-9):
         return 0.0, 0.0
-    if more and not terms[_MINIMUM, taker] * (1 - 1e-9) <= reached <= terms[_MOST, taker] * (
-        1 + 1e-12
-    ):
+    least, most = terms[_MINIMUM, taker] * (1 - 1e-9), terms[_MOST, taker] * (1 + 1e-12)
+    if more and not least <= reached <= most:
         return 0.0, 0.0
     return less, more
 

@@ -8,20 +8,11 @@ import math
 
 import numpy as np
 
-from simlot.planning.live.stock_cost import (
-    LANDED,
-    LEAST,
-    MOST,
-    ROOM,
-    START,
-    STIFFNESS,
-    Flight,
-    Supply,
-    expected_cost,
-    flights,
-)
+from simlot.planning.live.stock_cost import LANDED, START, Flight, Supply, expected_cost, flights
 from simlot.runtime.compiled import compiled, inner
 
+# The rows of a solve's `limits`, by line. Past ROOM, a quantity pays STIFFNESS / 2 * excess ** 2.
+LEAST, MOST, ROOM, STIFFNESS = range(4)
 _MOST_EVALUATIONS = 60
 _FIRST_DAMPING, _LEAST_DAMPING = 0.02, 1e-4
 

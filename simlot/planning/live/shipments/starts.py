@@ -6,18 +6,22 @@ import numpy as np
 
 from simlot.lotsizing.single_item.wagner_whitin import order_periods
 from simlot.model.plan import Plan
-from simlot.planning.live.moves import gathered
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import ItemProblem, LiveProblem
-from simlot.planning.live.schedule import ItemPlan, QuantitySolver, Schedule
+from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
 from simlot.planning.live.service import main_supplier
+from simlot.planning.live.shipments.moves import gathered
 from simlot.planning.live.stock_cost import HOLDING, NEED
 
-# Flows below this share of the usual are not worth a shipment of their own.
-_TRIFLE = 0.1
+
+def gathered_flows(solver: QuantitySolver) -> Iterator[Schedule]:
+    """The starts, likeliest first."""
+    for sourcing in _sourcings(solver.problem):
+        flows = every_period(solver, sourcing)
+        yield from (_in_lots(solver, flows, weight) for weight in PARAMETERS.order_cost_weights)
 
 
-def sourcings(problem: LiveProblem) -> Iterator[list[int | None]]:
+def _sourcings(problem: LiveProblem) -> Iterator[list[int | None]]:
     """Each item's supplier, or None for any: the likeliest best, then any, then each in turn."""
     scenario, number = problem.scenario, {name: n for n, name in enumerate(problem.suppliers)}
     main = [number[main_supplier(scenario, item.name)] for item in problem.items]
@@ -55,7 +59,7 @@ def _lot_for_lot(problem: LiveProblem, item: ItemProblem, allowed: np.ndarray) -
     return quantity
 
 
-def in_lots(solver: QuantitySolver, flows: Schedule, weight: float) -> Schedule:
+def _in_lots(solver: QuantitySolver, flows: Schedule, weight: float) -> Schedule:
     """The flows gathered by Wagner and Whitin's programme, at `weight` times the fixed costs."""
     problem, shape = solver.problem, solver.problem.order_cost.shape
     units, held = np.zeros((2, problem.order_cost.size))
@@ -103,7 +107,7 @@ def _ordering(held: np.ndarray, units: np.ndarray, costs: np.ndarray, most: floa
     ordering = np.zeros(len(held), dtype=bool)
     if not held.any():
         return ordering
-    held = np.where(np.cumsum(held) > _TRIFLE * held[held > 0].mean(), held, 0.0)
+    held = np.where(np.cumsum(held) > PARAMETERS.small_flow * held[held > 0].mean(), held, 0.0)
     ordering[order_periods(held, costs)] = True
     load = 0.0
     for period, flow in enumerate(units.tolist() if most < np.inf else ()):

@@ -1,33 +1,30 @@
 """The search over shipment periods and suppliers: DEAP breeds schedules, each a local optimum."""
 
 import heapq
+import random
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
+from deap import tools
 
 from simlot.model.plan import Plan
-from simlot.planning.evolve import Operators, evolve
-from simlot.planning.live.moves import (
-    NOWHERE,
-    Lane,
-    Move,
-    gathered,
-    lane_slots,
-    lanes,
-    moved,
-    moves_around,
-    other_suppliers,
-)
+from simlot.planning.evolve import Log, Operators, crossed, evolve
 from simlot.planning.live.parameters import PARAMETERS
-from simlot.planning.live.schedule import ItemPlan, QuantitySolver, Schedule
-from simlot.planning.live.starts import adopted, every_period, in_lots, sourcings
+from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
+from simlot.planning.live.shipments.moves import NOWHERE, Lane, Move, gathered, lanes, moved
+from simlot.planning.live.shipments.starts import adopted, every_period, gathered_flows
 from simlot.runtime.effort import Effort
 
-# Random lead times favour smaller lots than Wagner and Whitin's, and forecast error larger ones.
-_ORDER_COST_WEIGHTS = (1.0, 0.5, 2.0)
-# A gain must pass this share of an item's cost, which is about how well a search solve knows it.
-_LEAST_GAIN = 1e-4
-_STAGE = "Choosing shipments"
+_cost = attrgetter("cost")
+
+
+class _Genome(NamedTuple):
+    """A schedule, and the release columns around which it may no longer be a local optimum."""
+
+    schedule: Schedule
+    changed: tuple[int, ...] = ()
 
 
 class ShipmentSearch:
@@ -41,27 +38,24 @@ class ShipmentSearch:
         self._frozen = set(today if is_pinned and self.problem.orders_today else ())
         self._optimal: dict[bytes, Schedule] = {}
 
-    def best(self, known: list[Plan], rng: np.random.Generator) -> Schedule:
+    def best(self, known: list[Plan], seed: int, log: Log) -> Schedule:
         """The best schedule found, from these plans among other starts."""
         solver, effort = self.solver, self.effort
         if not self.lanes:
             flows = every_period(solver, [None] * len(self.problem.items))
             return solver.resolve(flows, PARAMETERS.search)
         starts = [adopted(solver, plan) for plan in known]
-        for sourcing in sourcings(self.problem):
-            flows = every_period(solver, sourcing)
-            for weight in _ORDER_COST_WEIGHTS:
-                starts.append(in_lots(solver, flows, weight))
-                if effort.progress > 0.25:
-                    break
-            if effort.progress > 0.25:
+        for start in gathered_flows(solver):
+            starts.append(start)
+            if effort.progress > PARAMETERS.starts_share:
                 break
         starts = sorted({start.key: start for start in starts}.values(), key=_cost)
-        found = [self.today_or_wait(self.improved(starts[0], effort.share(0.6)))]
-        found += [self.improved(start, effort) for start in starts[1:] if effort.progress < 0.6]
-        operators = Operators(self._cross, self._kick, self._evaluate)
-        seeds = [(each.cost, each) for each in found]
-        best = evolve(seeds, operators, PARAMETERS.breeding, rng, effort, _STAGE)[0].genome
+        share = PARAMETERS.seeds_share
+        found = [self.today_or_wait(self.improved(starts[0], effort.share(share)))]
+        found += [self.improved(start, effort) for start in starts[1:] if effort.progress < share]
+        operators = Operators(self._mate, self._mutate, self._evaluate, lambda e: e.schedule.key)
+        seeds, rng = [(e.cost, _Genome(e)) for e in found], np.random.default_rng(seed % 2**64)
+        best = evolve(seeds, operators, PARAMETERS.breeding, rng, effort, log)[0][1].schedule
         return best if best is found[0] else self.today_or_wait(best)
 
     def improved(
@@ -105,14 +99,14 @@ class ShipmentSearch:
                 continue
             if lane.item is None or len(self.problem.items) == 1:
                 self._frozen.add(today)
-                fitting = self.effort.renewed(0.25 / len(self.problem.suppliers))
+                fitting = self.effort.renewed(PARAMETERS.today_share / len(self.problem.suppliers))
                 rival = self.improved(rival, fitting, around=[0])
                 self._frozen.remove(today)
             schedule = min(schedule, rival, key=_cost)
         return schedule
 
     def _gains(self, found: Schedule, schedule: Schedule) -> bool:
-        return found.cost < schedule.cost * (1 - _LEAST_GAIN / len(schedule.items))
+        return found.cost < schedule.cost * (1 - PARAMETERS.least_gain / len(schedule.items))
 
     def _columns(self, move: Move) -> list[int]:
         return [slot % self.width for pair in move for slot in pair if slot != NOWHERE]
@@ -124,7 +118,7 @@ class ShipmentSearch:
         found, wanted = [], set(among)
         for number, lane in enumerate(self.lanes):
             if lane in wanted:
-                slots, used = lane_slots(self.problem, schedule, lane)
+                slots, used = lane.slots(self.problem, schedule)
                 columns = np.array([slots[position] % self.width for position in used] or [0])
                 if around is not None:
                     places = np.add.outer(np.searchsorted(columns, list(around)), (-1, 0, 1))
@@ -133,46 +127,38 @@ class ShipmentSearch:
         return found
 
     def _moves(self, schedule: Schedule, lane: Lane, column: int) -> Iterator[Move]:
-        """Moves of the lane's first shipment from this column on, or else of its last."""
-        slots, used = lane_slots(self.problem, schedule, lane)
-        at = min(sum(slots[position] % self.width < column for position in used), len(used) - 1)
-        moves = list(moves_around(slots, used, at))
-        moves += other_suppliers(self.problem, lane, slots[used[at]]) if used else ()
-        for move in dict.fromkeys(moves):
+        for move in lane.moves(self.problem, schedule, column):
             if not any(slot in self._frozen for pair in move for slot in pair):
                 yield move
 
-    def _cross(self, first: Schedule, second: Schedule, rng: np.random.Generator) -> Schedule:
-        """The first's shipments up to a period, and the second's from there on."""
-        cut = int(rng.integers(self.width))
-        early = np.arange(len(first.opened)) % self.width < cut
-        items = []
-        for item, one, other in zip(self.problem.items, first.items, second.items, strict=True):
-            allowed = np.where(early[item.slot], one.allowed, other.allowed)
-            quantity = np.where(early[item.slot], one.quantity, other.quantity)
-            items.append(ItemPlan(gathered(quantity, allowed), allowed, 0.0))
-        child = self.solver.schedule(np.where(early, first.opened, second.opened), items)
-        if child.key in (first.key, second.key):
-            return first
-        return self.improved(self.solver.resolve(child, PARAMETERS.search), self.effort, [cut])
+    def _mate(self, first: _Genome, second: _Genome) -> Iterator[_Genome]:
+        """One parent's shipments up to a period, and the other's from there on."""
+        own, _ = crossed(tools.cxOnePoint, [True] * self.width, [False] * self.width)
+        early = np.tile(own, len(self.problem.suppliers))
+        for (head, _), (tail, _) in ((first, second), (second, first)):
+            items = []
+            for item, one, other in zip(self.problem.items, head.items, tail.items, strict=True):
+                allowed = np.where(early[item.slot], one.allowed, other.allowed)
+                quantity = np.where(early[item.slot], one.quantity, other.quantity)
+                items.append(ItemPlan(gathered(quantity, allowed), allowed, 0.0))
+            child = self.solver.schedule(np.where(early, head.opened, tail.opened), items)
+            if child.key in (head.key, tail.key) or self.effort.spent:
+                yield _Genome(head)
+            else:
+                yield _Genome(self.solver.resolve(child, PARAMETERS.search), (sum(own),))
 
-    def _kick(self, schedule: Schedule, rng: np.random.Generator) -> Schedule:
-        """A few moves near one period, taken whatever they cost, and then local search there."""
-        column, touched = int(rng.integers(self.width)), []
-        for _ in range(rng.integers(1, 4)):
-            lane = self.lanes[rng.integers(len(self.lanes))]
+    def _mutate(self, genome: _Genome) -> _Genome:
+        """A few moves near one period, taken whatever they cost."""
+        (schedule, changed), column = genome, random.randrange(self.width)
+        for _ in range(0 if self.effort.spent else random.randint(1, PARAMETERS.mutation_moves)):
+            lane = random.choice(self.lanes)
             added = ((NOWHERE, lane.supplier * self.width + column),)
-            moves = [added, added, *self._moves(schedule, lane, column)]
-            move = moves[rng.integers(len(moves))]
+            move = random.choice([added, added, *self._moves(schedule, lane, column)])
             schedule = moved(self.solver, schedule, lane, move)
-            touched += self._columns(move)[:2]
-        if schedule.key not in self._optimal:
-            self._optimal[schedule.key] = self.improved(schedule, self.effort, touched)
-        return self._optimal[schedule.key]
+            changed += tuple(self._columns(move)[:2])
+        return _Genome(schedule, changed)
 
-    def _evaluate(self, schedule: Schedule) -> tuple[float, Schedule]:
-        return schedule.cost, schedule
-
-
-def _cost(schedule: Schedule) -> float:
-    return schedule.cost
+    def _evaluate(self, genome: _Genome) -> tuple[float, _Genome]:
+        if (key := genome.schedule.key) not in self._optimal:
+            self._optimal[key] = self.improved(genome.schedule, self.effort, genome.changed)
+        return self._optimal[key].cost, _Genome(self._optimal[key])

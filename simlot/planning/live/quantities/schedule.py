@@ -1,18 +1,15 @@
 """Which shipments go and which lines they may hold, with the best quantities for that choice."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from simlot.planning.live import stock_cost
-from simlot.planning.live.newton import minimise
 from simlot.planning.live.parameters import PARAMETERS, Precision
 from simlot.planning.live.problem import LiveProblem
-from simlot.planning.live.stock_cost import LEAST, MOST, ROOM, STIFFNESS, Supply
+from simlot.planning.live.quantities.newton import LEAST, MOST, ROOM, STIFFNESS, minimise
+from simlot.planning.live.stock_cost import BACKLOG, HOLDING, Supply
 from simlot.runtime.effort import CALL, Meter
-
-_SHARING_ROUNDS = 30
 
 
 class ItemPlan(NamedTuple):
@@ -62,11 +59,11 @@ class QuantitySolver:
         stiffness: float = 0.0,
         relaxed: bool = False,
     ) -> ItemPlan:
-        """One item's best quantities on the allowed lines, from `start`, which it overwrites.
+        """One item's best quantities on the allowed lines, sought from `start`.
 
         `room` is a hard limit, or with `stiffness` a soft one. `relaxed` ignores minimums.
         """
-        item = self.problem.items[number]
+        item, start = self.problem.items[number], start.copy()
         limits = np.zeros((4, len(start)))
         if stiffness:
             limits[ROOM], limits[STIFFNESS] = np.minimum(room, 1e300), stiffness
@@ -91,68 +88,59 @@ class QuantitySolver:
         items = list(schedule.items)
         if self.problem.is_limited and len(items) > 1:
             items = self._shared_out(items, precision, relaxed)
-        loads = self.loads(items)
-        for number, (quantity, allowed, _) in enumerate(items):
-            room = self.room(number, quantity, loads)
-            items[number] = self.solve(
-                number, quantity.copy(), allowed, precision, room, 0, relaxed
-            )
-            self.book(loads, number, items[number].quantity - quantity)
+        for number, (quantity, allowed, _), room in self.in_turn(items):
+            items[number] = self.solve(number, quantity, allowed, precision, room, relaxed=relaxed)
         return self.schedule(schedule.opened, items)
 
-    def loads(self, items: Iterable[ItemPlan]) -> np.ndarray:
-        """The units due, by supplier and period; empty where no supplier has a capacity."""
-        loads = np.zeros(self.problem.capacity.size * self.problem.is_limited)
-        for number, item in enumerate(items if len(loads) else ()):
-            self.book(loads, number, item.quantity)
-        return loads
+    def in_turn(
+        self, items: list[ItemPlan], numbers: list[int] | None = None
+    ) -> Iterator[tuple[int, ItemPlan, np.ndarray | float]]:
+        """These items, or all, each with the most that its lines can hold beside the others' loads.
 
-    def book(self, loads: np.ndarray, number: int, change: np.ndarray) -> None:
-        if len(loads):
-            loads += np.bincount(self._cells[number], change, len(loads))
+        The caller may replace an item's plan in `items` before it takes the next.
+        """
+        loads = self._loads(items) if self.problem.is_limited else None
+        for number in range(len(items)) if numbers is None else numbers:
+            old, cells = items[number], self._cells[number]
+            if loads is None:
+                yield number, old, np.inf
+                continue
+            # Where laws vary by period, several of an item's lines can be due together.
+            sharing = np.bincount(cells, self.problem.items[number].orderable)[cells]
+            spare = self.problem.capacity.ravel()[cells] - loads[cells]
+            share = np.where(spare > 0, spare / np.maximum(sharing, 1), spare)
+            yield number, old, np.maximum(old.quantity + share, 0)
+            loads += np.bincount(cells, items[number].quantity - old.quantity, len(loads))
 
-    def room(self, number: int, quantity: np.ndarray, loads: np.ndarray) -> np.ndarray | float:
-        """The most that each line can hold beside the other items' loads."""
-        if not len(loads):
-            return np.inf
-        cells = self._cells[number]
-        # Where laws vary by period, several of an item's lines can be due together.
-        sharing = np.bincount(cells, self.problem.items[number].orderable)[cells]
-        spare = self.problem.capacity.ravel()[cells] - loads[cells]
-        return np.maximum(quantity + np.where(spare > 0, spare / np.maximum(sharing, 1), spare), 0)
+    def _loads(self, items: list[ItemPlan]) -> np.ndarray:
+        """The units due, by supplier and period."""
+        quantities = np.concatenate([item.quantity for item in items])
+        return np.bincount(np.concatenate(self._cells), quantities, self.problem.capacity.size)
 
     def _shared_out(
         self, items: list[ItemPlan], precision: Precision, relaxed: bool
     ) -> list[ItemPlan]:
-        """An augmented Lagrangian: each full period gets a toll, until the items' loads fit."""
-        capacity, loads = self.problem.capacity.ravel(), self.loads(items)
-        rates = [supply.course[stock_cost.HOLDING, :-2].max() for supply in self.supplies]
-        rates += [supply.course[stock_cost.BACKLOG, :-2].max() / 10 for supply in self.supplies]
+        """An augmented Lagrangian: each full period gets a multiplier, until the loads fit."""
+        capacity, loads = self.problem.capacity.ravel(), self._loads(items)
+        rates = [supply.course[HOLDING, :-2].max() for supply in self.supplies]
+        rates += [supply.course[BACKLOG, :-2].max() / 10 for supply in self.supplies]
         usual = sum(item.usual_demand for item in self.problem.items)
         stiffness, excess = 5 * float(np.median(rates)) / usual + 1e-12, np.zeros(len(loads))
-        for _ in range(_SHARING_ROUNDS):
+        for _ in range(PARAMETERS.sharing_rounds):
             for number, (quantity, allowed, _) in enumerate(items):
-                room = quantity + (capacity - loads - excess)[self._cells[number]]
-                found = self.solve(
-                    number, quantity.copy(), allowed, precision, room, stiffness, relaxed
-                )
-                self.book(loads, number, found.quantity - quantity)
+                cells = self._cells[number]
+                room = quantity + (capacity - loads - excess)[cells]
+                found = self.solve(number, quantity, allowed, precision, room, stiffness, relaxed)
+                loads += np.bincount(cells, found.quantity - quantity, len(loads))
                 items[number] = found
-            # `excess` is the toll over the stiffness.
+            # `excess` is the multiplier over the stiffness.
             before, excess = excess, np.maximum(excess + loads - capacity, 0.0)
             if np.abs(excess - before).max() < 1e-3 * usual:
                 break
-            stiffness, excess = 1.2 * stiffness, excess / 1.2
-        fits = np.minimum(
-            1.0,
-            capacity / np.maximum(loads, 1e-300),
-            where=loads > capacity,
-            out=np.ones(len(loads)),
-        )
-        return [
-            e._replace(quantity=e.quantity * fits[c])
-            for e, c in zip(items, self._cells, strict=True)
-        ]
+            stiffness, excess = PARAMETERS.stiffening * stiffness, excess / PARAMETERS.stiffening
+        fits = np.divide(capacity, loads, where=loads > capacity, out=np.ones(len(loads)))
+        pairs = zip(items, self._cells, strict=True)
+        return [item._replace(quantity=item.quantity * fits[cells]) for item, cells in pairs]
 
 
 def _windows(limits: np.ndarray, quantity: np.ndarray) -> Iterable[np.ndarray]:

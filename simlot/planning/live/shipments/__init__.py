@@ -1,0 +1,1 @@
+"""Which periods and suppliers get a shipment."""
