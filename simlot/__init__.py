@@ -20,13 +20,13 @@ out : path, optional
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from simlot.model.errors import InfeasibleError, InputError, MethodError, SimlotError
 from simlot.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from simlot.api.data import convert, fit, init, load
     from simlot.api.planning import evaluate, lotsize, optimize, simulate
     from simlot.api.studies import backtest, reproduce, run, sensitivity
+    from simlot.model.errors import InfeasibleError, InputError, MethodError, SimlotError
     from simlot.model.plan import Plan, Result
     from simlot.model.scenario import Scenario
 
@@ -52,8 +52,8 @@ __all__ = [
     "simulate",
 ]
 
-# Imported on first use, so that `simlot --help` loads neither NumPy nor Numba.
-_HOMES = ("model.scenario", "model.plan", "api.data", "api.planning", "api.studies")
+# Imported on first use, so that `simlot --help` and the workbook reader start quickly.
+_HOMES = ("model.errors", "model.scenario", "model.plan", "api.data", "api.planning", "api.studies")
 
 
 def __getattr__(name: str) -> Any:

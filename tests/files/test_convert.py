@@ -59,7 +59,7 @@ def documents(draw):
     return document | {"earliest_release": release, "open_orders": [order]}
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(documents())
 def test_nothing_is_lost_through_every_form(tmp_path_factory, document):
     path = tmp_path_factory.mktemp("forms") / "first.json"

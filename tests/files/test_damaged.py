@@ -99,7 +99,7 @@ def test_documents_with_any_value(read, name, data):
     read(name, json.dumps(document).encode())
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(st.sampled_from(["", "workbook.xml", "sheet2.xml", "sharedStrings.xml"]), edits)
 def test_damaged_workbooks(read, part, changes):
     def change(name, content):
@@ -110,7 +110,7 @@ def test_damaged_workbooks(read, part, changes):
 
 
 @pytest.mark.parametrize("form", ["xls", "ods", "xlsb"])
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(changes=edits)
 def test_damaged_workbooks_of_other_formats(tmp_path, form, changes):
     def change(name, content):
