@@ -70,8 +70,9 @@ def test_edge_cases_by_hand(demand, law, planned_lead_time, cost, fill_rate):
 
 def test_the_recursion_refuses_what_it_could_not_finish():
     document = wide_case([5] * 40)
+    plan = {"orders": [order | {"release": 0} for order in lot_for_lot(document, 12)["orders"]]}
     with pytest.raises(simlot.MethodError, match="use method auto"):
-        simlot.evaluate(document, lot_for_lot(document, 12), "recursion")
+        simlot.evaluate(document, plan, "recursion")
 
 
 def test_an_overdue_open_order_is_assumed_to_arrive_now():

@@ -6,7 +6,8 @@ import numpy as np
 
 from simlot.costing.cautions import listed
 from simlot.lotsizing.mip.fill import quick_lots
-from simlot.lotsizing.mip.flows import FlowModel, usable, without_costs
+from simlot.lotsizing.mip.flows import FlowModel, without_costs
+from simlot.lotsizing.mip.orders import usable
 from simlot.lotsizing.parameters import MIP
 from simlot.lotsizing.problem.arrays import Lots, Problem
 from simlot.lotsizing.problem.layout import Netted

@@ -5,8 +5,7 @@ demand of its next few periods, its *reach*. Whatever it holds longer joins one 
 the item (Van Vyve and Wolsey's approximate extended formulation):
 
     q = sum of demand * x  +  pooled          each customer's x, and its share of the pool, sum to 1
-    x <= z <= y,   pooled <= most * z         q >= minimum * z,   q is a whole number of multiples
-    a delivery's q <= capacity * y            a supplier's q <= capacity
+    x <= z,   pooled <= most * z              for the orders z and quantities q of `OrderModel`
 
 This is exact for any reach. A longer one only makes the bound stronger.
 """
@@ -16,69 +15,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from simlot.costing.order_terms import ROUNDING
 from simlot.lotsizing.mip.highs import Answer
-from simlot.lotsizing.mip.model import Model, judged, minimise, polished, usual_unit
-from simlot.lotsizing.problem.arrays import NO_LOTS, Lots, Problem, ranges, summed
+from simlot.lotsizing.mip.model import judged, minimise, polished, usual_unit
+from simlot.lotsizing.mip.orders import OrderModel
+from simlot.lotsizing.problem.arrays import NO_LOTS, Lots, Problem, ranges
 from simlot.lotsizing.problem.shipments import Shipments
 from simlot.lotsizing.problem.solution import Solution, cheapest
 from simlot.runtime.budget import Budget
 
 
-class FlowModel:
-    """The model of a problem, with about `room` arcs at most. Its cost omits `constant`."""
+class FlowModel(OrderModel):
+    """The model of a problem, with about `room` arcs at most."""
 
     def __init__(self, problem: Problem, room: int) -> None:
-        self.problem, self._unit = problem, usual_unit(problem.demand)
-        self._offer, self._period = np.nonzero(usable(problem))
-        self._item = problem.item[self._offer]
-        self.model = Model()
-        self._add_orders()
-        self._add_capacity()
+        super().__init__(problem, usual_unit(problem.demand))
         self._add_service(_reach(problem, room // max(1, len(self._offer))))
-
-    def _add_orders(self) -> None:
-        problem, model, cells = self.problem, self.model, (self._offer, self._period)
-        minimum, multiple = problem.minimum[self._offer], problem.multiple[self._offer]
-        self._deliveries, self._delivery_of = np.unique(
-            problem.lane[self._offer] * problem.periods + self._period, return_inverse=True
-        )
-        self._opened, line_cost = self._add_deliveries(), problem.line_cost[cells]
-        self._switched = (line_cost > 0) | (minimum > 0)
-        self._ordered = model.columns(line_cost, integer=self._switched)
-        model.at_most(self._ordered, self._opened[self._delivery_of])
-
-        self.constant = float(problem.lowest_prices @ problem.demand.sum(axis=1))
-        self._step = np.where(multiple > 0, multiple, self._unit)
-        premium = problem.price[cells] - problem.lowest_prices[self._item]
-        self._count = model.columns(premium * self._step, np.inf, integer=multiple > 0)
-        least = minimum > 0
-        model.at_most(self._ordered[least], self._count[least], self._step[least] / minimum[least])
-
-    def _add_deliveries(self) -> np.ndarray:
-        fees = self.problem.order_cost.take(self._deliveries)
-        return self.model.columns(fees, lower=fees == 0, integer=fees > 0)
-
-    def _add_capacity(self) -> None:
-        problem, model = self.problem, self.model
-        lane, period = np.divmod(self._deliveries, problem.periods)
-        slot = problem.supplier[lane] * problem.periods + period
-        capacity = problem.capacity.take(slot) / self._unit
-        # A capacity that no plan can reach would only be a large coefficient.
-        tight = capacity < (problem.demand.sum() + problem.minimum.sum()) / self._unit
-        self._room = np.where(tight, capacity * self._unit, np.inf)[self._delivery_of]
-        if not tight.any():
-            return
-        own = model.rows(int(tight.sum()), upper=0)
-        model.entries(own, self._opened[tight], -capacity[tight])
-        slots, shared = np.unique(slot[tight], return_inverse=True)
-        orders = tight[self._delivery_of]
-        row = (np.cumsum(tight) - 1)[self._delivery_of[orders]]
-        weights = self._step[orders] / self._unit
-        model.entries(own[row], self._count[orders], weights)
-        if len(slots) < len(own):
-            rows = model.rows(len(slots), upper=problem.capacity.take(slots) / self._unit)
-            model.entries(rows[shared[row]], self._count[orders], weights)
 
     def _add_service(self, reach: np.ndarray) -> None:
         problem, model, item, period = self.problem, self.model, self._item, self._period
@@ -87,8 +38,7 @@ class FlowModel:
         rate = problem.holding * self._unit
         rate[:, -1] += (problem.leftover + problem.lowest_prices) * self._unit
         held = np.pad(np.cumsum(rate, axis=1), ((0, 0), (1, 0)))
-        made = model.rows(len(item), 0, 0)
-        model.entries(made, self._count, -self._step / self._unit)
+        made = self._add_quantity_rows()
         met = model.rows(demand.shape, demand > 0, demand > 0)
 
         end = np.minimum(period + reach[item], periods)
@@ -100,7 +50,7 @@ class FlowModel:
         model.entries(met[customers], arcs, 1)
         model.at_most(arcs, self._ordered[order])
 
-        later = np.pad(_remaining(problem), ((0, 0), (0, 1)))[item, end]
+        later = np.pad(problem.remaining, ((0, 0), (0, 1)))[item, end]
         most = np.minimum(later + problem.minimum[self._offer], self._room) / self._unit
         pooled = model.columns(held[item, end] - held[item, period], most)
         model.entries(made, pooled, 1)
@@ -117,46 +67,21 @@ class FlowModel:
         self, budget: Budget, start: Lots | None, steps: float = math.inf
     ) -> tuple[Lots | None, Answer]:
         """HiGHS's answer, and its lots if they hold without HiGHS's tolerances. Call it once."""
-        given = None if start is None else self._integers(start)
+        given = None if start is None else self.integers(start)
         answer = minimise(
             self.model, budget, start=given, steps=steps, mip_feasibility_tolerance=1e-8
         )
         if answer.values is None:
             return None, answer
-        if lots := self._lots(answer.values):
+        if lots := self.lots(answer.values, self.problem):
             return lots, answer
-        exact = polished(self.model, self._integers(NO_LOTS)[0], answer.values, budget)
-        return None if exact is None else self._lots(exact), answer
+        exact = polished(self.model, self.integers(NO_LOTS)[0], answer.values, budget)
+        return None if exact is None else self.lots(exact, self.problem), answer
 
     def improved(self, start: Lots, budget: Budget, steps: float) -> Solution[Lots]:
         """The better of `start` and what HiGHS finds."""
         found, answer = self.solve(budget, start, steps)
         return judged(self.problem, cheapest(self.problem, found, start), answer, self.constant)
-
-    def _integers(self, lots: Lots) -> tuple[np.ndarray, np.ndarray]:
-        table = summed(*lots, self.problem.price.shape)
-        quantity, whole = table[self._offer, self._period], self.problem.multiple[self._offer] > 0
-        opened = self.problem.deliveries(lots) | (self.problem.order_cost == 0)
-        columns = self._opened, self._ordered[self._switched], self._count[whole]
-        counts = np.round(quantity / self._step)[whole]
-        values = opened.take(self._deliveries), quantity[self._switched] > 0, counts
-        return np.concatenate(columns), np.concatenate(values)
-
-    def _lots(self, values: np.ndarray) -> Lots | None:
-        whole = self.problem.multiple[self._offer] > 0
-        count = np.where(whole, np.round(values[self._count]), values[self._count])
-        placed = (count > 1e-10) & (values[self._opened][self._delivery_of] > 0.5)
-        placed &= ~self._switched | (values[self._ordered] > 0.5)
-        offer, quantity = self._offer[placed], (count * self._step)[placed]
-        size = 10.0 ** np.floor(np.log10(quantity))
-        # HiGHS gives 100 as 99.99999999997, but a third must keep its digits.
-        short = np.where(whole[placed], quantity, np.round(quantity / size, 7) * size)
-        for noise in (1e-11, 1e-9, 0.0):
-            tidy = np.where(np.abs(short - quantity) <= noise * quantity, short, quantity)
-            lots = Lots(offer, self._period[placed], np.maximum(tidy, self.problem.minimum[offer]))
-            if self.problem.allows(lots):
-                return lots
-        return None
 
 
 class ShipmentFlowModel(FlowModel):
@@ -194,17 +119,10 @@ class ShipmentFlowModel(FlowModel):
         model.entries(np.repeat(rows, counts), self._paid[ranges(first, counts)], -1)
         return opened
 
-    def _integers(self, lots: Lots) -> tuple[np.ndarray, np.ndarray]:
-        columns, values = super()._integers(lots)
+    def integers(self, lots: Lots) -> tuple[np.ndarray, np.ndarray]:
+        columns, values = super().integers(lots)
         paid = np.bincount(self._payer, values[: len(self._opened)], len(self._paid)) > 0
         return np.append(columns, self._paid), np.append(values, paid)
-
-
-def usable(problem: Problem) -> np.ndarray:
-    """[offer, period]: whether an order can be due then, and serve any demand."""
-    room = problem.capacity[problem.supplier[problem.lane]] * (1 + ROUNDING)
-    fits = (room > 0) & (room >= problem.minimum[:, None])
-    return np.isfinite(problem.price) & fits & (_remaining(problem) > 0)[problem.item]
 
 
 def without_costs(problem: Problem) -> Problem:
@@ -212,10 +130,6 @@ def without_costs(problem: Problem) -> Problem:
     names = ("holding", "leftover", "line_cost", "order_cost")
     free = {name: np.zeros(getattr(problem, name).shape) for name in names}
     return replace(problem, price=np.where(problem.price < np.inf, 0.0, np.inf), **free)
-
-
-def _remaining(problem: Problem) -> np.ndarray:
-    return np.cumsum(problem.demand[:, ::-1], axis=1)[:, ::-1]
 
 
 def _reach(problem: Problem, longest: int) -> np.ndarray:

@@ -84,6 +84,11 @@ class Problem:
         np.minimum.at(lowest, self.item, self.price.min(axis=1))
         return np.where(lowest < np.inf, lowest, 0.0)
 
+    @property
+    def remaining(self) -> np.ndarray:
+        """[item, period]: the demand from then on."""
+        return np.cumsum(self.demand[:, ::-1], axis=1)[:, ::-1]
+
     @cached_property
     def has_line_costs(self) -> bool:
         return bool(self.line_cost.any())
@@ -153,10 +158,14 @@ class Problem:
 
     # Smaller problems
 
+    def tables(self, periods: slice | np.ndarray) -> dict[str, np.ndarray]:
+        """By name, every field that is by period, in these periods alone."""
+        fields = ((name, getattr(self, name)) for name in self.__dataclass_fields__)
+        return {name: np.ascontiguousarray(e[:, periods]) for name, e in fields if e.ndim == 2}
+
     def between(self, start: int, stop: int) -> "Problem":
         """The periods from `start` up to `stop` alone, counted from 0 again."""
-        names = ("demand", "holding", "price", "line_cost", "order_cost", "capacity")
-        cut = {name: np.ascontiguousarray(getattr(self, name)[:, start:stop]) for name in names}
+        cut = self.tables(slice(start, stop))
         return replace(self, leftover=self.leftover + self.holding[:, stop:].sum(axis=1), **cut)
 
     def with_deliveries(self, opened: np.ndarray) -> "Problem":

@@ -61,9 +61,7 @@ class StockPoint:
 
     def _part(self, periods: np.ndarray, dummies: int) -> Problem:
         whole = self.problem.between(0, periods[-1] + 1)
-        names = ("demand", "price", "line_cost", "order_cost", "capacity")
-        part = {name: np.ascontiguousarray(getattr(whole, name)[:, periods]) for name in names}
-        so_far, before = self.joined(), periods[:dummies]
+        part, so_far, before = whole.tables(periods), self.joined(), periods[:dummies]
         shut = ~whole.deliveries(so_far)[:, before]
         part["demand"][:, :dummies] = part["order_cost"][:, :dummies] = 0.0
         part["price"][:, :dummies][shut[whole.lane]] = np.inf
@@ -71,7 +69,8 @@ class StockPoint:
         loads = whole.loads(so_far)[:, before]
         left = part["capacity"][:, :dummies] - loads
         part["capacity"][:, :dummies] = np.where(left > 1e-9 * loads, left, 0.0)
-        return replace(whole, holding=np.add.reduceat(whole.holding, periods, axis=1), **part)
+        part["holding"] = np.add.reduceat(whole.holding, periods, axis=1)
+        return replace(whole, **part)
 
     def joined(self) -> Lots:
         return Lots.of(self._quantities)

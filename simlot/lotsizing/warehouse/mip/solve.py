@@ -8,7 +8,6 @@ from simlot.lotsizing.mip.fill import quick_lots
 from simlot.lotsizing.mip.model import judged, minimise, polished
 from simlot.lotsizing.options import Run
 from simlot.lotsizing.parameters import LIMITS
-from simlot.lotsizing.problem.arrays import Lots
 from simlot.lotsizing.problem.solution import Solution, cheapest
 from simlot.lotsizing.warehouse.baseline import first_flows
 from simlot.lotsizing.warehouse.mip.commodities import Commodities
@@ -46,7 +45,7 @@ class Programme:
         if budget.expired:
             return Solution(start)
         commodities = Commodities(network, sources_of(network), self._first)
-        model, given = commodities.model, commodities.integers(start)
+        model, given = commodities.model, commodities.start(start)
         answer = minimise(model, budget, start=given, steps=steps, mip_feasibility_tolerance=1e-8)
         slack = 1e-7 * abs(answer.objective) + 1e-9 * abs(commodities.constant)
         promised = answer.objective + commodities.constant + slack
@@ -68,11 +67,8 @@ class Programme:
         for digits in (7, 11, 14):
             shipped = commodities.shipped(values, digits)
             upstream = network.upstream(shipped)
-            lots = None
-            if upstream.has_limits:
-                lots = Lots.of(commodities.quantities(values, digits))
-            if lots is None or not upstream.allows(lots):
-                lots = quick_lots(upstream, commodities.opened(values))
+            lots = commodities.lots(values, upstream) if upstream.has_limits else None
+            lots = lots or quick_lots(upstream, commodities.opened(values))
             best = cheapest(network, best, None if lots is None else Flows(lots, shipped))
             if network.cost(best) <= promised:
                 break

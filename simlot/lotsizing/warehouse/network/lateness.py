@@ -22,14 +22,6 @@ class Delay(NamedTuple):
     awaits_supplier: bool
 
 
-class Reachable(NamedTuple):
-    """`demand` and `ready` are as `Network` has them."""
-
-    demand: np.ndarray
-    ready: np.ndarray
-    delays: list[Delay]
-
-
 def reachable(
     demand: np.ndarray,
     item: np.ndarray,
@@ -37,8 +29,8 @@ def reachable(
     urgency: np.ndarray,
     receipts: np.ndarray,
     first_due: np.ndarray,
-) -> Reachable:
-    """The first four arrays are by row, and the last two by item."""
+) -> tuple[np.ndarray, np.ndarray, list[Delay]]:
+    """`Network`'s `demand` and `ready`, and the delays. The last two arrays are by item."""
     deadline = np.maximum.accumulate(departure, axis=1)
     ready = np.broadcast_to(first_due[item, None], demand.shape).copy()
     rows, periods = np.nonzero((demand > 0) & (deadline < ready))
@@ -55,7 +47,7 @@ def reachable(
             ready[row, met] = max(ready[row, met], since)
             if met > period:
                 delays.append(Delay(row, period, met, quantity, since == first))
-    return Reachable(moved, ready, delays)
+    return moved, ready, delays
 
 
 def _drawn(left: np.ndarray, quantity: float, first_due: int) -> Iterator[tuple[int, float]]:

@@ -41,7 +41,7 @@ def _shortage(layout: Layout, delays: list[Delay]) -> str:
     network, row = layout.network, delays[0].row
     retailer, item = network.retailer[row], list(layout.warehouse.scenario.items)[network.item[row]]
     since, until = (
-        layout.scenario.label(int(layout.first_due[retailer]) + period)
+        layout.warehouse.scenario.label(int(layout.first_due[retailer]) + period)
         for period in (delays[0].needed, max(delay.met for delay in delays))
     )
     return (

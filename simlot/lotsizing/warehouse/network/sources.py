@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.lotsizing.mip.flows import usable
+from simlot.lotsizing.mip.orders import usable
 from simlot.lotsizing.warehouse.network.arrays import Network
 
 
