@@ -31,6 +31,7 @@ from simlot.simulation.pricing import price
 
 # The searches' effort for a whole scenario, in seconds of a typical core.
 FULL_EFFORT = 12.0
+_LOG = logging.getLogger("simlot")
 
 
 class Group(NamedTuple):
@@ -62,10 +63,8 @@ class _Batch(NamedTuple):
     budget: Budget
 
 
-class _Outcome(NamedTuple):
-    plans: GroupPlans | None
-    error: SimlotError | None
-    finished: bool
+# A group's plans or its error, and whether it was given all its time.
+_Outcome = tuple[GroupPlans | SimlotError, bool]
 
 
 def plan_catalogue(
@@ -83,29 +82,26 @@ def plan_catalogue(
     found = [checkpoint.recall(group) if checkpoint else None for group in groups]
     resumed = sum(plans is not None for plans in found)
     if resumed:
-        logging.getLogger("simlot").info(
-            "Resuming: %d of %d groups are done.", resumed, len(groups)
-        )
+        _LOG.info("Resuming: %d of %d groups are done.", resumed, len(groups))
     waiting = [number for number, plans in enumerate(found) if plans is None]
     # Largest first: the cores then finish together, and an interrupted run has what matters most.
     waiting.sort(key=lambda number: -groups[number].request.seconds)
     errors: dict[int, SimlotError] = {}
     outcomes = _solve([groups[n] for n in waiting], budget.share(PLANNING.groups_time), workers)
-    for number, (plans, error, finished) in zip(waiting, outcomes, strict=True):
-        found[number] = plans
-        if error:
-            errors[number] = error
-        elif checkpoint and plans and finished:
-            checkpoint.keep(groups[number], plans)
+    for number, (outcome, finished) in zip(waiting, outcomes, strict=True):
+        if isinstance(outcome, SimlotError):
+            errors[number] = outcome
+            continue
+        found[number] = outcome
+        if checkpoint and finished:
+            checkpoint.keep(groups[number], outcome)
     if len(errors) == len(groups):
         raise errors[0]
 
     failed = {
         item: str(e) for number, e in errors.items() for item in groups[number].scenario.items
     }
-    covered = (
-        scenario.only(item for item in scenario.items if item not in failed) if failed else scenario
-    )
+    covered = scenario.only(e for e in scenario.items if e not in failed) if failed else scenario
     planned = _assemble(covered, [plans for plans in found if plans], request)
     details = planned.result.details | {"groups": len(groups), "resumed": resumed}
     details["live_planner"] = uses_live_planner(scenario, lots, request.method)
@@ -167,17 +163,17 @@ def _solve(groups: list[Group], budget: Budget, workers: Workers) -> Iterator[_O
 
 def _solve_batch(batch: _Batch) -> list[_Outcome]:
     budget = batch.budget.at_most(batch.seconds)
-    outcomes = []
+    outcomes: list[_Outcome] = []
     for position, group in enumerate(batch.groups):
         share = group.request.seconds / sum(e.request.seconds for e in batch.groups[position:])
         try:
             plans = plan_group(*group, budget.share(share))
-            outcomes.append(_Outcome(plans, None, not (interrupted() or batch.budget.expired)))
+            outcomes.append((plans, not (interrupted() or batch.budget.expired)))
         except SimlotError as error:
-            outcomes.append(_Outcome(None, error, True))
+            outcomes.append((error, True))
         except (ArithmeticError, MemoryError) as error:
             names = listed(list(group.scenario.items))
-            outcomes.append(_Outcome(None, SimlotError(f"planning {names}: {error!r}"), True))
+            outcomes.append((SimlotError(f"planning {names}: {error!r}"), True))
     return outcomes
 
 

@@ -23,7 +23,7 @@ class Request:
 
 @dataclass
 class GroupPlans:
-    """`bound` is on the whole cost of any timing of the plan's lots."""
+    """`bound` is on the whole cost of any timing of its lots or, if live, of any quantities."""
 
     plan: Plan
     method: str

@@ -9,7 +9,13 @@ import pytest
 import simlot
 from simlot.planning import catalogue
 from simlot.runtime import budget
+from simlot.runtime.workers import Workers
 from tests.cases import one_item
+
+
+@pytest.fixture(autouse=True)
+def little_effort(effort):
+    effort(0.5)
 
 
 def many_items(count):
@@ -27,12 +33,17 @@ def many_items(count):
 
 
 def essence(result):
-    return result.orders, result.safety_stock, result.cost
+    return result.orders, result.safety_stock, result.cost, result.details["logbook"]
 
 
-def test_the_plans_do_not_depend_on_jobs():
+def test_the_plans_do_not_depend_on_jobs(monkeypatch):
     document = many_items(12)
-    one, two = (simlot.optimize(document, jobs=jobs) for jobs in (1, 2))
+    one = simlot.optimize(document, jobs=1)
+    with monkeypatch.context() as patch:
+        patch.setattr(Workers, "if_worth", lambda workers, seconds: workers)
+        # Only a worker, which imports the module afresh, can now plan a group.
+        patch.delattr(catalogue, "plan_group")
+        two = simlot.optimize(document, jobs=2)
     assert essence(one) == essence(two) and one.details["groups"] == 12
     assert one.cost < simlot.optimize(document, "uniform", jobs=1).cost
 
@@ -47,7 +58,8 @@ def test_a_failed_group_is_named_and_the_others_keep_their_plans(tmp_path):
     assert {order["item"] for order in written["orders"]} == {"item 0", "item 2"}
 
 
-def test_proofs_of_rounded_groups_are_kept_and_numpys_numbers_serve_as_arguments(tmp_path):
+def test_proofs_of_rounded_groups_are_kept_and_numpys_numbers_serve_as_arguments(tmp_path, effort):
+    effort(4)
     document = one_item([math.pi, 7, 2], {1: 0.5, 2: 0.5})
     document["items"]["bolt"] = document["items"]["part"]
     options = {"seed": np.int64(3), "time_limit": np.float64(50), "out": tmp_path / "plan.json"}
@@ -82,6 +94,8 @@ def test_a_dask_cluster_gives_the_same_plans_even_when_it_loses_a_worker():
     document = many_items(24)
     alone = essence(simlot.optimize(document, jobs=1))
     settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    # Workers in this process start at once, and their threads share the global `random`.
+    settings |= {"processes": False, "protocol": "tcp://"}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster:
         address = cluster.scheduler_address
         assert essence(simlot.optimize(document, cluster=address)) == alone

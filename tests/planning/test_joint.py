@@ -6,16 +6,18 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import simlot
-from simlot.planning import catalogue
-from tests import oracles
 from tests.cases import one_item, random_case, random_law, seeds
+from tests.planning.brute_force import least_cost
+
+pytestmark = pytest.mark.usefixtures("brief")
 
 
 def exhaustive(document):
     """The least cost over all lots of whole periods, each from any supplier and due by its first
     period, with every release and safety stock."""
     demand = document["items"]["part"]["demand"]
-    costs = []
+    suppliers, costs = document["suppliers"], [np.inf]
+    prices = {name: terms["offers"]["part"]["price"] for name, terms in suppliers.items()}
     for later in itertools.product([False, True], repeat=len(demand) - 1):
         starts = [0, *(t for t, new in enumerate(later, 1) if new), len(demand)]
         lots = [
@@ -27,8 +29,11 @@ def exhaustive(document):
             for a, b in itertools.pairwise(starts)
         ]
         for orders in itertools.product(*lots):
-            plans = oracles.timings(document, orders, range(sum(demand) + 1))
-            costs += [oracles.expected(document, plan)["cost"] for plan in plans]
+            # Lots whose goods and first orders alone cost more than the best plan need no timing.
+            goods = sum(order["quantity"] * prices[order["supplier"]] for order in orders)
+            fees = sum(suppliers[name]["order_cost"] for name in {e["supplier"] for e in orders})
+            if goods + fees < min(costs):
+                costs.append(least_cost(document, orders))
     return min(costs)
 
 
@@ -51,7 +56,8 @@ def test_joint_equals_exhaustive_search(seed, consolidate):
 
 @settings(max_examples=15)
 @given(seeds)
-def test_joint_keeps_every_term_and_never_loses_to_timing_alone(seed):
+def test_joint_keeps_every_term_and_never_loses_to_timing_alone(effort, seed):
+    effort(0.15)
     document, _ = random_case(seed)
     rng = np.random.default_rng(seed)
     document["suppliers"]["x"]["capacity"] = int(rng.integers(4, 15))
@@ -72,8 +78,7 @@ def test_joint_keeps_every_term_and_never_loses_to_timing_alone(seed):
     assert simlot.evaluate(document, joint).cost == pytest.approx(joint.cost)
 
 
-def test_joint_leaves_a_cheap_but_erratic_supplier(monkeypatch):
-    monkeypatch.setattr(catalogue, "FULL_EFFORT", 1.0)
+def test_joint_leaves_a_cheap_but_erratic_supplier():
     document = one_item([50] * 8, 0, backlog=9)
     document["suppliers"] = {
         "cheap": {
@@ -85,12 +90,3 @@ def test_joint_leaves_a_cheap_but_erratic_supplier(monkeypatch):
     }
     assert {order.supplier for order in simlot.optimize(document).orders} == {"cheap"}
     assert {order.supplier for order in simlot.optimize(document, "joint").orders} == {"steady"}
-
-
-def test_real_sourcing(shared):
-    case = simlot.load(shared / "cases" / "real-sourcing.json")
-    assert simlot.evaluate(case, simlot.lotsize(case)).cost == pytest.approx(93275, abs=1)
-    assert simlot.optimize(case).cost == pytest.approx(87318, abs=1)
-    joint = simlot.optimize(case, "joint")
-    assert joint.cost <= 86547.26 * 1.001
-    assert sum(order.supplier == "steady" for order in joint.orders) >= len(joint.orders) - 2

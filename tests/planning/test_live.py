@@ -6,9 +6,11 @@ from hypothesis import strategies as st
 
 import simlot
 from tests.cases import one_item, random_network, seeds
-from tests.planning.test_methods import WIDE, every_timing, tiny
+from tests.planning.brute_force import least_cost
+from tests.planning.test_methods import WIDE, tiny
 
 DEMAND = [30, 10, 25, 40, 5, 60, 20, 35, 45, 15, 30, 25]
+pytestmark = pytest.mark.usefixtures("brief")
 
 
 def with_target(document, target):
@@ -52,9 +54,8 @@ def test_safety_stock_respects_multiples_and_capacity():
 def test_timed_lots_meet_a_fill_rate_as_cheaply_as_by_enumeration(seed, target, live):
     document = with_target(tiny(seed, live), target)
     result = simlot.optimize(document, lots=simlot.lotsize(document))
-    meeting = [e["cost"] for e in every_timing(document) if e["fill_rate"] >= target - 1e-9]
     assert result.fill_rate >= target - 1e-9
-    assert result.cost <= min(meeting) + 1e-7
+    assert result.cost <= least_cost(document, fill_rate=target) + 1e-7
 
 
 def test_a_target_out_of_reach_says_what_can_be_met():
@@ -96,7 +97,8 @@ def test_a_target_holds_where_a_new_line_joins_an_open_orders_shipment():
     assert result.fill_rate >= 0.9 and not result.missed_targets
 
 
-def test_under_correlation_the_plan_beats_the_independent_one_on_fresh_draws():
+def test_under_correlation_the_plan_beats_the_independent_one_on_fresh_draws(effort):
+    effort(1)
     document = one_item(DEMAND, WIDE, backlog=9)
     independent = simlot.optimize(document)
     document["suppliers"]["acme"]["correlation"] = 0.9
@@ -108,14 +110,16 @@ def test_under_correlation_the_plan_beats_the_independent_one_on_fresh_draws():
     assert abs(found.plans[1].mean - result.cost) < 4 * found.plans[1].standard_error
 
 
-def test_a_target_under_simulation_holds_on_fresh_draws():
+def test_a_target_under_simulation_holds_on_fresh_draws(effort):
+    effort(2)
     document = with_target(one_item(DEMAND[:6], {1: 0.5, 2: 0.3, 4: 0.2}), 0.95)
     document["suppliers"]["acme"]["correlation"] = 0.5
     document["items"]["part"]["demand_cv"] = 0.2
     assert 0.95 <= simlot.optimize(document).fill_rate < 0.96
 
 
-def test_two_levels_are_timed_together():
+def test_two_levels_are_timed_together(effort):
+    effort(0.5)
     document, _ = random_network(3)
     document["suppliers"]["mill"]["lead_time"] = {1: 0.5, 2: 0.3, 5: 0.2}
     for retailer in document["retailers"].values():

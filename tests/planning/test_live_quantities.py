@@ -99,7 +99,8 @@ def assert_placeable(document, orders):
 
 @settings(max_examples=20)
 @given(seeds)
-def test_a_buyer_can_place_every_order(seed):
+def test_a_buyer_can_place_every_order(effort, seed):
+    effort(0.1)
     document = random_live(seed, 8)
     assert_placeable(document, simlot.optimize(document).orders)
     today = todays_orders(simlot.load(document), 0)

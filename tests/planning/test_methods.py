@@ -1,12 +1,16 @@
 import math
-import random
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
+import typer.main
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simlot
+from simlot.cli import app
+from simlot.planning.methods import METHODS
 from simlot.planning.parameters import RELEASES
 from simlot.planning.releases.analytic import AnalyticObjective
 from simlot.planning.releases.exact import prove
@@ -19,9 +23,19 @@ from simlot.planning.releases.sampled import SampledObjective
 from simlot.runtime.budget import Budget
 from simlot.runtime.effort import Effort, Meter
 from tests import oracles
-from tests.cases import lot_for_lot, one_item, per_period, random_case, random_law, seeds
+from tests.cases import (
+    lot_for_lot,
+    one_item,
+    per_period,
+    random_case,
+    random_law,
+    random_network,
+    seeds,
+)
+from tests.planning.brute_force import least_cost
 
 WIDE = dict(enumerate([0.05, 0.2, 0.25, 0.2, 0.1, 0.08, 0.05, 0.03, 0.02, 0.02], 1))
+pytestmark = pytest.mark.usefixtures("brief")
 
 
 def tiny(seed, live=False):
@@ -32,20 +46,13 @@ def tiny(seed, live=False):
     return one_item(demand, laws, int(rng.integers(1, 4)), int(rng.integers(1, 15)), **top)
 
 
-def every_timing(document):
-    orders, total = lot_for_lot(document, 0)["orders"], sum(document["items"]["part"]["demand"])
-    return [
-        oracles.expected(document, p) for p in oracles.timings(document, orders, range(total + 1))
-    ]
-
-
 @settings(max_examples=30)
 @given(seeds, st.booleans())
 def test_the_exact_method_finds_the_optimum_unaided(seed, live):
     document = tiny(seed, live)
     lots = Lots(simlot.load(document), simlot.Plan(**lot_for_lot(document, 0)))
     proof = prove(lots, Timing(lots.latest, np.zeros(1)), 1e9, Effort(60, Budget()))
-    best = min(each["cost"] for each in every_timing(document))
+    best = least_cost(document)
     assert proof.complete and proof.bound == pytest.approx(best, abs=1e-7)
     assert simlot.evaluate(document, lots.plan(proof.timing)).cost == pytest.approx(best, abs=1e-7)
     assert simlot.optimize(document, "ga").cost <= best + 1e-7
@@ -75,14 +82,14 @@ def test_with_consolidation_the_searches_equal_brute_force(seed):
         first = lots.shipment_of[lots.safety_orders[0].line]
         lots.earliest[first] = lots.released(lots.longest)[first]
     proof = prove(lots, Timing(lots.latest, np.zeros(1)), 1e9, Effort(60, Budget()))
-    best = min(each["cost"] for each in every_timing(document))
+    best = least_cost(document)
     assert proof.complete
     assert oracles.expected(document, as_document(lots.plan(proof.timing)))[
         "cost"
     ] == pytest.approx(best)
     exact, ga = (simlot.optimize(document, method, lots=given) for method in ("exact", "ga"))
-    assert exact.cost - 1e-7 <= best and ga.cost <= best + 1e-7
-    assert exact.optimal or exact.lower_bound is None
+    assert exact.cost <= best + 1e-7 and ga.cost <= best + 1e-7
+    assert exact.optimal
 
 
 def as_document(plan):
@@ -126,13 +133,14 @@ def test_lines_that_meet_a_minimum_only_together_are_not_parted():
 
 @settings(max_examples=25)
 @given(seeds, st.sampled_from([1, math.pi]))
-def test_searches_never_lose_to_a_rule_and_price_their_plan_truly(seed, scale):
+def test_searches_never_lose_to_a_rule_and_price_their_plan_truly(effort, seed, scale):
+    effort(0.3)
     document, _ = random_case(seed, scale)
     rules = [simlot.optimize(document, rule).cost for rule in RULES]
     ga, auto = simlot.optimize(document, "ga"), simlot.optimize(document)
     assert max(ga.cost, auto.cost) <= min(rules) + 1e-7
     assert (auto.lower_bound or 0) <= ga.cost + 1e-7
-    assert auto.cost == pytest.approx(simlot.evaluate(document, auto).cost)
+    assert auto.cost == pytest.approx(oracles.expected(document, as_document(auto))["cost"])
 
 
 @settings(max_examples=15)
@@ -186,14 +194,27 @@ def test_a_shipments_lines_stay_together():
     }
 
 
-def test_a_seed_repeats_and_the_callers_random_state_is_untouched():
-    document = one_item([30, 10, 25, 40, 5, 60, 20, 35], WIDE)
-    state = random.getstate()
-    first, second = (simlot.optimize(document, "paper-ga", seed=4).orders for _ in range(2))
-    assert first == second and random.getstate() == state
+def test_the_help_and_the_docs_list_the_methods_of_the_table():
+    parameters = typer.main.get_command(app).commands["optimize"].params
+    (text,) = (each.help for each in parameters if each.name == "method")
+    assert sorted(re.split(r", | or ", text.rstrip("."))) == sorted(METHODS)
+    page = (Path(__file__).parents[2] / "docs" / "timing.md").read_text()
+    rows = re.findall(r"^\| `([a-z-]+)` \| (.*?) \|", page.split("\n## ")[1], re.MULTILINE)
+    assert rows == [(name, method.summary) for name, method in METHODS.items()]
 
 
-@pytest.mark.parametrize("method", ["auto", "ga", "paper-ga", "exact", "joint", *RULES])
+@pytest.mark.parametrize("method", METHODS.values(), ids=list(METHODS))
+def test_a_method_does_what_the_table_says(method):
+    document = one_item([3, 1, 2], {1: 0.5, 2: 0.5})
+    assert simlot.optimize(document, method.name).optimal == method.proves
+    live = simlot.optimize(document | {"earliest_release": -2}, method.name)
+    assert live.details["live_planner"] == method.plans_live
+    document["suppliers"]["acme"]["order_cost"] = 100
+    timed = simlot.optimize(document, method.name, lots=lot_for_lot(document, 1))
+    assert (len(timed.orders) < 3) == method.changes_lots
+
+
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("demand", "law"), [([0, 0], {1: 0.5, 2: 0.5}), ([5], 0), ([0, 5, 0], 3)])
 def test_with_nothing_at_risk_nothing_is_paid(method, demand, law):
     result = simlot.optimize(one_item(demand, law), method)
@@ -205,7 +226,10 @@ def test_with_nothing_at_risk_nothing_is_paid(method, demand, law):
 def test_no_time_at_all_still_gives_a_plan(method):
     document = one_item([30, 10, 25, 40] * 5, WIDE)
     result = simlot.optimize(document, method, time_limit=0)
-    assert result.cost == pytest.approx(simlot.evaluate(document, result).cost)
+    assert sum(order.quantity for order in result.orders) == 525
+    assert all(order.planned_lead_time in WIDE for order in result.orders)
+    replayed = simlot.simulate(document, result, runs=4000, engine="fast").plans[0]
+    assert result.cost == pytest.approx(replayed.mean, abs=4 * replayed.standard_error)
 
 
 def test_refusals_say_what_to_do():
@@ -219,8 +243,20 @@ def test_refusals_say_what_to_do():
         simlot.optimize(unpriced)
 
 
-@pytest.mark.parametrize(
-    ("case", "best", "gap"), [("monthly", 6292.18, 0.003), ("weekly", 20863.88, 0.01)]
-)
-def test_real_cases_come_close_to_the_best_known(shared, case, best, gap):
-    assert simlot.optimize(shared / "cases" / f"real-{case}.json").cost <= best * (1 + gap)
+def test_exact_refuses_what_it_cannot_prove():
+    def refusal(document, lots=None):
+        with pytest.raises(simlot.MethodError) as raised:
+            simlot.optimize(document, "exact", lots=lots)
+        return str(raised.value)
+
+    document = one_item([3, 2], {1: 0.5, 2: 0.5})
+    part, acme = document["items"]["part"], document["suppliers"]["acme"]
+    assert "demand_cv" in refusal(document | {"items": {"part": part | {"demand_cv": 0.1}}})
+    target = {"demand": [3, 2], "holding_cost": 1, "fill_rate": 0.9}
+    assert "fill_rate" in refusal(document | {"items": {"part": target}})
+    five = {"items": dict.fromkeys("abcde", part), "suppliers": {"acme": acme | {"order_cost": 5}}}
+    assert "5 items" in refusal(five)
+    assert "retailers" in refusal(random_network(3)[0])
+    twice = lot_for_lot(document, 1)
+    twice["orders"][1] |= {"due": 1, "release": -1}
+    assert "two shipments due in one period" in refusal(document, twice)

@@ -36,7 +36,8 @@ def test_the_optimum_is_proven(case, backlog, method):
     assert (result.cost, result.lower_bound) == pytest.approx([TABLE[backlog][0]] * 2)
 
 
-def test_ga_alone_reaches_the_optimum_from_every_seed(case, backlog):
+def test_ga_alone_reaches_the_optimum_from_every_seed(case, backlog, effort):
+    effort(0.15)
     found = [simlot.optimize(case, "ga", seed=seed) for seed in range(10)]
     assert [each.cost for each in found] == pytest.approx([TABLE[backlog][0]] * 10)
     assert not any(each.optimal or each.lower_bound for each in found)

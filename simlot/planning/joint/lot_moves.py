@@ -6,6 +6,7 @@ means that the move does not apply there.
 
 import random
 from collections.abc import Callable
+from functools import partial
 
 from simlot.planning.joint.sourcing import ItemPlan, Lot, Slot
 from simlot.planning.joint.working_plan import Change, WorkingPlan
@@ -46,13 +47,21 @@ def redate(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random) 
     return _moved(plan, slot, _like(plan, slot, slot.supplier, due, items, rng), items)
 
 
-def join(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random) -> Change:
-    """Put the lots on a nearby shipment of the same supplier, or add lots to it."""
-    return _joined(plan, slot, items, rng, lambda other: other.supplier == slot.supplier)
-
-
-def join_any(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random) -> Change:
-    return _joined(plan, slot, items, rng, lambda other: True)
+def join(
+    plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random, anywhere: bool = False
+) -> Change:
+    """Put the lots on a nearby shipment of the same supplier or `anywhere`, or add lots to it."""
+    shipments = plan.shipment_lines
+    others = [e for e in shipments if e != slot and (anywhere or e.supplier == slot.supplier)]
+    if not others:
+        return {}
+    others.sort(key=lambda other: (abs(other.due - slot.due), other))
+    target = rng.choice(others[: JOINT.nearest_shipments])
+    sold = [item for item in items if target.supplier in plan.models[item].offers]
+    (kind,) = rng.choices(("as it is", "resized", "further"), JOINT.joining_weights)
+    if kind == "as it is":
+        return _moved(plan, slot, target, sold)
+    return _inserted(plan, target, sold, slot if kind == "resized" else None)
 
 
 def change_supplier(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.Random) -> Change:
@@ -80,7 +89,7 @@ def split_to_other(plan: WorkingPlan, slot: Slot, items: list[int], rng: random.
 
 
 LOT_MOVES: tuple[Move, ...] = (merge, split, shift, shift, redate, join)
-SUPPLIER_MOVES: tuple[Move, ...] = (change_supplier, change_supplier, split_to_other, join_any)
+SUPPLIER_MOVES = (change_supplier, change_supplier, split_to_other, partial(join, anywhere=True))
 
 
 def _without(lots: tuple[Lot, ...], slot: Slot | None) -> tuple[Lot, ...]:
@@ -96,7 +105,7 @@ def _other_supplier(
 
 def _first_needed(plan: WorkingPlan, slot: Slot, item: int) -> int:
     start = next(lot.start for lot in plan.items[item].lots if lot.slot == slot)
-    return min(plan.models[item].first_needed(start), plan.scenario.last_period)
+    return plan.models[item].first_needed(start)
 
 
 def _like(
@@ -114,17 +123,15 @@ def _like(
     return Slot(due, supplier, min(max(due - law.nominal - safety_time, releases[0]), releases[-1]))
 
 
-def _in_time(plan: WorkingPlan, item: int, start: float, slot: Slot) -> bool:
-    """A lot is due by its first need, unless nothing released today could be."""
-    model, today = plan.models[item], plan.scenario.earliest_release
-    nominal = plan.scenario.law(slot.supplier, model.name, slot.due).nominal
-    at_once = slot.release == today and slot.due <= slot.release + nominal
-    return at_once or slot.due <= model.first_needed(start)
-
-
 def _moved(plan: WorkingPlan, slot: Slot, target: Slot, items: list[int]) -> Change:
-    starts = {i: min(lot.start for lot in plan.items[i].lots if lot.slot == slot) for i in items}
-    return plan.moved(slot, target, [i for i in items if _in_time(plan, i, starts[i], target)])
+    def is_in_time(item: int) -> bool:
+        """A lot is due by its first need, unless nothing released today could be."""
+        (due, supplier, release), scenario = target, plan.scenario
+        nominal = scenario.law(supplier, plan.models[item].name, due).nominal
+        at_once = release == scenario.earliest_release and due <= release + nominal
+        return at_once or due <= _first_needed(plan, slot, item)
+
+    return plan.moved(slot, target, filter(is_in_time, items))
 
 
 def _inserted(plan: WorkingPlan, target: Slot, items: list[int], leaving: Slot | None) -> Change:
@@ -139,22 +146,3 @@ def _inserted(plan: WorkingPlan, target: Slot, items: list[int], leaving: Slot |
         if kept and kept[0].start == 0:
             change[item] = ItemPlan(tuple(kept), safety)
     return change
-
-
-def _joined(
-    plan: WorkingPlan,
-    slot: Slot,
-    items: list[int],
-    rng: random.Random,
-    fits: Callable[[Slot], bool],
-) -> Change:
-    others = [other for other in plan.shipment_lines if other != slot and fits(other)]
-    if not others:
-        return {}
-    others.sort(key=lambda other: (abs(other.due - slot.due), other))
-    target = rng.choice(others[: JOINT.nearest_shipments])
-    sold = [item for item in items if target.supplier in plan.models[item].offers]
-    (kind,) = rng.choices(("as it is", "resized", "further"), JOINT.joining_weights)
-    if kind == "as it is":
-        return _moved(plan, slot, target, sold)
-    return _inserted(plan, target, sold, slot if kind == "resized" else None)

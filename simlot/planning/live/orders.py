@@ -24,7 +24,7 @@ def orders_of(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> 
     mean arrival, and one whose terms depend on its due period keeps the one that it was priced at.
     """
     scenario, timing, origin = problem.scenario, item.supply.timing, problem.origin
-    size, turn = quantity + item.supply.placed, np.argsort(_arrival(item), kind="stable")
+    size, turn = quantity + item.placed, np.argsort(_arrival(item), kind="stable")
     ahead = np.empty(len(size))
     ahead[turn] = np.cumsum(size[turn]) - quantity[turn]
     start = scenario.first_period - origin
@@ -37,7 +37,7 @@ def orders_of(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> 
     }
     orders: list[Order] = []
     for line in np.flatnonzero(quantity).tolist():
-        release, due = int(timing[RELEASE, line]) + origin, int(item.due[line])
+        release, due = int(item.release[line]), int(item.due[line])
         is_needed = needed[line] <= scenario.last_period
         if is_needed and not is_dated[item.supplier[line]]:
             due = max(int(needed[line]), int(timing[START, line]) + origin)
@@ -80,7 +80,7 @@ def _in_one_shipment(problem: LiveProblem, orders: list[Order]) -> list[Order]:
 def _safety_stock(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> float:
     """The usual stock just before a delivery, were each to take its mean lead time, rounded up."""
     need, arrival = item.supply.course[NEED], _arrival(item)
-    stock = np.cumsum(np.bincount(arrival, quantity + item.supply.placed, len(need))) - need
+    stock = np.cumsum(np.bincount(arrival, quantity + item.placed, len(need))) - need
     last = problem.scenario.last_period - problem.origin
     before = np.unique(arrival[quantity > 0])[1:] - 1
     lows = stock[before[(before >= last + 1 - problem.scenario.periods) & (before < last)]]

@@ -23,7 +23,7 @@ class LiveParameters(NamedTuple):
     kinks: Precision = Precision(6, 0.002, 5e-5)
     # Newton's method is cubic in the lines that it moves, so long horizons go window by window.
     most_lines: int = 120
-    # Leftovers are credited, so without a charge the last orders would grow for any trifle. This
+    # Leftovers are credited, so without a charge the last orders could grow without end. This
     # many periods' holding makes the least surplus win a near tie.
     surplus_periods: float = 0.05
     # A minimum or pack below this share of a period's demand is left to rounding.

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,46 +21,38 @@ from simlot.planning.live.stock_cost import Supply
 NO_ARRIVALS = np.zeros((0, 0), np.int64)
 
 
-@dataclass(frozen=True, eq=False)
-class ItemProblem:
-    """Arrays by line, in the order of `supply`. A line with `slot` -1 is an open order alone.
+@dataclass(eq=False)
+class _Lines:
+    """Arrays by line. A line that is not `orderable` is an open order alone."""
 
-    A slot is a supplier in a release period, numbered as in `LiveProblem.order_cost.flat`.
-    """
-
-    name: str
-    supply: Supply
-    laws: list[Law]
-    supplier: np.ndarray
-    slot: np.ndarray
-    due: np.ndarray  # the period whose terms apply
-    line_cost: np.ndarray
-    minimum: np.ndarray  # the least positive quantity
-    step: np.ndarray  # the pack, or the item's unit
-    # Whether the line's own fixed cost or minimum makes using it a choice.
-    is_choice: np.ndarray
-    line_of: np.ndarray  # [slot]; -1 for none
-    demand: np.ndarray  # [period]
-    usual_demand: float
-    unit: float
-    uncovered: float  # what the plan must buy
-
-    @cached_property
-    def orderable(self) -> np.ndarray:
-        return self.slot >= 0
-
-
-class _Lines(NamedTuple):
     supplier: np.ndarray
     release: np.ndarray
-    due: np.ndarray
+    due: np.ndarray  # the period whose terms apply
     law: np.ndarray
     placed: np.ndarray
     price: np.ndarray
     line_cost: np.ndarray
-    minimum: np.ndarray
-    step: np.ndarray
+    minimum: np.ndarray  # the least positive quantity
+    step: np.ndarray  # the pack, or the item's unit
     orderable: np.ndarray
+
+
+@dataclass(eq=False)
+class ItemProblem(_Lines):
+    """An item's lines in order of release. `supply` has them as the kernels take them."""
+
+    name: str
+    supply: Supply
+    laws: list[Law]
+    # A supplier in a release period, numbered as in `LiveProblem.order_cost.flat`; -1 for none.
+    slot: np.ndarray
+    line_of: np.ndarray  # [slot]; -1 for none
+    # Whether the line's own fixed cost or minimum makes using it a choice.
+    is_choice: np.ndarray
+    demand: np.ndarray  # [period]
+    usual_demand: float
+    unit: float
+    uncovered: float  # what the plan must buy
 
 
 class LiveProblem:
@@ -118,7 +109,7 @@ class LiveProblem:
 
     def is_today(self, item: ItemProblem) -> np.ndarray:
         """Which of the item's lines would be released today."""
-        return item.orderable & (item.supply.timing[stock_cost.RELEASE] == self.today - self.origin)
+        return item.orderable & (item.release == self.today)
 
     def is_dated(self, supplier: str, item: str) -> bool:
         """Whether the due period matters to the line's terms."""
@@ -167,18 +158,14 @@ class LiveProblem:
         slot = np.where(lines.orderable, lines.supplier * len(self.releases) + column, -1)
         line_of = np.full(self.order_cost.size, -1)
         line_of[slot[lines.orderable]] = np.flatnonzero(lines.orderable)
+        is_large = lines.minimum > max(unit, PARAMETERS.small_minimum * usual)
         return ItemProblem(
-            name,
-            Supply(timing, cdf, premium, lines.placed, course, NO_ARRIVALS),
+            **vars(lines),
+            name=name,
+            supply=Supply(timing, cdf, premium, lines.placed, course, NO_ARRIVALS),
             laws=[laws[number] for number in lines.law.tolist()],
-            supplier=lines.supplier,
             slot=slot,
-            due=lines.due,
-            line_cost=lines.line_cost,
-            minimum=lines.minimum,
-            step=lines.step,
-            is_choice=(lines.line_cost > 0)
-            | (lines.minimum > max(unit, PARAMETERS.small_minimum * usual)),
+            is_choice=(lines.line_cost > 0) | is_large,
             line_of=line_of,
             demand=by_period,
             usual_demand=usual,
@@ -255,8 +242,8 @@ class LiveProblem:
         surplus = PARAMETERS.surplus_periods * max(own.holding_rate.max(), 1e-3 * price.backlog)
         course[stock_cost.HOLDING] = *own.holding_rate, surplus, scenario.lowest_price(name)
         course[stock_cost.BACKLOG, :-2] = price.backlog * self._charged(name, laws)
-        dearest_unit = premium.max() + own.holding_rate.sum() + price.backlog + surplus
-        course[stock_cost.BACKLOG, -2] = 2 * dearest_unit or 1.0
+        highest = premium.max() + own.holding_rate.sum() + price.backlog + surplus
+        course[stock_cost.BACKLOG, -2] = 2 * highest or 1.0
         if cv := terms.demand_cv:
             course[stock_cost.VARIANCE, :-2] = np.cumsum((cv * own.demand) ** 2)
             course[stock_cost.THIRD_MOMENT, :-2] = np.cumsum((3 + cv**2) * cv**4 * own.demand**3)
@@ -277,7 +264,8 @@ class LiveProblem:
 
 
 def _joined(parts: list[_Lines]) -> _Lines:
-    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    rows = (vars(part).values() for part in parts)
+    columns = [np.concatenate(column) for column in zip(*rows, strict=True)]
     order = np.argsort(columns[1], kind="stable")
     return _Lines(*(column[order] for column in columns))
 

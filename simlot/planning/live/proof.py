@@ -9,7 +9,6 @@ rounded to a lattice only to define E, so a coarse lattice loosens a cut but nev
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -36,22 +35,18 @@ _TOLERANCE = 1e-9
 # HiGHS takes smaller coefficients for zero.
 _NEGLIGIBLE = 2e-9
 
-
-class Proof(NamedTuple):
-    """No plan costs less than `bound`. `better` are quantities, by item, that beat the start."""
-
-    bound: float
-    better: list[np.ndarray] | None
+_Proof = tuple[list[np.ndarray], float | None]
 
 
-def prove(
-    problem: LiveProblem, start: list[np.ndarray], seconds: float, budget: Budget
-) -> Proof | None:
-    """The optimum of a small problem, or a bound for one item with no fixed costs; else None."""
+def prove(problem: LiveProblem, start: list[np.ndarray], seconds: float, budget: Budget) -> _Proof:
+    """The best quantities met, by item, and a bound that no plan can beat.
+
+    That is the optimum of a small problem, a bound for one item with no fixed costs, or else None.
+    """
     scenario = problem.scenario
     priced = all(item.backlog_cost is not None for item in scenario.items.values())
     if scenario.needs_simulation or not priced or seconds < PARAMETERS.least_seconds_to_prove:
-        return None
+        return start, None
     is_short = scenario.periods <= PARAMETERS.small_periods
     if is_short and problem.line_count <= PARAMETERS.small_lines:
         return _optimum(_Programme(problem, whole=True), start, budget)
@@ -62,10 +57,10 @@ def prove(
     )
     if len(problem.items) == 1 and not item.line_cost.any() and is_affordable:
         return _bound(_Programme(problem, whole=False), start, budget)
-    return None
+    return start, None
 
 
-def _bound(programme: "_Programme", start: list[np.ndarray], budget: Budget) -> Proof:
+def _bound(programme: "_Programme", start: list[np.ndarray], budget: Budget) -> _Proof:
     """Cuts are taken between the best quantities and HiGHS's, which alone would jump about."""
     centre, bound = start, -math.inf
     cost = first_cost = programme.cut(centre)
@@ -81,18 +76,18 @@ def _bound(programme: "_Programme", start: list[np.ndarray], budget: Budget) -> 
             between = [a + share * (b - a) for a, b in zip(centre, found, strict=True)]
             if (reached := programme.cut(between)) < cost:
                 centre, cost = between, reached
-    better = None
+    best = start
     if first_cost - cost > PARAMETERS.bound_gap / 2 * cost:
         problem, item = programme.problem, programme.problem.items[0]
         room = problem.capacity[item.supplier, item.due - problem.origin]
         whole = [rounded(item, centre[0], room, np.zeros(len(room)))]
-        is_credited = whole[0].sum() + item.supply.placed.sum() <= item.supply.course[NEED, -1]
+        is_credited = whole[0].sum() + item.placed.sum() <= item.supply.course[NEED, -1]
         is_fit = is_credited and covers(item, whole[0])
-        better = whole if is_fit and programme.cut(whole) < first_cost else None
-    return Proof(programme.problem.purchases + bound, better)
+        best = whole if is_fit and programme.cut(whole) < first_cost else start
+    return best, programme.problem.purchases + bound
 
 
-def _optimum(programme: "_Programme", start: list[np.ndarray], budget: Budget) -> Proof:
+def _optimum(programme: "_Programme", start: list[np.ndarray], budget: Budget) -> _Proof:
     best = start
     cost, bound, seen = programme.cut(best), -math.inf, set()
     for shift in (-1, -0.3, 0.3, 1):
@@ -107,38 +102,16 @@ def _optimum(programme: "_Programme", start: list[np.ndarray], budget: Budget) -
             best, cost = found, reached
         if bound >= cost * (1 - _TOLERANCE):
             break
-    better = None if best is start else list(map(trimmed, programme.problem.items, best))
-    return Proof(programme.problem.purchases + bound, better)
+    best = start if best is start else list(map(trimmed, programme.problem.items, best))
+    return best, programme.problem.purchases + bound
 
 
-class _Item(NamedTuple):
+class _Item:
     """An item's columns. Quantities count in units of `scale`: steps, or a period's demand."""
 
-    problem: ItemProblem
-    scale: np.ndarray
-    lines: np.ndarray
-    landed: np.ndarray
-    shortage: np.ndarray
-    unit_cost: np.ndarray
-    fixed_cost: float
-    flight: tuple[np.ndarray, np.ndarray]  # each (line, period) in flight
-
-
-class _Programme:
-    """The MIP or LP, with the cuts so far."""
-
-    def __init__(self, problem: LiveProblem, whole: bool) -> None:
-        self.problem, self.whole, self.model = problem, whole, Model()
-        self.shipments = self.model.columns(problem.order_cost.ravel(), integer=whole)
-        self.items = [self._add(item) for item in problem.items]
-        if problem.is_limited:
-            rows = self.model.rows(problem.capacity.shape, upper=problem.capacity)
-            for item in self.items:
-                cells = rows[item.problem.supplier, item.problem.due - problem.origin]
-                self.model.entries(cells, item.lines, item.scale)
-
-    def _add(self, item: ItemProblem) -> _Item:
-        model, supply, usual = self.model, item.supply, item.usual_demand
+    def __init__(self, model: Model, item: ItemProblem, shipments: np.ndarray, whole: bool) -> None:
+        self.model, self.problem, self.whole = model, item, whole
+        supply, usual = item.supply, item.usual_demand
         need, holding, backlog = supply.course[[NEED, HOLDING, BACKLOG], :-2]
         spans = supply.timing[LANDED] - supply.timing[START]
         line = np.repeat(np.arange(len(spans)), spans)
@@ -148,11 +121,11 @@ class _Programme:
         held += np.bincount(line, holding[period] * chance, len(spans))
 
         # Stock is the expected net stock plus the shortage, and the first is linear.
-        scale = item.step if self.whole else np.full(len(spans), usual)
+        scale = item.step if whole else np.full(len(spans), usual)
         # One line never needs to hold more than all that is needed.
         most = np.maximum(item.minimum, item.step * np.ceil(max(need.max(), 0) / item.step))
         most = np.where(item.orderable, most / scale, 0.0)
-        lines = model.columns((supply.price + held) * scale, most, integer=self.whole)
+        lines = model.columns((supply.price + held) * scale, most, integer=whole)
         shortage = model.columns((holding + backlog) * usual, np.inf)
         landed = model.columns(0 * need, np.inf)
         placed = np.bincount(supply.timing[LANDED], supply.placed, len(need)) / usual
@@ -161,16 +134,55 @@ class _Programme:
         model.entries(rows[1:], landed[:-1], -1)
         model.entries(rows[supply.timing[LANDED]], lines, -scale / usual)
         model.entries(model.rows(1, lower=need[-1] / usual), landed[-1], 1)
-        if self.whole:
+        if whole:
             own = item.orderable
             used = model.columns(item.line_cost[own], integer=True)
             model.at_most(lines[own], used, most[own])
             model.at_most(used, lines[own], scale[own] / item.minimum[own])
-            model.at_most(used, self.shipments[item.slot[own]])
-        fixed = float(held @ supply.placed - holding @ need)
-        return _Item(
-            item, scale, lines, landed, shortage, supply.price + held, fixed, (line, period)
-        )
+            model.at_most(used, shipments[item.slot[own]])
+        self.scale, self.lines, self.landed, self.shortage = scale, lines, landed, shortage
+        self.unit_cost, self.in_flight = supply.price + held, (line, period)
+        self.fixed_cost = float(held @ supply.placed - holding @ need)
+
+    def cut(self, quantity: np.ndarray, shift: float) -> float:
+        """Add the tangents at these quantities, and return the item's cost."""
+        item, (line, period) = self.problem, self.in_flight
+        supply, usual, course = item.supply, item.usual_demand, item.supply.course.copy()
+        need, size = supply.course[NEED, :-2], quantity + supply.placed
+        course[NEED] += shift * usual
+        unit = common_unit(size) or 1e-4 * usual
+        points = PARAMETERS.exact_points if self.whole else PARAMETERS.bound_points
+        short, joint = _shortage_chances(supply._replace(course=course), quantity, unit, points)
+        short, joint = short[:-2], joint[line, period - supply.timing[START, line]]
+        kept = short > 10 * _NEGLIGIBLE
+        # Rounding a coefficient up only weakens the cut; leaving it out would not.
+        weight = np.maximum(joint * self.scale[line] / usual, _NEGLIGIBLE)
+        least = short * need - np.bincount(period, joint * supply.placed[line], len(need))
+        rows = np.zeros(len(need), dtype=np.int64)
+        rows[kept] = self.model.rows(int(kept.sum()), lower=least[kept] / usual)
+        self.model.entries(rows[kept], self.shortage[kept], 1)
+        self.model.entries(rows[kept], self.landed[kept], short[kept])
+        own = kept[period] & (joint > 0)
+        self.model.entries(rows[period[own]], self.lines[line[own]], weight[own])
+        landed = np.bincount(supply.timing[LANDED], size, len(need)).cumsum()
+        flying = np.bincount(period, joint * size[line], len(need))
+        shortage = np.maximum(short * (need - landed) - flying, 0)
+        cost = self.fixed_cost + self.unit_cost @ quantity + item.line_cost @ (quantity > 0)
+        return cost + (course[HOLDING] + course[BACKLOG])[:-2] @ shortage
+
+
+class _Programme:
+    """The MIP or LP, with the cuts so far."""
+
+    def __init__(self, problem: LiveProblem, whole: bool) -> None:
+        self.problem, self.whole, self.model = problem, whole, Model()
+        shipments = self.model.columns(problem.order_cost.ravel(), integer=whole)
+        self.items = [_Item(self.model, item, shipments, whole) for item in problem.items]
+        if problem.is_limited:
+            rows = self.model.rows(problem.capacity.shape, upper=problem.capacity)
+            for item in self.items:
+                cells = rows[item.problem.supplier, item.problem.due - problem.origin]
+                self.model.entries(cells, item.lines, item.scale)
 
     def cut(self, quantities: list[np.ndarray], shift: float = 0.0) -> float:
         """Add the tangents at these quantities, and return their cost.
@@ -179,36 +191,9 @@ class _Programme:
         """
         cost, used = 0.0, np.zeros(self.problem.order_cost.size, dtype=bool)
         for item, quantity in zip(self.items, quantities, strict=True):
-            course = item.problem.supply.course
-            shortage = self._cut(item, quantity, shift)
-            cost += item.fixed_cost + item.unit_cost @ quantity
-            cost += (course[HOLDING] + course[BACKLOG])[:-2] @ shortage
-            cost += item.problem.line_cost @ (quantity > 0)
+            cost += item.cut(quantity, shift)
             used[item.problem.slot[quantity > 0]] = True
         return float(cost + self.problem.order_cost.ravel() @ used)
-
-    def _cut(self, item: _Item, quantity: np.ndarray, shift: float) -> np.ndarray:
-        supply, usual, (line, period) = item.problem.supply, item.problem.usual_demand, item.flight
-        need, size = supply.course[NEED, :-2], quantity + supply.placed
-        course = supply.course.copy()
-        course[NEED] += shift * usual
-        unit = common_unit(size) or 1e-4 * usual
-        points = PARAMETERS.exact_points if self.whole else PARAMETERS.bound_points
-        short, joint = _shortage_chances(supply._replace(course=course), quantity, unit, points)
-        short, joint = short[:-2], joint[line, period - supply.timing[START, line]]
-        kept = short > 10 * _NEGLIGIBLE
-        # Rounding a coefficient up only weakens the cut; leaving it out would not.
-        weight = np.maximum(joint * item.scale[line] / usual, _NEGLIGIBLE)
-        least = short * need - np.bincount(period, joint * supply.placed[line], len(need))
-        rows = np.zeros(len(need), dtype=np.int64)
-        rows[kept] = self.model.rows(int(kept.sum()), lower=least[kept] / usual)
-        self.model.entries(rows[kept], item.shortage[kept], 1)
-        self.model.entries(rows[kept], item.landed[kept], short[kept])
-        own = kept[period] & (joint > 0)
-        self.model.entries(rows[period[own]], item.lines[line[own]], weight[own])
-        landed = np.bincount(supply.timing[LANDED], size, len(need)).cumsum()
-        flying = np.bincount(period, joint * size[line], len(need))
-        return np.maximum(short * (need - landed) - flying, 0)
 
     def solve(self, budget: Budget) -> tuple[list[np.ndarray] | None, float]:
         """The quantities that the cuts so far make cheapest, and the bound that they prove."""

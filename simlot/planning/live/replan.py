@@ -60,7 +60,7 @@ def schedule_to_replan(
 
 
 def _replenished(problem: LiveProblem, item: ItemProblem) -> Supply:
-    """A dear supplier with no fixed cost could make up for every error, but would not be asked."""
+    """An expensive supplier with no fixed cost could correct every error, but would not be used."""
     if not problem.scenario.items[item.name].demand_cv:
         return item.supply
     main = problem.suppliers.index(main_supplier(problem.scenario, item.name))

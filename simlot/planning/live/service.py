@@ -38,8 +38,8 @@ def shortage_price(
     holding = _holding(scenario, name)
     if item.fill_rate is None:
         fixed = sum(float(np.max(each.order_cost)) for each in scenario.suppliers.values())
-        dearest = max(float(np.max(each.price)) for each in scenario.offers(name).values())
-        return ShortagePrice(PARAMETERS.prohibitive_periods * holding + 10 * (fixed + dearest))
+        highest = max(float(np.max(each.price)) for each in scenario.offers(name).values())
+        return ShortagePrice(PARAMETERS.prohibitive_periods * holding + 10 * (fixed + highest))
     supplier, cycle = main_supplier(scenario, name), cycles()[name]
     law, source = _usual_law(scenario, supplier, name), scenario.suppliers[supplier]
     queue = source.correlation, source.overtaking

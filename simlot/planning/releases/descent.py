@@ -95,7 +95,7 @@ class Descent:
         return moved
 
     def _regroup(self) -> bool:
-        """Move each shipment, alone or with its companions, by a period or to its neighbours'."""
+        """Move each shipment, alone or with those joined to it, by a period or to a neighbour."""
         moved, source = False, self._consolidation.source
         for shipment in range(len(self.release)):
             if self.effort.spent:

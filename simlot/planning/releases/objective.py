@@ -102,8 +102,8 @@ class Objective(ABC):
             if missed or now.unmet <= then.unmet:
                 prices[item] = self._stock_scale[item] * (1e3 if missed else 0.1)
             else:
-                dearer = max(then.holding - now.holding, 1e-9)
-                prices[item] = min(dearer / (now.unmet - then.unmet), 1e3 * self._stock_scale[item])
+                extra = max(then.holding - now.holding, 1e-9)
+                prices[item] = min(extra / (now.unmet - then.unmet), 1e3 * self._stock_scale[item])
         return prices
 
     def improve(

@@ -45,7 +45,7 @@ class SampledObjective(Objective):
         if self._scheduled is None or self._scheduled[0] != release.tobytes():
             passes, joined = 1, self.lots.consolidation
             if joined.applies or self._layout.correlation.any():
-                # A shipment keeps its score as it moves, so that no period looks lucky.
+                # Common random numbers: a shipment keeps its score as it moves.
                 joins = joined.joins(release) if joined.applies else None
                 lead_times = draws.lead_times(self._layout, self._scores, release, joins)
                 self._draws, passes = self._draws._replace(lead_times=lead_times), 4

@@ -11,7 +11,7 @@ from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import ItemProblem, LiveProblem
 from simlot.planning.live.quantities.schedule import QuantitySolver, Schedule
 from simlot.planning.live.service import queued
-from simlot.planning.live.stock_cost import LAW, RELEASE, Supply
+from simlot.planning.live.stock_cost import LAW, Supply
 from simlot.simulation.draws import draw
 from simlot.simulation.fast import FastEngine
 from simlot.simulation.replay import layouts_of
@@ -46,7 +46,7 @@ def on_draws(
             supplier=problem.suppliers[item.supplier[line]],
             quantity=1.0,
             due=item.due[line],
-            release=item.supply.timing[RELEASE, line] + problem.origin,
+            release=item.release[line],
         )
         for item, plan in zip(problem.items, plans, strict=True)
         for line in np.flatnonzero(plan.allowed)
@@ -58,7 +58,7 @@ def on_draws(
     row = {(e.item, e.shipment.supplier, e.shipment.release): n for n, e in enumerate(layout.lines)}
     supplies = []
     for item, supply in zip(problem.items, solver.supplies, strict=True):
-        places = zip(item.supplier, supply.timing[RELEASE] + problem.origin, strict=True)
+        places = zip(item.supplier, item.release, strict=True)
         rows = [row.get((item.name, problem.suppliers[s], release), 0) for s, release in places]
         supplies.append(supply._replace(arrivals=arrives[rows]) if row else supply)
     sampled = QuantitySolver(problem, supplies, solver.meter)

@@ -67,7 +67,7 @@ def trimmed(item: ItemProblem, quantity: np.ndarray) -> np.ndarray:
     """Proven quantities, less any units that make no difference to their cost."""
     course, found = item.supply.course.copy(), quantity.copy()
     course[stock_cost.HOLDING, -2:] *= 1e-7
-    depth = min(int(np.count_nonzero(quantity + item.supply.placed)), 12)
+    depth = min(int(np.count_nonzero(quantity + item.placed)), 12)
     _trade_units(item, item.supply._replace(course=course), found, quantity, item.orderable, depth)
     return found
 

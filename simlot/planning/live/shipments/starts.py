@@ -53,7 +53,7 @@ def _lot_for_lot(problem: LiveProblem, item: ItemProblem, allowed: np.ndarray) -
     """MRP's orders from the cheapest of the allowed suppliers."""
     cheapest = item.supplier[np.argmin(np.where(allowed, item.supply.price, np.inf))]
     lines = np.flatnonzero(allowed & (item.supplier == cheapest))
-    need = item.supply.course[NEED, item.due[lines] - problem.origin] - item.supply.placed.sum()
+    need = item.supply.course[NEED, item.due[lines] - problem.origin] - item.placed.sum()
     quantity = np.zeros(len(allowed))
     quantity[lines] = np.diff(np.maximum.accumulate(np.maximum(need, 0)), prepend=0)
     return quantity
