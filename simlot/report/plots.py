@@ -150,6 +150,25 @@ def sensitivity(findings: Findings, item: str, site: str | None) -> Figure:
     return figure
 
 
+def convergence(findings: Findings, item: str, site: str | None) -> Figure:
+    """The genetic searches' best and mean cost by generation, each stage above its own last."""
+    figure, axes = canvas()
+    logbook = findings.result.details.get("logbook", [])
+    for stage, colour in zip(dict.fromkeys(e["stage"] for e in logbook), SERIES, strict=False):
+        own = [record for record in logbook if record["stage"] == stage]
+        for key, dashes in (("best", "o-"), ("mean", ":")):
+            points = np.array([(e["generation"], e[key] - own[-1]["best"]) for e in own])
+            axes.plot(*points.T, dashes, color=colour, markersize=3, label=f"{stage}: {key}")
+    axes.set(xlabel="generation", ylabel="cost above the best found")
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.yaxis.set_major_formatter(amounts())
+    if logbook:
+        figure.legend(loc="outside lower center", ncols=2)
+    else:
+        axes.set_title("No genetic search was needed")
+    return figure
+
+
 def _place(findings: Findings, item: str, site: str | None) -> str:
     where = f" at {short(site or 'the warehouse')}" if findings.scenario.retailers else ""
     return short(item, 24 if where else 40) + where
@@ -161,4 +180,5 @@ PLOTS: dict[str, Callable[[Findings, str, str | None], Figure]] = {
     "costs": costs,
     "safety_stock": safety_stock,
     "sensitivity": sensitivity,
+    "convergence": convergence,
 }

@@ -80,9 +80,14 @@ class Run(Findings):
         return pd.DataFrame(rows)
 
     def plot(self, name: str, item: str | None = None, site: str | None = None) -> "Figure":
-        """`timeline`, `stock`, `costs`, `safety_stock` or `sensitivity`, as a Matplotlib figure.
+        """One of the run's plots, as a Matplotlib figure.
 
-        Those of one item show the costliest by default.
+        Parameters
+        ----------
+        name
+            `timeline`, `stock`, `costs`, `safety_stock`, `sensitivity` or `convergence`.
+        item, site
+            For the plots of one item: by default the costliest, at the warehouse.
         """
         from simlot.report.plots import PLOTS
         from simlot.report.style import styled

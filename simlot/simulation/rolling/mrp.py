@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simlot.costing.order_terms import lot_within
 from simlot.model.plan import Order
 from simlot.runtime.compiled import compiled, inner
 from simlot.simulation.rolling.policy import Review
 from simlot.simulation.rolling.terms import Terms
 
-# A requirement below this share of the level aimed at is rounding.
-_ROUNDING = 1e-9
+# Over a long run, the stock position drifts by less than this share of the level aimed at.
+_DRIFT = 1e-9
 
 
 class Setting(NamedTuple):
@@ -160,11 +161,15 @@ def _roll(
                 column = due % horizon if rule.repeats else min(max(due, 0), horizon - 1)
                 for line in range(rule.first_line[item], rule.first_line[item + 1]):
                     wanted = level - position[item]
-                    if wanted <= _ROUNDING * (level + rule.cumulative[item, horizon] / horizon):
+                    drift = _DRIFT * (level + rule.cumulative[item, horizon] / horizon)
+                    if wanted <= drift:
                         break
                     supplier, slot = rule.supplier[line], step + rule.lead_time[item]
                     room = rule.capacity[supplier, column] - booked[supplier, slot]
-                    lots[line] = _lot(wanted, rule.minimum[line], rule.multiple[line], room)
+                    # Drift must not ask for one more pack, nor leave room for a speck.
+                    wanted -= drift * (rule.multiple[line] > 0)
+                    lot = lot_within(wanted, rule.minimum[line], rule.multiple[line], room)
+                    lots[line] = lot * (lot > drift)
                     booked[supplier, slot] += lots[line]
                     position[item] += lots[line]
             position[item] -= demand[item, step]
@@ -184,13 +189,3 @@ def _forecast(cumulative: np.ndarray, item: int, first: int, end: int, repeats: 
     laps = end // horizon if repeats and end > horizon else 0
     until = cumulative[item, min(max(end - laps * horizon, 0), horizon)]
     return laps * cumulative[item, horizon] + until - cumulative[item, min(max(first, 0), horizon)]
-
-
-@inner
-def _lot(wanted: float, minimum: float, multiple: float, room: float) -> float:
-    """The least lot that covers what is wanted, or else the largest for which there is room."""
-    lot = min(max(wanted, minimum), room)
-    if multiple > 0:
-        packs = np.ceil(max(wanted, minimum) / multiple * (1 - _ROUNDING))
-        lot = multiple * min(packs, np.floor(room / multiple * (1 + _ROUNDING)))
-    return lot if lot >= max(minimum * (1 - _ROUNDING), wanted * _ROUNDING) else 0.0
