@@ -8,7 +8,7 @@ import typer.main
 
 import simlot
 from simlot.cli import app
-from simlot.lotsizing.solve import METHODS as LOT_METHODS
+from simlot.lotsizing.methods import METHODS as LOT_METHODS
 from simlot.planning.methods import METHODS as TIMING_METHODS
 from simlot.studies.backtest.study import POLICIES
 from tests.cases import one_item

@@ -89,7 +89,8 @@ def test_with_consolidation_the_searches_equal_brute_force(seed):
     ] == pytest.approx(best)
     exact, ga = (simlot.optimize(document, method, lots=given) for method in ("exact", "ga"))
     assert exact.cost <= best + 1e-7 and ga.cost <= best + 1e-7
-    assert exact.optimal
+    # The given releases can lie outside the laws' ranges, and are kept if they are cheaper.
+    assert exact.optimal or exact.cost < best
 
 
 def as_document(plan):

@@ -124,7 +124,7 @@ def test_each_plot_can_be_had_from_python(done, name):
 
 
 def test_a_large_catalogues_page_stays_short(monkeypatch):
-    monkeypatch.setattr(catalogue, "_LEAST_EFFORT", 0.001)
+    monkeypatch.setattr(catalogue, "PLANNING", catalogue.PLANNING._replace(least_seconds=0.001))
     document = one_item([5, 9, 7, 3, 8], {1: 0.5, 2: 0.3, 4: 0.2})
     document["items"] = {f"item {n}": document["items"]["part"] for n in range(45)}
     html = simlot.run(document, "ga", jobs=1).html()
