@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from simlot.api.arguments import check_out, checked_input, solving, whole_number, with_warnings
 from simlot.files.documents import read_document
@@ -15,6 +15,7 @@ from simlot.model.errors import InputError
 from simlot.runtime.budget import interrupted
 from simlot.runtime.incidents import collecting_incidents
 from simlot.runtime.workers import Workers
+from simlot.studies.parameters import STUDIES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,17 +23,6 @@ if TYPE_CHECKING:
     from simlot.report.backtest.result import Backtest
     from simlot.report.run import Run
     from simlot.studies.sensitivity import Sensitivity
-
-
-class StudyParameters(NamedTuple):
-    # Shares of a time limit for the first plan. The rest is for what is then done with it.
-    run_plan_share: float = 0.7
-    sensitivity_plan_share: float = 0.2
-    # The effort for each changed scenario, in seconds of a typical core: there are dozens.
-    replan_seconds: float = 1.0
-
-
-_STUDIES = StudyParameters()
 
 
 @guarded()
@@ -78,7 +68,7 @@ def run(
     with solving(time_limit, jobs, cluster) as (budget, workers):
         request = Request(method or "best", seed, FULL_EFFORT, compare=True)
         with collecting_incidents() as incidents:
-            share = budget.share(_STUDIES.run_plan_share)
+            share = budget.share(STUDIES.plan_share)
             planned = plan_catalogue(loaded, None, request, share, workers, checkpoint)
         planned = replace(planned, result=with_warnings(planned.result, incidents))
         if folder:
@@ -124,10 +114,11 @@ def sensitivity(
     Sensitivity
         A row for each level of each factor.
     """
+    from simlot.costing.cautions import check_priced
     from simlot.planning.catalogue import FULL_EFFORT, plan_catalogue
     from simlot.planning.request import Request
     from simlot.studies.factors import check_factor, full_study, read_study
-    from simlot.studies.sensitivity import check_priced, study_sensitivity
+    from simlot.studies.sensitivity import study_sensitivity
 
     loaded, seed = checked_input(scenario, seed, out, plan, study)
     check_priced(loaded)
@@ -146,11 +137,11 @@ def sensitivity(
     with solving(time_limit, jobs, cluster) as (budget, workers):
         if kept is None:
             request = Request("auto", seed, FULL_EFFORT)
-            share = budget.share(_STUDIES.sensitivity_plan_share)
+            share = budget.share(STUDIES.kept_plan_share)
             kept = plan_catalogue(loaded, None, request, share, workers).result
             for item, cause in kept.failed.items():
                 raise InputError(f"no plan for {item!r}: {cause}")
-        effort = _STUDIES.replan_seconds
+        effort = STUDIES.full_replan_seconds
         found = study_sensitivity(loaded, kept, levels, seed, effort, budget, workers)
     if out is not None:
         write_frames(out, found.to_dict(), {"sensitivity": found.to_frame()})

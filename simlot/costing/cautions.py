@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from simlot.model.errors import InputError
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
 
@@ -25,6 +26,16 @@ def unpriced_shortage(scenario: Scenario) -> list[str]:
         and getattr(point, "fill_rate", None) is None
         and (any(point.demand or ()) or scenario.items[name].opening_stock < 0)
     ]
+
+
+def check_priced(scenario: Scenario) -> None:
+    """For work that weighs stock against shortage."""
+    if places := unpriced_shortage(scenario):
+        raise InputError(
+            f"{places[0]}.backlog_cost: is missing, so being late would cost nothing; give "
+            "the cost of a unit short for a period"
+            + ("" if scenario.retailers else ", or a fill_rate")
+        )
 
 
 def unsold_cautions(scenario: Scenario) -> list[str]:
@@ -120,7 +131,7 @@ def surplus_cautions(scenario: Scenario, plan: Plan) -> list[str]:
 
 def horizon_cautions(scenario: Scenario) -> list[str]:
     """Orders near the horizon's ends have no neighbours to cover for them, or to cover for."""
-    laws = {id(law): law for law in scenario.laws()}.values()
+    laws = scenario.distinct_laws()
     spread = max((law.quantile(0.95) - law.quantile(0.05) for law in laws), default=0)
     if scenario.periods >= 3 * spread:
         return []

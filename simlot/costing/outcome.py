@@ -44,22 +44,44 @@ def priced(
         backlog=total.backlog,
     )
     exact = total.error_bound <= 1e-12 * abs(costs.total)
+    fields |= {"exact": exact, "error_bound": None if exact else total.error_bound}
+    fill_rates = {item: own.fill_rate for item, own in by_item.items()}
+    return _result(scenario, plan, costs, fill_rates, math.inf, fill_rate=total.fill_rate, **fields)
+
+
+def estimated(
+    scenario: Scenario,
+    plan: Plan,
+    parts: Iterable[float],
+    fill_rates: Mapping[str, float],
+    runs: int,
+    **fields: Any,
+) -> Result:
+    """The plan as a result, from the means over some runs of its costs and its items' service."""
+    costs = Costs(**dict(zip(Costs.model_fields, parts, strict=True)))
+    fields |= {"exact": False, "details": {"runs": runs}}
+    return _result(scenario, plan, costs, fill_rates, runs, **fields)
+
+
+def _result(
+    scenario: Scenario,
+    plan: Plan,
+    costs: Costs,
+    rates: Mapping[str, float],
+    runs: float,
+    **fields: Any,
+) -> Result:
     return Result(
         orders=dated(scenario, plan.orders),
         safety_stock={name: plan.safety_stock.get(name, 0.0) for name in scenario.items},
         cost=costs.total,
         costs=costs,
-        fill_rate=total.fill_rate,
-        exact=exact,
-        error_bound=None if exact else total.error_bound,
-        missed_targets=missed_targets(scenario, {e: own.fill_rate for e, own in by_item.items()}),
+        missed_targets=_missed(scenario, rates, runs),
         **fields,
     )
 
 
-def missed_targets(
-    scenario: Scenario, fill_rates: Mapping[str, float], runs: float = math.inf
-) -> dict[str, float]:
+def _missed(scenario: Scenario, fill_rates: Mapping[str, float], runs: float) -> dict[str, float]:
     """The rates that fall short of their items' targets, by more than the noise of these `runs`."""
     # About three standard errors, as a run's unmet demand scatters by some twice its mean.
     noise = 1 + 6 / math.sqrt(runs)

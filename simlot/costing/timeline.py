@@ -1,6 +1,6 @@
 """One stock point's needs and rates, period by period, over all the time that a plan touches."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +52,19 @@ def item_timeline(
         after = course.need[scenario.last_period + 1 - periods[0] :]
         np.minimum(after, 0.0, out=after)
     return course
+
+
+def by_period(values: Sequence[float | tuple[float, ...]], columns: np.ndarray) -> np.ndarray:
+    """[value, period], at `columns` [period] or [value, period]; past the ends, the nearest."""
+    table = np.zeros((len(values), columns.shape[-1]))
+    for row, value in enumerate(values):
+        if isinstance(value, tuple):
+            table[row] = np.array(value).take(
+                columns[row] if columns.ndim > 1 else columns, mode="clip"
+            )
+        elif value:
+            table[row] = value
+    return table
 
 
 def by_item(scenario: Scenario, lines: Iterable[Line]) -> dict[str, list[Line]]:

@@ -53,7 +53,7 @@ def shown(value: object) -> str:
     return short.repr(value)
 
 
-def listed(faults: Iterable[str]) -> InputError:
+def one_error(faults: Iterable[str]) -> InputError:
     """One fault as it is; several under their count, each on an indented line."""
     lines = list(faults)
     if len(lines) == 1:
@@ -95,7 +95,7 @@ class Faults:
 
     def raise_any(self) -> None:
         if self._lines:
-            raise listed(self._lines.values()) from None
+            raise one_error(self._lines.values()) from None
 
 
 @contextmanager

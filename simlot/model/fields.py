@@ -9,7 +9,7 @@ from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
-from simlot.model.errors import SCREENFUL, listed, shown, suggest
+from simlot.model.errors import SCREENFUL, one_error, shown, suggest
 from simlot.model.limits import FORMAT, MAX_NUMBER, MAX_PERIODS
 
 
@@ -152,7 +152,7 @@ class Checked(Record):
         try:
             return handler(data)
         except ValidationError as error:
-            raise listed(explanations(error)) from None
+            raise one_error(explanations(error)) from None
 
 
 def explanations(error: ValidationError) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import ValidationError, ValidatorFunctionWrapHandler, model_validator
 
 from simlot.model.calendar import Calendar, as_period
-from simlot.model.errors import InputError, check_known, listed
+from simlot.model.errors import InputError, check_known, one_error
 from simlot.model.fields import Checked, Format, Name, Period, Record, explanations, plain, whole
 from simlot.model.law import Law
 from simlot.model.limits import FORMAT, MAX_CELLS, MAX_ITEMS, MAX_NUMBER, MAX_PERIODS
@@ -166,6 +166,10 @@ class Scenario(Checked):
         for source in sources:
             yield from source if isinstance(source, tuple) else (source,)
 
+    def distinct_laws(self) -> list[Law]:
+        """The same, each once. By identity, since hashing a wide law is slow."""
+        return list({id(law): law for law in self.laws()}.values())
+
     @property
     def has_random_lead_times(self) -> bool:
         return not all(law.is_certain for law in self.laws())
@@ -205,7 +209,7 @@ def _with_dates_as_periods(data: Mapping[str, Any]) -> Mapping[str, Any]:
     try:
         calendar = Calendar.model_validate(data["calendar"]) if data.get("calendar") else None
     except ValidationError as error:
-        raise InputError(f"calendar: {listed(explanations(error))}") from None
+        raise InputError(f"calendar: {one_error(explanations(error))}") from None
     try:
         first = whole(data.get("first_period", 1))
     except ValueError as error:

@@ -1,6 +1,5 @@
 """Plan a scenario group by group, in parallel, and put the groups' plans together."""
 
-import logging
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -16,7 +15,7 @@ from simlot.costing.cautions import (
     surplus_cautions,
     target_cautions,
 )
-from simlot.model.errors import SimlotError
+from simlot.model.errors import SimlotError, log
 from simlot.model.groups import independent_groups
 from simlot.model.plan import Order, Plan, Result
 from simlot.model.scenario import Scenario
@@ -31,7 +30,6 @@ from simlot.simulation.pricing import price
 
 # The searches' effort for a whole scenario, in seconds of a typical core.
 FULL_EFFORT = 12.0
-_LOG = logging.getLogger("simlot")
 
 
 class Group(NamedTuple):
@@ -82,7 +80,7 @@ def plan_catalogue(
     found = [checkpoint.recall(group) if checkpoint else None for group in groups]
     resumed = sum(plans is not None for plans in found)
     if resumed:
-        _LOG.info("Resuming: %d of %d groups are done.", resumed, len(groups))
+        log.info("Resuming: %d of %d groups are done.", resumed, len(groups))
     waiting = [number for number, plans in enumerate(found) if plans is None]
     # Largest first: the cores then finish together, and an interrupted run has what matters most.
     waiting.sort(key=lambda number: -groups[number].request.seconds)

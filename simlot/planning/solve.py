@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from simlot.costing.cautions import unpriced_shortage
-from simlot.model.errors import InputError
+from simlot.costing.cautions import check_priced
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
 from simlot.planning.from_lots import plan_from_lots, without_search
@@ -24,13 +23,8 @@ def plan_group(
         if not scenario.needs_simulation:
             found.bound, found.optimal = price(scenario, found.plan, method="").cost, True
         return found
-    unpriced = unpriced_shortage(scenario)
-    if unpriced and (scenario.has_random_lead_times or scenario.needs_simulation == "demand_cv"):
-        raise InputError(
-            f"{unpriced[0]}.backlog_cost: is missing, so being late would cost nothing; give "
-            "the cost of a unit short for a period"
-            + ("" if scenario.retailers else ", or a fill_rate")
-        )
+    if scenario.has_random_lead_times or scenario.needs_simulation == "demand_cv":
+        check_priced(scenario)
     if is_live:
         # Imported here, so that timing given lots does not wait for the live planner to load.
         from simlot.planning.from_today import plan_from_today

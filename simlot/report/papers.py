@@ -1,7 +1,5 @@
 """The papers' tables as Markdown and CSV, and Ben-Ammar's three figures."""
 
-import io
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +9,7 @@ from matplotlib.figure import Figure
 from simlot.files.exports.write import check_writable, write_bytes, write_csv, write_text, writing
 from simlot.model.errors import InputError
 from simlot.report.records import records
-from simlot.report.style import SERIES, amounts, canvas, styled
+from simlot.report.style import SERIES, amounts, canvas, image, styled
 from simlot.studies.papers.all import PAPERS
 from simlot.studies.papers.ben_ammar import APPROACHES
 from simlot.studies.papers.table import Table
@@ -34,7 +32,9 @@ def write_papers(folder: Path, papers: dict[str, list[Table]], quick: bool, seed
             write_csv(folder / f"{table.name}.csv", table.frame)
             sections += [f"## {table.title}", table.notes]
             if draw := _FIGURES.get(table.name):
-                write_bytes(folder / f"{table.name}.png", _png(draw, table.frame))
+                with styled():
+                    png = image(draw(table.frame), "png", dpi=110, metadata={"Software": None})
+                write_bytes(folder / f"{table.name}.png", png)
                 sections.append(f"![{table.title}]({table.name}.png)")
             sections.append(_markdown(table.frame))
         write_text(folder / f"{paper}.md", "\n\n".join(sections) + "\n")
@@ -50,13 +50,6 @@ def _markdown(frame: pd.DataFrame) -> str:
     rows = [[str(name).replace("_", " ") for name in frame.columns], ["---"] * frame.shape[1]]
     rows += [list(map(cell, row.values())) for row in records(frame)]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
-
-
-def _png(draw: Callable[[pd.DataFrame], Figure], frame: pd.DataFrame) -> bytes:
-    image = io.BytesIO()
-    with styled():
-        draw(frame).savefig(image, format="png", dpi=110, metadata={"Software": None})
-    return image.getvalue()
 
 
 def _safety_stock(frame: pd.DataFrame) -> Figure:

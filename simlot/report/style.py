@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -77,11 +78,17 @@ def short(name: str, most: int = 20) -> str:
     return name if len(name) <= most else name[: most - 1] + "…"
 
 
+def image(figure: Figure, kind: str, **options: Any) -> bytes:
+    """The figure as a png, svg or pdf file holds it."""
+    buffer = io.BytesIO()
+    with styled():
+        figure.savefig(buffer, format=kind, **options)
+    return buffer.getvalue()
+
+
 def svg(figure: Figure, name: str) -> str:
     """The `<svg>` element alone, with ids that no other figure on the page shares."""
-    text = io.StringIO()
     blank = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    with styled(), matplotlib.rc_context({"svg.hashsalt": name}):
-        figure.savefig(text, format="svg", metadata=blank)
-    element = text.getvalue()[text.getvalue().index("<svg") :]
-    return re.sub(r'<g id="[^"]*"', "<g", element)
+    with matplotlib.rc_context({"svg.hashsalt": name}):
+        text = image(figure, "svg", metadata=blank).decode()
+    return re.sub(r'<g id="[^"]*"', "<g", text[text.index("<svg") :])

@@ -51,7 +51,7 @@ def lead_times(
         turn = layout.turn(release)
         if joins is not None:
             turn = turn[joins[turn] == turn]
-        scores = _chained(scores, turn, layout.supplier_of, layout.correlation)
+        scores = chained(scores, turn, layout.supplier_of, layout.correlation)
     shipment_of = layout.shipment_of if joins is None else joins[layout.shipment_of]
     return _quantiles(scores, shipment_of, *layout.thresholds)
 
@@ -93,11 +93,11 @@ def _uniforms(keys: np.ndarray, first_run: int, runs: int) -> np.ndarray:
 
 
 @compiled
-def _chained(
+def chained(
     scores: np.ndarray, turn: np.ndarray, supplier_of: np.ndarray, correlation: np.ndarray
 ) -> np.ndarray:
     """Make each score lean on that of its supplier's previous shipment."""
-    chained = np.empty(scores.shape)
+    leaning = np.empty(scores.shape)
     previous = np.empty(len(correlation), np.int64)
     previous[:] = -1
     for shipment in turn:
@@ -107,10 +107,10 @@ def _chained(
         own = np.sqrt(1 - lean * lean)
         for run in range(scores.shape[1]):
             score = scores[shipment, run]
-            chained[shipment, run] = (
-                score if before < 0 else lean * chained[before, run] + own * score
+            leaning[shipment, run] = (
+                score if before < 0 else lean * leaning[before, run] + own * score
             )
-    return chained
+    return leaning
 
 
 @compiled

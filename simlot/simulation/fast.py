@@ -87,7 +87,7 @@ class FastEngine:
         arrives = lead_times + released[:, None]
         if not layout.overtaking.all():
             supplier = layout.supplier_of[layout.shipment_of]
-            _keep_in_line(arrives, np.argsort(rank), released, supplier, layout.overtaking)
+            keep_in_line(arrives, np.argsort(rank), released, supplier, layout.overtaking)
         return Schedule(released, arrives, np.lexsort((rank, self._leg_of)))
 
     def charges(
@@ -119,7 +119,7 @@ class FastEngine:
 
 
 @compiled
-def _keep_in_line(
+def keep_in_line(
     arrives: np.ndarray,
     turn: np.ndarray,
     released: np.ndarray,

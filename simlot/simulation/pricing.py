@@ -1,12 +1,11 @@
 """A plan's cost in any scenario: exact where there is one, else a simulated average."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from simlot.costing.expected import expected_result
 from simlot.costing.nominal import nominal_result
-from simlot.costing.outcome import missed_targets
-from simlot.model.plan import Costs, Plan, Result, dated
+from simlot.costing.outcome import estimated
+from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.workers import Workers
@@ -36,26 +35,4 @@ def price(scenario: Scenario, plan: Plan, *, method: str, seed: int = 0) -> Resu
     runs = len(found.costs)
     return estimated(
         scenario, plan, tally.parts / runs, own_site, runs, method=method, seed=seed, **figures
-    )
-
-
-def estimated(
-    scenario: Scenario,
-    plan: Plan,
-    parts: Iterable[float],
-    fill_rates: dict[str, float],
-    runs: int,
-    **fields: Any,
-) -> Result:
-    """The plan as a result, from the means over some runs of its costs and its items' service."""
-    costs = Costs(**dict(zip(Costs.model_fields, parts, strict=True)))
-    return Result(
-        orders=dated(scenario, plan.orders),
-        safety_stock={name: plan.safety_stock.get(name, 0.0) for name in scenario.items},
-        cost=costs.total,
-        costs=costs,
-        exact=False,
-        details={"runs": runs},
-        missed_targets=missed_targets(scenario, fill_rates, runs),
-        **fields,
     )

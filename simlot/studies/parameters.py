@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 class StudyParameters(NamedTuple):
     # Shares of what is left of a time limit, in the order in which `run` spends it.
+    plan_share: float = 0.7
     erp_share: float = 0.3
     replay_share: float = 0.25
     sensitivity_share: float = 0.7
@@ -15,6 +16,9 @@ class StudyParameters(NamedTuple):
     # Sensitivity replans at every level, so a run looks only at the items that matter most.
     studied_items: int = 8
     replan_seconds: float = 0.3
+    # `sensitivity` by itself: the first plan's share of a time limit, and each level's effort.
+    kept_plan_share: float = 0.2
+    full_replan_seconds: float = 1.0
     # Unreliability is priced on a supplier's main items; the seconds are for all suppliers.
     main_items: int = 3
     reliability_seconds: float = 2.0

@@ -40,8 +40,8 @@ def safety_curves(
 def _by_lots(
     scenario: Scenario, plan: Plan, most: float, seed: int
 ) -> Iterator[tuple[float, float, bool]]:
-    timer = ReleaseOptimizer(scenario, plan, seed, Effort(3, Budget()))
-    lots, objective = timer.lots, timer.fine
+    optimizer = ReleaseOptimizer(scenario, plan, seed, Effort(3, Budget()))
+    lots, objective = optimizer.lots, optimizer.fine
     chosen = float(lots.given_safety[0])
     for level in sorted(
         {*np.linspace(0, min(most, lots.most_safety(0)), STUDIES.curve_points), chosen}

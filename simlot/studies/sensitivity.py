@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from simlot.costing.cautions import unpriced_shortage
-from simlot.model.errors import InputError
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.planning.catalogue import plan_catalogue
@@ -71,14 +69,6 @@ class _Task(NamedTuple):
     request: Request
     seconds: float
     budget: Budget
-
-
-def check_priced(scenario: Scenario) -> None:
-    if places := unpriced_shortage(scenario):
-        raise InputError(
-            f"{places[0]}.backlog_cost: is missing, so no change in lead times would cost "
-            "anything; give the cost of a unit short for a period"
-        )
 
 
 def study_sensitivity(

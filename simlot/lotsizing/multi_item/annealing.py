@@ -85,4 +85,4 @@ def _network(problem: Problem, arcs: Arcs, deliveries: np.ndarray) -> Facilities
     order = np.argsort(delivery, kind="stable").astype(np.int32)
     column = np.searchsorted(delivery[order], np.arange(len(deliveries) + 1))
     fee = np.append(problem.order_cost.take(deliveries), 0.0)
-    return Facilities(first, delivery, cost, column, customer[order], cost[order], order, fee)
+    return Facilities(first, delivery, cost, column, customer[order], order, fee)

@@ -23,9 +23,8 @@ class Facilities(NamedTuple):
     first: np.ndarray
     delivery: np.ndarray
     cost: np.ndarray
-    column: np.ndarray  # [delivery]: where its arcs start in the next three
+    column: np.ndarray  # [delivery]: where its arcs start in the next two
     column_customer: np.ndarray
-    column_cost: np.ndarray
     column_arc: np.ndarray
     fee: np.ndarray
 

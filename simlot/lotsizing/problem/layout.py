@@ -4,7 +4,7 @@ Demand that nothing released today can reach moves to the item's first period th
 past the horizon if need be.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,6 +14,7 @@ import numpy as np
 from simlot.costing.cautions import unsold_cautions
 from simlot.costing.netting import demand_and_receipts, net_of
 from simlot.costing.order_terms import ROUNDING, rounded_up
+from simlot.costing.timeline import by_period
 from simlot.lotsizing.problem.arrays import Lots, Problem
 from simlot.lotsizing.problem.results import as_orders, first_shortages
 from simlot.lotsizing.problem.shipments import Shipments
@@ -166,19 +167,6 @@ class Supply:
         tail = rates[:, -1] * max(0, charged - listed)
         rates[:, max(0, charged) :] = 0.0
         return np.ascontiguousarray(rates[:, :periods]), tail + rates[:, periods:].sum(axis=1)
-
-
-def by_period(values: Sequence[float | tuple[float, ...]], columns: np.ndarray) -> np.ndarray:
-    """[value, period], at `columns` [period] or [value, period]; past the ends, the nearest."""
-    table = np.zeros((len(values), columns.shape[-1]))
-    for row, value in enumerate(values):
-        if isinstance(value, tuple):
-            table[row] = np.array(value).take(
-                columns[row] if columns.ndim > 1 else columns, mode="clip"
-            )
-        elif value:
-            table[row] = value
-    return table
 
 
 def net(scenario: Scenario) -> Netted:

@@ -71,8 +71,7 @@ class ItemModel:
         scenario = self.scenario
         self.offers = scenario.offers(item)
         self.placed = lines_of(scenario, Plan(orders=()))
-        self.laws = list({id(law): law for law in scenario.laws()}.values())
-        self.laws += [line.law for line in self.placed]
+        self.laws = scenario.distinct_laws() + [line.law for line in self.placed]
         self._row = {id(law): row for row, law in enumerate(self.laws)}
         self._cdf = cdf_table(self.laws)[1]
         consolidating = filter(scenario.consolidates, scenario.suppliers)

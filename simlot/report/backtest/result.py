@@ -1,6 +1,5 @@
 """A finished backtest."""
 
-import io
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -74,9 +73,6 @@ class Backtest(Outcome):
 
     def picture(self, suffix: str) -> bytes:
         """The plot as a file with one of `PLOT_SUFFIXES` holds it."""
-        from simlot.report.style import styled
+        from simlot.report.style import image
 
-        buffer = io.BytesIO()
-        with styled():
-            self.plot().savefig(buffer, format=suffix.lower().removeprefix("."), dpi=150)
-        return buffer.getvalue()
+        return image(self.plot(), suffix.lower().removeprefix("."), dpi=150)

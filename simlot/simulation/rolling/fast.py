@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.runtime.compiled import compiled
+from simlot.simulation.draws import chained
+from simlot.simulation.fast import keep_in_line
 from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.mrp import Orders
 from simlot.simulation.rolling.terms import Terms
@@ -62,8 +64,13 @@ class FastEngine:
         shipment, rank = _shipments(supplier, release, orders.due, terms.consolidates)
         _share(shipment, supplier, orders.due, column, terms.order_cost, ordering)
         scores = self._scores[self._first_stream.take(supplier) + rank, release]
-        _chain(scores, shipment, supplier, terms.correlation)
-        arrival = _arrivals(scores, law, terms.thresholds, supplier, release, terms.overtaking)
+        if terms.correlation.any():
+            turn = np.flatnonzero(shipment == np.arange(len(shipment)))
+            scores = chained(scores[:, None], turn, supplier, terms.correlation)[shipment, 0]
+        arrival = release + _lead_times(scores, law, terms.thresholds)
+        if not terms.overtaking.all():
+            turn = np.arange(len(arrival))
+            keep_in_line(arrival[:, None], turn, release, supplier, terms.overtaking)
         stock = _stock(self._without_orders, item, arrival, orders.quantity)
         return Deliveries(stock, item, release, arrival, premium, ordering)
 
@@ -132,47 +139,15 @@ def _share(
 
 
 @compiled
-def _chain(
-    scores: np.ndarray, shipment: np.ndarray, supplier: np.ndarray, correlation: np.ndarray
-) -> None:
-    """Make each shipment's score lean on that of its supplier's previous one."""
-    previous = np.full(len(correlation), np.nan)
+def _lead_times(scores: np.ndarray, law: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
+    """For one run of many orders; `draws.lead_times` is quick only on many runs."""
+    lead_times = np.empty(len(scores), np.int64)
     for order in range(len(scores)):
-        source = supplier[order]
-        lean = correlation[source]
-        if lean and shipment[order] != order:
-            scores[order] = previous[source]
-        elif lean and not np.isnan(previous[source]):
-            scores[order] = lean * previous[source] + np.sqrt(1 - lean**2) * scores[order]
-        previous[source] = scores[order]
-
-
-@compiled
-def _arrivals(
-    scores: np.ndarray,
-    law: np.ndarray,
-    thresholds: np.ndarray,
-    supplier: np.ndarray,
-    release: np.ndarray,
-    overtaking: np.ndarray,
-) -> np.ndarray:
-    arrival = release.copy()
-    # By supplier: its last release, the last arrival of all before that, and of all so far.
-    released = np.zeros(len(overtaking), np.int64)
-    ahead, latest = released.copy(), released.copy()
-    for order in range(len(scores)):
-        # Counting has no branch to mispredict, so it beats a search on all but the widest laws.
         score, row, passed = scores[order], law[order], 0
         for periods in range(thresholds.shape[1]):
             passed += score > thresholds[row, periods]
-        arrival[order] += passed
-        source = supplier[order]
-        if not overtaking[source]:
-            if release[order] > released[source]:
-                released[source], ahead[source] = release[order], latest[source]
-            arrival[order] = max(arrival[order], ahead[source])
-            latest[source] = max(arrival[order], latest[source])
-    return arrival
+        lead_times[order] = passed
+    return lead_times
 
 
 @compiled

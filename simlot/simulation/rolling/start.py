@@ -33,10 +33,8 @@ def long_run(scenario: Scenario) -> Scenario:
 
 def warm_up(scenario: Scenario) -> int:
     """The periods until the first orders have arrived."""
-    laws = {id(law): law for law in scenario.laws()}.values()
-    periods = max(
-        REPLAY.least_warm_up, 1 + max(law.quantile(REPLAY.arrived_in_warm_up) for law in laws)
-    )
+    slowest = max(law.quantile(REPLAY.arrived_in_warm_up) for law in scenario.distinct_laws())
+    periods = max(REPLAY.least_warm_up, 1 + slowest)
     # Building up a safety stock takes longer where orders are rationed.
     rationed = any(supplier.capacity is not None for supplier in scenario.suppliers.values())
     return 2 * periods if rationed else periods

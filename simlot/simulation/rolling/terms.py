@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from simlot.costing.lattice import cdf_table
+from simlot.costing.timeline import by_period
 from simlot.model.scenario import Scenario
 from simlot.simulation.rolling.start import opening_position
 
@@ -70,15 +71,11 @@ class Terms:
             ends.append(len(laws))
         rows, cdf = cdf_table(laws)
         self.open_order_law, *by_offer, _ = np.split(rows, ends)
-        self.law_of = self._by_period(by_offer).astype(np.int64)
+        self.law_of = self._by_period(map(tuple, by_offer)).astype(np.int64)
         self.thresholds = ndtri(cdf)
 
-    def _by_period(self, values: Iterable[float | tuple[float, ...] | np.ndarray]) -> np.ndarray:
-        rows = list(values)
-        table = np.empty((len(rows), self.horizon))
-        for number, row in enumerate(rows):
-            table[number] = row
-        return table
+    def _by_period(self, values: Iterable[float | tuple[float, ...]]) -> np.ndarray:
+        return by_period(list(values), np.arange(self.horizon))
 
     def column(self, periods: np.ndarray) -> np.ndarray:
         """Where these periods' values stand in the arrays."""

@@ -79,7 +79,7 @@ class Outcome:
     @cached_property
     def _memory(self) -> int:
         """For how long one delivery's delay, or two orders' cycles, tie the periods together."""
-        laws = {id(law): law for law in self.scenario.laws()}.values()
+        laws = self.scenario.distinct_laws()
         spreads = [1 + law.quantile(0.99) - law.quantile(0.01) for law in laws]
         cycles = [2 * each.cycle for own in self.settings.values() for each in own.values()]
         return max(spreads + cycles)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from simlot.costing.cautions import listed, unpriced_shortage
+from simlot.costing.cautions import check_priced, listed
 from simlot.model.errors import InputError, shown, suggest
 from simlot.model.groups import independent_groups
 from simlot.model.scenario import Scenario
@@ -84,12 +84,8 @@ def _checked(scenario: Scenario) -> Scenario:
     steady = long_run(scenario)
     if not steady.items:
         raise InputError("suppliers: none sells any of the items, so there is nothing to order")
-    random = steady.has_random_lead_times or steady.needs_simulation == "demand_cv"
-    if random and (unpriced := unpriced_shortage(steady)):
-        raise InputError(
-            f"{unpriced[0]}.backlog_cost: is missing, so being late would cost nothing; give "
-            "the cost of a unit short for a period, or a fill_rate"
-        )
+    if steady.has_random_lead_times or steady.needs_simulation == "demand_cv":
+        check_priced(steady)
     return steady
 
 

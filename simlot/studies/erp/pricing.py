@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from simlot.costing.outcome import estimated
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
-from simlot.simulation.pricing import estimated, price
+from simlot.simulation.pricing import price
 from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.fast import FastEngine
 from simlot.simulation.rolling.mrp import Mrp, Settings

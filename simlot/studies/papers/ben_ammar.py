@@ -97,11 +97,11 @@ def _solve(instance: _Instance) -> tuple[list[dict[str, Any]], list[dict[str, An
     demand = rng.integers(*_DEMANDS[variability], endpoint=True, size=len(_LAWS)).tolist()
     case = scenario(demand, _BACKLOG_COSTS[backlog])
     effort = Effort(12, Budget())
-    timer = ReleaseOptimizer(
+    optimizer = ReleaseOptimizer(
         case, size_lots(case, budget=Budget()), int(rng.integers(2**32)), effort
     )
-    found = {name: timer.rule(name) for name in APPROACHES[1:]}
-    found = {"paper-ga": timer.paper_ga(effort), **found, "ga": timer.ga(effort)}
+    found = {name: optimizer.rule(name) for name in APPROACHES[1:]}
+    found = {"paper-ga": optimizer.paper_ga(effort), **found, "ga": optimizer.ga(effort)}
     rows = [
         {
             "combination": instance.combination,
@@ -119,9 +119,11 @@ def _solve(instance: _Instance) -> tuple[list[dict[str, Any]], list[dict[str, An
             timing = found[name].timing._replace(safety=np.array([float(level)]))
             if name == "paper-ga":
                 timing = timing._replace(
-                    release=timer.fine.descend(timing, np.zeros(1), effort, True)
+                    release=optimizer.fine.descend(timing, np.zeros(1), effort, True)
                 )
-            curve.append({"safety_stock": level, "approach": name, "cost": timer.fine.cost(timing)})
+            curve.append(
+                {"safety_stock": level, "approach": name, "cost": optimizer.fine.cost(timing)}
+            )
     return rows, curve
 
 
@@ -165,8 +167,8 @@ def _variance(quick: bool, seed: int) -> pd.DataFrame:
     for backlog_cost in _BACKLOG_COSTS:
         case = scenario([100] * len(_LAWS), backlog_cost, [_REFERENCE_LAW] * len(_LAWS))
         effort = Effort(1, Budget())
-        timer = ReleaseOptimizer(case, size_lots(case, budget=Budget()), seed, effort)
-        plan = timer.lots.plan(timer.ga(effort).timing)
+        optimizer = ReleaseOptimizer(case, size_lots(case, budget=Budget()), seed, effort)
+        plan = optimizer.lots.plan(optimizer.ga(effort).timing)
         study = {"variance": levels, "assumed_variance": levels}
         found = study_sensitivity(case, plan, study, seed, 1, Budget(), Workers(1))
         for actual, assumed in zip(found.rows, found.rows[len(levels) :], strict=False):

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simlot.costing.netting import scheduled_receipts
-from simlot.lotsizing.problem.layout import Netted, Supply, by_period
+from simlot.costing.timeline import by_period
+from simlot.lotsizing.problem.layout import Netted, Supply
 from simlot.lotsizing.warehouse.network.arrays import Network
 from simlot.lotsizing.warehouse.network.lateness import Delay, reachable
 from simlot.model.parties import Retailer
