@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 settings.register_profile(
     "quick",
@@ -12,6 +13,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+# Hypothesis also tries the constants of whichever of our modules are loaded, so its examples would
+# depend on the tests' order. It has no setting for that.
+providers.is_local_module_file = lambda _: False
 
 ROOT = Path(__file__).parents[1]
 

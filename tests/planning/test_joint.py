@@ -9,8 +9,6 @@ import simlot
 from tests.cases import one_item, random_case, random_law, seeds
 from tests.planning.brute_force import least_cost
 
-pytestmark = pytest.mark.usefixtures("brief")
-
 
 def exhaustive(document):
     """The least cost over all lots of whole periods, each from any supplier and due by its first
@@ -54,6 +52,7 @@ def test_joint_equals_exhaustive_search(seed, consolidate):
     assert simlot.optimize(document, "joint").cost == pytest.approx(exhaustive(document))
 
 
+@pytest.mark.usefixtures("brief")
 @settings(max_examples=15)
 @given(seeds)
 def test_joint_keeps_every_term_and_never_loses_to_timing_alone(effort, seed):

@@ -1,7 +1,7 @@
 """Planning from today's stock, service targets, and scenarios with no exact cost."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import simlot
@@ -51,6 +51,7 @@ def test_safety_stock_respects_multiples_and_capacity():
 
 @settings(max_examples=25)
 @given(seeds, st.sampled_from([0.6, 0.9, 0.99, 1]), st.booleans())
+@example(169, 0.9, False)  # Only a swap of its two releases leads to the optimum.
 def test_timed_lots_meet_a_fill_rate_as_cheaply_as_by_enumeration(seed, target, live):
     document = with_target(tiny(seed, live), target)
     result = simlot.optimize(document, lots=simlot.lotsize(document))

@@ -35,7 +35,7 @@ from tests.cases import (
 from tests.planning.brute_force import least_cost
 
 WIDE = dict(enumerate([0.05, 0.2, 0.25, 0.2, 0.1, 0.08, 0.05, 0.03, 0.02, 0.02], 1))
-pytestmark = pytest.mark.usefixtures("brief")
+brief = pytest.mark.usefixtures("brief")
 
 
 def tiny(seed, live=False):
@@ -132,6 +132,7 @@ def test_lines_that_meet_a_minimum_only_together_are_not_parted():
         assert [order.due for order in timed.orders] == [1, 4]
 
 
+@brief
 @settings(max_examples=25)
 @given(seeds, st.sampled_from([1, math.pi]))
 def test_searches_never_lose_to_a_rule_and_price_their_plan_truly(effort, seed, scale):
@@ -204,6 +205,7 @@ def test_the_help_and_the_docs_list_the_methods_of_the_table():
     assert rows == [(name, method.summary) for name, method in METHODS.items()]
 
 
+@brief
 @pytest.mark.parametrize("method", METHODS.values(), ids=list(METHODS))
 def test_a_method_does_what_the_table_says(method):
     document = one_item([3, 1, 2], {1: 0.5, 2: 0.5})
@@ -215,6 +217,7 @@ def test_a_method_does_what_the_table_says(method):
     assert (len(timed.orders) < 3) == method.changes_lots
 
 
+@brief
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("demand", "law"), [([0, 0], {1: 0.5, 2: 0.5}), ([5], 0), ([0, 5, 0], 3)])
 def test_with_nothing_at_risk_nothing_is_paid(method, demand, law):

@@ -113,7 +113,8 @@ def _mutate(objective: Objective, timing: Timing) -> Timing:
 def _swap(lots: Lots, release: np.ndarray, at: int) -> None:
     near = release[max(0, at + 1 - RELEASES.neighbours) : at + RELEASES.neighbours]
     if len(near) > 1:
-        tools.mutShuffleIndexes(near, indpb=2 / len(near))
+        # Two genes that each swap for certain would end where they began.
+        tools.mutShuffleIndexes(near, indpb=min(0.5, 2 / len(near)))
 
 
 def _scatter(lots: Lots, release: np.ndarray, at: int) -> None:
