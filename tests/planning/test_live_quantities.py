@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 import simlot
+from simlot.planning.live import proof
 from simlot.planning.live.replan import todays_orders
 from tests.cases import one_item, random_law, random_live, seeds
 from tests.oracles import expected
@@ -190,3 +191,14 @@ def test_a_surplus_that_only_the_horizons_end_makes_free_is_warned_of():
     assert any("'part' for a demand of 50" in e for e in simlot.optimize(document).warnings)
     document["holding_until"] = 120
     assert not any("the plan buys" in e for e in simlot.optimize(document).warnings)
+
+
+def test_the_proof_of_a_small_problem_stops_when_its_effort_is_spent(effort, monkeypatch):
+    document = one_item([20] * 10, {1: 0.7, 6: 0.3}, earliest_release=1)
+    document["items"] = dict.fromkeys("abc", document["items"]["part"])
+    document["suppliers"]["acme"]["order_cost"] = 150
+    solves, minimise = [], proof.minimise
+    monkeypatch.setattr(proof, "minimise", lambda *a, **k: solves.append(1) or minimise(*a, **k))
+    effort(0.3)
+    result = simlot.optimize(document)
+    assert 0 < len(solves) < 10 and 0 < result.lower_bound < result.cost

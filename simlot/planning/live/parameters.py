@@ -85,6 +85,10 @@ class LiveParameters(NamedTuple):
     bound_gap: float = 0.005
     proof_rounds: int = 40
     proof_nodes: int = 300
+    # A small problem's proof that needs more than this share of the effort seldom ends at all.
+    # A round of its MIP takes about 0.1 ms for each entry.
+    proof_share: float = 0.5
+    proof_entry_work: float = 400_000
     # The lattice for a cut: fine enough to be tight at whole quantities, or only for a bound.
     exact_points: int = 20_000
     bound_points: int = 1_000

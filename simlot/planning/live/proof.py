@@ -30,6 +30,7 @@ from simlot.planning.live.stock_cost import (
 )
 from simlot.runtime.budget import Budget
 from simlot.runtime.compiled import compiled
+from simlot.runtime.effort import Effort
 
 _TOLERANCE = 1e-9
 # HiGHS takes smaller coefficients for zero.
@@ -49,7 +50,8 @@ def prove(problem: LiveProblem, start: list[np.ndarray], seconds: float, budget:
         return start, None
     is_short = scenario.periods <= PARAMETERS.small_periods
     if is_short and problem.line_count <= PARAMETERS.small_lines:
-        return _optimum(_Programme(problem, whole=True), start, budget)
+        effort = Effort(PARAMETERS.proof_share * seconds, budget)
+        return _optimum(_Programme(problem, whole=True), start, effort)
     item = problem.items[0]
     flights = (item.supply.timing[LANDED] - item.supply.timing[START] + 1).sum()
     is_affordable = (
@@ -87,20 +89,21 @@ def _bound(programme: "_Programme", start: list[np.ndarray], budget: Budget) -> 
     return best, programme.problem.purchases + bound
 
 
-def _optimum(programme: "_Programme", start: list[np.ndarray], budget: Budget) -> _Proof:
+def _optimum(programme: "_Programme", start: list[np.ndarray], effort: Effort) -> _Proof:
     best = start
     cost, bound, seen = programme.cut(best), -math.inf, set()
     for shift in (-1, -0.3, 0.3, 1):
         programme.cut(best, shift)
     for _ in range(PARAMETERS.proof_rounds):
-        found, least = programme.solve(budget)
+        found, least = programme.solve(effort.budget)
+        effort.spend(PARAMETERS.proof_entry_work * programme.model.entry_count)
         bound = max(bound, least)
         if found is None or (key := np.concatenate(found).tobytes()) in seen:
             break
         seen.add(key)
         if (reached := programme.cut(found)) < cost * (1 - _TOLERANCE):
             best, cost = found, reached
-        if bound >= cost * (1 - _TOLERANCE):
+        if bound >= cost * (1 - _TOLERANCE) or effort.spent:
             break
     best = start if best is start else list(map(trimmed, programme.problem.items, best))
     return best, programme.problem.purchases + bound
