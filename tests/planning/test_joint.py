@@ -35,6 +35,7 @@ def exhaustive(document):
     return min(costs)
 
 
+@pytest.mark.usefixtures("brief")
 @settings(max_examples=12)
 @given(seeds, st.booleans())
 def test_joint_equals_exhaustive_search(seed, consolidate):
