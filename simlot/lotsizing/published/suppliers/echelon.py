@@ -116,7 +116,7 @@ class Echelon:
             top, s, stop = waiting.pop()
             if s == stop:
                 continue
-            if (chosen := self._set[s, top, stop - s - 1]) < 0:
+            if (chosen := int(self._set[s, top, stop - s - 1])) < 0:
                 waiting.append((top, s + 1, stop))
                 continue
             lanes = self._sets[chosen][self._sets[chosen] >= 0]
