@@ -1,8 +1,6 @@
 """The one genetic search: DEAP selects, varies and ranks; each search brings its operators."""
 
 import math
-import random
-import threading
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,22 +9,20 @@ from operator import attrgetter, is_
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
-from deap import algorithms, base, tools
+from deap import base, tools
 
 from simlot.planning.parameters import Breeding
+from simlot.planning.variation import algorithms, random, selection
 from simlot.runtime.effort import CALL, Effort
 from simlot.runtime.progress import report_progress
 
 G = TypeVar("G")
 Records = list[dict[str, Any]]
 
-# DEAP draws on the global `random`, which the threads of a Dask worker share.
-_GLOBAL_RANDOM = threading.RLock()
-
 
 @dataclass(frozen=True)
 class Operators(Generic[G]):
-    """None of them changes a genome in place. Only `mate` and `mutate` may use `random`.
+    """None of them changes a genome in place. `mate` and `mutate` draw on `variation.random`.
 
     `evaluate` returns a cost and the genome, which it may have improved by local search.
     """
@@ -106,19 +102,13 @@ def _children(
 ) -> Iterator[tuple[float, G]]:
     toolbox = base.Toolbox()
     toolbox.register("clone", lambda each: _Individual(each.genome))
-    toolbox.register("select", tools.selTournament, k=breeding.batch, tournsize=2)
+    toolbox.register("select", selection.selTournament, k=breeding.batch, tournsize=2)
     toolbox.register("mate", lambda a, b: map(_Individual, operators.mate(a.genome, b.genome)))
     toolbox.register("mutate", lambda each: [_Individual(operators.mutate(each.genome))])
     for _ in range(breeding.size // breeding.batch):
-        with _GLOBAL_RANDOM:
-            callers_state = random.getstate()
-            try:
-                random.seed(rng.random())
-                chosen = toolbox.select(parents)
-                batch = algorithms.varAnd(chosen, toolbox, breeding.crossover_rate, mutpb=1.0)
-            finally:
-                random.setstate(callers_state)
-        for child in batch:
+        random.seed(rng.random())
+        chosen = toolbox.select(parents)
+        for child in algorithms.varAnd(chosen, toolbox, breeding.crossover_rate, mutpb=1.0):
             yield operators.evaluate(child.genome)
             effort.spend(4 * CALL)
             if effort.spent:

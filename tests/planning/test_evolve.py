@@ -12,6 +12,7 @@ from deap import tools
 import simlot
 from simlot.planning.evolve import Log, Operators, crossed, evolve, summed
 from simlot.planning.parameters import Breeding
+from simlot.planning.variation import crossover, mutation
 from simlot.runtime.budget import Budget
 from simlot.runtime.effort import Effort
 from tests.cases import one_item
@@ -21,13 +22,13 @@ pytestmark = pytest.mark.usefixtures("brief")
 
 
 def mate(first, second):
-    return map(tuple, crossed(tools.cxTwoPoint, list(first), list(second)))
+    return map(tuple, crossed(crossover.cxTwoPoint, list(first), list(second)))
 
 
 def mutate(genes):
     # Another thread gets its turn here.
     time.sleep(0)
-    return tuple(tools.mutUniformInt(list(genes), 0, 9, 1 / len(genes))[0])
+    return tuple(mutation.mutUniformInt(list(genes), 0, 9, 1 / len(genes))[0])
 
 
 def searched(seeds, mutate=mutate, cost=sum, seed=0):
@@ -69,6 +70,14 @@ def test_a_seed_repeats_also_in_threads_and_the_callers_random_state_is_untouche
     with ThreadPoolExecutor(3) as threads:
         assert list(threads.map(search, range(3))) == alone
     assert alone[0] != alone[1] and random.getstate() == state
+
+
+def test_a_seed_repeats_whoever_else_draws_random_numbers_meanwhile():
+    def disturbed(genes):
+        random.random()
+        return mutate(genes)
+
+    assert searched([(9,) * 6], mutate=disturbed) == searched([(9,) * 6])
 
 
 @pytest.mark.parametrize(

@@ -5,12 +5,10 @@ suppliers as they are, which is what tells the saving from lot sizes apart from 
 """
 
 import math
-import random
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-
-from deap import tools
+from random import Random
 
 from simlot.model.plan import Order, Plan
 from simlot.planning.evolve import Log, Operators, crossed, evolve
@@ -20,6 +18,7 @@ from simlot.planning.joint.working_plan import Change, WorkingPlan
 from simlot.planning.parameters import JOINT
 from simlot.planning.releases.objective import Scored
 from simlot.planning.releases.optimizer import ReleaseOptimizer
+from simlot.planning.variation import crossover, mutation, random
 from simlot.runtime.effort import CALL, Effort
 
 
@@ -62,7 +61,7 @@ def _proposals(optimizer: ReleaseOptimizer, timed: Scored, effort: Effort) -> It
     for stage, moves in stages:
         is_last = moves is stages[-1][1]
         share = effort.share(JOINT.last_stage_share if is_last else JOINT.first_stage_share)
-        search = _Search(working, moves, random.Random(int(rng.integers(2**63))), share)
+        search = _Search(working, moves, Random(int(rng.integers(2**63))), share)
         seeds = [search.improve(best)]
         if moves is not LOT_MOVES:
             seeds += map(search.improve, search.single_sourced(best))
@@ -73,10 +72,10 @@ def _proposals(optimizer: ReleaseOptimizer, timed: Scored, effort: Effort) -> It
 
 
 class _Search:
-    """The operators. Moves draw single numbers, for which `random.Random` is far quicker."""
+    """The operators. Moves draw single numbers, for which `Random` is far quicker."""
 
     def __init__(
-        self, working: WorkingPlan, moves: tuple[Move, ...], rng: random.Random, effort: Effort
+        self, working: WorkingPlan, moves: tuple[Move, ...], rng: Random, effort: Effort
     ) -> None:
         self.working, self.moves, self.rng, self.effort = working, moves, rng, effort
 
@@ -145,7 +144,7 @@ class _Search:
             working.attempt(self._random_change(), below=math.inf)
         a_period = [model.total / working.scenario.periods for model in working.models]
         levels, rate = [plan.safety for plan in sourcing], JOINT.safety_mutation_rate
-        tools.mutGaussian(levels, 0.0, a_period, indpb=rate / len(levels))
+        mutation.mutGaussian(levels, 0.0, a_period, indpb=rate / len(levels))
         for item, (level, (lots, safety)) in enumerate(zip(levels, working.sourcing, strict=True)):
             if level != safety:
                 unit = working.models[item].lattice.unit
@@ -155,7 +154,7 @@ class _Search:
 
     def mate(self, *parents: Sourcing) -> Iterator[Sourcing]:
         """One plan up to a period, and the other from there on, where that fits the capacity."""
-        children = crossed(tools.cxOnePoint, *map(self._by_period, parents))
+        children = crossed(crossover.cxOnePoint, *map(self._by_period, parents))
         for parent, genes in zip(parents, children, strict=True):
             lots: list[list[Lot]] = [[] for _ in parent]
             for item, lot in (entry for gene in genes for entry in gene):

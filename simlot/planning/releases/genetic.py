@@ -1,15 +1,14 @@
 """The genetic searches over planned lead times and safety stock: ours, and the paper's."""
 
-import random
 from functools import partial
 
 import numpy as np
-from deap import tools
 
 from simlot.planning.evolve import Log, Operators, crossed, evolve
 from simlot.planning.parameters import RELEASES
 from simlot.planning.releases.lots import Lots, Timing, integers
 from simlot.planning.releases.objective import Objective, Scored, cheapest
+from simlot.planning.variation import crossover, mutation, random
 from simlot.runtime.effort import Effort
 
 STAGE = "planned lead times"
@@ -69,7 +68,9 @@ def papers_search(
     windows = lots.earliest.tolist(), lots.latest.tolist()
 
     def mutate(timing: Timing) -> Timing:
-        (genes,) = tools.mutUniformInt(timing.release.tolist(), *windows, 1 / max(1, len(lots.due)))
+        (genes,) = mutation.mutUniformInt(
+            timing.release.tolist(), *windows, 1 / max(1, len(lots.due))
+        )
         return Timing(integers(genes), timing.safety)
 
     def evaluate(timing: Timing) -> Scored:
@@ -94,7 +95,7 @@ def papers_search(
 
 def _mate(first: Timing, second: Timing) -> tuple[Timing, Timing]:
     """Two-point crossover, since neighbours in time depend on each other."""
-    one, other = crossed(tools.cxTwoPoint, first.release.tolist(), second.release.tolist())
+    one, other = crossed(crossover.cxTwoPoint, first.release.tolist(), second.release.tolist())
     return Timing(integers(one), first.safety), Timing(integers(other), second.safety)
 
 
@@ -114,14 +115,14 @@ def _swap(lots: Lots, release: np.ndarray, at: int) -> None:
     near = release[max(0, at + 1 - RELEASES.neighbours) : at + RELEASES.neighbours]
     if len(near) > 1:
         # Two genes that each swap for certain would end where they began.
-        tools.mutShuffleIndexes(near, indpb=min(0.5, 2 / len(near)))
+        mutation.mutShuffleIndexes(near, indpb=min(0.5, 2 / len(near)))
 
 
 def _scatter(lots: Lots, release: np.ndarray, at: int) -> None:
     near = slice(at, at + random.randint(2, RELEASES.neighbours))
     reach = 1 + (lots.latest[near] - lots.earliest[near]) // 6
     low, high = (release[near] - reach).tolist(), (release[near] + reach).tolist()
-    tools.mutUniformInt(release[near], low, high, indpb=1.0)
+    mutation.mutUniformInt(release[near], low, high, indpb=1.0)
 
 
 def _shift(lots: Lots, release: np.ndarray, at: int) -> None:
@@ -135,6 +136,6 @@ def _trade_time_for_stock(objective: Objective, timing: Timing) -> Timing:
         shifted = lots.clipped(timing.release + random.choice((-1, 1)))
         return objective.with_best_safety(Timing(shifted, timing.safety)).timing
     a_period = (objective.demand / lots.scenario.periods).tolist()
-    (levels,) = tools.mutGaussian(timing.safety.tolist(), 0.0, a_period, indpb=1.0)
+    (levels,) = mutation.mutGaussian(timing.safety.tolist(), 0.0, a_period, indpb=1.0)
     safety = np.clip(levels, 0, [lots.most_safety(item) for item in range(len(levels))])
     return Timing(timing.release, np.floor(safety / objective.step) * objective.step)

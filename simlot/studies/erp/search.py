@@ -1,16 +1,15 @@
 """The genetic search for one group's MRP settings: suppliers, cycles and planned lead times."""
 
 import math
-import random
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from deap import tools
 
 from simlot.model.scenario import Scenario
 from simlot.planning.evolve import Log, Operators, evolve
 from simlot.planning.parameters import Breeding
+from simlot.planning.variation import crossover, mutation, random
 from simlot.runtime.effort import Effort
 from simlot.simulation.rolling.mrp import Setting
 from simlot.studies.erp.item_search import ItemSearch, descend, economic_cycle
@@ -131,7 +130,7 @@ class _Search:
     def mate(self, first: Genome, second: Genome) -> Iterator[Genome]:
         """A gene is a supplier: its cycle, and the settings of the items that it supplies."""
         count = len(self.order_costs)
-        children = tools.cxUniform([first] * count, [second] * count, indpb=0.5)
+        children = crossover.cxUniform([first] * count, [second] * count, indpb=0.5)
         for parent, donors in zip((first, second), children, strict=True):
             child = parent
             for name, donor in zip(self.order_costs, donors, strict=True):
@@ -194,6 +193,6 @@ def _with(genome: Genome, number: int, setting: Setting) -> Genome:
 
 def _near(value: int, least: int, most: int) -> int:
     """Another whole number, further off the larger it is."""
-    ((change,),) = tools.mutGaussian([0.0], 0.0, 2 + value / 4, indpb=1.0)
+    ((change,),) = mutation.mutGaussian([0.0], 0.0, 2 + value / 4, indpb=1.0)
     step = math.ceil(change) if change > 0 else math.floor(change)
     return min(max(value + step, least), most)

@@ -1,13 +1,11 @@
 """The search over shipment periods and suppliers: DEAP breeds schedules, each a local optimum."""
 
 import heapq
-import random
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
-from deap import tools
 
 from simlot.model.plan import Plan
 from simlot.planning.evolve import Log, Operators, crossed, evolve
@@ -15,6 +13,7 @@ from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
 from simlot.planning.live.shipments.moves import NOWHERE, Lane, Move, gathered, lanes, moved
 from simlot.planning.live.shipments.starts import adopted, every_period, gathered_flows
+from simlot.planning.variation import crossover, random
 from simlot.runtime.effort import Effort
 
 _cost = attrgetter("cost")
@@ -133,7 +132,7 @@ class ShipmentSearch:
 
     def _mate(self, first: _Genome, second: _Genome) -> Iterator[_Genome]:
         """One parent's shipments up to a period, and the other's from there on."""
-        own, _ = crossed(tools.cxOnePoint, [True] * self.width, [False] * self.width)
+        own, _ = crossed(crossover.cxOnePoint, [True] * self.width, [False] * self.width)
         early = np.tile(own, len(self.problem.suppliers))
         for (head, _), (tail, _) in ((first, second), (second, first)):
             items = []
