@@ -113,3 +113,11 @@ def test_an_open_order_dated_in_the_future_is_queried():
 def test_demand_that_no_order_could_hold_is_refused():
     with pytest.raises(simlot.InputError, match="use a larger unit"):
         simlot.load(one_item([1e15, 1e15], 1))
+
+
+def test_only_what_the_plan_buys_is_credited_when_it_is_left_over():
+    document = one_item([5], 0, holding=0)
+    document["items"]["part"]["opening_stock"] = 20
+    document["suppliers"]["acme"]["offers"] = {"part": {"price": 3}}
+    order = {"item": "part", "supplier": "acme", "quantity": 4, "due": 1, "release": 1}
+    assert simlot.evaluate(document, {"orders": [order]}).costs.purchase == 0

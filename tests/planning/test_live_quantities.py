@@ -202,3 +202,11 @@ def test_the_proof_of_a_small_problem_stops_when_its_effort_is_spent(effort, mon
     effort(0.3)
     result = simlot.optimize(document)
     assert 0 < len(solves) < 10 and 0 < result.lower_bound < result.cost
+
+
+@pytest.mark.parametrize("consolidate", [True, False])
+def test_nothing_is_proven_where_one_days_orders_can_arrive_apart(consolidate):
+    document = one_item([0, 0, 1], {1: 0.5, 2: 0.5}, earliest_release=1)
+    document["suppliers"]["acme"]["consolidate"] = consolidate
+    result = simlot.optimize(document)
+    assert (result.lower_bound is not None) == result.optimal == consolidate
