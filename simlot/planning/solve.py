@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from simlot.costing.cautions import check_priced
+from simlot.costing.cautions import check_priced, risks_shortage
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
 from simlot.planning.from_lots import plan_from_lots, without_search
@@ -23,7 +23,7 @@ def plan_group(
         if not scenario.needs_simulation:
             found.bound, found.optimal = price(scenario, found.plan, method="").cost, True
         return found
-    if scenario.has_random_lead_times or scenario.needs_simulation == "demand_cv":
+    if risks_shortage(scenario):
         check_priced(scenario)
     if is_live:
         # Imported here, so that timing given lots does not wait for the live planner to load.

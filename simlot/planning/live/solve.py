@@ -6,6 +6,8 @@
 4. Where the cost is exact, prove a bound, or for a small problem the optimum.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from deap import tools
 
@@ -21,8 +23,15 @@ from simlot.planning.live.quantities.schedule import QuantitySolver, Schedule
 from simlot.planning.live.replan import schedule_to_replan
 from simlot.planning.live.shipments.search import ShipmentSearch
 from simlot.planning.live.targets import meeting_targets
-from simlot.planning.request import GroupPlans
 from simlot.runtime.effort import Effort
+
+
+class LivePlan(NamedTuple):
+    """`bound` is on the cost of any quantities by supplier and release period."""
+
+    plan: Plan
+    bound: float | None
+    logbook: tools.Logbook
 
 
 def plan_live(
@@ -31,7 +40,7 @@ def plan_live(
     seed: int,
     effort: Effort,
     sources: set[tuple[str, str]] | None = None,
-) -> GroupPlans | None:
+) -> LivePlan | None:
     """The best plan found, starting from the `known` ones among others.
 
     `sources` keeps it to these pairs of item and supplier. None means that no plan was found that
@@ -51,7 +60,7 @@ def plan_live(
         return None
     quantities, bound = prove(problem, quantities, effort.seconds, effort.budget)
     bound = bound if problem.is_complete else None
-    return GroupPlans(plan_of(problem, quantities), method="", bound=bound, logbook=logbook)
+    return LivePlan(plan_of(problem, quantities), bound, logbook)
 
 
 def _as_it_stands(replanning: QuantitySolver, schedule: Schedule, effort: Effort) -> Schedule:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from simlot.costing.cautions import check_priced, listed
+from simlot.costing.cautions import check_priced, listed, risks_shortage
 from simlot.model.errors import InputError, shown, suggest
 from simlot.model.groups import independent_groups
 from simlot.model.scenario import Scenario
@@ -84,7 +84,7 @@ def _checked(scenario: Scenario) -> Scenario:
     steady = long_run(scenario)
     if not steady.items:
         raise InputError("suppliers: none sells any of the items, so there is nothing to order")
-    if steady.has_random_lead_times or steady.needs_simulation == "demand_cv":
+    if risks_shortage(steady):
         check_priced(steady)
     return steady
 

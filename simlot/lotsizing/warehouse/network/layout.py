@@ -61,17 +61,25 @@ def lay_out(scenario: Scenario) -> Layout | None:
     np.logical_or.at(ahead, retailer, np.logical_or.accumulate(demand[:, ::-1], axis=1)[:, ::-1])
     departure[~ahead] = -1
     charged = (scenario.first_period + column <= scenario.last_holding_period)[retailer]
-    holding = by_period([each.holding_cost for each in sales], column[retailer]) * charged
-    shipping = by_period([each.shipping_cost for each in sales], column[retailer])
     order_cost = by_period([scenario.retailers[site].order_cost for site in sites], column)
-    order_cost[departure < 0] = np.inf
     warehouse = Supply(supplied, start, periods).netted(np.zeros((len(items), periods)))
-    tables = demand, holding, shipping, ready, order_cost, departure
-    network = Network(warehouse.problem, receipts, retailer, item, *tables)
+    network = Network(
+        warehouse=warehouse.problem,
+        receipts=receipts,
+        retailer=retailer,
+        item=item,
+        demand=demand,
+        holding=by_period([each.holding_cost for each in sales], column[retailer]) * charged,
+        shipping=by_period([each.shipping_cost for each in sales], column[retailer]),
+        ready=ready,
+        order_cost=np.where(departure < 0, np.inf, order_cost),
+        departure=departure,
+    )
     # What is late at the warehouse is the demand that waits for an item's first new delivery.
+    late = np.zeros(len(items))
     for delay in delays:
-        warehouse.late[item[delay.row]] += delay.quantity * delay.awaits_supplier
-    warehouse = replace(warehouse, first_due=supply.first_due)
+        late[item[delay.row]] += delay.quantity * delay.awaits_supplier
+    warehouse = replace(warehouse, first_due=supply.first_due, late=late)
     return Layout(network, warehouse, sites, first_due, delays)
 
 
