@@ -1,40 +1,26 @@
 """The table of methods, and the lists that must agree with it."""
 
 import re
-from pathlib import Path
 
 import pytest
-from typer.main import get_command
 
-from simlot.cli import app
 from simlot.lotsizing.methods import METHODS
 from simlot.lotsizing.options import Options
-
-DOCS = Path(__file__).parents[2] / "docs"
+from tests.manual import help_of, methods_in_help, rows
 
 
 def named_in(text):
     return {word for word in re.findall(r"[a-z][a-z0-9-]+", text) if word in METHODS}
 
 
-def rows(page, header):
-    """The cells of the table that starts with this header."""
-    table = header + (DOCS / page).read_text().split(header)[1].split("\n\n")[0]
-    return [line.strip("| ").split(" | ") for line in table.splitlines()[2:]]
-
-
-def help_of(name):
-    return next(e.help for e in get_command(app).commands["lotsize"].params if e.name == name)
-
-
 def test_the_help_lists_every_method_and_no_other():
-    assert set(re.split(r", | or ", help_of("method").rstrip("."))) == set(METHODS)
+    assert set(methods_in_help("lotsize")) == set(METHODS)
 
 
 @pytest.mark.parametrize("option", Options._fields)
 def test_the_help_says_which_methods_take_an_option(option):
     users = {name for name, method in METHODS.items() if option in method.options}
-    assert named_in(help_of(option).split(":")[0]) == users
+    assert named_in(help_of("lotsize", option).split(":")[0]) == users
 
 
 def test_the_docs_give_each_method_its_summary():

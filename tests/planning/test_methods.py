@@ -1,15 +1,11 @@
 import math
-import re
-from pathlib import Path
 
 import numpy as np
 import pytest
-import typer.main
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simlot
-from simlot.cli import app
 from simlot.planning.methods import METHODS
 from simlot.planning.parameters import RELEASES
 from simlot.planning.releases.analytic import AnalyticObjective
@@ -32,6 +28,7 @@ from tests.cases import (
     random_network,
     seeds,
 )
+from tests.manual import methods_in_help, rows
 from tests.planning.brute_force import least_cost
 
 WIDE = dict(enumerate([0.05, 0.2, 0.25, 0.2, 0.1, 0.08, 0.05, 0.03, 0.02, 0.02], 1))
@@ -197,12 +194,9 @@ def test_a_shipments_lines_stay_together():
 
 
 def test_the_help_and_the_docs_list_the_methods_of_the_table():
-    parameters = typer.main.get_command(app).commands["optimize"].params
-    (text,) = (each.help for each in parameters if each.name == "method")
-    assert sorted(re.split(r", | or ", text.rstrip("."))) == sorted(METHODS)
-    page = (Path(__file__).parents[2] / "docs" / "timing.md").read_text()
-    rows = re.findall(r"^\| `([a-z-]+)` \| (.*?) \|", page.split("\n## ")[1], re.MULTILINE)
-    assert rows == [(name, method.summary) for name, method in METHODS.items()]
+    assert sorted(methods_in_help("optimize")) == sorted(METHODS)
+    listed = [(name, does) for name, does, *_ in rows("timing.md", "| Method |")]
+    assert listed == [(f"`{name}`", method.summary) for name, method in METHODS.items()]
 
 
 @brief
