@@ -48,7 +48,7 @@ def test_the_optimum_is_found_and_proven(seed, features, method):
 @settings(max_examples=25)
 @given(seeds, st.sets(st.sampled_from(COSTS + LIMITS)))
 def test_no_method_claims_more_than_is_true(seed, features):
-    scenario = random_scenario(seed, {"shipments", *features}, suppliers=2, periods=4)
+    scenario = random_scenario(seed, {"shipments", *features}, periods=4)
     if (known := optimum(scenario)) is None:
         reject()
     results = []
@@ -74,7 +74,7 @@ def test_the_search_and_its_bound_hold_without_highs(seed, monkeypatch):
 @given(seeds, st.sets(st.sampled_from(warehouse.FEATURES)), st.integers(1, 2))
 def test_no_warehouse_method_claims_more_than_is_true(seed, features, items):
     features |= {"shipments", "suppliers", "changing leads"}
-    scenario = warehouse.drawn(seed, features, items=items, retailers=2, periods=3)
+    scenario = warehouse.drawn(seed, features, items=items, retailers=2, periods=4)
     # The oracle charges a shipment the order cost of its first possible due period.
     steady = {
         name: e.model_copy(update={"order_cost": 60.0}) for name, e in scenario.suppliers.items()

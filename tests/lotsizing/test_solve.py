@@ -111,13 +111,13 @@ def agrees_with_the_programme(scenario):
 
 @given(SEEDS, st.sets(st.sampled_from(COSTS)))
 def test_methods_agree_on_plain_cases(seed, features):
-    agrees_with_the_programme(random_scenario(seed, features, periods=4))
+    agrees_with_the_programme(random_scenario(seed, features))
 
 
 @settings(max_examples=25)
 @given(SEEDS, st.sets(st.sampled_from(COSTS)), st.sets(st.sampled_from(LIMITS), min_size=1))
 def test_methods_agree_with_limits(seed, features, limits):
-    agrees_with_the_programme(random_scenario(seed, features | limits, suppliers=2, periods=4))
+    agrees_with_the_programme(random_scenario(seed, features | limits, periods=4))
 
 
 @settings(max_examples=60)

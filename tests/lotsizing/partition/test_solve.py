@@ -51,7 +51,7 @@ def two_items(first, second, **supplier):
 )
 def test_lemma_1_for_both_models(seed, joint, capacity, suppliers, step, overlap):
     scenario, options = (
-        drawn(seed, joint, capacity, suppliers, periods=6),
+        drawn(seed, joint, capacity, suppliers),
         {"interval": step + overlap, "overlap": overlap},
     )
     try:

@@ -48,7 +48,7 @@ def test_known_optima(shared, case, method):
 @settings(max_examples=25)
 @given(SEEDS, st.sets(st.sampled_from(PAPER)))
 def test_one_item_with_any_costs(seed, features):
-    assert_all_exact_methods_agree(drawn(seed, features, retailers=2, periods=5))
+    assert_all_exact_methods_agree(drawn(seed, features))
 
 
 def test_a_retailer_whose_later_shipment_would_have_had_to_leave_before_today():
@@ -70,7 +70,7 @@ def test_a_warehouse_dearer_to_hold_in_than_its_retailers(seed):
 @settings(max_examples=15)
 @given(SEEDS, st.sets(st.sampled_from(["leads", "fractions"])))
 def test_several_items_without_a_speculative_motive(seed, features):
-    scenario = drawn(seed, features, items=3, retailers=2, periods=5)
+    scenario = drawn(seed, features, items=3)
     assert solve(scenario, "branch-and-bound").method == "branch-and-bound"
     assert_all_exact_methods_agree(scenario)
 

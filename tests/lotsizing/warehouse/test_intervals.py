@@ -24,7 +24,7 @@ def steady(periods, order_cost=100, shop_cost=20, holding=(1, 2), **offer):
 )
 def test_lemma_1_and_the_bounds(seed, features, step, overlap, several):
     features = features & {"leads", "today"} if several else features
-    scenario = drawn(seed, features, items=3 if several else 1, periods=9)
+    scenario = drawn(seed, features, items=3 if several else 1, periods=12)
     bound = "lagrangian" if seed % 2 else "sharing"
     result = solve(scenario, "partition", interval=step + overlap, overlap=overlap, bound=bound)
     details, least = result.details, solve(scenario).cost
