@@ -4,9 +4,9 @@ import numbers
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from simlot.files.exports.write import FRAME_SUFFIXES, check_output, check_writable
+from simlot.files.exports.write import FRAME_SUFFIXES, check_output, check_writable, write_bytes
 from simlot.files.guard.inputs import note_inputs
 from simlot.files.scenarios.load import ScenarioLike, load_scenario
 from simlot.files.source import Location, as_path
@@ -15,6 +15,11 @@ from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget, stopping_on_interrupt
 from simlot.runtime.workers import Workers
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def whole_number(name: str, value: Any) -> int:
@@ -59,3 +64,9 @@ def check_out(
     check_writable(out, suffixes)
     note_inputs(as_path(source) for source in inputs if isinstance(source, str | os.PathLike))
     check_output(as_path(out))
+
+
+def write_plot(path: Location, figure: "Figure") -> None:
+    from simlot.report.style import image
+
+    write_bytes(path, image(figure, as_path(path).suffix.lower().removeprefix("."), dpi=150))

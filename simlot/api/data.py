@@ -4,18 +4,19 @@ import datetime as dt
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from simlot.api.arguments import PLOT_SUFFIXES, check_out, write_plot
 from simlot.files.guard.inputs import guarded, note_inputs, remember_sources
-from simlot.files.history.fit import fit_file, fit_history
-from simlot.files.history.fitted import Fitted
+from simlot.files.history.fit import fit_history
 from simlot.files.history.options import Options
 from simlot.files.scenarios.load import ScenarioLike, load_scenario
 from simlot.files.source import Location, as_path
-from simlot.files.tables.opening import frame_sheet
 from simlot.files.tables.spelling import Dialect
 from simlot.model.scenario import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from simlot.report.scorecards import FittedLaws
 
 
 @guarded()
@@ -51,54 +52,66 @@ def fit(
     received: str | None = None,
     item: str | None = None,
     order_number: str | None = None,
+    quantity: str | None = None,
+    status: str | None = None,
+    promised: str | None = None,
     by_item: bool = False,
     period: str = "week",
     as_of: dt.date | str | None = None,
+    half_life: float | str | None = None,
     smooth: bool = True,
     sheet: str | None = None,
     encoding: str | None = None,
     date_order: str | None = None,
     out: Location | None = None,
-) -> Fitted:
-    """Lead-time laws from a purchase history; see docs/history.md.
+    plot: Location | None = None,
+) -> "FittedLaws":
+    """Lead-time laws and supplier scorecards from a purchase history; see docs/history.md.
 
     Parameters
     ----------
     history : path or DataFrame
         A path names a CSV file or a workbook.
-    supplier, ordered, received : str, optional
+    supplier, ordered, received, quantity, status, promised : str, optional
         The columns, where their headings are not usual ones.
     item, by_item : str or bool, optional
         Name the column of items, or have it found, to fit each supplier's items too.
     order_number : str, optional
-        The column by which lines that were received together count once.
+        The column by which an order counts once, its receipts sharing that by quantity.
     period : {"day", "workday", "week", "month"}
         The unit of the laws.
     as_of : date, optional
         The export's date. Open orders then count as lasting at least until it.
+    half_life : float or "auto", optional
+        The days after which an order counts half; `auto` finds what predicts best.
     smooth : bool
         Smooth or pool the laws that have few receipts.
     sheet, encoding, date_order : str, optional
         What the file leaves in doubt: the sheet, the code page, and dmy, mdy or ymd.
     out : path, optional
         A .csv, .xlsx, .toml or .json file. In a `lead_times` table, laws not fitted now stay.
+    plot : path, optional
+        A .png, .svg or .pdf file for the plot of lead times by order date.
 
     Returns
     -------
-    Fitted
-        With `to_frame()` for the laws, `summary()` for a row on each, and `to_dict()`.
+    FittedLaws
+        With `to_frame()` for the laws, `summary()` for a row on each, `plot()` and `to_dict()`.
     """
     options = Options(**{k: v for k, v in locals().items() if k in Options.model_fields})
     from simlot.files.exports.laws import check_laws_output, write_laws
+    from simlot.report.scorecards import FittedLaws
 
-    path = None
     if not hasattr(history, "itertuples"):
-        note_inputs([path := as_path(history, "give a path or a data frame")])
+        note_inputs([as_path(history, "give a path or a data frame")])
     if out is not None:
         check_laws_output(as_path(out))
-    fitted = fit_file(path, options) if path else fit_history([frame_sheet(history)], options)
+    check_out(plot, suffixes=PLOT_SUFFIXES)
+    fitted = FittedLaws(**vars(fit_history(history, options)))
     if out is not None:
         write_laws(as_path(out), fitted)
+    if plot is not None:
+        write_plot(plot, fitted.plot())
     return fitted
 
 

@@ -1,17 +1,30 @@
 """The whole job, sensitivity studies, backtests and the papers' tables."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from simlot.api.arguments import check_out, checked_input, solving, whole_number, with_warnings
+from simlot.api.arguments import (
+    PLOT_SUFFIXES,
+    check_out,
+    checked_input,
+    solving,
+    whole_number,
+    with_warnings,
+    write_plot,
+)
 from simlot.files.documents import read_document
-from simlot.files.exports.write import write_bytes, write_frames
+from simlot.files.exports.write import write_frames
 from simlot.files.guard.inputs import files_read, guarded, remember_sources
+from simlot.files.history.options import Options
 from simlot.files.plans import PlanLike, load_plan
 from simlot.files.scenarios.load import ScenarioLike
+from simlot.files.scenarios.references import period_of, scorecards_of
 from simlot.files.source import Location, as_path, naming
-from simlot.model.errors import InputError
+from simlot.model.calendar import Calendar
+from simlot.model.errors import InputError, log
+from simlot.model.scenario import Scenario
 from simlot.runtime.budget import interrupted
 from simlot.runtime.incidents import collecting_incidents
 from simlot.runtime.workers import Workers
@@ -22,6 +35,7 @@ if TYPE_CHECKING:
 
     from simlot.report.backtest.result import Backtest
     from simlot.report.run import Run
+    from simlot.studies.backtest.past import History
     from simlot.studies.sensitivity import Sensitivity
 
 
@@ -74,7 +88,7 @@ def run(
         if folder:
             # The plan is safe on disk before anything else can go wrong.
             write_plan_files(folder, planned.scenario, planned.result)
-        findings = examine(planned, budget, workers)
+        findings = examine(planned, scorecards_of(loaded), budget, workers)
         found = Run(**vars(findings), seconds=budget.elapsed, inputs=files_read())
         remember_sources(found.scenario)
         if folder:
@@ -194,6 +208,24 @@ def backtest(
     periods: int | None = None,
     runs: int | None = None,
     policies: Sequence[str] | None = None,
+    settings: "Location | pd.DataFrame | None" = None,
+    history: "Location | pd.DataFrame | None" = None,
+    supplier: str | None = None,
+    ordered: str | None = None,
+    received: str | None = None,
+    item: str | None = None,
+    order_number: str | None = None,
+    quantity: str | None = None,
+    status: str | None = None,
+    promised: str | None = None,
+    by_item: bool = False,
+    period: str | None = None,
+    as_of: dt.date | str | None = None,
+    half_life: float | str | None = "auto",
+    smooth: bool = True,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    date_order: str | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     jobs: int | None = None,
@@ -201,7 +233,7 @@ def backtest(
     out: Location | None = None,
     plot: Location | None = None,
 ) -> "Backtest":
-    """What it costs to follow simlot, replanning each period, beside MRP on the same draws.
+    """What it costs to follow simlot, replanning each period, beside MRP on the same lead times.
 
     Parameters
     ----------
@@ -209,6 +241,13 @@ def backtest(
         The periods of a run after its warm-up, and the runs; by default by the scenario's size.
     policies : list of str, optional
         Only some of `simlot`, `mrp`, `textbook` and `tuned`.
+    settings : path or DataFrame, optional
+        A table like erp.csv with your own settings, which adds the policy `settings`.
+    history : path or DataFrame, optional
+        A purchase history, whose real lead times replace the drawn ones.
+    supplier, ordered, received, item, order_number, quantity, status, promised : as in `fit`
+    by_item, period, as_of, half_life, smooth, sheet, encoding, date_order : as in `fit`
+        How to read the history. The period is by default the calendar's.
     plot : path, optional
         A .png, .svg or .pdf file for the result's plot.
     scenario, seed, time_limit, jobs, cluster, out : as in `help(simlot)`
@@ -218,19 +257,52 @@ def backtest(
     Backtest
         Each policy's figures, and the paired differences.
     """
-    from simlot.report.backtest.result import PLOT_SUFFIXES, Backtest
-    from simlot.studies.backtest.study import POLICIES, study_backtest
+    reading = {key: value for key, value in locals().items() if key in Options.model_fields}
+    from simlot.files.erp_settings import read_settings
+    from simlot.report.backtest.result import Backtest
+    from simlot.studies.backtest.setup import Wanted
+    from simlot.studies.backtest.study import study_backtest
 
     periods = None if periods is None else whole_number("periods", periods)
     runs = None if runs is None else whole_number("runs", runs)
-    names = [policies] if isinstance(policies, str) else list(policies or POLICIES)
-    loaded, seed = checked_input(scenario, seed, out)
+    names = [policies] if isinstance(policies, str) else list(policies or ())
+    loaded, seed = checked_input(scenario, seed, out, settings, history)
     check_out(plot, suffixes=PLOT_SUFFIXES)
+    past = _history_for(loaded, history, reading)
+    if past and not loaded.calendar and settings is not None:
+        # Settings in days need only the period's length.
+        calendar = Calendar(start=dt.date.today(), period=past.options.period)
+        own = read_settings(settings, loaded.model_copy(update={"calendar": calendar}))
+    else:
+        own = {} if settings is None else read_settings(settings, loaded)
     with solving(time_limit, jobs, cluster) as (budget, workers):
-        outcome = study_backtest(loaded, names, periods, runs, seed, budget, workers)
+        outcome = study_backtest(
+            loaded, Wanted(names, own, periods, runs, seed), past, budget, workers
+        )
     found = Backtest(**vars(outcome))
     if out is not None:
         write_frames(out, found.to_dict(), {"backtest": found.to_frame()})
     if plot is not None:
-        write_bytes(plot, found.picture(as_path(plot).suffix))
+        write_plot(plot, found.plot())
     return found
+
+
+def _history_for(scenario: Scenario, history: Any, reading: dict[str, Any]) -> "History | None":
+    from simlot.files.history.fit import read_history
+    from simlot.studies.backtest.past import History
+
+    if history is None:
+        usual = Options(half_life="auto").model_dump() | {"period": None}
+        for name in (name for name, value in reading.items() if value != usual[name]):
+            raise InputError(f"{name}: says how to read a history; give one with --history")
+        return None
+    how = "give --period week (or day, workday, month)"
+    period = period_of(reading["period"], getattr(scenario.calendar, "period", None), how)
+    options = Options(**reading | {"period": period})
+    purchases = read_history(history, options, ["order_number"], with_open=True)
+    for line in purchases.account():
+        log.info(line)
+    for warning in purchases.warnings:
+        log.warning(warning)
+    aliases = {name: card.name for name, card in scorecards_of(scenario).items()}
+    return History(purchases, options, aliases)

@@ -7,80 +7,79 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import simlot
-from simlot.cli.options import Json
+from simlot.cli import options
+from simlot.cli.options import DateOrder, Encoding, Json
 from simlot.cli.output import call, print_json, print_table, printable, say, show
 
 if TYPE_CHECKING:
     from simlot.files.history.fitted import Fitted
 
 _FORMS = "A .toml, .json or .xlsx file, or a folder for CSV files."
-Encoding = Annotated[
-    str | None, Option(metavar="NAME", help="The text's code page, such as cp1250 or gbk.")
-]
-DateOrder = Annotated[
-    str | None, Option(metavar="ORDER", help="How to read 01/02/2027: dmy, mdy or ymd.")
-]
-
-
-def _column(meaning: str) -> Any:
-    return Option(metavar="COLUMN", help=meaning)
 
 
 def fit(
     history: Annotated[
         Path, Argument(metavar="HISTORY", help="A CSV file or a workbook of purchase orders.")
     ],
-    supplier: Annotated[str | None, _column("The supplier's name.")] = None,
-    ordered: Annotated[str | None, _column("The date of the order.")] = None,
-    received: Annotated[str | None, _column("The date of the actual receipt.")] = None,
-    item: Annotated[str | None, _column("Also fit each supplier's items, named here.")] = None,
-    order_number: Annotated[
-        str | None, _column("Count an order's lines that were received together once.")
-    ] = None,
-    by_item: Annotated[
-        bool, Option("--by-item", help="As --item, finding the column by its heading.")
-    ] = False,
+    supplier: options.Supplier = None,
+    ordered: options.Ordered = None,
+    received: options.Received = None,
+    item: options.Item = None,
+    order_number: options.OrderNumber = None,
+    quantity: options.Quantity = None,
+    status: options.Status = None,
+    promised: options.Promised = None,
+    by_item: options.ByItem = False,
     period: Annotated[str, Option(help="day, workday, week or month.")] = "week",
-    as_of: Annotated[
-        str | None,
-        Option(metavar="DATE", help="The export's date, as 2027-01-31: count open orders too."),
-    ] = None,
-    smooth: Annotated[bool, Option(help="Smooth or pool laws that have few receipts.")] = True,
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
+    as_of: options.AsOf = None,
+    half_life: options.HalfLife = None,
+    smooth: options.Smooth = True,
+    sheet: options.Sheet = None,
     encoding: Encoding = None,
     date_order: DateOrder = None,
     out: Annotated[
         Path | None, Option(help="Write the laws to this .csv, .xlsx, .toml or .json file.")
     ] = None,
+    plot: Annotated[
+        Path | None, Option(help="Draw lead times by order date in this .png, .svg or .pdf file.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Fit lead-time laws to a purchase history."""
+    """Fit lead-time laws to a purchase history, and score each supplier."""
     fitted = call(simlot.fit, locals())
     for line in fitted.account():
         say(line)
     show(fitted, as_json, _print_laws)
-    if out is not None:
-        say(f"wrote {out}")
+    for written in filter(None, (out, plot)):
+        say(f"wrote {written}")
 
 
 def _print_laws(fitted: "Fitted") -> None:
+    from simlot.report.scorecards import trend_in_words
+
+    # The tables are cut short, so the busiest suppliers come first.
+    suppliers = sorted(fitted.suppliers.items(), key=lambda pair: -pair[1].observations)
+    rows: list[list[Any]] = []
+    for name, each in suppliers:
+        card, delay = fitted.scorecards[name], each.promises.delay
+        kept = [f"{card.on_time:.0%}", delay.quantile(0.9)] if delay else [None, None]
+        trend = trend_in_words(card.trend, card.drift_days_per_year)
+        rows.append([name, card.orders, card.median_days, card.p90_days, *kept, trend])
     unit = f"{fitted.period}s"
-    headings = ["supplier", "item", "orders", "open", "mean days", f"50% {unit}"]
-    headings += [f"95% {unit}", "law", "correlation", "days/year"]
-    rows: list[list[Any]] = [
+    headings = ["supplier", "orders", "median days", "90% days", "on time", f"90% {unit} late"]
+    print_table([*headings, "trend"], rows, drop_blank=True)
+    print()
+    rows = [
         [
-            *(supplier, item, each.observations, each.open, each.mean_days),
+            *(name, item, each.observations, each.open, each.mean_days),
             *(each.law.quantile(0.5), each.law.quantile(0.95), each.method),
-            *(each.trends.correlation, each.trends.drift_days_per_year),
+            *(each.half_life_days and round(each.half_life_days), each.trends.correlation),
         ]
-        for supplier, item, each in fitted.estimates()
+        for name, supplier in suppliers
+        for item, each in [(None, supplier), *supplier.items.items()]
     ]
-    # The table is cut short, so the busiest suppliers come first.
-    rows.sort(key=lambda row: -fitted.suppliers[str(row[0])].observations)
-    if "item" not in fitted.columns:
-        for row in (headings, *rows):
-            del row[1]
-    print_table(headings, rows)
+    headings = ["supplier", "item", "rows", "open", "mean days", f"50% {unit}", f"95% {unit}"]
+    print_table([*headings, "law", "half-life", "correlation"], rows, drop_blank=True)
 
 
 def init(

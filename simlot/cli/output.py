@@ -65,13 +65,18 @@ def show(found: Any, as_json: bool, print_short: Callable[[Any], None]) -> None:
         print_short(found)
 
 
-def print_table(headings: Sequence[str], rows: Sequence[Sequence[Any]], most: int = 30) -> None:
+def print_table(
+    headings: Sequence[str], rows: Sequence[Sequence[Any]], most: int = 30, drop_blank: bool = False
+) -> None:
     """A short table. Cells are shown as text, never as markup; numbers align to the right."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
+    if drop_blank:
+        kept = [p for p in range(len(headings)) if any(_cell(row[p]) for row in rows)]
+        headings, rows = [headings[p] for p in kept], [[row[p] for p in kept] for row in rows]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for position, heading in enumerate(headings):
         wordy = any(_is_words(row[position]) for row in rows[:most])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import simlot
+from simlot.cli import options
 from simlot.cli.options import Cluster, Jobs, Json, ScenarioPath, Seed, TableOut, TimeLimit
 from simlot.cli.output import call, print_json, print_table, printable, show
 from simlot.cli.results import exit_if_failed, print_plan
@@ -21,7 +22,7 @@ _FACTORS = (
     "overtaking, demand_cv or assumed_variance."
 )
 _BY_SIZE = "  [default: by the scenario's size]"
-_POLICIES = "Only this policy; may be repeated. simlot, mrp, textbook or tuned."
+_POLICIES = "Only this policy; may be repeated. simlot, mrp, textbook, tuned or settings."
 _PAPERS = "Only this one: ben-ammar, moqri, basnet-leung, lin-huh-wan or federgruen-tzur."
 
 
@@ -97,6 +98,30 @@ def backtest(
     periods: Annotated[int | None, Option(help="In a run, after its warm-up." + _BY_SIZE)] = None,
     runs: Annotated[int | None, Option(help="How many." + _BY_SIZE)] = None,
     policies: Annotated[list[str] | None, Option("--policy", help=_POLICIES)] = None,
+    settings: Annotated[
+        Path | None, Option(metavar="TABLE", help="Your ERP's settings today, laid out as erp.csv.")
+    ] = None,
+    history: Annotated[
+        Path | None, Option(metavar="FILE", help="A purchase history: test on its real deliveries.")
+    ] = None,
+    supplier: options.Supplier = None,
+    ordered: options.Ordered = None,
+    received: options.Received = None,
+    item: options.Item = None,
+    order_number: options.OrderNumber = None,
+    quantity: options.Quantity = None,
+    status: options.Status = None,
+    promised: options.Promised = None,
+    by_item: options.ByItem = False,
+    period: Annotated[
+        str | None, options.reading("day, workday, week or month, if no calendar.", metavar="UNIT")
+    ] = None,
+    as_of: options.AsOf = None,
+    half_life: options.HalfLife = "auto",
+    smooth: options.Smooth = True,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    date_order: options.DateOrder = None,
     plot: Annotated[
         Path | None, Option(help="Draw the result in this .png, .svg or .pdf file.")
     ] = None,
@@ -107,7 +132,7 @@ def backtest(
     jobs: Jobs = None,
     cluster: Cluster = None,
 ) -> None:
-    """Show what replanning each period costs, beside MRP."""
+    """Show what replanning each period costs beside MRP, on drawn or real deliveries."""
     show(call(simlot.backtest, locals()), as_json, _print_backtest)
 
 
@@ -120,14 +145,17 @@ def _print_backtest(found: "Backtest") -> None:
         (
             name,
             f"{each['cost']:,.2f} ± {each['interval'][1] - each['cost']:,.2f}",
+            each.get("predicted_cost"),
             above.get(name),
             f"{each['fill_rate']:.1%}",
+            found.history and f"{each['predicted_fill_rate']:.1%}",
             each["stock"],
             each["shipments"],
         )
         for name, each in found.policies.items()
     ]
-    print_table(["policy", "cost", f"less {rows[0][0]}'s", "fill rate", "stock", "shipments"], rows)
+    headings = ["policy", "cost", "predicted", f"less {rows[0][0]}'s", "fill rate", "predicted"]
+    print_table([*headings, "stock", "shipments"], rows, drop_blank=True)
     print(f"\n{found!r}")
 
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from calendar import monthrange
+from fractions import Fraction
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -24,6 +25,14 @@ def read_date(value: Any) -> dt.date:
 
 Date = Annotated[dt.date, PlainValidator(read_date)]
 PeriodLength = Literal["day", "workday", "week", "month"]
+# A period's length in calendar days and in workdays.
+DAYS = {
+    "day": (Fraction(1), Fraction(5, 7)),
+    "workday": (Fraction(7, 5), Fraction(1)),
+    "week": (Fraction(7), Fraction(5)),
+    "month": (Fraction(30), Fraction(43, 2)),
+}
+PERIODS_A_YEAR = {"day": 365, "workday": 260, "week": 52, "month": 12}
 
 
 class Calendar(Record):

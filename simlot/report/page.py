@@ -8,6 +8,7 @@ from markupsafe import Markup
 from simlot.model.version import __version__
 from simlot.report.plots import PLOTS
 from simlot.report.records import records
+from simlot.report.scorecards import plot_deliveries, trend_in_words
 from simlot.report.style import styled, svg
 from simlot.report.words import (
     amount,
@@ -48,11 +49,15 @@ def render(
     points = sorted(stock_points(scenario), key=lambda point: rank[point[1]])[:_PLOTTED_POINTS]
     ordered = {(order.site, order.item) for order in findings.result.orders}
     service = findings.simulation.service()
+    suppliers = findings.suppliers.sort_values(["cost_per_year", "units"], ascending=False)
 
     def plot(name: str, site: str | None = None, item: str = points[0][1]) -> Markup:
         with styled():
             # Matplotlib escapes the text that it puts in an SVG.
             return Markup(svg(PLOTS[name](findings, item, site), f"{name} {site} {item}"))
+
+    def deliveries(name: str) -> Markup:
+        return Markup(svg(plot_deliveries({name: findings.scorecards[name]}), f"deliveries {name}"))
 
     return environment.get_template("report.html").render(
         version=__version__,
@@ -63,6 +68,9 @@ def render(
         warnings=warnings,
         counted=counted,
         plot=plot,
+        deliveries=deliveries,
+        recorded=[e for e in suppliers["supplier"] if e in findings.scorecards][:_PLOTTED_POINTS],
+        trend=trend_in_words,
         points=points,
         ordered=ordered,
         all_points=len(stock_points(scenario)),
@@ -77,9 +85,7 @@ def render(
                 _TABLE_ROWS
             )
         ),
-        suppliers=records(
-            findings.suppliers.sort_values("units", ascending=False).head(_TABLE_ROWS)
-        ),
+        suppliers=records(suppliers.head(_TABLE_ROWS)),
         changes=[(change_in_words(scenario, row)[0], row) for row in study.rows] if study else [],
         proof=proof_in_words(findings.result),
         consolidating=sum(map(scenario.consolidates, scenario.suppliers)),

@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -48,6 +49,7 @@ _STYLE = {
 def styled() -> Iterator[None]:
     """Draw in the house style, leaving the caller's Matplotlib settings as they were."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "AutoDateLocator was unable")
         # The browser draws the text, with fonts that have the glyph.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
@@ -71,6 +73,11 @@ def time_axis(axes: Axes, scenario: Scenario) -> None:
         axes.xaxis.set_major_formatter(dates)
     else:
         axes.set_xlabel("period")
+
+
+def date_axis(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(ticks := AutoDateLocator(minticks=3, maxticks=7))
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
 
 
 def short(name: str, most: int = 20) -> str:

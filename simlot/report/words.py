@@ -1,5 +1,6 @@
 """A run's findings in a planner's words."""
 
+import datetime as dt
 from typing import NamedTuple
 
 from simlot.costing.cautions import unpriced_shortage
@@ -35,9 +36,13 @@ def period_name(scenario: Scenario) -> str:
     return scenario.calendar.period if scenario.calendar else "period"
 
 
+def day(date: dt.date) -> str:
+    return f"{date.day} {date:%b %Y}"
+
+
 def when(scenario: Scenario, period: int) -> str:
     date = scenario.date_of(period)
-    return f"on {date.day} {date:%b %Y}" if date else f"in period {period}"
+    return f"on {day(date)}" if date else f"in period {period}"
 
 
 def summarise(findings: Findings) -> Summary:

@@ -22,6 +22,7 @@ class StudyParameters(NamedTuple):
     # Unreliability is priced on a supplier's main items; the seconds are for all suppliers.
     main_items: int = 3
     reliability_seconds: float = 2.0
+    reliability_periods: int = 5_000
     # A simulated safety-stock curve uses common random numbers, so few runs make it smooth.
     curve_points: int = 31
     curve_runs: int = 2_000
@@ -43,6 +44,30 @@ class BacktestParameters(NamedTuple):
     stage_seconds: tuple[float, float] = 0.1, 3.0
     # Enough to even out the lengths of a stage's tasks.
     tasks_a_core: int = 4
+
+
+class HistoryParameters(NamedTuple):
+    """For a backtest on a purchase history."""
+
+    # The delivered orders that a first law needs; smoothing does the rest.
+    enough: int = 10
+    # An order takes after one of this many real order dates, but none of the last few used.
+    nearest: int = 5
+    not_again: int = 2
+    # History is scarce, so the warm-up is shorter than on draws.
+    arrived_in_warm_up: float = 0.95
+    # The default runs. All share one history, so more would add little.
+    seconds: float = 70.0
+    runs: int = 40
+    # The MRP rules' searches a year: the first over the number of offers, or at least the second.
+    searches: tuple[int, int] = 24, 4
+    # Each has this share of a full search's work, and takes about this long.
+    search_share: float = 0.2
+    search_seconds: float = 0.1
+    # A test can tell something with this many real orders, and this many spells as long as
+    # deliveries scatter.
+    telling_orders: int = 20
+    telling_spells: int = 3
 
 
 class ErpParameters(NamedTuple):
@@ -70,3 +95,4 @@ class ErpParameters(NamedTuple):
 
 
 STUDIES, BACKTEST, ERP = StudyParameters(), BacktestParameters(), ErpParameters()
+HISTORY = HistoryParameters()

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from simlot.costing.cautions import unpriced_shortage
+from simlot.files.history.fitted import Scorecard
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.planning.catalogue import Planned
@@ -43,6 +44,7 @@ class Findings:
     `items` has each item's holding and backlog cost, largest first. `sensitivity` covers the
     `studied` items, and is None where shortages have no price or time ran out. `erp` has the
     settings for an ERP, and `erp_result` the orders that they give, with their cost.
+    `scorecards` are of the suppliers whose laws came from a history.
     """
 
     scenario: Scenario
@@ -57,9 +59,12 @@ class Findings:
     erp: "pd.DataFrame"
     erp_result: Result
     suppliers: "pd.DataFrame"
+    scorecards: dict[str, Scorecard]
 
 
-def examine(planned: Planned, budget: Budget, workers: Workers) -> Findings:
+def examine(
+    planned: Planned, scorecards: dict[str, Scorecard], budget: Budget, workers: Workers
+) -> Findings:
     scenario, result, seed = planned.scenario, planned.result, planned.result.seed
     report_progress("Comparing with the usual rules", 0)
     priced = _priced(planned)
@@ -82,7 +87,7 @@ def examine(planned: Planned, budget: Budget, workers: Workers) -> Findings:
         own, plan = part(scenario, result, [item for item in scenario.items if item in studied])
         seconds, share = STUDIES.replan_seconds, budget.share(STUDIES.sensitivity_share)
         sensitivity = study_sensitivity(own, plan, brief_study(own), seed, seconds, share, workers)
-    suppliers = supplier_reliability(scenario, result, seed, budget, workers)
+    suppliers = supplier_reliability(scenario, result, scorecards, seed, budget, workers)
     return Findings(
         scenario,
         result,
@@ -96,6 +101,7 @@ def examine(planned: Planned, budget: Budget, workers: Workers) -> Findings:
         erp,
         erp_result,
         suppliers,
+        scorecards,
     )
 
 

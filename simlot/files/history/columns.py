@@ -1,6 +1,6 @@
-"""Which sheet and which columns of an export hold the supplier and the two dates."""
+"""Which sheet and which columns of an export hold the supplier, the dates and the rest."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from simlot.files.history.options import Options
 from simlot.files.tables.names import Names, heading_key, name_of
@@ -44,6 +44,47 @@ _USUAL = {
         "itemname productname itemdescription",
     ),
 }
+# A history can do without these.
+_OPTIONAL = {
+    "order_number": (
+        "ponumber pono ponum poid purchaseordernumber purchaseorderno purchaseorderid purchid "
+        "purchasingdocument purchdoc ebeln einkaufsbeleg bestellnummer bestellnr",
+        "ordernumber orderno ordernum orderid orderreference orderref po purchaseorder "
+        "bestellung commande numérodecommande pedido",
+        "order documentno documentnumber",
+    ),
+    "quantity": (
+        "orderquantity orderqty orderedquantity orderedqty quantityordered qtyordered "
+        "poquantity poqty bestellmenge",
+        "quantity qty lineitemquantity linequantity lineqty units menge quantité qté cantidad "
+        "aantal quantità",
+    ),
+    "status": (
+        "linestatus polinestatus orderlinestatus",
+        "status state orderstatus postatus statut estado stato",
+        "deliverystatus receiptstatus cancelled canceled deleted deletionindicator",
+    ),
+    "promised": (
+        _dated(
+            "promised promise promiseddelivery promisedreceipt confirmeddelivery confirmedreceipt"
+        )
+        + " promised confirmeddate bestätigterliefertermin",
+        _dated("expected expecteddelivery expectedreceipt expectedarrival")
+        + " expected expectedarrival expecteddelivery eta",
+        _dated("scheduled scheduleddelivery planned planneddelivery plannedreceipt"),
+        "deliverydate duedate liefertermin lieferdatum eindt datedelivraison fechadeentrega",
+    ),
+    "price": (
+        "unitprice priceperunit priceeach netprice purchaseprice directunitcost netpr "
+        "einzelpreis nettopreis prixunitaire preciounitario",
+        "price unitcost costprice preis prix precio prijs prezzo",
+    ),
+    "description": (
+        "description itemdescription productdescription materialdescription partdescription "
+        "shorttext bezeichnung kurztext désignation descripción omschrijving descrizione",
+        "itemname productname",
+    ),
+}
 _MEANINGS = {
     "supplier": "the supplier",
     "ordered": "the date of the order",
@@ -51,7 +92,21 @@ _MEANINGS = {
     "item": "the item",
 }
 _ALL_USUAL = {key for tiers in _USUAL.values() for tier in tiers for key in tier.split()}
-ROLES = ("supplier", "ordered", "received", "item", "order_number")
+ROLES = (
+    "supplier",
+    "ordered",
+    "received",
+    "item",
+    "order_number",
+    "quantity",
+    "status",
+    "promised",
+)
+
+
+def usual_headings(role: str) -> list[list[str]]:
+    """As `heading_key` writes them, from the surest to the least sure."""
+    return [tier.split() for tier in (_USUAL | _OPTIONAL)[role]]
 
 
 def choose_table(sheets: Sequence[Sheet], options: Options) -> Table:
@@ -80,8 +135,10 @@ def is_history(sheet: Sheet) -> bool:
     return all(found) and heading_key("planned_lead_time") not in keys
 
 
-def choose_columns(table: Table, options: Options) -> dict[str, int]:
-    """The position of each role's column."""
+def choose_columns(
+    table: Table, options: Options, also: Collection[str]
+) -> tuple[dict[str, int], list[str]]:
+    """The position of each role's column, and a warning for each optional one that is in doubt."""
     headings = [name_of(cell) for cell in table.headings]
     needed = ROLES[: 4 if options.by_item else 3]
     columns = {}
@@ -97,11 +154,31 @@ def choose_columns(table: Table, options: Options) -> dict[str, int]:
             f"{headings[columns['ordered']]!r} cannot date both the order and the receipt; "
             "name two columns with --ordered and --received"
         )
-    return columns
+    doubts = []
+    for role in (*also, "quantity", "status", "promised"):
+        found = [] if role in columns else _candidates(headings, role, columns.values())
+        if len(found) == 1:
+            columns[role] = found[0]
+        elif found:
+            choices = " or ".join(shown(headings[position]) for position in found)
+            fix = f"name it with {_flag(role)}" if role in ROLES else "rename the other"
+            doubts.append(f"the {role} could be in {choices}, so neither is used; {fix}")
+    return columns, doubts
+
+
+def _flag(role: str) -> str:
+    return f"--{role.replace('_', '-')}"
+
+
+def _candidates(headings: list[str], role: str, taken: Collection[int] = ()) -> list[int]:
+    """The columns with the surest of the role's usual headings."""
+    keys = {p: heading_key(heading) for p, heading in enumerate(headings) if p not in taken}
+    tiers = ([p for p, key in keys.items() if key in tier] for tier in usual_headings(role))
+    return next(filter(None, tiers), [])
 
 
 def _named(headings: list[str], role: str, given: str) -> int:
-    flag = f"--{role.replace('_', '-')}"
+    flag = _flag(role)
     found = [p for p, heading in enumerate(headings) if heading == given]
     found = found or [p for p, h in enumerate(headings) if heading_key(h) == heading_key(given)]
     if not found:
@@ -112,12 +189,7 @@ def _named(headings: list[str], role: str, given: str) -> int:
 
 
 def _usual(headings: list[str], role: str) -> int:
-    keys = [heading_key(heading) for heading in headings]
-    found: list[int] = []
-    for tier in _USUAL[role]:
-        usual = tier.split()
-        found = found or [position for position, key in enumerate(keys) if key in usual]
-    if len(found) == 1:
+    if len(found := _candidates(headings, role)) == 1:
         return found[0]
     choices = [headings[position] for position in found] or list(filter(None, headings))
     listed = ", ".join(map(shown, choices[:40]))

@@ -1,44 +1,71 @@
-"""From a history's rows to a law for each supplier, and for each of its items."""
+"""From a history's rows to a law and a scorecard for each supplier, with an account of both."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator
 from dataclasses import replace
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from simlot.files.history.estimate import (
-    Curve,
-    blended,
-    gamma_like,
-    kaplan_meier,
-    squared_variation,
-)
-from simlot.files.history.fitted import Estimate, Fitted
+from simlot.costing.cautions import listed
+from simlot.files.history.cells import day_of
+from simlot.files.history.fitted import Estimate, Fitted, Scorecard
+from simlot.files.history.laws import Fit, curve_of, item_law, supplier_laws
 from simlot.files.history.options import FIT, Options
-from simlot.files.history.purchases import (
-    BACKWARDS,
-    PERIOD_LENGTHS,
-    STILL_OPEN,
-    Purchases,
-    read_purchases,
-)
+from simlot.files.history.orders import Orders
+from simlot.files.history.promises import Promises, kept_promises
+from simlot.files.history.purchases import BACKWARDS, STILL_OPEN, Purchases, read_purchases
 from simlot.files.history.trends import find_trends
-from simlot.files.source import naming
-from simlot.files.tables.opening import open_sheets
-from simlot.files.tables.table import Sheet
+from simlot.files.source import Location, as_path, naming
+from simlot.files.tables.opening import frame_sheet, open_sheets
 from simlot.model.errors import InputError, shown
-from simlot.model.law import Law
 from simlot.model.limits import MAX_CELLS
 
-
-def fit_file(path: Path, options: Options) -> Fitted:
-    with naming(path):
-        return fit_history(open_sheets(path, options.encoding), options)
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-def fit_history(sheets: Sequence[Sheet], options: Options) -> Fitted:
-    purchases = read_purchases(sheets, options)
-    if purchases.arrays["open"].all():
+def read_history(
+    source: "Location | pd.DataFrame",
+    options: Options,
+    also: Collection[str] = (),
+    with_open: bool = False,
+) -> Purchases:
+    """As `read_purchases`, from a file or a data frame that has at least one receipt."""
+    if hasattr(source, "itertuples"):
+        return _with_receipts(read_purchases([frame_sheet(source)], options, also, with_open))
+    with naming(path := as_path(source, "give a path or a data frame")):
+        sheets = open_sheets(path, options.encoding)
+        return _with_receipts(read_purchases(sheets, options, also, with_open))
+
+
+def fit_history(source: "Location | pd.DataFrame", options: Options) -> Fitted:
+    return fit_purchases(read_history(source, options), options)
+
+
+def fit_purchases(purchases: Purchases, options: Options) -> Fitted:
+    fitter = _Fitter(purchases, options)
+    suppliers = fitter.suppliers()
+    lives: Counter[float | None] = Counter()
+    for each in suppliers.values():
+        lives[each.half_life_days] += each.observations
+    return Fitted(
+        period=options.period,
+        as_of=options.as_of,
+        half_life_days=lives.most_common(1)[0][0],
+        columns=purchases.columns,
+        rows=purchases.rows,
+        used=sum(estimate.observations for estimate in suppliers.values()),
+        skipped=purchases.skipped,
+        skipped_examples=purchases.examples,
+        notes=(*purchases.notes, *_smoothing_notes(suppliers), *_notes(suppliers, options)),
+        warnings=tuple(_warnings(purchases, suppliers, fitter.today)),
+        suppliers=suppliers,
+    )
+
+
+def _with_receipts(purchases: Purchases) -> Purchases:
+    if purchases.orders(np.arange(len(purchases.arrays["row"]))).open.all():
         reasons = [
             f"{count:,} {reason} ({purchases.examples[reason]})"
             for reason, count in purchases.skipped.items()
@@ -47,98 +74,69 @@ def fit_history(sheets: Sequence[Sheet], options: Options) -> Fitted:
             f"no row gives a lead time: {'; '.join(reasons) or 'every order is still open'}; "
             "check the dates, or name other columns with --ordered and --received"
         )
-    suppliers = _Fitter(purchases, options).suppliers()
-    return Fitted(
-        period=options.period,
-        as_of=options.as_of,
-        columns=purchases.columns,
-        rows=purchases.rows,
-        used=sum(estimate.observations for estimate in suppliers.values()),
-        skipped=purchases.skipped,
-        skipped_examples=purchases.examples,
-        notes=(*purchases.notes, *_smoothing_notes(suppliers)),
-        warnings=tuple(_warnings(purchases, suppliers)),
-        suppliers=suppliers,
-    )
+    return purchases
 
 
 class _Fitter:
     def __init__(self, purchases: Purchases, options: Options) -> None:
-        self.arrays, self.names, self.options = purchases.arrays, purchases.names, options
-        self.period_length = PERIOD_LENGTHS[options.period]
-        self.received = ~self.arrays["open"]
-        self.last_day = int(self.arrays["received"][self.received].max())
+        self.purchases, self.arrays, self.options = purchases, purchases.arrays, options
+        self.last_day = purchases.last_day
+        self.today = day_of(options.as_of) if options.as_of else self.last_day
         self.entries = 0
 
     def suppliers(self) -> dict[str, Estimate]:
-        counts = self.arrays["counts"]
-        lines = dict(self._groups("supplier", np.arange(len(counts))))
-        shipments = {name: rows[counts[rows]] for name, rows in lines.items()}
-        curves = {name: self._curve(rows) for name, rows in shipments.items()}
-        receipts = {name: int(self.received[rows].sum()) for name, rows in shipments.items()}
-        spreads = [squared_variation(curves[name], receipts[name]) for name in curves]
-        known = [spread for spread in spreads if spread is not None]
-        typical = float(np.median(known)) if known else None
-        everyone = self._curve(np.flatnonzero(counts))
-        estimates = {}
-        for name, rows in shipments.items():
-            masses, method = self._supplier_law(curves[name], receipts[name], typical, everyone)
-            done = rows[self.received[rows]]
-            ordered, days = self.arrays["ordered"][done], self.arrays["days"][done]
-            estimates[name] = replace(
-                self._estimate(rows, curves[name], masses, method),
-                trends=find_trends(ordered, days, self.last_day),
-                items=dict(self._items(lines[name], masses)),
-            )
-        return estimates
+        lines = self.purchases.groups("supplier")
+        orders = {name: self.purchases.orders(rows) for name, rows in lines.items()}
+        fits = supplier_laws(orders, self.today, self.options)
+        return {name: self._supplier(name, lines[name], orders[name], fits[name]) for name in lines}
 
-    def _groups(self, role: str, rows: np.ndarray) -> list[tuple[str, np.ndarray]]:
-        """The rows of each name, in alphabetical order."""
-        rows = rows[np.argsort(self.arrays[role][rows], kind="stable")]
-        codes, starts = np.unique(self.arrays[role][rows], return_index=True)
-        groups = zip(codes, np.split(rows, starts[1:]), strict=True)
-        named = [(self.names[role][code], group) for code, group in groups if code >= 0]
-        return sorted(named, key=lambda pair: pair[0].casefold())
+    def _supplier(self, name: str, rows: np.ndarray, orders: Orders, fit: Fit) -> Estimate:
+        promises, period = Promises(), self.options.period
+        if "promised" in self.arrays:
+            item = self.arrays["item"][rows] if "item" in self.arrays else None
+            promised = self.arrays["promised"][rows]
+            promises = kept_promises(orders, promised, item, self.today, fit.half_life, period)
+        counts = self.arrays["counts"][rows]
+        trends = find_trends(orders.where(~orders.open), self.last_day)
+        curve, shown_lines = curve_of(orders, self.today, fit.half_life), orders.where(counts)
+        latest = shown_lines.where(np.argsort(shown_lines.ordered, kind="stable")[-FIT.plotted :])
+        scorecard = Scorecard(
+            name=name,
+            orders=round(orders.share.sum()),
+            median_days=curve.quantile(0.5),
+            p90_days=curve.quantile(0.9),
+            on_time=promises.on_time,
+            trend=trends.direction,
+            drift_days_per_year=trends.drift_days_per_year,
+            ordered=latest.ordered.tolist(),
+            days=latest.lengths(self.today).tolist(),
+            open=latest.open.tolist(),
+        )
+        return replace(
+            self._estimate(orders, counts, fit),
+            trends=trends,
+            items=dict(self._items(rows, fit)) if self.options.fits_items else {},
+            promises=promises,
+            scorecard=scorecard,
+        )
 
-    def _curve(self, rows: np.ndarray, unit: str = "length") -> Curve:
-        return kaplan_meier(self.arrays[unit][rows], self.arrays["open"][rows])
+    def _items(self, lines: np.ndarray, supplier: Fit) -> Iterator[tuple[str, Estimate]]:
+        for name, rows in self.purchases.groups("item", lines).items():
+            orders = self.purchases.orders(rows, of_item=True)
+            fit = item_law(orders, supplier, self.today, self.options)
+            yield name, self._estimate(orders, self.arrays["item_counts"][rows], fit)
 
-    def _supplier_law(
-        self, curve: Curve, receipts: int, typical: float | None, everyone: Curve
-    ) -> tuple[np.ndarray, str | None]:
-        own = curve.by_period(self.period_length)
-        if not receipts:
-            # All that is known is that its orders take longer than their age.
-            longer = Curve(np.maximum(everyone.lengths, curve.lengths[-1]), everyone.masses)
-            return longer.by_period(self.period_length), "pooled"
-        if receipts >= FIT.thin or not self.options.smooth or typical is None:
-            return own, None
-        smooth = gamma_like(curve, receipts, typical, self.period_length)
-        return blended(own, receipts, smooth), "smoothed"
-
-    def _items(self, lines: np.ndarray, supplier: np.ndarray) -> Iterator[tuple[str, Estimate]]:
-        for name, rows in self._groups("item", lines) if "item" in self.arrays else ():
-            curve, receipts = self._curve(rows), int(self.received[rows].sum())
-            masses, method = curve.by_period(self.period_length), None
-            if receipts < (FIT.thin if self.options.smooth else 1):
-                masses, method = blended(masses, receipts, supplier), "pooled"
-            yield name, self._estimate(rows, curve, masses, method)
-
-    def _estimate(
-        self, rows: np.ndarray, curve: Curve, masses: np.ndarray, method: str | None
-    ) -> Estimate:
-        periods = np.flatnonzero(masses > 0)
-        self.entries += len(periods)
+    def _estimate(self, orders: Orders, counts: np.ndarray, fit: Fit) -> Estimate:
+        self.entries += int(np.count_nonzero(fit.masses))
         if self.entries > MAX_CELLS // 10:
             raise InputError(
                 f"the laws are past the limit of {MAX_CELLS // 10:,} probabilities; "
                 "use a longer --period, fit by supplier alone, or split the history"
             )
-        law = Law.from_weights(periods.tolist(), masses[periods].tolist())
-        days = self._curve(rows, "days") if self.options.period == "workday" else curve
-        still_open = int(self.arrays["open"][rows].sum())
-        method = method or ("kaplan-meier" if still_open else "observed")
-        return Estimate(law, len(rows), still_open, days.mean, days.variance**0.5, method)
+        days = curve_of(orders, self.today, fit.half_life)
+        rows, still_open = int(counts.sum()), int(counts[orders.open].sum())
+        spread = days.variance**0.5
+        return Estimate(fit.law, rows, still_open, days.mean, spread, fit.method, fit.half_life)
 
 
 def _smoothing_notes(suppliers: dict[str, Estimate]) -> Iterator[str]:
@@ -146,14 +144,35 @@ def _smoothing_notes(suppliers: dict[str, Estimate]) -> Iterator[str]:
     items = [item.method for estimate in suppliers.values() for item in estimate.items.values()]
     if count := methods.count("smoothed"):
         thin = f"fewer than {FIT.thin} receipts"
-        yield f"smoothed {count:,} of the suppliers' laws, which have {thin}"
+        yield f"smoothed {count:,} of the suppliers' laws, which rest on {thin}"
     if count := methods.count("pooled"):
         yield f"pooled {count:,} of the suppliers' laws, which have no receipt, with all the others"
     if count := items.count("pooled"):
         yield f"pooled {count:,} of the items' laws, which have few receipts, with their suppliers'"
 
 
-def _warnings(purchases: Purchases, suppliers: dict[str, Estimate]) -> Iterator[str]:
+def _notes(suppliers: dict[str, Estimate], options: Options) -> Iterator[str]:
+    recent = [(name, e.half_life_days) for name, e in suppliers.items() if e.half_life_days]
+    if options.half_life == "auto" and recent:
+        (name, days), more = recent[0], f", as for {len(recent) - 1:,} more" * (len(recent) > 1)
+        yield (
+            f"recent orders predict {shown(name)} better, so they count for more "
+            f"(a half-life of {days:,.0f} days){more}"
+        )
+    if ruled := [(name, e.promises.rule) for name, e in suppliers.items() if e.promises.rule]:
+        (name, rule), more = ruled[0], f", and {len(ruled) - 1:,} more suppliers' follow a rule too"
+        yield (
+            f"the promised dates of {shown(name)} are only {rule}{more * (len(ruled) > 1)}; "
+            "they tell nothing about a single order"
+        )
+    if copied := [name for name, each in suppliers.items() if each.promises.overwritten]:
+        yield (
+            f"nearly all promised dates of {listed(copied)} are the receipt's own; if the ERP "
+            "overwrites them, the share on time is too high"
+        )
+
+
+def _warnings(purchases: Purchases, suppliers: dict[str, Estimate], today: int) -> Iterator[str]:
     yield from purchases.warnings
     if count := purchases.skipped.get(STILL_OPEN):
         yield (
@@ -162,13 +181,15 @@ def _warnings(purchases: Purchases, suppliers: dict[str, Estimate]) -> Iterator[
         )
     if (count := purchases.skipped.get(BACKWARDS, 0)) > max(2, purchases.rows / 10):
         yield f"{count:,} rows are {BACKWARDS}; check the two columns, and --date-order"
-    days, still_open = purchases.arrays["days"], purchases.arrays["open"]
-    if count := int((days[still_open] > days[~still_open].max()).sum()):
+    orders = purchases.orders(np.arange(len(purchases.arrays["row"])))
+    days = orders.lengths(today)
+    if count := int((days[orders.open] > days[~orders.open].max()).sum()):
         yield (
             f"open orders older than the longest lead time seen ({count:,}) lengthen the laws; "
-            "if they were cancelled, remove them from the history"
+            "if they were cancelled, remove them from the history or export their status too"
         )
-    if changing := [name for name, estimate in suppliers.items() if estimate.trends.notes]:
+    changing = [e for e, own in suppliers.items() if own.trends.notes and not own.half_life_days]
+    if changing:
         first = f"{shown(changing[0])}: {' and '.join(suppliers[changing[0]].trends.notes)}"
         more = f"; {len(changing) - 1:,} more suppliers show one or both" if changing[1:] else ""
-        yield f"{first}{more}; a law alone describes neither correlation nor drift"
+        yield f"{first}{more}; a law follows a drift only with a --half-life"

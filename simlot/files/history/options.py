@@ -1,23 +1,43 @@
 """How to read a history: the options of `fit` and of a scenario, and the tuning constants."""
 
-from typing import NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import PlainValidator
 
 from simlot.files.tables.spelling import Dialect
 from simlot.model.calendar import Date, PeriodLength
-from simlot.model.fields import Checked, Flag, Name
+from simlot.model.errors import shown
+from simlot.model.fields import Checked, Flag, Name, number
+
+HalfLife = float | Literal["auto"] | None
+
+
+def _half_life(value: Any) -> HalfLife:
+    if value is None or value in ("auto", "none"):
+        return "auto" if value == "auto" else None
+    try:
+        return number(float(value) if isinstance(value, str) else value, 1)
+    except ValueError:
+        raise ValueError(
+            f"{shown(value)} does not fit; give 1 day or more, auto, or none"
+        ) from None
 
 
 class Options(Checked):
-    """The first five name columns; those left out are found by their usual headings."""
+    """The first eight name columns; those left out are found by their usual headings."""
 
     supplier: Name | None = None
     ordered: Name | None = None
     received: Name | None = None
     item: Name | None = None
     order_number: Name | None = None
+    quantity: Name | None = None
+    status: Name | None = None
+    promised: Name | None = None
     by_item: Flag = False
     period: PeriodLength = "week"
     as_of: Date | None = None
+    half_life: Annotated[HalfLife, PlainValidator(_half_life)] = None
     smooth: Flag = True
     sheet: Name | None = None
     encoding: Name | None = None
@@ -27,9 +47,13 @@ class Options(Checked):
     def dialect(self) -> Dialect:
         return Dialect(self.encoding, date_order=self.date_order)
 
+    @property
+    def fits_items(self) -> bool:
+        return self.by_item or self.item is not None
+
 
 class FitParameters(NamedTuple):
-    # A law from n < `thin` receipts keeps the weight n / (n + prior); a smoother one gets the rest.
+    # A law from n < `thin` orders keeps the weight n / (n + prior); a smoother one gets the rest.
     thin: int = 30
     prior: int = 10
     # How many observations the other suppliers' spread counts for, against a supplier's own.
@@ -40,6 +64,16 @@ class FitParameters(NamedTuple):
     # dozens of suppliers, two would flag some by chance.
     fewest_dates: int = 10
     clear: int = 3
+    # The half-lives that `auto` tries beside none, in days, and the dates on which it tries them.
+    half_lives: tuple[int, ...] = 1460, 730, 365, 180, 90
+    trials: int = 24
+    # A half-life must beat none by this many standard errors, or a steady supplier would lose data.
+    evidence: float = 1.0
+    # Promised dates follow a rule if this share of them do, over at least this many order dates.
+    rule_share: float = 0.9
+    rule_dates: int = 5
+    # A scorecard keeps this many of the latest orders, for its plot.
+    plotted: int = 400
 
 
 FIT = FitParameters()

@@ -1,221 +1,247 @@
 """A history's rows as arrays, with every row that is left out counted and explained."""
 
-import datetime as dt
-from array import array
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from itertools import chain, count, islice
-from operator import itemgetter
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
+from simlot.files.history.cells import (
+    NO_DATE,
+    UNREADABLE,
+    Column,
+    Status,
+    day_of,
+    days_in,
+    names_in,
+    numbers_in,
+    read_columns,
+    statuses_in,
+    texts_in,
+)
 from simlot.files.history.columns import choose_columns, choose_table
 from simlot.files.history.options import Options
-from simlot.files.tables.dates import without_time
+from simlot.files.history.orders import PERIOD_LENGTHS, Orders, shares
 from simlot.files.tables.error_values import UNCALCULATED, cause_of, is_error
-from simlot.files.tables.names import folded, is_blank, name_of
+from simlot.files.tables.names import name_of
 from simlot.files.tables.spelling import Spelling
 from simlot.files.tables.table import Sheet, Table
 from simlot.model.errors import InputError, gathering, shown
 from simlot.model.limits import MAX_LEAD_TIME
 
-# In days; a workday's lead times are counted in workdays already.
-PERIOD_LENGTHS = {"day": 1, "workday": 1, "week": 7, "month": 30}
 STILL_OPEN, BACKWARDS = "not yet received", "received before ordered"
-
-_EPOCH = dt.date(1970, 1, 1).toordinal()
-_NO_DATE, _UNREADABLE = 10**6, 10**6 + 1
-_NOT_YET = {"", "-", "--", "0", "na", "n/a", "nan", "nat", "none", "null", "open", "pending"}
-_NOT_YET |= {"00.00.0000", "00/00/0000", "0000-00-00", "00000000", "00:00:00"}
-
-
-class _Column(NamedTuple):
-    """The distinct cells, so that each is parsed once, and each row's index into them."""
-
-    cells: list[Any]
-    codes: np.ndarray
-
-    def mapped(self, read: Callable[[Any], int]) -> np.ndarray:
-        return np.fromiter(map(read, self.cells), np.int64, len(self.cells))[self.codes]
+# Without these there is no fit, so they alone can stop it.
+_ESSENTIAL = ("supplier", "ordered", "received", "item", "order_number")
+_MOST_MISTYPED = 3
 
 
 @dataclass
 class Purchases:
-    """One entry for each row kept. Dates are days from 1970.
+    """Arrays by role, with an entry for each row kept; `row` has its number in the file.
 
-    An open order's `days` and `length` are its age. `length` is in workdays for that period, else
-    in days. `item` is -1 where blank. Of lines received together, only one has `counts`.
+    Dates are days from 1970, and names are positions in `names`, or -1 where blank. Of an order's
+    lines that were received together only one has `counts`, and of each item's, `item_counts`.
     """
 
     columns: dict[str, str]
     rows: int
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
-    names: dict[str, list[str]] = field(default_factory=dict)
+    names: dict[str, list[Any]] = field(default_factory=dict)
     skipped: dict[str, int] = field(default_factory=dict)
     examples: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    def account(self) -> Iterator[str]:
+        yield from account(self.columns, self.rows, self.skipped, self.examples)
+        yield from self.notes
 
-def read_purchases(sheets: Sequence[Sheet], options: Options) -> Purchases:
+    def groups(self, role: str, rows: np.ndarray | None = None) -> dict[str, np.ndarray]:
+        """The rows of each name, in alphabetical order."""
+        codes = self.arrays[role]
+        rows = np.arange(len(codes)) if rows is None else rows
+        rows = rows[np.argsort(codes[rows], kind="stable")]
+        found, starts = np.unique(codes[rows], return_index=True)
+        groups = zip(found, np.split(rows, starts[1:]), strict=False)
+        named = [(self.names[role][code], group) for code, group in groups if code >= 0]
+        return dict(sorted(named, key=lambda pair: pair[0].casefold()))
+
+    def orders(self, rows: np.ndarray, of_item: bool = False) -> Orders:
+        share = self.arrays["item_share" if of_item else "share"]
+        return Orders(self.arrays["ordered"][rows], self.arrays["received"][rows], share[rows])
+
+    @property
+    def last_day(self) -> int:
+        """The latest date on which anything was ordered or received."""
+        ordered, received = self.arrays["ordered"], self.arrays["received"]
+        return int(max(ordered.max(), received[received < NO_DATE].max(initial=0)))
+
+
+def account(
+    columns: dict[str, str], rows: int, skipped: dict[str, int], examples: dict[str, str]
+) -> Iterator[str]:
+    """In words: the columns and rows used, and each reason for a skip."""
+    named = ", ".join(f"{role} {heading!r}" for role, heading in columns.items())
+    yield f"used {rows - sum(skipped.values()):,} of {rows:,} rows, with the columns: {named}"
+    for reason, count in skipped.items():
+        yield f"skipped {count:,}: {reason} (such as {examples[reason]})"
+
+
+def read_purchases(
+    sheets: Sequence[Sheet], options: Options, also: Collection[str] = (), with_open: bool = False
+) -> Purchases:
+    """The history. `also` lists more roles, whose columns are read where they are found.
+
+    Open orders are kept if there is an as-of date. `with_open` makes the history's last day one.
+    """
     table = choose_table(sheets, options)
-    positions = choose_columns(table, options)
-    numbers, ragged, columns = _read_columns(table, positions)
+    positions, doubts = choose_columns(table, options, also)
+    numbers, ragged, columns = read_columns(table, positions)
     headings = {role: name_of(table.headings[p]) for role, p in positions.items()}
-    purchases = Purchases(headings, len(numbers))
+    purchases = Purchases(headings, len(numbers), warnings=doubts)
     if table.sheet.name:
         purchases.notes.append(f"read the sheet {table.sheet.name!r}")
-    purchases.warnings += _error_cells(
-        table, numbers, {positions[r]: c for r, c in columns.items()}
-    )
-    arrays = _dates(columns, options, purchases)
-    for role in ("supplier", "item"):
-        if role in columns:
-            arrays[role] = _coded(columns[role], role, purchases)
-    if "order_number" in columns:
-        orders = defaultdict(count().__next__, {"": -1})
-        arrays["order_number"] = columns["order_number"].mapped(
-            lambda cell: -1 if is_error(cell) else orders[str(cell).strip()]
-        )
+    purchases.warnings += _error_cells(table, numbers, positions, columns)
+    arrays = _dates(columns, options, purchases) | _others(table, columns, options, purchases)
     kept = np.ones(len(numbers), bool)
 
-    def skip(reason: str, rows: np.ndarray, role: str) -> None:
+    def count(reason: str, rows: np.ndarray, role: str) -> None:
         if (found := np.flatnonzero(rows & kept)).size:
-            cell = name_of(columns[role].cells[columns[role].codes[found[0]]])
-            purchases.skipped[reason] = found.size
-            purchases.examples[reason] = f"row {numbers[found[0]]}, {headings[role]} {shown(cell)}"
-            kept[found] = False
+            cell = shown(columns[role].text(found[0]))
+            purchases.examples.setdefault(
+                reason, f"row {numbers[found[0]]}, {headings[role]} {cell}"
+            )
+            purchases.skipped[reason] = purchases.skipped.get(reason, 0) + found.size
+
+    def skip(reason: str, rows: np.ndarray, role: str) -> None:
+        count(reason, rows, role)
+        kept[rows] = False
 
     skip("more cells than headings", ragged, "supplier")
-    _screen(arrays, options, skip)
-    if "order_number" in arrays:
-        repeats = _repeats(arrays, kept, "supplier")
-        arrays["counts"] = ~repeats
-        lines = kept & ~_repeats(arrays, kept, "supplier", "item") if "item" in arrays else None
-        skip("received together with another line of its order", repeats, "order_number")
-        # A line of a shipment that is already counted still tells of its own item.
-        kept = kept if lines is None else lines
-    arrays.setdefault("counts", kept)
-    purchases.arrays = {key: values[kept] for key, values in arrays.items()}
+    _skip_non_purchases(arrays, skip)
+    today = day_of(options.as_of) if options.as_of else None
+    if today is None and with_open:
+        today = _export_day(arrays["ordered"][kept], arrays["received"][kept])
+    _skip_undated(arrays, today, options.period, skip)
+    arrays |= _weights(arrays, kept, options.fits_items)
+    count("received together with another line of its order", ~arrays["counts"], "order_number")
+    purchases.arrays = {key: values[kept] for key, values in (arrays | {"row": numbers}).items()}
     return purchases
 
 
-def _read_columns(
-    table: Table, positions: dict[str, int]
-) -> tuple[np.ndarray, np.ndarray, dict[str, _Column]]:
-    """Rows' numbers, which rows run past the headings, and the columns wanted."""
-    width, body = len(table.headings), table.body()
-    numbers, ragged = array("q"), []
-    indexes: dict[str, dict[Any, int]] = {role: defaultdict(count().__next__) for role in positions}
-    codes = {role: array("q") for role in positions}
-    while batch := list(islice(body, 1 + 2000 // width)):
-        rows = [cells for _, cells in batch]
-        if set(map(len, rows)) != {width}:
-            ragged += [n for n, cells in batch if not all(map(is_blank, cells[width:]))]
-            rows = [[*cells, *[""] * (width - len(cells))] for cells in rows]
-        numbers.extend(map(itemgetter(0), batch))
-        for role, position in positions.items():
-            cells: Iterable[Any] = map(itemgetter(position), rows)
-            if role in ("ordered", "received"):
-                cells = map(without_time, cells)
-            codes[role].extend(map(indexes[role].__getitem__, cells))
-    if not numbers:
-        raise InputError("there is no row under the headings; export the orders again")
-    columns = {role: _Column(list(indexes[role]), np.array(codes[role])) for role in positions}
-    return np.array(numbers), np.isin(numbers, ragged), columns
-
-
-def _error_cells(table: Table, numbers: np.ndarray, columns: dict[int, _Column]) -> list[str]:
+def _error_cells(
+    table: Table, numbers: np.ndarray, positions: dict[str, int], columns: dict[str, Column]
+) -> list[str]:
     """A warning for each column with errors; a stop for formulas that only need calculating."""
     warnings, sheet = [], f"{table.sheet.name}: " if table.sheet.name else ""
     with gathering() as faults:
-        for position, column in columns.items():
+        for role, column in columns.items():
             rows = np.flatnonzero(column.mapped(is_error))
             if not rows.size:
                 continue
             cells = [column.cells[code] for code in column.codes[rows]]
             at = cells.index(UNCALCULATED) if UNCALCULATED in cells else 0
             more = f" (and {len(cells) - 1:,} more in the column)" if cells[1:] else ""
-            fault = (
-                f"{sheet}{table.place(numbers[rows[at]], position)}{more}: {cause_of(cells[at])}"
-            )
-            if cells[at] == UNCALCULATED:
+            place = table.place(numbers[rows[at]], positions[role])
+            fault = f"{sheet}{place}{more}: {cause_of(cells[at])}"
+            if cells[at] == UNCALCULATED and role in _ESSENTIAL:
                 faults.add(fault)
             else:
                 warnings.append(f"{fault}; until then such cells are not used")
     return warnings
 
 
-def _dates(columns: dict[str, _Column], options: Options, purchases: Purchases) -> dict[str, Any]:
+def _dates(columns: dict[str, Column], options: Options, purchases: Purchases) -> dict[str, Any]:
     roles = ("ordered", "received")
     spelling = Spelling(options.dialect, lambda: chain(*(columns[role].cells for role in roles)))
-
-    def day(cell: Any) -> int:
-        if (date := spelling.date(cell)) is None:
-            return _NO_DATE if name_of(cell).lower() in _NOT_YET else _UNREADABLE
-        # ERPs write 1753-01-01, 1900-01-01 or 9999-12-31 for no date.
-        return date.toordinal() - _EPOCH if 1950 < date.year < 2200 else _NO_DATE
-
-    days = {role: columns[role].mapped(day) for role in roles}
+    days = {role: days_in(columns[role], spelling) for role in roles}
     if spelling.date_order:
         first = {"d": "day", "m": "month", "y": "year"}[spelling.date_order[0]]
         purchases.notes.append(f"read dates with the {first} first")
+    if column := columns.get("promised"):
+        dialect = replace(options.dialect, date_order=spelling.date_order or options.date_order)
+        try:
+            days["promised"] = days_in(column, Spelling(dialect, lambda: column.cells))
+        except InputError as error:
+            purchases.warnings.append(f"the promised dates are not used: {error}")
+            del purchases.columns["promised"]
     return days
 
 
-def _coded(column: _Column, role: str, purchases: Purchases) -> np.ndarray:
-    """Each row's name as a number, -1 if blank. Letter case and spacing make no new name."""
-    spellings: dict[str, str] = {}
-    codes: dict[str, int] = {"": -1}
-    merged = []
+def _others(
+    table: Table, columns: dict[str, Column], options: Options, purchases: Purchases
+) -> dict[str, np.ndarray]:
+    arrays: dict[str, np.ndarray] = {}
+    for role in sorted(columns.keys() & {"supplier", "item"}, reverse=True):
+        arrays[role], purchases.names[role], merged = names_in(columns[role])
+        if merged:
+            more = f", and {len(merged) - 1:,} more such spellings" if merged[1:] else ""
+            purchases.notes.append(f"counted the {role} {merged[0]}{more}")
+    for role in columns.keys() & {"order_number", "description"}:
+        arrays[role], purchases.names[role] = texts_in(columns[role])
+    amounts = {role: columns[role] for role in columns.keys() & {"quantity", "price"}}
+    cells = [cell for column in amounts.values() for cell in column.cells]
+    spelling = Spelling(options.dialect, lambda: cells, table.sheet.separator)
+    arrays |= {role: numbers_in(column, spelling) for role, column in amounts.items()}
+    if "status" in columns:
+        arrays["status"] = statuses_in(columns["status"], purchases.columns["status"])
+    return arrays
 
-    def code(cell: Any) -> int:
-        name = "" if is_error(cell) else name_of(cell)
-        if (key := folded(name)) and spellings.setdefault(key, name) != name:
-            merged.append(f"{name!r} as {spellings[key]!r}")
-        return codes.setdefault(key, len(codes) - 1)
 
-    coded = column.mapped(code)
-    purchases.names[role] = list(spellings.values())
-    if merged:
-        more = f", and {len(merged) - 1:,} more such spellings" if merged[1:] else ""
-        purchases.notes.append(f"counted the {role} {merged[0]}{more}")
-    return coded
+def _skip_non_purchases(arrays: dict[str, np.ndarray], skip: Callable[..., None]) -> None:
+    if (status := arrays.get("status")) is not None:
+        undated = arrays["received"] == NO_DATE
+        skip("cancelled", status == Status.CANCELLED, "status")
+        skip("a return", status == Status.RETURNED, "status")
+        skip("not yet ordered", (status == Status.DRAFT) & undated, "status")
+        skip("delivered, but with no date", (status == Status.DELIVERED) & undated, "status")
+    if (quantity := arrays.get("quantity")) is not None:
+        skip("a return", quantity < 0, "quantity")
+        skip("a quantity of 0", quantity == 0, "quantity")
 
 
-def _screen(arrays: dict[str, np.ndarray], options: Options, skip: Callable[..., None]) -> None:
-    """Skip the rows that give no lead time, and add the others' `open`, `days` and `length`."""
+def _skip_undated(
+    arrays: dict[str, np.ndarray], today: int | None, period: str, skip: Callable[..., None]
+) -> None:
+    """Skip the rows that give no lead time. A receipt after the as-of date is not known yet."""
     ordered, received = arrays["ordered"], arrays["received"]
-    skip("no order date", ordered >= _NO_DATE, "ordered")
+    skip("no order date", ordered >= NO_DATE, "ordered")
     skip("no supplier", arrays["supplier"] < 0, "supplier")
-    skip("unreadable receipt date", received == _UNREADABLE, "received")
+    skip("unreadable receipt date", received == UNREADABLE, "received")
     skip(BACKWARDS, received < ordered, "received")
-    if options.as_of is None:
-        today = _NO_DATE - 1
-        skip(STILL_OPEN, received == _NO_DATE, "received")
-    else:
-        today = options.as_of.toordinal() - _EPOCH
-        skip("ordered after the as-of date", ordered > today, "ordered")
-    end = np.minimum(received, today)
-    length = days = end - ordered
-    if options.period == "workday":
-        length = np.busday_count(ordered.astype("M8[D]"), end.astype("M8[D]"))
-    still_open = received > today
-    too_long = length + still_open > MAX_LEAD_TIME * PERIOD_LENGTHS[options.period]
+    if today is None:
+        today = NO_DATE - 1
+        skip(STILL_OPEN, received == NO_DATE, "received")
+    skip("ordered after the as-of date", ordered > today, "ordered")
+    received[received > today] = NO_DATE
+    length = Orders(ordered, received, ordered).lengths(today, period)
+    too_long = length + (received > today) > MAX_LEAD_TIME * PERIOD_LENGTHS[period]
     skip(f"longer than the limit of {MAX_LEAD_TIME:,} periods", too_long, "ordered")
-    arrays |= {"open": still_open, "days": days, "length": length}
 
 
-def _repeats(arrays: dict[str, np.ndarray], kept: np.ndarray, *roles: str) -> np.ndarray:
-    """The rows with the order number and the receipt of an earlier row."""
-    rows = np.flatnonzero(kept & (arrays["order_number"] >= 0))
-    # Most order numbers settle it alone, and sorting is the slow part.
-    orders = arrays["order_number"][rows]
-    rows = rows[np.bincount(orders)[orders] > 1]
-    keys = np.array([arrays[key][rows] for key in (*roles, "order_number", "ordered", "received")])
-    order = np.lexsort(keys)
-    repeats = np.zeros(len(kept), bool)
-    repeats[rows[order[1:]]] = (np.diff(keys[:, order]) == 0).all(axis=0)
-    return repeats
+def _export_day(ordered: np.ndarray, received: np.ndarray) -> int:
+    """The latest date, unless a year with no event comes before it, as before a mistyped one."""
+    days = np.unique(np.concatenate([ordered, received]))
+    days = days[days < NO_DATE]
+    lone = np.flatnonzero(np.diff(days[-_MOST_MISTYPED - 1 :]) > 365)
+    return int(days[-_MOST_MISTYPED - 1 :][lone[0]] if lone.size else days.max(initial=0))
+
+
+def _weights(
+    arrays: dict[str, np.ndarray], kept: np.ndarray, by_item: bool
+) -> dict[str, np.ndarray]:
+    """Each line's share of its order, and whether it is the first of its receipt."""
+    found: dict[str, np.ndarray] = {}
+    for prefix, roles in (("", ["supplier"]), ("item_", ["supplier", "item"]))[: 1 + by_item]:
+        share, counts = np.ones(len(kept)), np.ones(len(kept), bool)
+        if "order_number" in arrays:
+            rows = np.flatnonzero(kept & (arrays["order_number"] >= 0))
+            # Most order numbers settle it alone, and sorting is the slow part.
+            numbers = arrays["order_number"][rows]
+            rows = rows[np.bincount(numbers)[numbers] > 1]
+            keys = np.array([arrays[key][rows] for key in (*roles, "order_number", "ordered")])
+            quantity = arrays.get("quantity", share)[rows]
+            share[rows], counts[rows] = shares(keys, arrays["received"][rows], quantity)
+        found |= {f"{prefix}share": share, f"{prefix}counts": counts}
+    return found

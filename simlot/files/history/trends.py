@@ -5,22 +5,28 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.files.history.options import FIT
+from simlot.files.history.orders import Orders
 
 
 class Trends(NamedTuple):
-    """None where there are too few order dates. `notes` tells of what chance does not explain."""
+    """None where there are too few order dates. `notes` tells of what chance does not explain.
+
+    `direction` is slower, faster or steady.
+    """
 
     correlation: float | None = None
     drift_days_per_year: float | None = None
     notes: tuple[str, ...] = ()
+    direction: str | None = None
 
 
-def find_trends(ordered: np.ndarray, days: np.ndarray, last_day: int) -> Trends:
+def find_trends(received: Orders, last_day: int) -> Trends:
     """From received orders; those of one date count as one shipment, with their mean.
 
     The correlation is that of consecutive shipments' normal scores, as a scenario's `correlation`
     is. The drift is the least-squares slope of lead time on order date.
     """
+    ordered, days, share = received.ordered, received.lengths(last_day), received.share
     if len(days) < FIT.fewest_dates:
         return Trends()
     # Of the latest orders only the quick ones have arrived, which would pass for a drift.
@@ -28,15 +34,16 @@ def find_trends(ordered: np.ndarray, days: np.ndarray, last_day: int) -> Trends:
     dates, inverse = np.unique(ordered[settled], return_inverse=True)
     if len(dates) < FIT.fewest_dates:
         return Trends()
-    means = np.bincount(inverse, days[settled]) / np.bincount(inverse)
+    means = np.bincount(inverse, (share * days)[settled]) / np.bincount(inverse, share[settled])
     correlation = _lag_one(_normal_scores(means))
     drift, error = _slope((dates - dates.mean()) / 365.25, means - means.mean())
-    notes = []
+    notes, direction = [], "steady"
     if abs(correlation) > FIT.clear / np.sqrt(len(dates)):
         notes.append(f"consecutive lead times are correlated ({correlation:.2f})")
     if abs(drift) > FIT.clear * error:
         notes.append(f"lead times drift by {drift:+.1f} days a year")
-    return Trends(round(correlation, 3), round(drift, 2), tuple(notes))
+        direction = "slower" if drift > 0 else "faster"
+    return Trends(round(correlation, 3), round(drift, 2), tuple(notes), direction)
 
 
 def _normal_scores(values: np.ndarray) -> np.ndarray:

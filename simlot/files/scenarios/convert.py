@@ -15,9 +15,9 @@ from simlot.files.exports.write import (
     write_text,
 )
 from simlot.files.guard.inputs import note_inputs, note_output, real_path
-from simlot.files.history.references import moved
 from simlot.files.scenarios.layout import Document
 from simlot.files.scenarios.load import folder_of, read_scenario
+from simlot.files.scenarios.references import moved
 from simlot.files.scenarios.write import Tables, tables_from, write_folder
 from simlot.files.source import is_folder, naming
 from simlot.files.tables.spelling import Dialect

@@ -6,7 +6,7 @@ from typing import Any
 
 from simlot.files.documents import read_document
 from simlot.files.guard.inputs import note_sources
-from simlot.files.history.references import with_laws
+from simlot.files.scenarios.references import fitted_scenario
 from simlot.files.source import Location, as_path, is_folder, naming
 from simlot.files.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from simlot.files.tables.spelling import Dialect
@@ -21,7 +21,7 @@ def load_scenario(source: ScenarioLike) -> Scenario:
         note_sources(source)
         return source
     if isinstance(source, Mapping):
-        return Scenario.model_validate(with_laws(source, Path()))
+        return fitted_scenario(source, Path())
     path = as_path(source, "give a scenario: a Scenario, a dictionary or a path")
     return read_scenario(path, Dialect())[1]
 
@@ -34,7 +34,7 @@ def read_scenario(path: Path, dialect: Dialect) -> tuple[dict[str, Any], Scenari
             raise InputError("is not a scenario, which is a table with items and suppliers")
         if "orders" in document and "items" not in document:
             raise InputError("this is a plan, not a scenario; give the scenario first")
-        return document, Scenario.model_validate(with_laws(document, folder_of(path)))
+        return document, fitted_scenario(document, folder_of(path))
 
 
 def folder_of(path: Path) -> Path:

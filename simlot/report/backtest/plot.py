@@ -1,12 +1,15 @@
-"""A backtest's plot: what each policy costs, and how sure the differences are."""
+"""A backtest's plot: what each policy costs, how sure that is, and its course over a history."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from simlot.report.style import BLUE, GREEN, GREY, ORANGE, RED, amounts, short
-from simlot.report.words import period_name
+from simlot.model.calendar import PERIODS_A_YEAR
+from simlot.report.backtest.words import unit_of
+from simlot.report.style import BLUE, GREEN, GREY, ORANGE, RED, SERIES, amounts, date_axis, short
+from simlot.report.words import counted
+from simlot.simulation.rolling.policy import COSTS, DEMAND, UNMET
 from simlot.studies.backtest.outcome import Outcome
 
 _PARTS = {
@@ -18,6 +21,37 @@ _PARTS = {
 
 
 def plot_backtest(found: Outcome) -> Figure:
+    figure = _over_time(found) if found.history else _on_draws(found)
+    if found.scenario.name:
+        figure.suptitle(short(found.scenario.name, 60), fontsize=11)
+    return figure
+
+
+def _over_time(found: Outcome) -> Figure:
+    assert found.history is not None
+    period, dates, _, predicted = found.history
+    figure = Figure(figsize=(7, 6), layout="constrained")
+    cost, service = figure.subplots(2, sharex=True, height_ratios=(5, 3))
+    window = max(1, min(PERIODS_A_YEAR[period] // 2, len(dates) // 4))
+    for (name, runs), colour in zip(found.series.items(), SERIES, strict=False):
+        real, foreseen = np.mean(runs, axis=0), np.mean(predicted[name], axis=0)
+        look = {"color": colour, "linewidth": 2.2 if name == "simlot" else 1.4}
+        label = f"{name}: {found.policies[name]['fill_rate']:.1%} on time"
+        cost.plot(np.array(dates), real[COSTS].sum(axis=0).cumsum(), label=label, **look)
+        cost.plot(np.array(dates), foreseen[COSTS].sum(axis=0).cumsum(), ":", color=colour)
+        unmet, demand = (np.convolve(real[e], np.ones(window), "valid") for e in (UNMET, DEMAND))
+        service.plot(np.array(dates[window - 1 :]), 1 - unmet / np.maximum(demand, 1e-300), **look)
+    cost.plot([], [], ":", color=GREY, label="as the laws predicted")
+    cost.legend(loc="upper left")
+    cost.set(title="Cost so far, on the deliveries that really happened", ylim=(0, None))
+    cost.yaxis.set_major_formatter(amounts())
+    service.set_title(f"Demand met on time, over the last {counted(window, period)}")
+    service.yaxis.set_major_formatter(PercentFormatter(1))
+    date_axis(service)
+    return figure
+
+
+def _on_draws(found: Outcome) -> Figure:
     count = len(found.series)
     heights = [0.7 + 0.4 * rows for rows in (count, count - 1) if rows]
     figure = Figure(figsize=(6, 0.8 + sum(heights)), layout="constrained")
@@ -29,8 +63,6 @@ def plot_backtest(found: Outcome) -> Figure:
         axes.grid(axis="y", visible=False)
         axes.xaxis.set_major_locator(MaxNLocator(5))
         axes.xaxis.set_major_formatter(amounts())
-    if found.scenario.name:
-        figure.suptitle(short(found.scenario.name, 60), fontsize=11)
     if panels[0].get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=4, columnspacing=1)
     return figure
@@ -49,7 +81,7 @@ def _costs(axes: Axes, found: Outcome) -> None:
     labels = [f"{name}\n{each['fill_rate']:.1%} on time" for name, each in policies.items()]
     axes.set_yticks(rows, labels, fontsize=9)
     axes.set(ylim=(len(rows) - 0.5, -0.5), xlim=(0, None))
-    axes.set_title(f"Cost a {period_name(found.scenario)}, with 95% intervals")
+    axes.set_title(f"Cost a {unit_of(found)}, with 95% intervals")
 
 
 def _differences(axes: Axes, found: Outcome) -> None:

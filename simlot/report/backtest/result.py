@@ -13,8 +13,6 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
-
 
 @dataclass(frozen=True, repr=False)
 class Backtest(Outcome):
@@ -24,6 +22,7 @@ class Backtest(Outcome):
     ----------
     policies : dict
         By name: `cost` a period, `standard_error`, `fill_rate`, `stock` and `shipments`.
+        On a history, also `predicted_cost` and `predicted_fill_rate`.
     differences : list of dict
         Each later policy's cost less the first's, with its interval.
     """
@@ -39,13 +38,25 @@ class Backtest(Outcome):
         head = {
             key: getattr(self, key) for key in ("periods", "runs", "warm_up", "seed", "seconds")
         }
-        return head | {
-            "policies": self.policies,
-            "differences": self.differences,
-            "summary": self.summary(),
-            "settings": self.setting_rows(),
-            "warnings": list(self.warnings),
-        }
+        return (
+            head
+            | {
+                "policies": self.policies,
+                "differences": self.differences,
+                "summary": self.summary(),
+                "settings": self.setting_rows(),
+                "warnings": list(self.warnings),
+            }
+            | self._history()
+        )
+
+    def _history(self) -> dict[str, Any]:
+        if self.history is None:
+            return {}
+        period, dates, deliveries, _ = self.history
+        costs = {name: np.mean(self.costs(name), axis=0).tolist() for name in self.series}
+        history = {"period": period, "orders": deliveries, "too_short": self.too_short}
+        return {"history": history | {"dates": list(map(str, dates)), "costs": costs}}
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each policy; `difference` is its cost less the first policy's."""
@@ -64,15 +75,9 @@ class Backtest(Outcome):
         ]
 
     def plot(self) -> "Figure":
-        """Each policy's cost and the paired differences, as a Matplotlib figure."""
+        """The costs and their differences, or their course in time, as a Matplotlib figure."""
         from simlot.report.backtest.plot import plot_backtest
         from simlot.report.style import styled
 
         with styled():
             return plot_backtest(self)
-
-    def picture(self, suffix: str) -> bytes:
-        """The plot as a file with one of `PLOT_SUFFIXES` holds it."""
-        from simlot.report.style import image
-
-        return image(self.plot(), suffix.lower().removeprefix("."), dpi=150)

@@ -1,52 +1,101 @@
 """A backtest's findings in a planner's words."""
 
-from simlot.report.words import amount, counted, period_name
+from simlot.report.words import amount, counted, day, period_name
 from simlot.studies.backtest.outcome import Outcome
 
 _RIVALS = {
+    "settings": "your ERP's settings",
     "tuned": "well-tuned MRP",
     "textbook": "MRP with the textbook's safety stock",
     "mrp": "MRP with no safety stock",
+}
+# On draws, and on a history.
+_TENSES = {
+    "saves": "would have saved",
+    "costs": "would have cost",
+    "meets": "would have met",
 }
 # Fill rates further apart than this are not the same service.
 _SAME_SERVICE = 0.005
 
 
+def unit_of(found: Outcome) -> str:
+    return found.history.period if found.history else period_name(found.scenario)
+
+
 def verdict(found: Outcome) -> str:
-    """What following simlot saves or costs against the best-set MRP that was run."""
-    policies, unit = found.policies, period_name(found.scenario)
-    rival = next((name for name in _RIVALS if name in policies), None)
-    if rival is None or "simlot" not in policies:
-        name = min(policies, key=lambda each: policies[each]["cost"])
-        most = "costs least:" if len(policies) > 1 else "costs"
-        cost, filled = policies[name]["cost"], policies[name]["fill_rate"]
-        return (
-            f"Policy {name} {most} {amount(cost)} a {unit}, meeting {filled:.1%} of demand on time."
-        )
-    own, other = policies["simlot"], policies[rival]
-    saving = found.difference(rival, "simlot")
-    size = f"{amount(abs(saving.mean))} a {unit}"
+    """What following simlot saves or costs against the user's settings and the best-set MRP."""
+    policies = found.policies
+    rivals = [name for name in _RIVALS if name in policies and "simlot" in policies]
+    rivals = rivals[: 1 + ("settings" in rivals)]
+    cheapest = min(policies, key=lambda each: policies[each]["cost"])
+    sentences = [_against(found, rival) for rival in rivals] or [_alone(found, cheapest)]
+    targets = any(item.fill_rate is not None for item in found.scenario.items.values())
+    rates = [policies[name]["fill_rate"] for name in (["simlot", *rivals] if rivals else policies)]
+    if targets and max(rates) - min(rates) > _SAME_SERVICE:
+        sentences.append("Shortages of items with a fill_rate are not in the costs.")
+    if found.history:
+        sentences.append(_prediction(found, "simlot" if rivals else cheapest))
+    if found.too_short:
+        sentences.insert(0, "This history is too short to tell, so take what follows as a hint.")
+    return " ".join(sentences)
+
+
+def _verb(found: Outcome, verb: str) -> str:
+    return _TENSES[verb] if found.history else verb
+
+
+def _alone(found: Outcome, name: str) -> str:
+    own, most = found.policies[name], " least:" * (len(found.series) > 1)
+    return (
+        f"Policy {name} {_verb(found, 'costs')}{most} {amount(own['cost'])} a {unit_of(found)}, "
+        f"meeting {own['fill_rate']:.1%} of demand on time."
+    )
+
+
+def _against(found: Outcome, rival: str) -> str:
+    own, other = found.policies["simlot"], found.policies[rival]
+    saving, saves, costs = (
+        found.difference(rival, "simlot"),
+        *(_verb(found, e) for e in ("saves", "costs")),
+    )
+    size = f"{amount(abs(saving.mean))} a {unit_of(found)}"
     size += f" ({abs(saving.mean) / other['cost']:.1%})" if other["cost"] > 0 else ""
-    claim = f"saves {size} against" if saving.mean > 0 else f"costs {size} more than"
+    claim = f"{saves} {size} against" if saving.mean > 0 else f"{costs} {size} more than"
     words = f"Following simlot {claim} {_RIVALS[rival]}"
     words += f", give or take {amount(saving.half_width)}." if saving.half_width >= 0.005 else "."
     if abs(saving.mean) <= 1e-9 * (1 + other["cost"]):
-        words = f"Following simlot costs the same as {_RIVALS[rival]}."
+        words = f"Following simlot {costs} the same as {_RIVALS[rival]}."
     elif abs(saving.mean) <= saving.half_width:
-        words += " That is within the noise: a longer backtest may tell them apart."
-    words += (
-        f" It meets {own['fill_rate']:.1%} of demand on time, against {other['fill_rate']:.1%}."
+        longer = "history" if found.history else "backtest"
+        words += f" That is within the noise: a longer {longer} may tell them apart."
+    met = f"{own['fill_rate']:.1%} of demand on time, against {other['fill_rate']:.1%}"
+    return f"{words} It {_verb(found, 'meets')} {met}."
+
+
+def _prediction(found: Outcome, name: str) -> str:
+    own, surprise = found.policies[name], found.surprise(name)
+    words = (
+        f"For {name}, the laws known at the time predicted {amount(own['predicted_cost'])} a "
+        f"{unit_of(found)} and {own['predicted_fill_rate']:.1%} on time"
     )
-    targets = any(item.fill_rate is not None for item in found.scenario.items.values())
-    if targets and abs(own["fill_rate"] - other["fill_rate"]) > _SAME_SERVICE:
-        words += " Shortages of items with a fill_rate are not in the costs."
-    return words
+    if abs(surprise.mean) <= 0.005 * own["predicted_cost"] + 1e-9:
+        return f"{words}, and that cost came true."
+    size = amount(abs(surprise.mean))
+    size = f"{abs(surprise.mean) / own['predicted_cost']:.0%}" if own["predicted_cost"] else size
+    chance = "within the noise" if abs(surprise.mean) <= surprise.half_width else "beyond chance"
+    way = "more" if surprise.mean > 0 else "less"
+    return f"{words}; real deliveries cost {size} {way}, which is {chance}."
 
 
 def basis(found: Outcome) -> str:
-    unit = period_name(found.scenario)
+    unit = unit_of(found)
+    runs = f"{counted(found.runs, 'run')} of {counted(found.periods, unit)}"
+    costs = f"Costs are for a {unit}, without purchases at the lowest price; intervals are 95%."
+    if (history := found.history) is None:
+        return f"{runs}, after a warm-up of {found.warm_up:,}. {costs}"
+    orders = counted(sum(history.deliveries.values()), "real order")
     return (
-        f"{counted(found.runs, 'run')} of {counted(found.periods, unit)}, after a warm-up of "
-        f"{found.warm_up:,}. Costs are for a {unit}, without purchases at the lowest price; "
-        "intervals are 95%."
+        f"{runs} from {day(history.dates[0])}, on the lead times of {orders}. Demand and costs are "
+        f"the scenario's, not those of the time. {costs}"
     )

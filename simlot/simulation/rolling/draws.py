@@ -3,14 +3,19 @@
 Periods are counted from `first_period`, here and in the rest of this package's arrays.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from simlot.model.law import Law
 from simlot.model.scenario import Scenario
 from simlot.simulation.draws import Purpose, lognormal_factor, normal_scores
 from simlot.simulation.layout import key_of
+
+# A supplier, alone or with one of its items.
+Source = tuple[str, str | None]
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,17 @@ class Draws:
         """
         return self._scores([key_of("shipment", *stream) for stream in streams], periods)
 
+    def lead_time(self, source: Source, period: int, law: Law, level: float) -> int:
+        """That of a line which is released in the period, in a shipment at this level."""
+        return law.quantile(level)
+
+    def uniforms(self, stream: tuple[str, str], keys: np.ndarray) -> np.ndarray:
+        """A number between 0 and 1 for each key, the same for equal keys."""
+        keys = np.uint64(key_of(*stream)) + keys.astype(np.uint64)
+        return ndtr(normal_scores(keys, self.seed, self.purpose, range(self.run, self.run + 1)))[
+            :, 0
+        ]
+
     def demand(self, scenario: Scenario, periods: range) -> np.ndarray:
         """By item and period: the repeating forecast times a lognormal factor of mean 1."""
         forecast = np.array([item.demand for item in scenario.items.values()], dtype=float)
@@ -43,6 +59,17 @@ class Draws:
         keys = np.array(streams, dtype=np.uint64)[:, None] + steps
         run = range(self.run, self.run + 1)
         return normal_scores(keys.ravel(), self.seed, self.purpose, run).reshape(keys.shape)
+
+
+@dataclass(frozen=True)
+class GivenLeadTimes(Draws):
+    """Some sources' lead times are given by release period. The others' are drawn."""
+
+    given: Mapping[Source, np.ndarray]
+
+    def lead_time(self, source: Source, period: int, law: Law, level: float) -> int:
+        given = self.given.get(source, self.given.get((source[0], None)))
+        return law.quantile(level) if given is None else int(given[period])
 
 
 @dataclass(frozen=True)

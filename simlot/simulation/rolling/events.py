@@ -157,7 +157,8 @@ class _Chain:
                 slot = name, order.due
                 state.booked[slot] = state.booked.get(slot, 0.0) + order.quantity
             law = self._at(supplier.lead_time_of(order.item), order.due)
-            arrival = max(state.today + law.quantile(quantile), earliest)
+            wait = self.draws.lead_time((name, order.item), self.periods[self.step], law, quantile)
+            arrival = max(state.today + wait, earliest)
             state.latest[name] = max(arrival, state.latest.get(name, arrival))
             state.orders_placed += 1
             state.in_transit[state.orders_placed] = order, arrival

@@ -17,6 +17,8 @@ from simlot.simulation.rolling.terms import Terms
 
 # Over a long run, the stock position drifts by less than this share of the level aimed at.
 _DRIFT = 1e-9
+# In place of a cycle that is still to be chosen.
+ANY_CYCLE = 0
 
 
 class Setting(NamedTuple):

@@ -1,8 +1,8 @@
 """What a backtest found, as figures."""
 
+import datetime as dt
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,23 +12,39 @@ from simlot.simulation.rolling.batches import batch_mean
 from simlot.simulation.rolling.mrp import Setting
 from simlot.simulation.rolling.policy import COSTS, DEMAND, STOCK, UNMET
 from simlot.simulation.tally import Mean
+from simlot.studies.parameters import HISTORY
+
+
+class Replayed(NamedTuple):
+    """The periods of a history that were tested, and each supplier's real orders within them.
+
+    `predicted` is as an outcome's `series`, on draws from the laws that were known at the time.
+    """
+
+    period: str
+    dates: list[dt.date]
+    deliveries: dict[str, int]
+    predicted: dict[str, list[np.ndarray]]
 
 
 @dataclass(frozen=True, repr=False)
 class Outcome:
     """Policies followed on common random numbers, for `runs` runs of up to `periods` periods.
 
-    `settings` has each MRP policy's, by item. `series` has each policy's figures by run, figure
-    and period, after the warm-up; the last figure is the number of shipments.
+    `settings` has each MRP policy's last, by item. `series` has each policy's figures by run,
+    figure and period, after the warm-up; the last figure is the number of shipments. For `memory`
+    periods, one delivery's delay or two orders' cycles tie the periods together.
     """
 
     scenario: Scenario
     settings: dict[str, dict[str, Setting]]
     warm_up: int
+    memory: int
     seed: int
     seconds: float
     warnings: tuple[str, ...]
     series: dict[str, list[np.ndarray]] = field(repr=False)
+    history: Replayed | None = None
 
     @property
     def runs(self) -> int:
@@ -40,7 +56,7 @@ class Outcome:
 
     def costs(self, policy: str) -> list[np.ndarray]:
         """The policy's cost in each period of each run."""
-        return [run[COSTS].sum(axis=0) for run in self.series[policy]]
+        return _costs(self.series[policy])
 
     def difference(self, policy: str, against: str) -> Mean:
         """One policy's cost less another's, paired period by period."""
@@ -61,25 +77,46 @@ class Outcome:
             for name in others
         ]
 
+    @property
+    def too_short(self) -> bool:
+        """Whether the history has too few orders, or too few spells of delay, to tell anything."""
+        if self.history is None:
+            return False
+        few = sum(self.history.deliveries.values()) < HISTORY.telling_orders
+        return few or self.periods < HISTORY.telling_spells * self.memory
+
+    def surprise(self, policy: str) -> Mean:
+        """On a history: the policy's cost less what the laws predicted."""
+        assert self.history is not None
+        pairs = zip(self.costs(policy), _costs(self.history.predicted[policy]), strict=True)
+        return self._mean([real - predicted for real, predicted in pairs])
+
     def _figures(self, policy: str) -> dict[str, Any]:
         cost, means = self._mean(self.costs(policy)), np.hstack(self.series[policy]).mean(axis=1)
-        return {
+        figures = {
             "cost": cost.mean,
             "standard_error": cost.standard_error,
             "interval": cost.interval,
-            "fill_rate": float(1 - means[UNMET] / means[DEMAND]) if means[DEMAND] else 1.0,
+            "fill_rate": _fill_rate(means),
             "stock": float(means[STOCK]),
             "shipments": float(means[-1]),
             "costs": dict(zip(Costs.model_fields, means[COSTS].tolist(), strict=True)),
         }
+        if self.history:
+            means = np.hstack(self.history.predicted[policy]).mean(axis=1)
+            figures["predicted_cost"] = float(means[COSTS].sum())
+            figures["predicted_fill_rate"] = _fill_rate(means)
+        return figures
 
     def _mean(self, runs: list[np.ndarray]) -> Mean:
-        return batch_mean(runs, self._memory, self.scenario.periods)
+        # Runs on one history share its luck, so more of them cannot average that out.
+        runs = [np.mean(runs, axis=0)] if self.history else runs
+        return batch_mean(runs, self.memory, self.scenario.periods)
 
-    @cached_property
-    def _memory(self) -> int:
-        """For how long one delivery's delay, or two orders' cycles, tie the periods together."""
-        laws = self.scenario.distinct_laws()
-        spreads = [1 + law.quantile(0.99) - law.quantile(0.01) for law in laws]
-        cycles = [2 * each.cycle for own in self.settings.values() for each in own.values()]
-        return max(spreads + cycles)
+
+def _costs(runs: list[np.ndarray]) -> list[np.ndarray]:
+    return [run[COSTS].sum(axis=0) for run in runs]
+
+
+def _fill_rate(means: np.ndarray) -> float:
+    return float(1 - means[UNMET] / means[DEMAND]) if means[DEMAND] else 1.0

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from simlot.model.errors import InputError
 from simlot.model.scenario import Scenario
-from simlot.studies.parameters import BACKTEST
+from simlot.studies.backtest.past import Past
+from simlot.studies.parameters import BACKTEST, HISTORY
 
 MOST_PERIODS = 10_000_000
 
@@ -50,3 +51,20 @@ def size_of(groups: list[Scenario], warm_up: int, periods: int | None, runs: int
         if periods > (horizon := groups[0].periods):
             periods = horizon * round(periods / horizon)
     return Size(warm_up, periods, runs)
+
+
+def size_on_history(
+    groups: list[Scenario], warm_up: int, past: Past, periods: int | None, runs: int | None
+) -> Size:
+    """All the periods that the history has, or the first of them. Each run is made twice."""
+    if (most := past.periods - warm_up) < 2:
+        raise InputError(
+            f"history: it is too short to tell: the first laws can be fitted on "
+            f"{past.dates(range(1))[0]}, which leaves {past.periods:,} {past.options.period}s, and "
+            f"the warm-up takes {warm_up:,}; export more years"
+        )
+    periods = min(periods or most, most)
+    seconds = 2 * (warm_up + periods) * sum(seconds_a_period(group, "simlot") for group in groups)
+    size = Size(warm_up, periods, runs or max(1, min(int(HISTORY.seconds / seconds), HISTORY.runs)))
+    check_size(*size[1:])
+    return size

@@ -5,7 +5,7 @@ All keep in step, so that whenever the budget ends they have the same periods to
 
 import math
 from collections import defaultdict
-from functools import partial
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +16,8 @@ from simlot.runtime.progress import listening, report_progress
 from simlot.runtime.workers import Workers, batches_of
 from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.events import State, Stretch, follow
-from simlot.simulation.rolling.mrp import Mrp, Settings
-from simlot.simulation.rolling.policy import Policy
-from simlot.simulation.rolling.terms import Terms
-from simlot.studies.backtest.replanner import replan
-from simlot.studies.backtest.size import Size, seconds_a_period
+from simlot.studies.backtest.size import seconds_a_period
+from simlot.studies.backtest.strategy import Strategy
 from simlot.studies.parameters import BACKTEST
 
 # A standard error needs this many periods, so they are finished whatever the budget.
@@ -28,10 +25,11 @@ _LEAST_PERIODS = 2
 
 
 class _Follower(NamedTuple):
-    """One policy on one group in one run. simlot has no settings."""
+    """One policy on one group in one run."""
 
     policy: str
-    settings: Settings | None
+    run: int
+    strategy: Strategy
     group: Scenario
     draws: Draws
     state: State
@@ -49,23 +47,27 @@ class _Task(NamedTuple):
 
 def follow_all(
     groups: list[Scenario],
-    policies: dict[str, Settings | None],
-    size: Size,
-    seed: int,
+    policies: dict[str, Strategy],
+    draws: Sequence[Draws],
+    length: int,
+    together: int,
     budget: Budget,
     workers: Workers,
 ) -> dict[str, list[np.ndarray]]:
-    """By policy and run: the figures by period, warm-up and all, with a last row of shipments."""
-    length = size.warm_up + size.periods
+    """By policy and run: the figures by period, warm-up and all, with a last row of shipments.
+
+    There is a run for each of the draws. So many runs in a row keep `together` at a stop.
+    """
     seconds = sum(seconds_a_period(group, name) for group in groups for name in policies)
-    team = workers.if_worth(min(seconds * length * size.runs, budget.remaining))
+    team = workers.if_worth(min(seconds * length * len(draws), budget.remaining))
     cores, (stage_seconds, longest) = team.count, BACKTEST.stage_seconds
     # Only as many runs at once as keep the cores busy: a stop then wastes the fewest warm-ups.
     at_once = max(math.ceil(cores / len(groups)), int(cores * longest / (seconds * length)))
+    at_once += -at_once % together
     found: dict[tuple[str, int], list[np.ndarray]] = defaultdict(list)
-    for first in range(0, size.runs, at_once):
-        runs = range(first, min(first + at_once, size.runs))
-        followers, done = _followers(groups, policies, runs, seed), 0
+    for first in range(0, len(draws), at_once):
+        runs = dict(enumerate(draws[first : first + at_once], first))
+        followers, done = _followers(groups, policies, runs), 0
         while done < length and not (found and budget.expired):
             fit = int(cores * stage_seconds / (seconds * len(runs)))
             periods = min(length - done, max(1, fit)) if found else _LEAST_PERIODS
@@ -79,25 +81,22 @@ def follow_all(
                 e._replace(state=s.state) for e, s in zip(followers, stretches, strict=True)
             ]
             done, stage_seconds = done + periods, min(2 * stage_seconds, longest)
-            report_progress("Backtesting", (first + len(runs) * done / length) / size.runs)
+            report_progress("Backtesting", (first + len(runs) * done / length) / len(draws))
         if budget.expired:
             break
     return _by_policy(found)
 
 
 def _followers(
-    groups: list[Scenario], policies: dict[str, Settings | None], runs: range, seed: int
+    groups: list[Scenario], policies: dict[str, Strategy], runs: dict[int, Draws]
 ) -> list[_Follower]:
     followers = []
-    for name, settings in policies.items():
+    for name, strategy in policies.items():
         for group in groups:
-            own = settings and {item: settings[item] for item in group.items}
-            opening = State.opening(group)
-            followers += [
-                _Follower(name, own, group, Draws(seed, "replay", e), opening) for e in runs
-            ]
+            own, opening = strategy.only(group), State.opening(group)
+            followers += [_Follower(name, run, own, group, e, opening) for run, e in runs.items()]
     # MRP first, so that a stop keeps what simlot has done; then the longest, to finish together.
-    return sorted(followers, key=lambda each: (each.settings is None, -each.seconds))
+    return sorted(followers, key=lambda each: (not each.strategy.settings, -each.seconds))
 
 
 def _stage(stage: _Task, team: Workers, cores: int) -> list[Stretch]:
@@ -109,13 +108,10 @@ def _stage(stage: _Task, team: Workers, cores: int) -> list[Stretch]:
 
 
 def _advance(task: _Task) -> list[Stretch]:
-    stretches = []
-    for _, settings, group, draws, state in task.followers:
-        policy: Policy = (
-            partial(replan, group, draws.seed) if settings is None else Mrp(Terms(group), settings)
-        )
-        stretches.append(follow(group, policy, draws, state, task.periods, task.budget))
-    return stretches
+    return [
+        follow(group, strategy.policy(group, draws.seed), draws, state, task.periods, task.budget)
+        for _, _, strategy, group, draws, state in task.followers
+    ]
 
 
 def _summed(
@@ -124,7 +120,7 @@ def _summed(
     """Over the groups. What two groups release to a supplier together is still one shipment."""
     parts: dict[tuple[str, int], list[Stretch]] = defaultdict(list)
     for follower, stretch in zip(followers, stretches, strict=True):
-        parts[follower.policy, follower.draws.run].append(stretch)
+        parts[follower.policy, follower.run].append(stretch)
     today, summed = followers[0].state.today, {}
     for key, own in parts.items():
         releases = [e[0] - today for e in set().union(*(each.shipments for each in own))]

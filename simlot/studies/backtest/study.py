@@ -6,58 +6,101 @@ import numpy as np
 
 from simlot.costing.cautions import check_priced, listed, risks_shortage
 from simlot.model.errors import InputError, shown, suggest
-from simlot.model.groups import independent_groups
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.workers import Workers
 from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.fast import FastEngine
-from simlot.simulation.rolling.mrp import Mrp, Settings
+from simlot.simulation.rolling.mrp import Mrp, Setting, Settings
 from simlot.simulation.rolling.policy import COSTS
 from simlot.simulation.rolling.start import long_run, warm_up
 from simlot.simulation.rolling.terms import Terms
-from simlot.studies.backtest.outcome import Outcome
-from simlot.studies.backtest.size import Size, check_size, size_of
+from simlot.studies.backtest.outcome import Outcome, Replayed
+from simlot.studies.backtest.past import History, with_fitted
+from simlot.studies.backtest.setup import Setup, Wanted, groups_of, on_draws, on_history
+from simlot.studies.backtest.size import Size, check_size
 from simlot.studies.backtest.stages import follow_all
 from simlot.studies.erp.rules import MRP_RULES, usual_law
-from simlot.studies.erp.tuning import tune_settings
 from simlot.studies.parameters import BACKTEST
 
-POLICIES = ("simlot", *MRP_RULES)
+POLICIES = ("simlot", *MRP_RULES, "settings")
 
 
 def study_backtest(
-    scenario: Scenario,
-    policies: Sequence[str],
-    periods: int | None,
-    runs: int | None,
-    seed: int,
-    budget: Budget,
-    workers: Workers,
+    scenario: Scenario, wanted: Wanted, history: History | None, budget: Budget, workers: Workers
 ) -> Outcome:
-    for name in policies:
+    wanted = wanted._replace(policies=_policies(wanted))
+    check_size(wanted.periods, wanted.runs)
+    steady, warnings = _checked(scenario), []
+    if unsold := [item for item in scenario.items if item not in steady.items]:
+        warnings.append(f"{listed(unsold)}: sold by no supplier, so left out of the backtest")
+    if wanted.settings and (unset := [e for e in steady.items if e not in wanted.settings]):
+        warnings.append(f"{listed(unset)}: not in the settings, so left out for every policy")
+        steady = steady.only(item for item in steady.items if item in wanted.settings)
+    tuning = budget.share(BACKTEST.tuning_share)
+    if history:
+        setup = on_history(steady, history, wanted, tuning, workers)
+    else:
+        setup = on_draws(steady, wanted, tuning, workers)
+    warnings += [*setup.warnings, *_cautions(setup.steady, wanted.policies)]
+    if wanted.rules and tuning.expired:
+        warnings.append(
+            "tuning the MRP rules was cut short, so they may cost more than they need to"
+        )
+    length, together = setup.size.warm_up + setup.size.periods, 2 if history else 1
+    groups = groups_of(setup.steady)
+    found = follow_all(groups, setup.strategies, setup.draws, length, together, budget, workers)
+    return _outcome(scenario, setup, found, warnings, budget)
+
+
+def _policies(wanted: Wanted) -> list[str]:
+    for name in wanted.policies:
         if name not in POLICIES:
             raise InputError(f"policy: unknown {shown(name)}; {suggest(name, POLICIES)}")
-    check_size(periods, runs)
-    steady = _checked(scenario)
-    groups = [steady.only(items) for items in independent_groups(steady)]
-    size = size_of(groups, warm_up(steady), periods, runs)
-    names = [name for name in POLICIES if name in policies]
-    rules, tuning = (
-        [name for name in names if name in MRP_RULES],
-        budget.share(BACKTEST.tuning_share),
-    )
-    settings = tune_settings(scenario, rules, seed, tuning, workers)
-    hurried = ["tuning the MRP rules was cut short, so they may cost more than they need to"]
-    warnings = _cautions(scenario, steady, names) + hurried * bool(rules and tuning.expired)
-    found = follow_all(groups, {e: settings.get(e) for e in names}, size, seed, budget, workers)
+    if "settings" in wanted.policies and not wanted.settings:
+        raise InputError("policy: settings needs your own; give their table with --settings")
+    chosen = {*(wanted.policies or POLICIES[:-1]), *["settings"] * bool(wanted.settings)}
+    return [name for name in POLICIES if name in chosen]
 
-    lengths = [run.shape[1] for run in found[names[0]]]
+
+def _outcome(
+    scenario: Scenario,
+    setup: Setup,
+    found: dict[str, list[np.ndarray]],
+    warnings: list[str],
+    budget: Budget,
+) -> Outcome:
+    size, past, length = setup.size, setup.past, next(iter(found.values()))[0].shape[1]
     # Stopped within the warm-up, the later half of it is the best that there is to show.
-    skipped = size.warm_up if lengths[0] >= size.warm_up + 2 else (lengths[0] - 2) // 2
-    series = {e: [run[:, skipped:] for run in found[e] if run.shape[1] > skipped] for e in names}
-    warnings += _stopped(size, skipped, sum(run.shape[1] for run in series[names[0]]))
-    return Outcome(scenario, settings, skipped, seed, budget.elapsed, tuple(warnings), series)
+    skipped = size.warm_up if length >= size.warm_up + 2 else (length - 2) // 2
+    # A history's periods differ, so its runs count only if they are equally long.
+    least = length if past else skipped + 1
+    series = {
+        name: [run[:, skipped:] for run in found[name] if run.shape[1] >= least]
+        for name in setup.strategies
+    }
+    replayed = None
+    if past:
+        periods = range(skipped, length)
+        predicted = {name: runs[1::2] for name, runs in series.items()}
+        series = {name: runs[::2] for name, runs in series.items()}
+        replayed = Replayed(
+            past.options.period, past.dates(periods), past.deliveries(periods), predicted
+        )
+    warnings += _stopped(size, skipped, sum(run.shape[1] for run in next(iter(series.values()))))
+    last = {
+        e: dict(own.settings[:length][-1]) for e, own in setup.strategies.items() if own.settings
+    }
+    known = with_fitted(setup.steady, past.laws(length - 1)) if past else scenario
+    seed, memory = setup.draws[0].seed, _memory(known, last)
+    return Outcome(
+        scenario, last, skipped, memory, seed, budget.elapsed, tuple(warnings), series, replayed
+    )
+
+
+def _memory(scenario: Scenario, settings: dict[str, dict[str, Setting]]) -> int:
+    spreads = [1 + law.quantile(0.99) - law.quantile(0.01) for law in scenario.distinct_laws()]
+    return max(spreads + [2 * each.cycle for own in settings.values() for each in own.values()])
 
 
 def mrp_costs(
@@ -89,11 +132,8 @@ def _checked(scenario: Scenario) -> Scenario:
     return steady
 
 
-def _cautions(scenario: Scenario, steady: Scenario, policies: list[str]) -> list[str]:
-    cautions = []
-    if unsold := [item for item in scenario.items if item not in steady.items]:
-        cautions.append(f"{listed(unsold)}: sold by no supplier, so left out of the backtest")
-    beyond, starved = [], []
+def _cautions(steady: Scenario, policies: Sequence[str]) -> list[str]:
+    cautions, beyond, starved = [], [], []
     for name, item in steady.items.items():
         offers = steady.offers(name)
         if min(usual_law(steady, each, name).quantile(0.9) for each in offers) >= steady.periods:

@@ -9,7 +9,7 @@ import numpy as np
 from simlot.model.scenario import Scenario
 from simlot.runtime.effort import Effort
 from simlot.simulation.rolling.draws import Draws
-from simlot.simulation.rolling.mrp import Setting
+from simlot.simulation.rolling.mrp import ANY_CYCLE, Setting, Settings
 from simlot.studies.erp.rules import service_level, textbook_stock, usual_law
 from simlot.studies.erp.trial import Trial
 from simlot.studies.parameters import ERP
@@ -41,7 +41,13 @@ class ItemSearch:
     """The item is tried alone, and pays nothing of its suppliers' own order costs."""
 
     def __init__(
-        self, scenario: Scenario, name: str, rule: str, periods: int, draws: Draws, effort: Effort
+        self,
+        scenario: Scenario,
+        name: str,
+        rule: str | Settings,
+        periods: int,
+        draws: Draws,
+        effort: Effort,
     ) -> None:
         self.name, self.rule, self.effort = name, rule, effort
         self.item = item = scenario.items[name]
@@ -51,7 +57,9 @@ class ItemSearch:
         self.demand = float(np.mean(item.demand or 0.0))
         self.holding = self.demand * float(np.mean(item.holding_cost))
         self.longest_cycle = max(1, periods // ERP.least_orders)
-        self.suppliers = sorted(self.offers, key=self._on_paper)[: ERP.suppliers_tried]
+        self.given = None if isinstance(rule, str) else rule[name]
+        tried = sorted(self.offers, key=self._on_paper)[: ERP.suppliers_tried]
+        self.suppliers = [self.given.supplier] if self.given else tried
         self._scenario, self._periods, self._draws = scenario, periods, draws
         self._trial: Trial | None = None
         self._lead_time: dict[str, int] = {}
@@ -67,6 +75,8 @@ class ItemSearch:
 
     def in_full(self, setting: Setting) -> Setting:
         """With the safety stock that the rule prescribes."""
+        if self.given:
+            return setting._replace(safety_stock=self.given.safety_stock)
         if self.rule != "textbook":
             return setting
         return setting._replace(safety_stock=self._textbook(setting.supplier))
@@ -74,6 +84,8 @@ class ItemSearch:
     def lead_times(self, supplier: str) -> tuple[int, int]:
         """The least and the most that the rule may plan with."""
         law = self.laws[supplier]
+        if self.given:
+            return self.given.lead_time, self.given.lead_time
         if self.rule != "tuned":
             return law.nominal, law.nominal
         # Safety time also covers forecast errors, in proportion to demand.
@@ -98,6 +110,8 @@ class ItemSearch:
 
     def _best(self, supplier: str, base: int) -> Setting:
         """An offer with an order cost of its own may join only every so many of the orders."""
+        if self.given and self.given.cycle != ANY_CYCLE:
+            return self.given._replace(safety_stock=0.0)
         most = max(1, self.longest_cycle // base)
         own = float(np.mean(self.offers[supplier].order_cost))
         every = economic_cycle(own / base**2, self.holding, most)
@@ -117,7 +131,7 @@ class ItemSearch:
             return self.cost(Setting(supplier, lead_time, 0.0, cycle))
 
         if least == most or self.effort.spent:
-            return Setting(supplier, self.laws[supplier].nominal, 0.0, cycle)
+            return Setting(supplier, min(max(self.laws[supplier].nominal, least), most), 0.0, cycle)
         # Frequent orders cover for each other and rare ones do not, so the first search starts
         # from both the mean and a high quantile. Later ones start where the last ended.
         known = self._lead_time.get(supplier)

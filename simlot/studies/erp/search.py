@@ -11,7 +11,7 @@ from simlot.planning.evolve import Log, Operators, evolve
 from simlot.planning.parameters import Breeding
 from simlot.planning.variation import crossover, mutation, random
 from simlot.runtime.effort import Effort
-from simlot.simulation.rolling.mrp import Setting
+from simlot.simulation.rolling.mrp import Setting, Settings
 from simlot.studies.erp.item_search import ItemSearch, descend, economic_cycle
 from simlot.studies.erp.trial import Trial, trial_draws
 
@@ -35,20 +35,24 @@ class Genome(NamedTuple):
 
 
 def search_settings(
-    scenario: Scenario, rule: str, periods: int, seed: int, effort: Effort
-) -> dict[str, Setting]:
-    """The rule's best settings for a group from `long_run`, judged over that many periods."""
+    scenario: Scenario, rule: str | Settings, periods: int, seed: int, effort: Effort
+) -> tuple[dict[str, Setting], float]:
+    """The rule's best settings for a group from `long_run`, and their cost a period.
+
+    They are judged over that many periods. Where the rule is itself settings, only their open
+    cycles are searched.
+    """
     search = _Search(scenario, rule, periods, seed, effort)
     seeds = [search.evaluate(genome) for genome in search.starts()]
     operators = Operators(search.mate, search.mutate, search.evaluate)
     rng = np.random.default_rng(seed % 2**64)
-    (_, best), *_ = evolve(seeds, operators, _BREEDING, rng, effort, Log("MRP settings"))
-    return search.in_full(best)
+    (cost, best), *_ = evolve(seeds, operators, _BREEDING, rng, effort, Log("MRP settings"))
+    return search.in_full(best), cost
 
 
 class _Search:
     def __init__(
-        self, scenario: Scenario, rule: str, periods: int, seed: int, effort: Effort
+        self, scenario: Scenario, rule: str | Settings, periods: int, seed: int, effort: Effort
     ) -> None:
         self.effort = effort
         draws = trial_draws(scenario, periods, seed)

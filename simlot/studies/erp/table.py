@@ -2,22 +2,15 @@
 
 import math
 from collections import defaultdict
-from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
+from simlot.model.calendar import DAYS
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# A period's length in calendar days and in workdays.
-_DAYS = {
-    "day": (Fraction(1), Fraction(5, 7)),
-    "workday": (Fraction(7, 5), Fraction(1)),
-    "week": (Fraction(7), Fraction(5)),
-    "month": (Fraction(30), Fraction(43, 2)),
-}
 # SAP's field for safety time has two digits.
 _MOST_SAFETY_WORKDAYS = 99
 
@@ -69,7 +62,7 @@ def _times(scenario: Scenario, route: Route) -> dict[str, int]:
     """The lead time takes up whatever no field for safety time holds: too much, or less than 0."""
     safety = max(route.lead_time - route.usual, 0)
     if scenario.calendar:
-        days, workdays = _DAYS[scenario.calendar.period]
+        days, workdays = DAYS[scenario.calendar.period]
         safety = min(safety, _MOST_SAFETY_WORKDAYS // workdays)
     times = {"planned_lead_time": route.lead_time - safety, "safety_time": safety}
     if route.cycle:

@@ -9,7 +9,7 @@ from simlot.runtime.budget import Budget
 from simlot.runtime.effort import Effort
 from simlot.runtime.progress import listening
 from simlot.runtime.workers import Workers, batches_of
-from simlot.simulation.rolling.mrp import Setting
+from simlot.simulation.rolling.mrp import Setting, Settings
 from simlot.simulation.rolling.start import long_run
 from simlot.studies.erp.search import search_settings
 from simlot.studies.parameters import ERP
@@ -17,6 +17,7 @@ from simlot.studies.parameters import ERP
 
 class _Task(NamedTuple):
     rule: str
+    own: Settings
     groups: list[tuple[Scenario, float]]
     periods: int
     seed: int
@@ -25,11 +26,19 @@ class _Task(NamedTuple):
 
 
 def tune_settings(
-    scenario: Scenario, rules: Sequence[str], seed: int, budget: Budget, workers: Workers
+    scenario: Scenario,
+    rules: Sequence[str],
+    seed: int,
+    budget: Budget,
+    workers: Workers,
+    own: Settings | None = None,
+    share: float = 1.0,
 ) -> dict[str, dict[str, Setting]]:
     """Each rule's settings for the items that somebody sells.
 
-    They do not depend on today's stock, the open orders or where the horizon ends.
+    They do not depend on today's stock, the open orders or where the horizon ends. The rule
+    `settings` keeps the user's `own`, and only chooses the cycles that they leave open. A `share`
+    below 1 makes the search that much shorter.
     """
     settings: dict[str, dict[str, Setting]] = {rule: {} for rule in rules}
     steady = long_run(scenario)
@@ -38,8 +47,9 @@ def tune_settings(
     offers = {item: len(steady.offers(item)) for item in steady.items}
     count = sum(offers.values())
     periods = min(max(ERP.all_periods // count, ERP.least_periods), ERP.most_periods)
+    periods = max(int(share * periods), ERP.least_periods)
     periods += -periods % steady.periods
-    seconds = max(ERP.seconds, ERP.seconds_an_offer * count)
+    seconds = share * max(ERP.seconds, ERP.seconds_an_offer * count)
 
     groups = [
         (steady.only(items), seconds * (sum(offers[item] for item in items) / count))
@@ -48,17 +58,22 @@ def tune_settings(
     batches = batches_of(groups, lambda group: group[1], ERP.batch_seconds)
     team = workers.if_worth(min(seconds * len(rules), budget.remaining) if count > 20 else 0)
     limit = budget.remaining * min(1.0, team.count / (len(rules) * len(batches)))
-    tasks = [_Task(rule, own, periods, seed, budget, limit) for rule in rules for own in batches]
+    tasks = [
+        _Task(rule, own or {}, batch, periods, seed, budget, limit)
+        for rule in rules
+        for batch in batches
+    ]
     for task, found in zip(tasks, team.map(_tune, tasks, "Tuning MRP"), strict=True):
         settings[task.rule] |= found
-    return {rule: {item: own[item] for item in steady.items} for rule, own in settings.items()}
+    return {rule: {item: e[item] for item in steady.items} for rule, e in settings.items()}
 
 
 def _tune(task: _Task) -> dict[str, Setting]:
     budget = task.budget.at_most(task.time_limit)
     settings: dict[str, Setting] = {}
+    rule = task.own if task.rule == "settings" else task.rule
     with listening(None):
         for number, (group, seconds) in enumerate(task.groups):
             effort = Effort(seconds, budget.share(1 / (len(task.groups) - number)))
-            settings |= search_settings(group, task.rule, task.periods, task.seed, effort)
+            settings |= search_settings(group, rule, task.periods, task.seed, effort)[0]
     return settings

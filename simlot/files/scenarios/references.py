@@ -1,13 +1,14 @@
 """Laws written as `{history = "purchases.csv"}`, fitted when the scenario is loaded."""
 
 import os
+import weakref
 from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from simlot.files.history.fit import fit_file
-from simlot.files.history.fitted import Fitted
+from simlot.files.history.fit import fit_history
+from simlot.files.history.fitted import Fitted, Scorecard
 from simlot.files.history.options import Options
 from simlot.files.scenarios.layout import parts_of
 from simlot.files.source import as_path, naming
@@ -15,13 +16,43 @@ from simlot.files.tables.names import Names
 from simlot.model.errors import InputError, log, shown, suggest
 from simlot.model.fields import is_list
 from simlot.model.law import Law
+from simlot.model.scenario import Scenario
 
 Reference = Mapping[str, Any]
 
 
-def with_laws(document: Mapping[str, Any], folder: Path) -> Mapping[str, Any]:
-    """The document with a law for each reference. Files are relative to the folder."""
-    return _replaced(document, _Histories(document, folder).law)
+# By the scenario's id, since it cannot be hashed. They describe it, and are no part of it.
+_scorecards: dict[int, dict[str, Scorecard]] = {}
+
+
+def fitted_scenario(document: Mapping[str, Any], folder: Path) -> Scenario:
+    """The scenario with a law for each reference. Files are relative to the folder."""
+    histories = _Histories(document, folder)
+    scenario = Scenario.model_validate(_replaced(document, histories.law))
+    remember_scorecards(scenario, histories.scorecards)
+    return scenario
+
+
+def remember_scorecards(scenario: Scenario, scorecards: Mapping[str, Scorecard]) -> None:
+    _scorecards[id(scenario)] = {**scorecards, **scorecards_of(scenario)}
+    weakref.finalize(scenario, _scorecards.pop, id(scenario), None)
+
+
+def scorecards_of(scenario: Scenario) -> dict[str, Scorecard]:
+    """By supplier, for those whose laws came from a history."""
+    return _scorecards.get(id(scenario), {})
+
+
+def period_of(given: Any, calendar: str | None, how: str) -> Any:
+    """The period in which a history is to be counted. `how` tells the way to give one."""
+    if (given or calendar) is None:
+        raise InputError(
+            "a history is in days, but the scenario does not say how long a period is; "
+            f"add a calendar, or {how}"
+        )
+    if given and calendar not in (None, given):
+        raise InputError(f"period {shown(given)} is not the calendar's; remove it")
+    return given or calendar
 
 
 def moved(document: Mapping[str, Any], source: Path, target: Path) -> dict[str, Any]:
@@ -75,6 +106,7 @@ class _Histories:
         if isinstance(calendar, Mapping):
             self.period = calendar.get("period")
         self.folder = folder
+        self.scorecards: dict[str, Scorecard] = {}
         self._fit = cache(_fitted)
 
     def law(self, reference: Reference, names: Mapping[str, str]) -> Law:
@@ -89,6 +121,8 @@ class _Histories:
                 ' (name = "..." gives the name that the file uses)'
             )
         estimate, about = fitted.suppliers[supplier], repr(supplier)
+        if estimate.scorecard and "supplier" in names:
+            self.scorecards.setdefault(names["supplier"], estimate.scorecard)
         if "item" in names:
             item = Names(estimate.items).find(str(names["item"]))
             estimate = estimate if item is None else estimate.items[item]
@@ -100,19 +134,13 @@ class _Histories:
         return estimate.law
 
     def _options(self, given: dict[str, Any]) -> Options:
-        period = given.setdefault("period", self.period)
-        if period is None:
-            raise InputError(
-                "a history is in days, but the scenario does not say how long a period is; "
-                'add a calendar, or period = "week" (or day, workday, month) beside history'
-            )
-        if self.period not in (None, period):
-            raise InputError(f"period {shown(period)} is not the calendar's; remove it")
-        return Options.model_validate(given)
+        how = 'period = "week" (or day, workday, month) beside history'
+        period = period_of(given.get("period"), self.period, how)
+        return Options.model_validate(given | {"period": period})
 
 
 def _fitted(path: Path, options: Options) -> tuple[Fitted, Names]:
-    fitted = fit_file(path, options)
+    fitted = fit_history(path, options)
     for line in fitted.account():
         log.info(f"{path.name}: {line}")
     for warning in fitted.warnings:

@@ -1,0 +1,182 @@
+"""A purchase history as a backtest needs it: what was known in each period, and what happened.
+
+A source is a supplier, or one of its items where laws are fitted by item.
+"""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from simlot.costing.cautions import listed
+from simlot.files.history.cells import date_of, day_of
+from simlot.files.history.laws import item_law, supplier_laws
+from simlot.files.history.options import Options
+from simlot.files.history.orders import PERIOD_LENGTHS, Orders
+from simlot.files.history.purchases import Purchases
+from simlot.files.tables.names import Names
+from simlot.model.calendar import Calendar
+from simlot.model.errors import InputError, log, suggest
+from simlot.model.law import Law
+from simlot.model.scenario import Scenario
+from simlot.simulation.rolling.draws import Draws, GivenLeadTimes, Source
+from simlot.studies.parameters import HISTORY
+
+Laws = dict[Source, Law]
+
+
+class History(NamedTuple):
+    """A history as it was read. `aliases` has the names that it gives the scenario's suppliers."""
+
+    purchases: Purchases
+    options: Options
+    aliases: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Past:
+    """`starts` has the first day of each period, and of the one after the last.
+
+    The first period is `offset` periods from the scenario's. `today` is the history's last day.
+    """
+
+    orders: dict[Source, Orders]
+    options: Options
+    offset: int
+    starts: np.ndarray
+    today: int
+
+    @property
+    def periods(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def suppliers(self) -> list[str]:
+        return [supplier for supplier, item in self.orders if item is None]
+
+    def dates(self, periods: range) -> list[dt.date]:
+        return [date_of(self.starts[period]) for period in periods]
+
+    def deliveries(self, periods: range) -> dict[str, int]:
+        """How many real orders each supplier was sent in these periods."""
+        first, end = self.starts[periods.start], self.starts[periods.stop]
+        found = {name: self.orders[name, None] for name in self.suppliers}
+        return {
+            name: round(own.share[(own.ordered >= first) & (own.ordered < end)].sum())
+            for name, own in found.items()
+        }
+
+    def laws(self, period: int) -> Laws:
+        """As `fit` would have found them on the eve of the period."""
+        eve = int(self.starts[period]) - 1
+        known = {source: own.known_on(eve) for source, own in self.orders.items()}
+        fits = supplier_laws(
+            {name: known[name, None] for name in self.suppliers}, eve, self.options
+        )
+        laws = {}
+        for (name, item), own in known.items():
+            fit = fits[name] if item is None else item_law(own, fits[name], eve, self.options)
+            laws[name, item] = fit.law
+        return laws
+
+    def replays(self, draws: Draws, laws: list[Laws]) -> tuple[GivenLeadTimes, GivenLeadTimes]:
+        """One run on real lead times, and the same run on draws from each period's laws.
+
+        Orders that take one real order's lead time share a draw too. So the two runs differ in
+        nothing but how well the laws describe what happened.
+        """
+        real, drawn = {}, {}
+        period = self.options.period
+        for source, own in self.orders.items():
+            picks = draws.uniforms(("nearest", source[0]), np.arange(len(laws)))
+            lines = np.fromiter(_nearest(own, self.starts, picks), np.int64, len(laws))
+            # An order that is still open arrives after the history's end.
+            lengths = (own.lengths(self.today, period) + own.open)[lines]
+            real[source] = -(-lengths // PERIOD_LENGTHS[period])
+            levels = draws.uniforms(("predicted", source[0]), own.ordered[lines])
+            drawn[source] = np.array(
+                [each[source].quantile(level) for each, level in zip(laws, levels, strict=True)]
+            )
+        head = draws.seed, draws.purpose, draws.run
+        return GivenLeadTimes(*head, real), GivenLeadTimes(*head, drawn)
+
+
+def _nearest(orders: Orders, starts: np.ndarray, picks: np.ndarray) -> Iterator[int]:
+    """For each period, a line from its own order dates or, if those are few, the nearest ones.
+
+    The dates just used are passed over, or lead times would repeat more than they really did.
+    """
+    dates, used = np.unique(orders.ordered), [starts[0] - 10**6]
+    for first, end, pick in zip(starts[:-1], starts[1:], picks, strict=False):
+        distance = np.maximum(np.maximum(first - dates, dates - end + 1), 0)
+        count = max(HISTORY.nearest, np.count_nonzero(distance == 0))
+        near = dates[np.argsort(distance, kind="stable")[:count]]
+        fresh = [date for date in near if date not in used[-HISTORY.not_again :]] or near
+        lines = np.flatnonzero(np.isin(orders.ordered, fresh))
+        weights = np.cumsum(orders.share[lines])
+        yield (line := int(lines[np.searchsorted(weights, pick * weights[-1])]))
+        used.append(orders.ordered[line])
+
+
+def past_of(scenario: Scenario, history: History) -> Past:
+    """From when the suppliers have delivered enough for a law, until their last orders are due."""
+    purchases, options, _ = history
+    today = day_of(options.as_of) if options.as_of else purchases.last_day
+    lines = _lines_by_supplier(scenario, history)
+    orders = {name: purchases.orders(rows) for name, rows in lines.items()}
+    ready = {name: own.delivered_by(HISTORY.enough) for name, own in orders.items()}
+    if (earliest := min(ready.values())) >= today:
+        name = max(orders, key=lambda each: orders[each].delivered)
+        raise InputError(
+            f"history: it is too short to tell: a first law needs {HISTORY.enough} delivered "
+            f"orders and a test needs more, and {name!r} has {orders[name].delivered:,.0f} in "
+            "all; export more years"
+        )
+    # One supplier that is seldom used must not cost the others more than half of their history.
+    tested = [name for name in orders if ready[name] <= (earliest + today) // 2]
+    last = max(e.ordered.max() + np.median(e.lengths(today)) for e in map(orders.get, tested) if e)
+    first = date_of(max(ready[name] for name in tested))
+    calendar = scenario.calendar or Calendar(start=first.replace(day=1), period=options.period)
+    offset = calendar.periods_until(first) + 1
+    end = calendar.periods_until(date_of(min(today, int(last)) + 1))
+    starts = np.array([day_of(calendar.date_after(n)) for n in range(offset, max(offset, end) + 1)])
+
+    sources: dict[Source, Orders] = {(name, None): orders[name] for name in tested}
+    for name in tested if options.fits_items else ():
+        sold = Names(scenario.suppliers[name].offers)
+        for written, rows in purchases.groups("item", lines[name]).items():
+            own = purchases.orders(rows, of_item=True)
+            if (item := sold.find(written)) and own.delivered_by(HISTORY.enough) < starts[0]:
+                sources[name, item] = own
+    return Past(sources, options, offset if scenario.calendar else 0, starts, today)
+
+
+def _lines_by_supplier(scenario: Scenario, history: History) -> dict[str, np.ndarray]:
+    lines = history.purchases.groups("supplier")
+    names = Names(lines)
+    found = {e: names.find(e) or names.find(history.aliases.get(e, e)) for e in scenario.suppliers}
+    if len(lines) == len(found) == 1 and not any(found.values()):
+        found = dict(zip(found, lines, strict=True))
+        log.info(f"took the history's only supplier, {listed(list(lines))}, as the scenario's")
+    if not any(found.values()):
+        raise InputError(
+            f"history: no row is for {listed(list(found))}; name the scenario's suppliers as the "
+            f"history does ({suggest(next(iter(found)), lines)})"
+        )
+    return {name: lines[written] for name, written in found.items() if written}
+
+
+def with_fitted(scenario: Scenario, laws: Laws) -> Scenario:
+    """Fitted laws already hold any queue, and orders' draws are the history's business."""
+    suppliers = dict(scenario.suppliers)
+    for name, supplier in suppliers.items():
+        if (law := laws.get((name, None))) is not None:
+            offers = {
+                item: offer.model_copy(update={"lead_time": laws.get((name, item))})
+                for item, offer in supplier.offers.items()
+            }
+            fitted = {"lead_time": law, "offers": offers, "correlation": 0.0, "overtaking": True}
+            suppliers[name] = supplier.model_copy(update=fitted)
+    return scenario.model_copy(update={"suppliers": suppliers})
