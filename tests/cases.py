@@ -1,6 +1,7 @@
 """Small random scenarios and plans, as documents."""
 
 import numpy as np
+import pandas as pd
 from hypothesis import strategies as st
 
 seeds = st.integers(0, 2**32 - 1)
@@ -176,3 +177,14 @@ def random_live(seed, periods=12):
         "earliest_release": int(rng.integers(-1, 2)),
     }
     return document | sometimes(0.5, open_orders=placed)
+
+
+def history_of(supplier, orders, start="2020-01-06"):
+    """A purchase history from pairs of an order's day and its lead time in days."""
+    ordered, days = np.transpose(orders)
+    dates = np.datetime64(start) + ordered
+    return pd.DataFrame({"Vendor": supplier, "Order Date": dates, "Receipt Date": dates + days})
+
+
+def steady_history(supplier):
+    return history_of(supplier, [(7 * week, 7 + 7 * (week % 2)) for week in range(40)])

@@ -11,7 +11,7 @@ from simlot.cli import app
 from simlot.lotsizing.methods import METHODS as LOT_METHODS
 from simlot.planning.methods import METHODS as TIMING_METHODS
 from simlot.studies.backtest.study import POLICIES
-from tests.cases import one_item
+from tests.cases import one_item, steady_history
 
 PROMISED = Path(__file__).with_name("offered.txt")
 # Keys under these are users' own names.
@@ -25,7 +25,9 @@ BY_NAME = {
     "items",
     "missed_targets",
     "policies",
+    "delay",
 }
+BY_NAME_UNDER = ("history.orders", "history.costs")
 
 
 def functions():
@@ -53,7 +55,8 @@ def keys(document, path):
             yield from keys(entry, path + "[]")
     elif isinstance(document, dict):
         for key, value in document.items():
-            place = f"{path}.{'NAME' if path.rpartition('.')[2] in BY_NAME else key}"
+            by_name = path.rpartition(".")[2] in BY_NAME or path.endswith(BY_NAME_UNDER)
+            place = f"{path}.{'NAME' if by_name else key}"
             yield f"key {place}"
             yield from keys(value, place)
 
@@ -68,6 +71,9 @@ def documents(scenarios):
         "sensitivity": simlot.sensitivity(case, result, study={"mean": [1]}),
         "run": simlot.run(case, jobs=1),
         "backtest": simlot.backtest(case, periods=2, runs=1, jobs=1),
+        "backtest --history": simlot.backtest(
+            case, history=steady_history("acme"), periods=2, runs=1, policies=["mrp"], jobs=1
+        ),
         "fit": simlot.fit(scenarios / "tutorial" / "purchases.csv"),
     }
     for name, each in found.items():
@@ -80,7 +86,7 @@ def documents(scenarios):
         "run": "result rules savings simulation confirmation sensitivity orders comparison erp "
         "suppliers plot html write",
         "backtest": "policies differences settings summary to_frame plot",
-        "fit": "to_frame summary",
+        "fit": "to_frame summary plot scorecards",
     }
     for name, names in attributes.items():
         yield from (f"attribute {name} {e}" for e in names.split() if hasattr(found[name], e))

@@ -175,6 +175,12 @@ class Scenario(Checked):
         return not all(law.is_certain for law in self.laws())
 
     @property
+    def has_order_costs(self) -> bool:
+        costs = [own.order_cost for own in self.suppliers.values()]
+        costs += [e.order_cost for own in self.suppliers.values() for e in own.offers.values()]
+        return any(map(np.any, costs))
+
+    @property
     def needs_simulation(self) -> str | None:
         """The field for which the scenario has no exact cost, or None where it has one."""
         if any(item.demand_cv for item in self.items.values()):

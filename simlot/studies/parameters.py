@@ -49,8 +49,8 @@ class BacktestParameters(NamedTuple):
 class HistoryParameters(NamedTuple):
     """For a backtest on a purchase history."""
 
-    # The delivered orders that a first law needs; smoothing does the rest.
-    enough: int = 10
+    # The delivered orders that a first law needs: a third of all, within these limits.
+    enough: tuple[int, int] = 10, 20
     # An order takes after one of this many real order dates, but none of the last few used.
     nearest: int = 5
     not_again: int = 2
@@ -58,6 +58,8 @@ class HistoryParameters(NamedTuple):
     arrived_in_warm_up: float = 0.95
     # The default runs. All share one history, so more would add little.
     seconds: float = 70.0
+    # Choosing shipment periods makes a replan about this many times as slow.
+    order_cost_slowness: float = 4.0
     runs: int = 40
     # The MRP rules' searches a year: the first over the number of offers, or at least the second.
     searches: tuple[int, int] = 24, 4

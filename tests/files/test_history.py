@@ -104,14 +104,15 @@ def test_every_row_is_used_or_explained(tmp_path):
     assert "'ACME' as 'Acme'" in fitted.notes[0]
 
 
-def test_lines_received_together_count_once():
+def test_an_order_counts_once_and_without_quantities_its_lines_share_equally():
     rows = [(7, "1", "x"), (7, "1", "y"), (7, "1", "y"), (14, "1", "y"), (7, "", "x"), (7, "", "x")]
     history = frame([("a", 0, *row) for row in rows], "PO", "Item")
     fitted = simlot.fit(history, order_number="po", by_item=True, smooth=False)
-    assert law(fitted) == {1: 0.75, 2: 0.25}
+    assert law(fitted) == pytest.approx({1: 11 / 12, 2: 1 / 12})
     assert fitted.used + sum(fitted.skipped.values()) == 6
     items = fitted.suppliers["a"].items
-    assert (items["x"].observations, dict(items["y"].law.items())) == (3, {1: 0.5, 2: 0.5})
+    assert (items["x"].observations, fitted.scorecards["a"].orders) == (3, 3)
+    assert dict(items["y"].law.items()) == pytest.approx({1: 2 / 3, 2: 1 / 3})
 
 
 def test_thin_histories_are_smoothed_or_pooled_and_say_so():

@@ -3,6 +3,7 @@ import json
 import re
 from html.parser import HTMLParser
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -11,7 +12,7 @@ from simlot.planning import catalogue
 from simlot.report.plots import PLOTS
 from simlot.studies import reliability, whole
 from simlot.studies.parameters import STUDIES
-from tests.cases import one_item
+from tests.cases import history_of, one_item
 
 NAMES = ["<script>alert(1)</script>", "$x$", "=1+1", "管 & co"]
 
@@ -136,3 +137,23 @@ def test_a_large_catalogues_page_stays_short(monkeypatch):
 def test_a_scenario_with_no_risk_still_gets_a_report(demand, words):
     document = {"items": {"a": {"demand": demand, "holding_cost": 1}}, "suppliers": {"s": {}}}
     assert words in simlot.run(document).html()
+
+
+def test_unreliability_costs_something_a_year_however_much_is_in_stock(tmp_path):
+    weeks = [7, 13, 10, 8, 12, 9, 11] * 6
+    history = history_of("acme", [(7 * n, 7 * each) for n, each in enumerate(weeks)])
+    history.to_csv(path := tmp_path / "history.csv", index=False)
+    calendar = {"start": "2027-01-04", "period": "week"}
+    document = one_item([10] * 6, {"history": str(path)}, calendar=calendar, earliest_release=1)
+    document["items"]["part"] |= {"opening_stock": 500, "backlog_cost": 9}
+    run = simlot.run(document, jobs=1)
+    (row,) = run.suppliers.itertuples()
+    # With an order each week, the best level of stock is a newsboy's over the orders still out.
+    out = np.array([1.0])
+    for chance in np.arange(1, 7) / 7:
+        out = np.convolve(out, [chance, 1 - chance])
+    late = np.arange(7)
+    best = min(out @ np.maximum(level - late, 9 * (late - level)) for level in late)
+    assert row.cost_per_year == pytest.approx(52 * 10 * best, rel=0.05)
+    assert (row.median_days, row.p90_days, row.orders, row.trend) == (70, 91, 42, "steady")
+    assert {"70 days", "steady"} <= Page(run.html()).texts["td"]

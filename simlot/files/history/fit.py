@@ -154,10 +154,10 @@ def _smoothing_notes(suppliers: dict[str, Estimate]) -> Iterator[str]:
 def _notes(suppliers: dict[str, Estimate], options: Options) -> Iterator[str]:
     recent = [(name, e.half_life_days) for name, e in suppliers.items() if e.half_life_days]
     if options.half_life == "auto" and recent:
-        (name, days), more = recent[0], f", as for {len(recent) - 1:,} more" * (len(recent) > 1)
+        lives = " or ".join(f"{days:,.0f}" for days in sorted({days for _, days in recent}))
         yield (
-            f"recent orders predict {shown(name)} better, so they count for more "
-            f"(a half-life of {days:,.0f} days){more}"
+            f"recent orders count for more in {len(recent):,} of the suppliers' laws, "
+            f"with a half-life of {lives} days"
         )
     if ruled := [(name, e.promises.rule) for name, e in suppliers.items() if e.promises.rule]:
         (name, rule), more = ruled[0], f", and {len(ruled) - 1:,} more suppliers' follow a rule too"

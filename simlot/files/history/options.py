@@ -1,5 +1,6 @@
 """How to read a history: the options of `fit` and of a scenario, and the tuning constants."""
 
+import math
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import PlainValidator
@@ -64,11 +65,12 @@ class FitParameters(NamedTuple):
     # dozens of suppliers, two would flag some by chance.
     fewest_dates: int = 10
     clear: int = 3
-    # The half-lives that `auto` tries beside none, in days, and the dates on which it tries them.
-    half_lives: tuple[int, ...] = 1460, 730, 365, 180, 90
+    # The half-lives that `auto` tries, in days; the one it starts from; and on how many dates.
+    half_lives: tuple[float, ...] = math.inf, 730, 365, 180, 90
+    usual_half_life: float = 365
     trials: int = 24
-    # A half-life must beat none by this many standard errors, or a steady supplier would lose data.
-    evidence: float = 1.0
+    # The standard errors by which a longer half-life must gain, and a shorter one.
+    evidence: tuple[float, float] = 1.0, 2.0
     # Promised dates follow a rule if this share of them do, over at least this many order dates.
     rule_share: float = 0.9
     rule_dates: int = 5

@@ -29,19 +29,35 @@ def _best_half_life(orders: Orders, today: int) -> float | None:
     for start, end in zip(starts, [*starts[1:], today + 1], strict=True):
         later = orders.where((orders.ordered >= start) & (orders.ordered < end))
         scores.append(_scores(_cdfs(orders, start - 1, step), later, today, step))
-    gains = np.array(scores)[:, :1] - np.array(scores)[:, 1:]
-    errors = gains.std(axis=0, ddof=1) / np.sqrt(len(gains))
-    proven = gains.mean(axis=0) > FIT.evidence * errors + 1e-9
-    if not proven.any():
-        return None
-    return float(FIT.half_lives[np.argmax(np.where(proven, gains.mean(axis=0), 0))])
+    found = FIT.half_lives[_clearly_best(np.array(scores))]
+    return None if found == np.inf else float(found)
+
+
+def _clearly_best(scores: np.ndarray) -> int:
+    """From the usual half-life, the steps that gain more than chance would; scores are by date.
+
+    The lowest score alone predicts worse than no half-life at all, since it follows the noise.
+    """
+
+    def gains(here: int, there: int, errors: float) -> bool:
+        gain = scores[:, here] - scores[:, there]
+        return bool(
+            gain.mean() > errors * gain.std(ddof=1) / np.sqrt(len(gain)) - 1e-9 * (there < here)
+        )
+
+    best = usual = FIT.half_lives.index(FIT.usual_half_life)
+    while best > 0 and gains(best, best - 1, FIT.evidence[0]):
+        best -= 1
+    while usual <= best < len(FIT.half_lives) - 1 and gains(best, best + 1, FIT.evidence[1]):
+        best += 1
+    return best
 
 
 def _cdfs(orders: Orders, today: int, step: int) -> np.ndarray:
-    """By half-life, none first, and by step: Kaplan and Meier's P(L <= t) as of that day."""
+    """By half-life and by step: Kaplan and Meier's P(L <= t) as of that day."""
     known = orders.known_on(today)
     steps = np.minimum(-(-known.lengths(today) // step), _STEPS + 1)
-    weights = known.share * known.recency(np.array([np.inf, *FIT.half_lives])[:, None])
+    weights = known.share * known.recency(np.array(FIT.half_lives)[:, None])
     cells = (steps + (_STEPS + 2) * np.arange(len(weights))[:, None]).ravel()
     leaving, arriving = (
         np.bincount(cells, own.ravel(), (_STEPS + 2) * len(weights)).reshape(len(weights), -1)

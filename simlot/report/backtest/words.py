@@ -83,7 +83,7 @@ def _prediction(found: Outcome, name: str) -> str:
         return f"{words}, and that cost came true."
     size = amount(abs(surprise.mean))
     size = f"{abs(surprise.mean) / own['predicted_cost']:.0%}" if own["predicted_cost"] else size
-    chance = "within the noise" if abs(surprise.mean) <= surprise.half_width else "beyond chance"
+    chance = "within the noise" if abs(surprise.mean) <= surprise.half_width else "past the noise"
     way = "more" if surprise.mean > 0 else "less"
     return f"{words}; real deliveries cost {size} {way}, which is {chance}."
 

@@ -77,7 +77,8 @@ class Past:
         )
         laws = {}
         for (name, item), own in known.items():
-            fit = fits[name] if item is None else item_law(own, fits[name], eve, self.options)
+            apart = item is not None and len(own.share) > 0
+            fit = item_law(own, fits[name], eve, self.options) if apart else fits[name]
             laws[name, item] = fit.law
         return laws
 
@@ -126,11 +127,11 @@ def past_of(scenario: Scenario, history: History) -> Past:
     today = day_of(options.as_of) if options.as_of else purchases.last_day
     lines = _lines_by_supplier(scenario, history)
     orders = {name: purchases.orders(rows) for name, rows in lines.items()}
-    ready = {name: own.delivered_by(HISTORY.enough) for name, own in orders.items()}
+    ready = {name: _ready(own) for name, own in orders.items()}
     if (earliest := min(ready.values())) >= today:
         name = max(orders, key=lambda each: orders[each].delivered)
         raise InputError(
-            f"history: it is too short to tell: a first law needs {HISTORY.enough} delivered "
+            f"history: it is too short to tell: a first law needs {HISTORY.enough[0]} delivered "
             f"orders and a test needs more, and {name!r} has {orders[name].delivered:,.0f} in "
             "all; export more years"
         )
@@ -148,9 +149,14 @@ def past_of(scenario: Scenario, history: History) -> Past:
         sold = Names(scenario.suppliers[name].offers)
         for written, rows in purchases.groups("item", lines[name]).items():
             own = purchases.orders(rows, of_item=True)
-            if (item := sold.find(written)) and own.delivered_by(HISTORY.enough) < starts[0]:
+            if (item := sold.find(written)) and own.delivered >= HISTORY.enough[0]:
                 sources[name, item] = own
     return Past(sources, options, offset if scenario.calendar else 0, starts, today)
+
+
+def _ready(orders: Orders) -> int:
+    """The day by which there were enough deliveries for a first law."""
+    return orders.delivered_by(int(np.clip(orders.share.sum() // 3, *HISTORY.enough)))
 
 
 def _lines_by_supplier(scenario: Scenario, history: History) -> dict[str, np.ndarray]:

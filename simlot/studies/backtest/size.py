@@ -64,7 +64,15 @@ def size_on_history(
             f"the warm-up takes {warm_up:,}; export more years"
         )
     periods = min(periods or most, most)
-    seconds = 2 * (warm_up + periods) * sum(seconds_a_period(group, "simlot") for group in groups)
+    seconds = (
+        2
+        * (warm_up + periods)
+        * sum(
+            seconds_a_period(group, "simlot")
+            * (HISTORY.order_cost_slowness if group.has_order_costs else 1)
+            for group in groups
+        )
+    )
     size = Size(warm_up, periods, runs or max(1, min(int(HISTORY.seconds / seconds), HISTORY.runs)))
     check_size(*size[1:])
     return size

@@ -27,9 +27,7 @@ _CYCLES = (60, 12)
 
 def trial_draws(scenario: Scenario, periods: int, seed: int) -> Draws:
     """Stratified by the laps after which both the forecast and the usual order cycles repeat."""
-    costs = [own.order_cost for own in scenario.suppliers.values()]
-    costs += [e.order_cost for own in scenario.suppliers.values() for e in own.offers.values()]
-    laps = [math.lcm(scenario.periods, each) for each in _CYCLES if any(map(np.any, costs))]
+    laps = [math.lcm(scenario.periods, each) for each in _CYCLES if scenario.has_order_costs]
     lap = next((each for each in laps if each * ERP.least_strata <= periods), scenario.periods)
     return StratifiedDraws(seed, "search", 0, lap)
 
