@@ -68,6 +68,11 @@ class Past:
             for name, own in found.items()
         }
 
+    def reach(self, periods: range) -> int:
+        """For about how many of these periods the busiest supplier's orders share real ones."""
+        most = max(1, *self.deliveries(periods).values())
+        return HISTORY.nearest * len(periods) // most
+
     def laws(self, period: int) -> Laws:
         """As `fit` would have found them on the eve of the period."""
         eve = int(self.starts[period]) - 1

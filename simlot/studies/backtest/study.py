@@ -93,6 +93,8 @@ def _outcome(
     }
     known = with_fitted(setup.steady, past.laws(length - 1)) if past else scenario
     seed, memory = setup.draws[0].seed, _memory(known, last)
+    if past:
+        memory = max(memory, past.reach(range(skipped, length)))
     return Outcome(
         scenario, last, skipped, memory, seed, budget.elapsed, tuple(warnings), series, replayed
     )
