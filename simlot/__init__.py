@@ -23,7 +23,8 @@ from typing import TYPE_CHECKING, Any
 from simlot.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from simlot.api.data import convert, fit, init, load
+    from simlot.api.data import convert, fit, load
+    from simlot.api.imports import init, update
     from simlot.api.planning import evaluate, lotsize, optimize, simulate
     from simlot.api.studies import backtest, reproduce, run, sensitivity
     from simlot.model.errors import InfeasibleError, InputError, MethodError, SimlotError
@@ -50,10 +51,19 @@ __all__ = [
     "run",
     "sensitivity",
     "simulate",
+    "update",
 ]
 
 # Imported on first use, so that `simlot --help` and the workbook reader start quickly.
-_HOMES = ("model.errors", "model.scenario", "model.plan", "api.data", "api.planning", "api.studies")
+_HOMES = (
+    "model.errors",
+    "model.scenario",
+    "model.plan",
+    "api.data",
+    "api.imports",
+    "api.planning",
+    "api.studies",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -89,6 +89,10 @@ def random_case(seed, scale=1):
     if rng.random() < 0.4:
         placed = {"quantity": (1 + amount(5)) * scale, "release": first - amount(6)}
         document["open_orders"] = [{"item": "a", "supplier": "x", **placed}]
+        if (confirming := np.random.default_rng(seed + 1)).random() < 0.6:
+            suppliers["x"]["delay"] = random_law(confirming, 2)
+            expected = placed["release"] + int(confirming.integers(9))
+            document["open_orders"].append(document["open_orders"][0] | {"expected": expected})
 
     orders = []
     for item, terms in items.items():
@@ -171,6 +175,9 @@ def random_live(seed, periods=12):
             | sometimes(0.1, overtaking=False)
         )
     placed = [{"item": "a", "supplier": "x", "quantity": 30, "release": -int(rng.integers(3))}]
+    if (confirming := np.random.default_rng(seed + 1)).random() < 0.5:
+        suppliers["x"]["delay"] = random_law(confirming, 2)
+        placed.append(placed[0] | {"expected": int(confirming.integers(periods + 6))})
     document = {
         "items": items,
         "suppliers": suppliers,

@@ -76,6 +76,9 @@ def _arrivals(document, orders):
         law = law_of(document, order["supplier"], order["item"], order.get("due", release))
         if "due" not in order:
             first = document.get("first_period", 1)
+            delay = document["suppliers"][order["supplier"]].get("delay", {0: 1})
+            if "expected" in order and order["expected"] + max(delay) >= first:
+                law = {order["expected"] - release + x: delay[x] for x in sorted(delay)}
             law = {x: p for x, p in law.items() if release + x >= first} or {first - release: 1}
         tops = list(itertools.accumulate(law.values()))
         steps.append([(top / tops[-1], release + x) for top, x in zip(tops, law, strict=True)])

@@ -115,25 +115,6 @@ def fit(
     return fitted
 
 
-def init(path: Location = "scenario.toml") -> Path:
-    """Write a small scenario that runs. Nothing is overwritten.
-
-    Parameters
-    ----------
-    path : path
-        A .toml, .json or .xlsx file, or a folder for CSV files.
-
-    Returns
-    -------
-    Path
-        What was written.
-    """
-    from simlot.files.scenarios.convert import write_template
-
-    write_template(target := as_path(path))
-    return target
-
-
 @guarded()
 def convert(
     source: Location,

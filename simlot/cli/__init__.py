@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from simlot.cli.data import convert, fit, init
+from simlot.cli.data import convert, fit
+from simlot.cli.imports import init, update
 from simlot.cli.output import say, show_notices
 from simlot.cli.planning import evaluate, lotsize, optimize, simulate
 from simlot.cli.studies import backtest, reproduce, run, sensitivity
@@ -21,7 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 _SOLVERS = (run, lotsize, optimize, evaluate, simulate, sensitivity, backtest)
-for _command in (*_SOLVERS, fit, init, convert, reproduce):
+for _command in (*_SOLVERS, init, update, fit, convert, reproduce):
     app.command()(_command)
 
 
@@ -40,7 +41,8 @@ def _overview(
 ) -> None:
     """What to order, from whom and when to release it, when lead times are random.
 
-    Start with `simlot init`, then `simlot run` on the scenario that it writes.
+    Start with `simlot init`, then `simlot run` on the scenario that it writes. Each week
+    after that: `simlot update`, and `simlot run --previous`.
     """
 
 

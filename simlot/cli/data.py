@@ -1,6 +1,5 @@
 """The commands that read and write users' files."""
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,12 +8,10 @@ from typer import Argument, Option
 import simlot
 from simlot.cli import options
 from simlot.cli.options import DateOrder, Encoding, Json
-from simlot.cli.output import call, print_json, print_table, printable, say, show
+from simlot.cli.output import call, print_table, print_written, say, show
 
 if TYPE_CHECKING:
     from simlot.files.history.fitted import Fitted
-
-_FORMS = "A .toml, .json or .xlsx file, or a folder for CSV files."
 
 
 def fit(
@@ -82,30 +79,13 @@ def _print_laws(fitted: "Fitted") -> None:
     print_table([*headings, "law", "half-life", "correlation"], rows, drop_blank=True)
 
 
-def init(
-    path: Annotated[Path, Argument(metavar="[PATH]", help=_FORMS)] = Path("scenario.toml"),
-    as_json: Json = False,
-) -> None:
-    """Write a small scenario to start from."""
-    written = simlot.init(path)
-    then = f" Put in your own figures, then: simlot run {shlex.quote(str(written))}"
-    _print_written(written, as_json, then)
-
-
 def convert(
     source: Annotated[Path, Argument(metavar="IN", help="A scenario in any form.")],
-    target: Annotated[Path, Argument(metavar="OUT", help=_FORMS)],
+    target: Annotated[Path, Argument(metavar="OUT", help=options.FORMS)],
     encoding: Encoding = None,
     decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")] = None,
     date_order: DateOrder = None,
     as_json: Json = False,
 ) -> None:
     """Write a scenario in another form."""
-    _print_written(call(simlot.convert, locals()), as_json)
-
-
-def _print_written(path: Path, as_json: bool, then: str = "") -> None:
-    if as_json:
-        print_json({"path": str(path)})
-    else:
-        print(printable(f"Wrote {path}.{then}"))
+    print_written(call(simlot.convert, locals()), as_json)

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+FORMS = "A .toml, .json or .xlsx file, or a folder for CSV files."
 ScenarioPath = Annotated[
     Path,
     Argument(metavar="SCENARIO", help="A TOML or JSON file, a workbook or a folder of CSV files."),

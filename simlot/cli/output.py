@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar
 
 from simlot.model.errors import log
@@ -48,6 +49,13 @@ def show_notices() -> None:
 
 def print_json(document: Any) -> None:
     print(json.dumps(document, indent=1, allow_nan=False))
+
+
+def print_written(path: Path, as_json: bool, then: str = "") -> None:
+    if as_json:
+        print_json({"path": str(path)})
+    else:
+        print(printable(f"Wrote {path}.{then}"))
 
 
 def call(function: Callable[..., T], arguments: Mapping[str, Any]) -> T:

@@ -6,6 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from simlot.model.errors import InputError
+from simlot.model.parties import OpenOrder
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
 
@@ -73,27 +74,32 @@ def cost_cautions(scenario: Scenario, fill_rate: float) -> list[str]:
     cautions = unsold_cautions(scenario)
     if fill_rate < 1 - 1e-9 and (places := unpriced_shortage(scenario)):
         cautions.append(f"{listed(places)}: no backlog_cost, so shortages there cost nothing")
-    overdue = [
-        order.item
-        for order in scenario.open_orders
-        if order.release + scenario.law(order.supplier, order.item, order.release).longest
-        < scenario.first_period
-    ]
-    if overdue:
+    overdue = list(filter(scenario.is_overdue, scenario.open_orders))
+    if unconfirmed := [order for order in overdue if order.expected is None]:
         cautions.append(
-            f"open orders of {listed(list(dict.fromkeys(overdue)))} are overdue even by their "
-            f"longest lead time; they are assumed to arrive in "
-            f"{scenario.label(scenario.first_period)}, so check them with the supplier"
+            f"open orders of {_named(unconfirmed)} are overdue even by their longest lead time; "
+            f"they are assumed to arrive in {scenario.label(scenario.first_period)}, so check them "
+            "with the supplier"
         )
-    today = (
-        scenario.first_period if scenario.earliest_release is None else scenario.earliest_release
-    )
+    if confirmed := [order for order in overdue if order.expected is not None]:
+        cautions.append(
+            f"open orders of {_named(confirmed)} are overdue against their confirmed dates; they "
+            "are planned by their age, so ask the supplier for new dates"
+        )
+    today = scenario.today
     if future := [order.item for order in scenario.open_orders if order.release > today]:
         cautions.append(
             f"open orders of {listed(list(dict.fromkeys(future)))} are released after "
-            f"{scenario.label(today)}; release is when an order was placed, not when it is expected"
+            f"{scenario.label(today)}; release is when an order was placed, "
+            "not when it is expected"
         )
     return cautions
+
+
+def _named(orders: list[OpenOrder]) -> str:
+    numbers = list(dict.fromkeys(order.number for order in orders if order.number))
+    items = listed(list(dict.fromkeys(order.item for order in orders)))
+    return f"{items} (on {listed(numbers)})" if numbers else items
 
 
 def target_cautions(scenario: Scenario, missed: dict[str, float]) -> list[str]:

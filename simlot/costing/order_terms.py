@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from simlot.model.scenario import Scenario
 from simlot.runtime.kernel import in_kernels
 
 # Sums that differ by less than this share differ through rounding alone.
 ROUNDING = 1e-12
+# With this much demand a period, a fraction of a unit is of no account.
+_MANY = 10
 
 
 @in_kernels
@@ -37,6 +40,19 @@ each_rounded_up = np.vectorize(rounded_up, otypes=[float])
 def tidy(quantity: float) -> float:
     """A sum such as 0.1 + 0.2, as people would write it."""
     return quantity if quantity.is_integer() else float(f"{quantity:.15g}")
+
+
+def is_counted(scenario: Scenario, item: str) -> bool:
+    """Whether the item comes in whole units, by its demand or its packs.
+
+    A forecast with endless decimals is taken to be a whole one that was spread.
+    """
+    demand = np.array(scenario.items[item].demand or ())
+    if np.array_equal(demand, np.rint(demand)):
+        return True
+    packs = [offer.multiple for offer in scenario.offers(item).values()]
+    in_packs = all(pack and pack % 1 == 0 for pack in packs)
+    return in_packs or bool(demand.mean() >= _MANY and common_unit(demand) is None)
 
 
 def common_unit(quantities: np.ndarray) -> float | None:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from simlot.costing.terms import ordering_cost, purchase_cost
-from simlot.model.lines import Line
+from simlot.costing.terms import ordering_cost, purchase_cost, spend_on
+from simlot.model.lines import Line, lines_of
 from simlot.model.plan import Costs, Plan, Result, dated
 from simlot.model.scenario import Scenario
 
@@ -45,6 +45,7 @@ def priced(
     )
     exact = total.error_bound <= 1e-12 * abs(costs.total)
     fields |= {"exact": exact, "error_bound": None if exact else total.error_bound}
+    fields["spend"] = spend_on(scenario, lines)
     fill_rates = {item: own.fill_rate for item, own in by_item.items()}
     return _result(scenario, plan, costs, fill_rates, math.inf, fill_rate=total.fill_rate, **fields)
 
@@ -60,6 +61,7 @@ def estimated(
     """The plan as a result, from the means over some runs of its costs and its items' service."""
     costs = Costs(**dict(zip(Costs.model_fields, parts, strict=True)))
     fields |= {"exact": False, "details": {"runs": runs}}
+    fields["spend"] = spend_on(scenario, lines_of(scenario, plan))
     return _result(scenario, plan, costs, fill_rates, runs, **fields)
 
 

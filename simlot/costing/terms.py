@@ -3,11 +3,24 @@
 from collections import defaultdict
 
 from simlot.model.lines import Line, Shipment, purchases
+from simlot.model.plan import Spend
 from simlot.model.scenario import Scenario
 
 
 def purchase_cost(scenario: Scenario, lines: list[Line]) -> float:
     """Prices and shipping, less the credit for what the plan's orders leave over."""
+    spare = leftovers(scenario, lines).items()
+    credit = sum(quantity * scenario.lowest_price(item) for item, quantity in spare)
+    return goods_cost(scenario, lines) - credit
+
+
+def spend_on(scenario: Scenario, lines: list[Line]) -> Spend:
+    now = [line for line in lines if line.shipment.release <= scenario.today]
+    today, total = (goods_cost(scenario, e) + ordering_cost(scenario, e) for e in (now, lines))
+    return Spend(today=today, total=total)
+
+
+def goods_cost(scenario: Scenario, lines: list[Line]) -> float:
     paid = 0.0
     for (supplier, site, _, _), item, quantity, _, due in lines:
         if due is None:
@@ -16,8 +29,7 @@ def purchase_cost(scenario: Scenario, lines: list[Line]) -> float:
             paid += quantity * scenario.at(scenario.retailers[site].items[item].shipping_cost, due)
         elif offer := scenario.suppliers[supplier or ""].offer(item):
             paid += quantity * scenario.at(offer.price, due)
-    spare = leftovers(scenario, lines).items()
-    return paid - sum(quantity * scenario.lowest_price(item) for item, quantity in spare)
+    return paid
 
 
 def leftovers(scenario: Scenario, lines: list[Line]) -> dict[str, float]:

@@ -80,7 +80,8 @@ def _toml_lines(table: Mapping[str, Any], path: tuple[str, ...]) -> Iterator[str
     inner = {
         key: value
         for key, value in table.items()
-        if isinstance(value, Mapping) and (len(path) % 2 or key not in ("lead_time", "calendar"))
+        if isinstance(value, Mapping)
+        and (len(path) % 2 or key not in ("lead_time", "delay", "calendar"))
     }
     if path and (len(inner) < len(table) or not table):
         yield f"\n[{'.'.join(map(_toml_key, path))}]"

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from calendar import monthrange
+from collections import Counter
 from fractions import Fraction
 from typing import Annotated, Any, Literal
 
@@ -63,6 +64,17 @@ class Calendar(Record):
                 f"calendar.start: {periods:,} periods from {self.start} is outside the years "
                 "1 to 9999; check the date"
             ) from None
+
+    def shares(self, first: dt.date, end: dt.date) -> dict[int, float]:
+        """By period from the first: its share of the days from `first` until before `end`.
+
+        For `workday`, only working days count, if there are any.
+        """
+        days = [first + dt.timedelta(n) for n in range((end - first).days)]
+        if self.period == "workday":
+            days = [day for day in days if day.weekday() < 5] or days
+        counts = Counter(map(self.periods_until, days))
+        return {period: count / len(days) for period, count in counts.items()}
 
     def periods_until(self, date: dt.date) -> int:
         """How many periods after the first the date's period comes; negative for earlier ones."""

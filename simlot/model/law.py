@@ -91,6 +91,9 @@ class Law:
         kept = [p if x >= periods else 0 for x, p in self.items()]
         return Law.from_weights(self.periods, kept)
 
+    def later(self, periods: int) -> "Law":
+        return Law(tuple(x + periods for x in self.periods), self.probabilities)
+
     def items(self) -> Iterable[tuple[int, float]]:
         return zip(self.periods, self.probabilities, strict=True)
 
@@ -202,4 +205,5 @@ def _read_laws(value: Any) -> Law | tuple[Law, ...]:
     return each_period(value, read_law) if is_list(value) else read_law(value)
 
 
+OneLaw = Annotated[Law, PlainValidator(read_law)]
 LeadTime = Annotated[Law | tuple[Law, ...], PlainValidator(_read_laws)]

@@ -22,7 +22,8 @@ class Shipment(NamedTuple):
 class Line(NamedTuple):
     """All of one item that a shipment has for one due period. Open orders have none.
 
-    The law counts periods from the shipment's departure.
+    The law counts periods from the shipment's departure. Open orders with different laws, from
+    their confirmed dates, are different lines.
     """
 
     shipment: Shipment
@@ -34,12 +35,13 @@ class Line(NamedTuple):
 
 def lines_of(scenario: Scenario, plan: Plan) -> list[Line]:
     """The lines in the order in which they are served: by release, then due period, then site."""
-    lines: dict[tuple[Shipment, str], Line] = {}
+    lines: dict[tuple[Shipment, str, Law | None], Line] = {}
 
     def add(shipment: Shipment, item: str, quantity: float, law: Law) -> None:
         if quantity > 0:
-            earlier = lines[shipment, item].quantity if (shipment, item) in lines else 0.0
-            lines[shipment, item] = Line(shipment, item, earlier + quantity, law, shipment.due)
+            key = shipment, item, law if shipment.due is None else None
+            earlier = lines[key].quantity if key in lines else 0.0
+            lines[key] = Line(shipment, item, earlier + quantity, law, shipment.due)
 
     for placed in scenario.open_orders:
         shipment = Shipment(placed.supplier, None, None, placed.release)

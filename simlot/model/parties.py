@@ -15,7 +15,7 @@ from simlot.model.fields import (
     Record,
     between,
 )
-from simlot.model.law import Law, LeadTime
+from simlot.model.law import Law, LeadTime, OneLaw
 
 
 class Item(Record):
@@ -27,6 +27,7 @@ class Item(Record):
     fill_rate: Annotated[float, between(0, 1)] | None = None
     opening_stock: Number = 0.0
     demand_cv: Annotated[float, between(0, 10)] = 0.0
+    description: Name | None = None
 
     @model_validator(mode="after")
     def _one_service_measure(self) -> "Item":
@@ -54,6 +55,7 @@ class Supplier(Record):
     correlation: Annotated[float, between(-1, 1)] = 0.0
     overtaking: Flag = True
     consolidate: Flag | None = None
+    delay: OneLaw = Law.certain(0)
     offers: dict[Name, Offer] = {}  # noqa: RUF012 (pydantic copies defaults)
 
     def offer(self, item: str) -> Offer | None:
@@ -84,9 +86,14 @@ class Retailer(Record):
 
 
 class OpenOrder(Record):
-    """An order already placed, and not received before `first_period`."""
+    """An order already placed, and not received before `first_period`.
+
+    With a confirmed period, `expected`, a scenario works out a `release` that is not given.
+    """
 
     item: Name
     supplier: Name
     quantity: Amount
     release: Period
+    expected: Period | None = None
+    number: Name | None = None

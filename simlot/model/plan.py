@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 class Order(Record):
     """One line of a plan: from a `supplier`, or from the warehouse to the retailer `site`.
 
-    `late` marks demand that nothing released today can reach in time. The dates only repeat the
-    periods, for people to read.
+    `late` marks demand that nothing released today can reach in time. The dates and the
+    description only repeat the scenario, for people to read.
     """
 
     item: Name
@@ -32,6 +32,7 @@ class Order(Record):
     late: Flag = False
     due_date: Date | None = None
     release_date: Date | None = None
+    description: Name | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> "Order":
@@ -42,6 +43,14 @@ class Order(Record):
     @property
     def planned_lead_time(self) -> int:
         return self.due - self.release
+
+    def price(self, scenario: Scenario) -> float:
+        """For a unit; from the warehouse, that of shipping it."""
+        if self.supplier is None:
+            terms = scenario.retailers[self.site or ""].items[self.item]
+            return scenario.at(terms.shipping_cost, self.due)
+        offer = scenario.suppliers[self.supplier].offer(self.item)
+        return scenario.at(offer.price, self.due) if offer else 0.0
 
     def law(self, scenario: Scenario) -> Law:
         if self.supplier is not None:
@@ -77,7 +86,7 @@ class Plan(Checked):
 
         rows = [dict(order, planned_lead_time=order.planned_lead_time) for order in self.orders]
         frame = pd.DataFrame(rows, columns=[*Order.model_fields, "planned_lead_time"])
-        optional = ("site", "late", "due_date", "release_date")
+        optional = ("site", "late", "due_date", "release_date", "description")
         return frame.drop(columns=[key for key in optional if not any(row[key] for row in rows)])
 
 
@@ -94,6 +103,13 @@ class Costs(Record):
         return self.purchase + self.ordering + self.holding + self.backlog
 
 
+class Spend(Record):
+    """Goods and order costs, with no credit for leftovers: released by today, and in all."""
+
+    today: float
+    total: float
+
+
 class Result(Plan):
     """A `Plan` with its cost.
 
@@ -101,6 +117,8 @@ class Result(Plan):
     ----------
     cost, costs, fill_rate
         The cost, its parts, and the share of demand that is met on time.
+    spend
+        What the orders will be invoiced at: `today`'s, and the `total`.
     exact, standard_error, error_bound
         Whether the cost is exact; if not, how far a simulated or a computed one may be out.
     optimal, lower_bound
@@ -122,6 +140,7 @@ class Result(Plan):
     optimal: bool = False
     fill_rate: float
     costs: Costs
+    spend: Spend | None = None
     details: dict[str, Any] = Field(default_factory=dict, repr=False)
     warnings: tuple[str, ...] = ()
     failed: dict[str, str] = Field(default_factory=dict)
@@ -147,14 +166,15 @@ def plan_from_document(document: Any, scenario: Scenario) -> Plan:
 
 
 def dated(scenario: Scenario, orders: tuple[Order, ...]) -> tuple[Order, ...]:
-    """The orders with their dates on the scenario's calendar, where it has one."""
-    if scenario.calendar is None:
+    """The orders with their dates and descriptions, where the scenario has them."""
+    if scenario.calendar is None and not any(e.description for e in scenario.items.values()):
         return orders
     periods = {period for order in orders for period in (order.due, order.release)}
     dates = {period: scenario.date_of(period) for period in periods}
     return tuple(
         order.model_copy(
             update={"due_date": dates[order.due], "release_date": dates[order.release]}
+            | {"description": scenario.items[order.item].description}
         )
         for order in orders
     )

@@ -3,14 +3,24 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, Self, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
 from pydantic import ValidationError, ValidatorFunctionWrapHandler, model_validator
 
-from simlot.model.calendar import Calendar, as_period
+from simlot.model.calendar import PERIODS_A_YEAR, Calendar, as_period
 from simlot.model.errors import InputError, check_known, one_error
-from simlot.model.fields import Checked, Format, Name, Period, Record, explanations, plain, whole
+from simlot.model.fields import (
+    Checked,
+    Format,
+    Name,
+    Period,
+    Record,
+    between,
+    explanations,
+    plain,
+    whole,
+)
 from simlot.model.law import Law
 from simlot.model.limits import FORMAT, MAX_CELLS, MAX_ITEMS, MAX_NUMBER, MAX_PERIODS
 from simlot.model.parties import Item, Offer, OpenOrder, Retailer, RetailerItem, Supplier
@@ -34,6 +44,8 @@ class Scenario(Checked):
         The number of the first period of demand; its date, with a period's length.
     earliest_release, safety_stock_from, holding_until : period or date, optional
         Today; the first period with safety stock; the last in which holding is charged.
+    carrying_rate, fill_rate : float, optional
+        For the items that give none: holding cost as a yearly share of the price; the target.
     name, format : optional
         A title, and the version of the file format.
     """
@@ -45,6 +57,8 @@ class Scenario(Checked):
     earliest_release: Period | None = None
     safety_stock_from: Period | None = None
     holding_until: Period | None = None
+    carrying_rate: Annotated[float, between(0, 10)] | None = None
+    fill_rate: Annotated[float, between(0, 1)] | None = None
     items: dict[Name, Item]
     suppliers: dict[Name, Supplier]
     retailers: dict[Name, Retailer] = {}  # noqa: RUF012 (pydantic copies defaults)
@@ -60,6 +74,9 @@ class Scenario(Checked):
                     "split the scenario"
                 )
             data = _with_dates_as_periods(data)
+            check_scenario(scenario := handler(_with_placeholders(data)))
+            _fill_in(scenario, data)
+            return scenario
         check_scenario(scenario := handler(data))
         return scenario
 
@@ -77,6 +94,10 @@ class Scenario(Checked):
     @property
     def last_period(self) -> int:
         return self.first_period + self.periods - 1
+
+    @property
+    def today(self) -> int:
+        return self.first_period if self.earliest_release is None else self.earliest_release
 
     @property
     def last_holding_period(self) -> int:
@@ -151,7 +172,25 @@ class Scenario(Checked):
     def open_order_law(self, order: OpenOrder) -> Law:
         """The law from release, given that the order had not arrived before `first_period`."""
         law = self.law(order.supplier, order.item, order.release)
+        if order.expected is not None and not self.is_overdue(order):
+            law = self.suppliers[order.supplier].delay.later(order.expected - order.release)
         return law.at_least(self.first_period - order.release)
+
+    def is_overdue(self, order: OpenOrder) -> bool:
+        """Whether it is past its confirmed date and any delay or, with none, any lead time."""
+        if order.expected is None:
+            latest = order.release + self.law(order.supplier, order.item, order.release).longest
+        else:
+            latest = order.expected + self.suppliers[order.supplier].delay.longest
+        return latest < self.first_period
+
+    @property
+    def longest_wait(self) -> int:
+        """The most periods from any order's release to its arrival."""
+        placed = (
+            self.open_order_law(order) for order in self.open_orders if order.expected is not None
+        )
+        return max((law.longest for law in (*self.laws(), *placed)), default=0)
 
     def lowest_price(self, item: str) -> float:
         """The price at which units left over are credited."""
@@ -172,7 +211,10 @@ class Scenario(Checked):
 
     @property
     def has_random_lead_times(self) -> bool:
-        return not all(law.is_certain for law in self.laws())
+        delays = (
+            self.suppliers[e.supplier].delay for e in self.open_orders if e.expected is not None
+        )
+        return not all(law.is_certain for laws in (self.laws(), delays) for law in laws)
 
     @property
     def has_order_costs(self) -> bool:
@@ -228,15 +270,68 @@ def _with_dates_as_periods(data: Mapping[str, Any]) -> Mapping[str, Any]:
     return changed
 
 
+def _lacking(entry: Any, key: str) -> bool:
+    return isinstance(entry, Mapping) and entry.get(key) is None
+
+
+def _with_placeholders(data: Mapping[str, Any]) -> Mapping[str, Any]:
+    """For the required fields that `_fill_in` can work out, once the rest is known to be right."""
+    changed = dict(data)
+    if data.get("carrying_rate") is not None and isinstance(items := data.get("items"), Mapping):
+        changed["items"] = {
+            name: {**item, "holding_cost": 0} if _lacking(item, "holding_cost") else item
+            for name, item in items.items()
+        }
+    if isinstance(orders := data.get("open_orders"), list):
+        changed["open_orders"] = [
+            e | {"release": e["expected"]} if _lacking(e, "release") and "expected" in e else e
+            for e in orders
+        ]
+    return changed
+
+
+def _fill_in(scenario: Scenario, data: Mapping[str, Any]) -> None:
+    """In place, since pydantic hands the very same object to whoever called `Scenario(...)`."""
+    for name, item in scenario.items.items():
+        implied = {}
+        if _lacking(data["items"][name], "holding_cost"):
+            implied["holding_cost"] = _carrying_cost(scenario, name)
+        if scenario.fill_rate is not None and item.backlog_cost is None and item.fill_rate is None:
+            implied["fill_rate"] = scenario.fill_rate
+        if implied:
+            scenario.items[name] = item.model_copy(update=implied)
+    orders = list(scenario.open_orders)
+    # Before today, so that it shares no draw with a new order.
+    latest = min(scenario.first_period, scenario.today) - 1
+    for position, (order, given) in enumerate(
+        zip(orders, data.get("open_orders", ()), strict=False)
+    ):
+        if _lacking(given, "release"):
+            usual = order.release - scenario.law(order.supplier, order.item, order.release).nominal
+            orders[position] = order.model_copy(update={"release": min(usual, latest)})
+    vars(scenario)["open_orders"] = tuple(orders)
+
+
+def _carrying_cost(scenario: Scenario, item: str) -> float:
+    assert scenario.calendar is not None and scenario.carrying_rate is not None
+    if scenario.is_sold(item) and not scenario.lowest_price(item):
+        raise InputError(
+            f"items.{item}.holding_cost: is missing, and carrying_rate gives none for a price of "
+            "0; give the item a holding_cost, or each of its offers a price"
+        )
+    yearly = scenario.carrying_rate * scenario.lowest_price(item)
+    return yearly / PERIODS_A_YEAR[scenario.calendar.period]
+
+
 def dated_entries(
     entries: Iterable[Any], place: str, calendar: Calendar | None, first_period: int
 ) -> list[Any]:
-    """Orders as a file holds them, with each `due` or `release` date turned into its period."""
+    """Orders as a file holds them, with each of their dates turned into its period."""
     changed = []
     for position, entry in enumerate(entries, 1):
         if isinstance(entry, Mapping):
             entry = dict(entry)
-            for key in entry.keys() & {"due", "release"}:
+            for key in entry.keys() & {"due", "release", "expected"}:
                 where = f"{place}[{position}].{key}"
                 entry[key] = as_period(entry[key], where, calendar, first_period)
         changed.append(entry)
@@ -269,6 +364,8 @@ def check_reach(scenario: Scenario, place: str, period: int) -> None:
 
 
 def _check_demand(scenario: Scenario) -> None:
+    if scenario.retailers and scenario.fill_rate is not None:
+        raise InputError("fill_rate: does not fit retailers; give their items a backlog_cost")
     for name, item in scenario.items.items():
         if not scenario.retailers:
             if item.demand is None:
@@ -355,6 +452,15 @@ def _check_periods(scenario: Scenario) -> None:
             check_reach(scenario, key, period)
     for position, order in enumerate(scenario.open_orders, 1):
         check_reach(scenario, f"open_orders[{position}].release", order.release)
+        if order.expected is not None:
+            check_reach(scenario, place := f"open_orders[{position}].expected", order.expected)
+            if order.expected < order.release:
+                raise InputError(
+                    f"{place}: {scenario.label(order.expected)} is before its release, "
+                    f"{scenario.label(order.release)}; correct one of the two"
+                )
+    if scenario.carrying_rate is not None and scenario.calendar is None:
+        raise InputError("carrying_rate: is for a year, so it needs a calendar; add one")
     if scenario.earliest_release is not None and scenario.safety_stock_from is not None:
         raise InputError(
             "safety_stock_from: has no meaning with earliest_release, where the plan's orders "

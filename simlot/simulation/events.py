@@ -15,6 +15,7 @@ import numpy as np
 import simpy
 from scipy.special import ndtr
 
+from simlot.model.law import Law
 from simlot.model.lines import Line, Shipment
 from simlot.model.plan import Order
 from simlot.model.plan_checks import slack
@@ -111,14 +112,14 @@ def _shipped(scenario: Scenario, orders: tuple[Order, ...]) -> list[Line]:
         supplier, _, _, release = line.shipment
         if line.quantity and supplier and scenario.consolidates(supplier):
             sent.setdefault((supplier, release), line.shipment)
-    lines: dict[tuple[Shipment, str], Line] = {}
+    lines: dict[tuple[Shipment, str, Law], Line] = {}
     for line in sorted(placed + planned, key=lambda line: line.shipment.release):
         own = line.shipment
-        if earlier := lines.get((own, line.item)):
-            lines[own, line.item] = earlier._replace(quantity=earlier.quantity + line.quantity)
+        if earlier := lines.get(key := (own, line.item, line.law)):
+            lines[key] = earlier._replace(quantity=earlier.quantity + line.quantity)
         elif line.quantity:
             shipment = sent.get((own.supplier or "", own.release), own)
-            lines[own, line.item] = line._replace(shipment=shipment)
+            lines[key] = line._replace(shipment=shipment)
     return list(lines.values())
 
 

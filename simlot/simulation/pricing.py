@@ -18,7 +18,14 @@ def exact_price(scenario: Scenario, plan: Plan, **fields: Any) -> Result:
     return costing(scenario, plan, **fields)
 
 
-def price(scenario: Scenario, plan: Plan, *, method: str, seed: int = 0) -> Result:
+def price(
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    method: str,
+    seed: int = 0,
+    most_runs: int = REPLAY.estimate[1],
+) -> Result:
     """The plan as a result. An estimate is from draws that no search uses."""
     if not scenario.needs_simulation:
         return exact_price(scenario, plan, method=method, seed=seed)
@@ -26,7 +33,7 @@ def price(scenario: Scenario, plan: Plan, *, method: str, seed: int = 0) -> Resu
     from simlot.simulation.summary import Replayed
 
     layouts = layouts_of(scenario, [plan])
-    runs = runs_within(layouts, "fast", *REPLAY.estimate)
+    runs = runs_within(layouts, "fast", REPLAY.estimate[0], most_runs)
     sampling = Sampling(runs, engine="fast", seed=seed, purpose="estimate")
     (tally,) = replay(layouts, sampling, Budget(), Workers(1))
     found = Replayed(method, None, layouts[0], tally)

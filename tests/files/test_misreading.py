@@ -70,7 +70,7 @@ def test_a_workbook_s_corner_weeks_and_total(tmp_path, form):
 
 def test_a_flat_forecast_s_later_month_is_no_total(load):
     table = f"item,{WEEKS},2027-01-25,Feb-27\nbolt,1,1,1,1,4\nnut,2,2,2,2,8"
-    assert demand(load(demand=table, settings=WEEKLY))[0] == (1, 1, 1, 1, 4)
+    assert demand(load(demand=table, settings=WEEKLY))[0] == (1,) * 8
 
 
 def test_a_supplier_named_total_keeps_its_offer(load):

@@ -30,7 +30,7 @@ PLAN = simlot.Plan(
 
 def test_orders_come_by_release_with_dates_and_a_status():
     frame = orders_frame(SCENARIO, PLAN)
-    assert list(frame["status"][:3]) == ["release now", "already late", ""]
+    assert list(frame["status"][:3]) == ["release now", "release now, already late", ""]
     assert list(frame["planned_lead_time"][:3]) == [2, 2, 1]
     assert frame["release_date"][2] == dt.date(2027, 1, 11)
 

@@ -74,7 +74,7 @@ def test_names_stay_text_in_the_tables(done):
     with (done[1] / "orders.csv").open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
     assert not any(row["item"].startswith("=") for row in rows)
-    assert "already late" in {row["status"] for row in rows}
+    assert "release now, already late" in {row["status"] for row in rows}
 
 
 def test_the_files_hold_the_plan_that_was_priced(done):

@@ -57,7 +57,9 @@ def write_laws(path: Path, fitted: Fitted) -> None:
 
 def _terms(estimate: Estimate) -> dict[str, Any]:
     offers = {name: _terms(item) for name, item in estimate.items.items()}
-    return {"lead_time": estimate.law.to_plain()} | ({"offers": offers} if offers else {})
+    delay = estimate.promises.confirmed_delay
+    laws = {"lead_time": estimate.law.to_plain()} | ({"delay": delay.to_plain()} if delay else {})
+    return laws | ({"offers": offers} if offers else {})
 
 
 def _is_lead_times_table(path: Path) -> bool:

@@ -11,9 +11,11 @@ from simlot.model.scenario import Scenario
 if TYPE_CHECKING:
     import pandas as pd
 
+NOW, LATE = "release now", "already late"
+
 
 def orders_frame(scenario: Scenario, plan: Plan) -> "pd.DataFrame":
-    """The orders by release, with the dates and the status where the scenario has them."""
+    """The orders by release, with dates, status, descriptions and prices where there are any."""
     import pandas as pd
 
     columns = ["item", "supplier", "site", "quantity", "due", "release", "planned_lead_time"]
@@ -25,14 +27,18 @@ def orders_frame(scenario: Scenario, plan: Plan) -> "pd.DataFrame":
     rows = [[getattr(order, key) for key in columns] for order in orders]
     frame = pd.DataFrame(rows, columns=columns)
     if (today := scenario.earliest_release) is not None:
-        frame["status"] = [_status(order, today) for order in orders]
+        frame["status"] = [status_of(order, today) for order in orders]
+    if any(order.description for order in orders):
+        frame["description"] = [order.description for order in orders]
+    if any(prices := [order.price(scenario) for order in orders]):
+        frame["price"] = prices
+        frame["value"] = (frame["price"] * frame["quantity"]).round(6)
     return frame
 
 
-def _status(order: Order, today: int) -> str:
-    if order.late:
-        return "already late"
-    return "release now" if order.release <= today else ""
+def status_of(order: Order, today: int | None) -> str:
+    is_now = today is not None and order.release <= today
+    return ", ".join([NOW] * is_now + [LATE] * order.late)
 
 
 def write_plan(path: Location, scenario: Scenario, result: Plan) -> None:
@@ -51,7 +57,8 @@ def plan_sheets(scenario: Scenario, plan: Plan) -> dict[str, "pd.DataFrame"]:
     import pandas as pd
 
     sheets = {"orders": orders_frame(scenario, plan)}
-    if any(plan.safety_stock.values()):
+    # A live plan's quantities include it.
+    if any(plan.safety_stock.values()) and not scenario.plans_from_today:
         stocks = list(plan.safety_stock.items())
         sheets["safety_stock"] = pd.DataFrame(stocks, columns=["item", "safety_stock"])
     return sheets

@@ -27,7 +27,7 @@ def digest(data: bytes) -> str:
 
 def keep_if_edited(path: Path, replacement: bytes, written: str | None) -> None:
     if path.is_file() and _is_edited(path, replacement, written):
-        kept = path.rename(_free_name(path))
+        kept = path.rename(free_name(path, "edited"))
         log.warning(f"{path} is not as a run left it, so it is kept as {kept.name}")
 
 
@@ -38,7 +38,7 @@ def _is_edited(path: Path, replacement: bytes, written: str | None) -> bool:
     return present != replacement and digest(present) != written
 
 
-def _free_name(path: Path) -> Path:
-    marks = itertools.chain(["edited"], (f"edited-{number}" for number in itertools.count(2)))
+def free_name(path: Path, word: str) -> Path:
+    marks = itertools.chain([word], (f"{word}-{number}" for number in itertools.count(2)))
     names = (path.with_name(f"{path.stem}.{mark}{path.suffix}") for mark in marks)
     return next(name for name in names if not os.path.lexists(name))

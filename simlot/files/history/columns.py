@@ -40,8 +40,10 @@ _USUAL = {
     "item": (
         "item sku material product part article artikel",
         "itemno itemnumber itemcode itemid materialnumber materialno partno partnumber "
-        "productcode productid matnr",
+        "productcode productid matnr stockcode internalreference artikelnummer artikelnr "
+        "articlenumber articleno référence codearticle artículo articolo",
         "itemname productname itemdescription",
+        "no code reference",
     ),
 }
 # A history can do without these.
@@ -79,6 +81,15 @@ _OPTIONAL = {
         "einzelpreis nettopreis prixunitaire preciounitario",
         "price unitcost costprice preis prix precio prijs prezzo",
     ),
+    "open_quantity": (
+        "openquantity openqty quantityopen qtyopen outstandingquantity outstandingqty "
+        "remainingquantity remainingqty stilltobedeliveredqty offenemenge restmenge",
+    ),
+    "received_quantity": (
+        "receivedquantity receivedqty quantityreceived qtyreceived deliveredquantity deliveredqty "
+        "quantitydelivered qtydelivered geliefertemenge",
+    ),
+    "currency": ("currency currencycode curr cur ccy crcy währung devise moneda",),
     "description": (
         "description itemdescription productdescription materialdescription partdescription "
         "shorttext bezeichnung kurztext désignation descripción omschrijving descrizione",
@@ -156,8 +167,10 @@ def choose_columns(
         )
     doubts = []
     for role in (*also, "quantity", "status", "promised"):
-        found = [] if role in columns else _candidates(headings, role, columns.values())
-        if len(found) == 1:
+        found = (
+            [] if role in columns else candidates(headings, usual_headings(role), columns.values())
+        )
+        if len(found) == 1 or (found and role == "description"):
             columns[role] = found[0]
         elif found:
             choices = " or ".join(shown(headings[position]) for position in found)
@@ -170,10 +183,12 @@ def _flag(role: str) -> str:
     return f"--{role.replace('_', '-')}"
 
 
-def _candidates(headings: list[str], role: str, taken: Collection[int] = ()) -> list[int]:
-    """The columns with the surest of the role's usual headings."""
+def candidates(
+    headings: list[str], usual: list[list[str]], taken: Collection[int] = ()
+) -> list[int]:
+    """The columns with the surest of the usual headings."""
     keys = {p: heading_key(heading) for p, heading in enumerate(headings) if p not in taken}
-    tiers = ([p for p, key in keys.items() if key in tier] for tier in usual_headings(role))
+    tiers = ([p for p, key in keys.items() if key in tier] for tier in usual)
     return next(filter(None, tiers), [])
 
 
@@ -189,7 +204,7 @@ def _named(headings: list[str], role: str, given: str) -> int:
 
 
 def _usual(headings: list[str], role: str) -> int:
-    if len(found := _candidates(headings, role)) == 1:
+    if len(found := candidates(headings, usual_headings(role))) == 1:
         return found[0]
     choices = [headings[position] for position in found] or list(filter(None, headings))
     listed = ", ".join(map(shown, choices[:40]))

@@ -26,6 +26,11 @@ class Promises(NamedTuple):
     rule: str | None = None
     overwritten: bool = False
 
+    @property
+    def confirmed_delay(self) -> Law | None:
+        """The delay to plan with. Against made-up dates, it says nothing of confirmed ones."""
+        return None if self.rule else self.delay
+
 
 def kept_promises(
     orders: Orders,

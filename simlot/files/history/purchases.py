@@ -31,6 +31,7 @@ from simlot.model.errors import InputError, gathering, shown
 from simlot.model.limits import MAX_LEAD_TIME
 
 STILL_OPEN, BACKWARDS = "not yet received", "received before ordered"
+TOGETHER = "received together with another line of its order"
 # Without these there is no fit, so they alone can stop it.
 _ESSENTIAL = ("supplier", "ordered", "received", "item", "order_number")
 _MOST_MISTYPED = 3
@@ -125,7 +126,7 @@ def read_purchases(
         today = _export_day(arrays["ordered"][kept], arrays["received"][kept])
     _skip_undated(arrays, today, options.period, skip)
     arrays |= _weights(arrays, kept, options.fits_items)
-    count("received together with another line of its order", ~arrays["counts"], "order_number")
+    count(TOGETHER, ~arrays["counts"], "order_number")
     purchases.arrays = {key: values[kept] for key, values in (arrays | {"row": numbers}).items()}
     return purchases
 
@@ -178,9 +179,12 @@ def _others(
         if merged:
             more = f", and {len(merged) - 1:,} more such spellings" if merged[1:] else ""
             purchases.notes.append(f"counted the {role} {merged[0]}{more}")
-    for role in columns.keys() & {"order_number", "description"}:
+    for role in columns.keys() & {"order_number", "description", "currency"}:
         arrays[role], purchases.names[role] = texts_in(columns[role])
-    amounts = {role: columns[role] for role in columns.keys() & {"quantity", "price"}}
+    amounts = {
+        role: columns[role]
+        for role in columns.keys() & {"quantity", "price", "open_quantity", "received_quantity"}
+    }
     cells = [cell for column in amounts.values() for cell in column.cells]
     spelling = Spelling(options.dialect, lambda: cells, table.sheet.separator)
     arrays |= {role: numbers_in(column, spelling) for role, column in amounts.items()}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from simlot.files.history.columns import usual_headings
 from simlot.files.scenarios.laws import without_law
 from simlot.files.scenarios.layout import Directory, Document
 from simlot.files.tables.error_values import is_error
@@ -10,17 +11,7 @@ from simlot.files.tables.numbers import currency_in, currency_named, number_read
 from simlot.files.tables.records import Records
 from simlot.model.errors import log, shown
 
-_HEADINGS = {
-    "currency",
-    "currencycode",
-    "curr",
-    "cur",
-    "ccy",
-    "crcy",
-    "währung",
-    "devise",
-    "moneda",
-}
+(_HEADINGS,) = usual_headings("currency")
 
 
 def warn_of_blanks(tables: Mapping[str, Records], directory: Directory) -> None:

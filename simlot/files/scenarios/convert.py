@@ -9,24 +9,26 @@ from typing import Any
 from simlot.files.documents import parse_toml, toml_text
 from simlot.files.exports.write import (
     check_writable,
+    replace_file,
     workbook_bytes,
     write_bytes,
     write_json,
     write_text,
 )
 from simlot.files.guard.inputs import note_inputs, note_output, real_path
+from simlot.files.imports.record import record_path
 from simlot.files.scenarios.layout import Document
 from simlot.files.scenarios.load import folder_of, read_scenario
 from simlot.files.scenarios.references import moved
 from simlot.files.scenarios.write import Tables, tables_from, write_folder
-from simlot.files.source import is_folder, naming
+from simlot.files.source import is_folder, naming, read_bytes
 from simlot.files.tables.spelling import Dialect
 from simlot.model.calendar import read_date
 from simlot.model.errors import InputError
 from simlot.model.limits import FORMAT
 from simlot.model.scenario import PERIOD_FIELDS, Scenario
 
-_DATED = ("start", *PERIOD_FIELDS, "release", "as_of")
+_DATED = ("start", *PERIOD_FIELDS, "release", "expected", "as_of")
 _NOTES = [
     ["table", "what it holds"],
     ["settings", "The date of the first period, a period's length, and today (earliest_release)."],
@@ -35,27 +37,36 @@ _NOTES = [
     ["offers", "Who sells what, at what price, with any minimum quantity and pack size."],
     ["demand", "A column for each period. Columns item, date and demand work too."],
     ["lead_times", "Each possible lead time, in periods, with its probability. See simlot fit."],
-    ["open_orders", "Orders placed and not yet received."],
+    ["open_orders", "Orders placed and not yet received, with any confirmed date as expected."],
     ["notes", "Not read; nor is any table or column whose name starts with #."],
 ]
 
 
 def convert_scenario(source: Path, target: Path, dialect: Dialect) -> None:
     """Work on the document, so that named laws, dates and history files stay as written."""
-    form = _form(target)
+    form = form_of(target)
     note_inputs([source])
     note_output(target)
     document, scenario = read_scenario(source, dialect)
     document = moved(document, folder_of(source), target.parent if form else target)
-    _write(target, form, {"format": FORMAT} | _tidied(document), scenario, {})
+    _write(target, form, {"format": FORMAT} | tidied(document), scenario, {})
+    if (record := record_path(source)).is_file():
+        replace_file(record_path(target), read_bytes(record))
 
 
-def write_template(target: Path) -> None:
-    form = _form(target)
+def check_new(target: Path) -> None:
+    form_of(target)
     place = real_path(target)
     empty_folder = is_folder(place) and not any(place.iterdir())
     if (os.path.lexists(target) or os.path.lexists(place)) and not empty_folder:
-        raise InputError(f"{target}: exists already; remove it, or give another name")
+        raise InputError(
+            f"{target}: exists already; give another name, or bring it up to date with update"
+        )
+
+
+def write_template(target: Path) -> None:
+    check_new(target)
+    form = form_of(target)
     text = files("simlot.files.scenarios").joinpath("template.toml").read_text("utf-8")
     if form == ".toml":
         write_text(target, text)
@@ -64,7 +75,7 @@ def write_template(target: Path) -> None:
         _write(target, form, document, Scenario(**document), {"notes": _NOTES})
 
 
-def _form(target: Path) -> str:
+def form_of(target: Path) -> str:
     """The suffix, or "" for a folder."""
     form = "" if is_folder(target) else target.suffix.lower()
     if form not in ("", ".toml", ".json", ".xlsx"):
@@ -90,10 +101,10 @@ def _write(target: Path, form: str, document: Document, scenario: Scenario, more
             write_folder(target, tables_from(document, scenario) | more)
 
 
-def _tidied(value: Any, key: str = "") -> Any:
+def tidied(value: Any, key: str = "") -> Any:
     """Without JSON's nulls, and with real dates for those that JSON holds as text."""
     if isinstance(value, dict):
-        return {name: _tidied(entry, name) for name, entry in value.items() if entry is not None}
+        return {name: tidied(entry, name) for name, entry in value.items() if entry is not None}
     if isinstance(value, list):
-        return [_tidied(entry) for entry in value]
+        return [tidied(entry) for entry in value]
     return read_date(value) if key in _DATED and isinstance(value, str | dt.date) else value

@@ -6,6 +6,7 @@ from functools import cache
 from itertools import pairwise
 
 from simlot.files.scenarios.layout import Document
+from simlot.files.tables.dates import Month
 from simlot.files.tables.periods import When
 from simlot.model.calendar import Calendar, as_period
 from simlot.model.errors import InputError
@@ -37,6 +38,28 @@ def spacing_of(dates: Sequence[dt.date]) -> str | None:
     return "month" if gaps and gaps <= {28, 29, 30, 31} else None
 
 
+def months_among(times: Iterable[When], calendar: Calendar) -> dict[When, tuple[dt.date, dt.date]]:
+    """The times that stand for months, each with its first day and the next month's.
+
+    A spreadsheet saves Jan-27 as a date, so dates that all start or end their months count too,
+    unless they are too few to tell or could be the calendar's own weeks.
+    """
+    dates = sorted({time for time in times if isinstance(time, dt.date)})
+    at_edges = len(dates) > 1 and any(
+        all((date + dt.timedelta(days)).day == 1 for date in dates) for days in (0, 1)
+    )
+    if calendar.period == "week":
+        at_edges &= any((date - calendar.start).days % 7 for date in dates)
+    else:
+        at_edges &= len(dates) > 2 and spacing_of(dates) == "month"
+    return {date: month_of(date) for date in dates if at_edges or isinstance(date, Month)}
+
+
+def month_of(date: dt.date) -> tuple[dt.date, dt.date]:
+    months = Calendar(start=dt.date(date.year, date.month, 1), period="month")
+    return months.start, months.date_after(1)
+
+
 class Horizon:
     """Turns periods and dates into positions in a list. `periods` is None until demand is read."""
 
@@ -51,10 +74,7 @@ class Horizon:
         position = as_period(when, "period", self.calendar, self.first) - self.first
         start = "calendar_start" if isinstance(when, dt.date) else "first_period"
         if position < 0:
-            # 2027-01 is read as a month.
-            weekly = self.calendar is not None and self.calendar.period == "week"
-            hint = " (weeks are written as 2027-W01)" * (weekly and start == "calendar_start")
-            raise InputError(f"{when} is before the first period; remove it, or set {start}{hint}")
+            raise InputError(f"{when} is before the first period; remove it, or set {start}")
         if position >= MAX_PERIODS:
             raise InputError(
                 f"{when} is past the limit of {MAX_PERIODS:,} periods from the first; "

@@ -10,7 +10,16 @@ from simlot.model.parties import Item, Offer, OpenOrder, Retailer, RetailerItem,
 from simlot.model.scenario import PERIOD_FIELDS
 
 OWNERS = ("supplier", "retailer", "item")
-SETTINGS = ("format", "name", "first_period", "calendar_start", "calendar_period", *PERIOD_FIELDS)
+RATES = ("carrying_rate", "fill_rate")
+SETTINGS = (
+    "format",
+    "name",
+    "first_period",
+    "calendar_start",
+    "calendar_period",
+    *PERIOD_FIELDS,
+    *RATES,
+)
 # The tables with one row for each part of a scenario: the columns that name it, and its model.
 PARTS: dict[str, tuple[tuple[str, ...], type[Record]]] = {
     "items": (("item",), Item),

@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from simlot.files.scenarios.horizon import Horizon, inferred_calendar, spacing_of
+from simlot.files.scenarios.horizon import Horizon, inferred_calendar, months_among, spacing_of
 from simlot.files.scenarios.layout import COLUMNS, PARTS, Directory, Document
 from simlot.files.scenarios.series import Run, read_runs
 from simlot.files.tables.names import heading_key, name_of
 from simlot.files.tables.periods import FAR, When
 from simlot.files.tables.records import Records
 from simlot.files.tables.totals import warn_of_month_totals
+from simlot.model.calendar import Calendar
 from simlot.model.errors import InputError, log, shown, suggest
 from simlot.model.fields import types_of
 from simlot.model.limits import MAX_PERIODS
@@ -37,7 +38,7 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
     runs = read_runs(table, "demand", directory)
     if not runs:
         raise InputError("there is no demand; add a row for each item")
-    _check_year_end(runs)
+    check_year_end(runs)
     times = {time for run in runs for time in run.times}
     if gap := _gap(times, directory.timing()[0]):
         period, problem = gap
@@ -49,11 +50,16 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
         document["calendar"] = calendar
         log.info(f"{table.name}: the dates are by {calendar['period']} from {calendar['start']}")
     horizon = Horizon(document)
-    lists = _gather(table, runs, directory, horizon)
+    written = runs[0]
+    if horizon.calendar and horizon.calendar.period != "month":
+        runs = _spread(table, runs, times, horizon.calendar)
+        times = {time for run in runs for time in run.times}
+    lists = _gather(table, runs, directory, horizon, is_spread=written is not runs[0])
     horizon.periods = 1 + max(map(horizon.position, times))
     _warn_of_coarse_dates(table, times, horizon)
     warn_of_month_totals(table)
-    _warn_of_stray_heading(table, runs[0], horizon)
+    if written is runs[0]:
+        _warn_of_stray_heading(table, written, horizon)
     periods = horizon.reserve(len(lists))
     for _, part, field, values in lists:
         part[field] = [values.get(position, 0.0) for position in range(periods)]
@@ -64,6 +70,29 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
             f"{horizon.first + periods - 1} are blank or absent, and count as no demand"
         )
     return horizon
+
+
+def _spread(table: Records, runs: list[Run], times: set[When], calendar: Calendar) -> list[Run]:
+    """The runs with each month's value shared among its periods, less any before the first."""
+    if not (months := months_among(times, calendar)):
+        return runs
+    if max(end for _, end in months.values()) <= calendar.start:
+        raise InputError("every month is before the first period; add some, or set calendar_start")
+    shares = {
+        month: {calendar.date_after(n): e for n, e in calendar.shares(*days).items() if n >= 0}
+        for month, days in months.items()
+    }
+    log.info(f"{table.name}: spread each month's demand evenly over its days")
+    spread = []
+    for run in runs:
+        cells = [
+            (column, start, None if value is None else value * share)
+            for column, time, value in zip(run.columns, run.times, run.values, strict=True)
+            for start, share in shares.get(time, {time: 1}).items()
+        ]
+        if cells:
+            spread.append(Run(run.row, run.names, *map(list, zip(*cells, strict=True))))
+    return spread
 
 
 def _name_corner(table: Records, directory: Directory) -> None:
@@ -101,7 +130,7 @@ def _gap(times: set[When], first: int) -> tuple[int, str] | None:
     return None
 
 
-def _check_year_end(runs: Iterable[Run]) -> None:
+def check_year_end(runs: Iterable[Run]) -> None:
     """Weeks 51, 52, 1, 2 are no periods' numbers: January would come before December."""
     listed: dict[tuple[str, ...], list[When]] = {}
     for run in runs:
@@ -118,7 +147,7 @@ def _check_year_end(runs: Iterable[Run]) -> None:
 
 
 def _warn_of_coarse_dates(table: Records, times: set[When], horizon: Horizon) -> None:
-    """A monthly forecast on a weekly calendar would otherwise pass for lumpy demand."""
+    """A forecast whose dates are not plainly months would otherwise pass for lumpy demand."""
     dates = sorted(time for time in times if isinstance(time, dt.date))
     if horizon.calendar is None or len(dates) < 2:
         return
@@ -127,8 +156,8 @@ def _warn_of_coarse_dates(table: Records, times: set[When], horizon: Horizon) ->
         log.warning(
             f"{table.name}: the dates are a {spacing} apart, so each {spacing}'s demand falls in "
             f"one {period}; to spread it, give it by {period}, or set calendar_period to {spacing}"
-            + " (weeks are written as 2027-W01)"
-            * (period == "week")
+            + " (or write months as 2027-01)"
+            * (spacing == "month")
         )
 
 
@@ -168,7 +197,11 @@ def filled(values: dict[int, Any], usual: Any, field: str, horizon: Horizon) -> 
 
 
 def _gather(
-    table: Records, runs: Iterable[Run], directory: Directory, horizon: Horizon
+    table: Records,
+    runs: Iterable[Run],
+    directory: Directory,
+    horizon: Horizon,
+    is_spread: bool = False,
 ) -> list[_List]:
     lists: dict[tuple[int, str], _List] = {}
     # A long table repeats each list's names on every row, and a wide one its periods.
@@ -190,7 +223,7 @@ def _gather(
                 if time not in refused:
                     table.report(run.row, error, column)
                 refused.add(time)
-    if added:
+    if added and not is_spread:
         log.info(f"{table.name}: added {added:,} values to others dated in the same period")
     return list(lists.values())
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from simlot.files.documents import read_document
 from simlot.files.guard.inputs import note_sources
-from simlot.files.scenarios.references import fitted_scenario
+from simlot.files.imports.record import read_record
+from simlot.files.scenarios.references import fitted_scenario, remember_scorecards
 from simlot.files.source import Location, as_path, is_folder, naming
 from simlot.files.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from simlot.files.tables.spelling import Dialect
@@ -23,7 +24,10 @@ def load_scenario(source: ScenarioLike) -> Scenario:
     if isinstance(source, Mapping):
         return fitted_scenario(source, Path())
     path = as_path(source, "give a scenario: a Scenario, a dictionary or a path")
-    return read_scenario(path, Dialect())[1]
+    scenario = read_scenario(path, Dialect())[1]
+    cards = read_record(path).scorecards
+    remember_scorecards(scenario, {e: card for e, card in cards.items() if e in scenario.suppliers})
+    return scenario
 
 
 def read_scenario(path: Path, dialect: Dialect) -> tuple[dict[str, Any], Scenario]:

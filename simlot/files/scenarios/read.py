@@ -14,6 +14,7 @@ from simlot.files.scenarios.laws import read_lead_times
 from simlot.files.scenarios.layout import (
     COLUMNS,
     PARTS,
+    RATES,
     SETTINGS,
     Directory,
     Document,
@@ -130,7 +131,7 @@ def _document_from(tables: Mapping[str, Records | None], faults: Faults) -> Docu
     read("lead_times", {*PARTS, "demand"}, read_lead_times, directory, horizon)
     read("open_orders", {"settings", "items", "suppliers"}, _read_open_orders, directory)
     opened = {name: table for name, table in tables.items() if table}
-    if "by_period" not in tables:
+    if "by_period" not in tables and "carrying_rate" not in document:
         for name in ("items", "retailer_items"):
             if name in opened and name not in failed:
                 _report_blanks(opened[name], "holding_cost")
@@ -161,7 +162,7 @@ def _read_settings(table: Records, document: Document) -> None:
 
     readers: dict[str, Reader] = {
         "name": name_of,
-        "format": table.spelling.number,
+        **dict.fromkeys(("format", *RATES), table.spelling.number),
         "first_period": partial(_whole, table),
         "calendar_start": lambda cell: table.spelling.date(cell) or name_of(cell),
         "calendar_period": lambda cell: _PERIODS.get(
@@ -228,10 +229,16 @@ def _known(directory: Directory, owner: str, cell: Any) -> str:
 
 
 def _read_open_orders(table: Records, directory: Directory) -> None:
-    fields = COLUMNS["open_orders"]
-    trim(table, ("item", "supplier"), fields, directory.knows)
+    fields, times = COLUMNS["open_orders"], ("release", "expected")
+    required = fields[:3] if "expected" in table.columns else fields[:4]
+    trim(table, ("item", "supplier"), required, directory.knows)
     readers = checked_readers(table, OpenOrder)
     readers |= {key: partial(_known, directory, key) for key in ("item", "supplier")}
-    readers["release"] = periods_in(table, ["release"], *directory.timing())
-    if orders := [{key: row[key] for key in fields} for _, row in table.read(readers, fields)]:
+    readers |= dict.fromkeys(times, periods_in(table, times, *directory.timing()))
+    orders = []
+    for number, row in table.read(readers, required):
+        if not row.keys() & times:
+            table.report(number, "there is neither a release nor an expected date; give one")
+        orders.append({key: row[key] for key in fields if key in row})
+    if orders:
         directory.document["open_orders"] = orders

@@ -22,21 +22,23 @@ class Run(NamedTuple):
     values: list[float | None]
 
 
-def read_runs(table: Records, value: str, directory: Directory) -> list[Run]:
+def read_runs(table: Records, value: str, directory: Directory, signed: bool = False) -> list[Run]:
+    """Values may be negative only if they are `signed`."""
+    amount = table.spelling.number if signed else partial(_amount, table)
     drop_total_rows(table, directory.knows)
     if "period" not in table.columns:
-        return list(_wide(table, value, directory))
+        return list(_wide(table, value, directory, amount))
     when = periods_in(table, ["period"], *directory.timing())
     if "item" not in table.columns and value == "demand" and value not in table.columns:
-        return list(_by_column(table, when, directory))
+        return list(_by_column(table, when, directory, amount))
     table.require(value)
     table.leave_out(table.others)
-    readers: dict[str, Reader] = {"period": when, "field": keyword, value: partial(_amount, table)}
+    readers: dict[str, Reader] = {"period": when, "field": keyword, value: amount}
     rows, columns = table.read(readers, ["period"], [value]), [table.columns["period"]]
     return [Run(n, row, columns, [row.pop("period")], [row.pop(value, None)]) for n, row in rows]
 
 
-def _wide(table: Records, value: str, directory: Directory) -> Iterator[Run]:
+def _wide(table: Records, value: str, directory: Directory, amount: Reader) -> Iterator[Run]:
     if value in table.columns:
         table.require("period")
     totals = total_columns(table, directory.timing()[0])
@@ -53,10 +55,12 @@ def _wide(table: Records, value: str, directory: Directory) -> Iterator[Run]:
     positions = [position for position, time in read.items() if time is not None]
     times, cells = [read[position] for position in positions], dict(table.rows)
     for row, names in table.read({"field": keyword}) if times else ():
-        yield Run(row, names, positions, times, _values(table, row, cells[row], positions))
+        yield Run(row, names, positions, times, _values(table, row, cells[row], positions, amount))
 
 
-def _by_column(table: Records, when: Periods, directory: Directory) -> Iterator[Run]:
+def _by_column(
+    table: Records, when: Periods, directory: Directory, amount: Reader
+) -> Iterator[Run]:
     headings = {position: name_of(table.headings[position]) for position in table.others}
     items = {p: name for p, name in headings.items() if directory.knows("item", name)}
     table.leave_out(p for p, h in headings.items() if p not in items and not mentions_total(h))
@@ -64,15 +68,14 @@ def _by_column(table: Records, when: Periods, directory: Directory) -> Iterator[
     for row, names in table.read({"period": when}, ["period"]):
         times = [names.pop("period")]
         for item, value in zip(
-            items.values(), _values(table, row, cells[row], [*items]), strict=True
+            items.values(), _values(table, row, cells[row], [*items], amount), strict=True
         ):
             yield Run(row, names | {"item": item}, columns, times, [value])
 
 
 def _values(
-    table: Records, row: int, cells: Sequence[Any], positions: Sequence[int]
+    table: Records, row: int, cells: Sequence[Any], positions: Sequence[int], read: Reader
 ) -> list[float | None]:
-    read = partial(_amount, table)
     return [
         table.cell(row, p, cells[p], read) if p < len(cells) and not is_blank(cells[p]) else None
         for p in positions

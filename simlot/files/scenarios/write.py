@@ -40,7 +40,9 @@ def tables_from(document: Document, scenario: Scenario) -> Tables:
         for home, row in _rows_of(table, part, times):
             rows[home].append({owner: _name(name) for owner, name in names.items()} | row)
     for order in document.get("open_orders", ()):
-        rows["open_orders"].append(order | {key: _name(order[key]) for key in ("item", "supplier")})
+        rows["open_orders"].append(
+            order | {key: _name(order.get(key)) for key in ("item", "supplier", "number")}
+        )
     wide = {"demand": (*OWNERS, *times), "by_period": (*OWNERS, "field", *times)}
     return {
         table: _laid_out(rows[table], wide.get(table, COLUMNS[table]), table in PARTS)
@@ -91,15 +93,20 @@ def _cell(value: Any) -> Any:
 
 def _laid_out(rows: list[dict[Any, Any]], columns: Any, keep_blank: bool) -> list[list[Any]]:
     """A part's table keeps its blank columns, to show what else can be set."""
-    used = [key for key in columns if keep_blank or any(key in row for row in rows)]
+    used = [key for key in columns if keep_blank or any(row.get(key) is not None for row in rows)]
     return [used, *([row.get(key) for key in used] for row in rows)]
 
 
-def write_folder(folder: Path, tables: Tables) -> None:
-    """Replace all of the folder's tables, or none. Its other files stay as they are."""
+def write_folder(
+    folder: Path, tables: Tables, more: Mapping[str, bytes] = {}, has_own_columns: bool = False
+) -> None:
+    """Replace all of the folder's tables, or none. A new folder gets `more` files too.
+
+    The user's own columns are refused, unless the tables have them already.
+    """
     with writing(folder):
         exists = real_path(folder).is_dir()
-        stale = _replaced_tables(folder, tables) if exists else []
+        stale = _replaced_tables(folder, tables, has_own_columns) if exists else []
         draft = draft_beside(folder / "tables" if exists else folder)
         try:
             draft.mkdir()
@@ -107,6 +114,8 @@ def write_folder(folder: Path, tables: Tables) -> None:
             for file, rows in zip(files, tables.values(), strict=True):
                 file.write_bytes(csv_bytes(rows))
             if not exists:
+                for name, data in more.items():
+                    (draft / name).write_bytes(data)
                 draft.rename(folder)
                 return
             _rename_all(
@@ -117,7 +126,7 @@ def write_folder(folder: Path, tables: Tables) -> None:
             shutil.rmtree(draft, ignore_errors=True)
 
 
-def _replaced_tables(folder: Path, tables: Tables) -> list[Path]:
+def _replaced_tables(folder: Path, tables: Tables, has_own_columns: bool) -> list[Path]:
     """A table with no successor can neither be deleted nor stay as part of the new scenario."""
     for name in tables:
         note_output(folder / f"{name}.csv")
@@ -133,7 +142,7 @@ def _replaced_tables(folder: Path, tables: Tables) -> list[Path]:
             f"{folder}: {', '.join(lost)} would be lost, as the scenario has no such CSV table; "
             "move that out of the folder, or give another folder"
         )
-    for file in present:
+    for file in () if has_own_columns else present:
         if own := _own_columns(file):
             raise InputError(
                 f"{folder}: the columns {shown(own)} of {file.name} would be lost; "

@@ -49,6 +49,10 @@ Readings = dict[str, dt.date]
 _DOUBT, _SURE = 1.5, 5
 
 
+class Month(dt.date):
+    """The first day of a month that was written as a month, and so stands for all of its days."""
+
+
 def date_readings(cell: Any) -> Readings:
     """The cell's date under each order of day, month and year with which it is one."""
     if isinstance(cell, dt.date):
@@ -101,10 +105,14 @@ def period_start(text: str) -> dt.date | None:
         with suppress(ValueError):
             return dt.date.fromisocalendar(_year(found["year"]), int(found["week"]), 1)
     if found := re.fullmatch(r"(\d{4})(?:[-/]|[- ]?m)(\d\d)", text):
-        return _date(int(found[1]), int(found[2]), 1)
+        return _month_of(int(found[1]), int(found[2]))
     if found := re.fullmatch(r"([^\W\d_]+)\.?(?:[- /](\d{4})|-(\d\d))", text):
-        return _date(_year(found[2] or found[3]), _month(found[1]), 1)
+        return _month_of(_year(found[2] or found[3]), _month(found[1]))
     return None
+
+
+def _month_of(year: int, month: int) -> Month | None:
+    return _date(year, month, 1) and Month(year, month, 1)  # type: ignore[return-value]
 
 
 def year_and_number(text: str) -> tuple[int, int] | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from simlot.files.tables.dates import period_start, year_and_number
+from simlot.files.tables.dates import Month, period_start, year_and_number
 from simlot.files.tables.names import name_of
 from simlot.files.tables.numbers import number_readings
 from simlot.files.tables.records import Records
@@ -18,7 +18,7 @@ When = int | dt.date
 
 # A number this far after any other period's is more likely a year, or a year and a week.
 FAR = 1000
-_NUMBERED = re.compile(r"(?:p|t|w|wk|cw|kw|m|period|week|month|day)[ _]?(\d{1,9})", re.IGNORECASE)
+NUMBERED = re.compile(r"(?:p|t|w|wk|cw|kw|m|period|week|month|day)[ _]?(\d{1,9})", re.IGNORECASE)
 
 
 class Periods:
@@ -38,7 +38,7 @@ class Periods:
         return self._read[key]
 
     def _number_or_date(self, cell: Any) -> When:
-        if isinstance(cell, str) and (found := _NUMBERED.fullmatch(cell.strip())):
+        if isinstance(cell, str) and (found := NUMBERED.fullmatch(cell.strip())):
             return int(found[1])
         spelling, number = self._table.spelling, number_readings(str(cell)).get(".")
         # Far from any period, a number is a spreadsheet's count of days, or 20270131.
@@ -84,7 +84,7 @@ class Periods:
                 f"{year}-W{number:02} or as {year}-{number:02}, or as a date",
                 "period",
             )
-        return dt.date(year, number, 1)
+        return Month(year, number, 1)
 
 
 def periods_in(table: Records, fields: Iterable[str], first: int, unit: str | None) -> Periods:

@@ -23,6 +23,7 @@ from simlot.model.law import Law
 from simlot.model.limits import MAX_CELLS
 
 NAME_FIELDS = ("supplier", "retailer", "site", "item")
+_TEXTS = ("number", "description")
 _OTHER_HEADINGS = {
     "item": "sku product material part article itemcode itemno itemnumber itemname "
     "partno partnumber materialno materialnumber productcode",
@@ -37,6 +38,10 @@ _OTHER_HEADINGS = {
     "multiple": "packsize",
     "price": "unitprice",
     "release": "orderdate podate released",
+    "expected": "expecteddate expecteddeliverydate expectedreceiptdate expectedarrival eta "
+    "confirmed confirmeddate confirmeddeliverydate promised promiseddate promiseddeliverydate",
+    "number": "po pono ponumber orderno ordernumber purchaseorder",
+    "description": "itemdescription",
     "setting": "key field",
 }
 _FLAGS = dict.fromkeys(("true", "yes", "1", "wahr", "vrai"), True)
@@ -128,7 +133,7 @@ class Records:
 
     def values(self) -> Iterator[Any]:
         """The cells that may show how numbers and dates are written: all but names and notes."""
-        kept = {p for field, p in self.columns.items() if field not in NAME_FIELDS}
+        kept = {p for field, p in self.columns.items() if field not in (*NAME_FIELDS, *_TEXTS)}
         kept.update(series := self.series_columns())
         if "period" not in self.columns:
             yield from (self.headings[position] for position in series)

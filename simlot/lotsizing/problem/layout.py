@@ -193,8 +193,9 @@ def net(scenario: Scenario) -> Netted:
 def _shortage(scenario: Scenario, name: str, short: int, first: int, late: float) -> str:
     since, until = (scenario.label(scenario.first_period + t) for t in (short, first))
     outcome = (
-        f"{late:g} units are ordered at once and marked late"
+        f"today's order is marked late, and the first {late:,.10g} of its units clear the shortage"
         if late
         else "open orders clear the shortage by then"
     )
-    return f"{name!r} runs short in {since}, and no new order can arrive before {until}: {outcome}."
+    wait = f"at its mean lead time a new order takes until {until}"
+    return f"{name!r} runs short in {since}, and {wait}: {outcome}."

@@ -1,14 +1,14 @@
 """A live scenario as arrays: for each item, a line for each supplier and release period."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from simlot.costing.lattice import cdf_table
-from simlot.costing.order_terms import common_unit, rounded_up
+from simlot.costing.order_terms import common_unit, is_counted, rounded_up
 from simlot.costing.timeline import timeline
 from simlot.model.law import Law
 from simlot.model.parties import OpenOrder
@@ -86,8 +86,8 @@ class LiveProblem:
             max(self.today, useful), max(self.today, scenario.last_period) + 1
         )
         self.origin = min(int(self.releases[0]), scenario.first_period)
-        placed = (order.release for order in scenario.open_orders)
-        end = max([int(self.releases[-1]), *placed]) + longest
+        placed = (e.release + scenario.open_order_law(e).longest for e in scenario.open_orders)
+        end = max([int(self.releases[-1]) + longest, *placed])
         self.periods = np.arange(self.origin, max(end, scenario.last_holding_period) + 1)
 
         self.order_cost = np.array([self._shared_cost(s) for s in range(len(self.suppliers))])
@@ -201,15 +201,20 @@ class LiveProblem:
 
     def _open_lines(self, name: str, offers: list[_Lines], laws: list[Law]) -> list[_Lines]:
         """Open orders, as lines of their own or on the new line that would share their shipment."""
-        totals: dict[tuple[str, int], float] = defaultdict(float)
+        alike: dict[tuple[str, int, int | None], list[OpenOrder]] = defaultdict(list)
         for order in self._placed[name]:
-            totals[order.supplier, order.release] += order.quantity
-        rows = []
-        for order in {(e.supplier, e.release): e for e in self._placed[name]}.values():
+            alike[order.supplier, order.release, order.expected].append(order)
+        rows, shipments = [], Counter(key[:2] for key in alike)
+        for order, *others in alike.values():
             law = self.scenario.open_order_law(order)
-            quantity = totals[order.supplier, order.release]
+            quantity = sum(each.quantity for each in (order, *others))
             column = order.release - self.releases[0]
-            if order.supplier in self._offers[name] and 0 <= column < len(self.releases):
+            is_open = order.supplier in self._offers[name] and 0 <= column < len(self.releases)
+            if order.expected is not None:
+                # It keeps its own law, and so is taken to arrive apart from its shipment.
+                alone = not is_open and shipments[order.supplier, order.release] == 1
+                self.is_complete &= alone or law.is_certain
+            elif is_open:
                 new = offers[self._offers[name].index(order.supplier)]
                 if self.scenario.consolidates(order.supplier):
                     new.placed[column] += quantity
@@ -289,8 +294,8 @@ def _shortlist(scenario: Scenario, item: str, sources: set[tuple[str, str]] | No
 
 
 def _unit(scenario: Scenario, item: str, demand: np.ndarray, usual: float) -> float:
-    """1 where demand is whole. Otherwise the demand's own unit, but a round one if it is fine."""
-    if np.array_equal(demand, np.rint(demand)):
+    """1 where the item is counted. Else the demand's own unit, but a round one if it is fine."""
+    if is_counted(scenario, item):
         return 1.0
     terms, digits = scenario.items[item], math.floor(math.log10(usual))
     certain = not (terms.demand_cv or scenario.has_random_lead_times)

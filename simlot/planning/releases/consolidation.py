@@ -44,6 +44,7 @@ class Consolidation:
     """Shipments with the same `source` are one wherever their releases are equal.
 
     It `applies` only if a supplier that consolidates has lines for two due periods or releases.
+    So it does if an item has two lines in a shipment, as open orders with confirmed dates can.
     Otherwise each shipment is its own source, and there are no fees.
     """
 
@@ -51,6 +52,7 @@ class Consolidation:
         suppliers = set(filter(scenario.consolidates, scenario.suppliers))
         own = {(e.shipment, e.due) for e in lines if e.shipment.supplier in suppliers}
         self.applies = len(own) > len({shipment.supplier for shipment, _ in own})
+        self.applies |= len({(line.shipment, line.item) for line in lines}) < len(lines)
         self.suppliers = suppliers if self.applies else set()
         first: dict[str | None, int] = {}
         source = [

@@ -55,7 +55,7 @@ def _reviews(scenario: Scenario) -> range:
 def _simulated(mrp: Mrp, plan: Plan, reviews: range, seed: int) -> tuple[Result, dict[str, float]]:
     scenario = mrp.terms.scenario
     end = max(reviews.stop, scenario.last_holding_period + 1 - scenario.first_period)
-    periods = range(reviews.start, end + max(law.longest for law in scenario.laws()) + 1)
+    periods = range(reviews.start, end + scenario.longest_wait + 1)
     cells = (len(scenario.items) + len(mrp.terms.offers)) * len(periods)
     runs = int(np.clip(ERP.pricing_cells // cells, *ERP.pricing_runs))
     figures = np.array(

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from simlot.costing.order_terms import is_counted
 from simlot.model.scenario import Scenario
 from simlot.runtime.compiled import compiled, inner
 from simlot.runtime.effort import CALL, Effort
@@ -52,7 +53,7 @@ class Trial:
         self.shortage_price = np.where(has_price, terms.backlog_cost, implied)
         target = np.array([1.0 if item.fill_rate is None else item.fill_rate for item in items])
         self.allowed = np.where(has_price, -1.0, (1 - target + 1e-10) * self.demand.sum(axis=1))
-        self.unit = np.array([_unit(forecast) for forecast in terms.forecast])
+        self.unit = np.array([_unit(scenario, name) for name in scenario.items])
         spread = np.array([1 + item.demand_cv**2 for item in items])
         self.most = ERP.most_cover * spread * terms.cumulative[:, -1]
         self.most *= tuned * (1 + self.warm_up / terms.horizon)
@@ -75,11 +76,11 @@ class Trial:
         return float(buying + stocking) / self.periods, added.round(12)
 
 
-def _unit(forecast: np.ndarray) -> float:
-    """Whole units where demand is whole; otherwise a thousandth of a period's demand, or less."""
-    if np.all(forecast % 1 == 0):
+def _unit(scenario: Scenario, item: str) -> float:
+    """Whole units where the item is counted; else a thousandth of a period's demand, or less."""
+    if is_counted(scenario, item):
         return 1.0
-    return min(1.0, 10.0 ** (math.floor(math.log10(forecast.mean())) - 3))
+    return min(1.0, 10.0 ** (math.floor(math.log10(np.mean(scenario.items[item].demand or 0))) - 3))
 
 
 @compiled

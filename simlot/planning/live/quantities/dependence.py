@@ -55,11 +55,16 @@ def on_draws(
     lead_times = draw(layout, seed, "search", range(PARAMETERS.runs)).lead_times
     arrives = FastEngine(layout).schedule(lead_times, layout.release).arrives
     arrives += layout.periods[0] - problem.origin
-    row = {(e.item, e.shipment.supplier, e.shipment.release): n for n, e in enumerate(layout.lines)}
+    # By law too, since open orders of one shipment can have different confirmed dates.
+    row: dict[tuple[object, ...], int] = {}
+    for number, line in enumerate(layout.lines):
+        key = line.item, line.shipment.supplier, line.shipment.release
+        row[key] = row[*key, line.law] = number
     supplies = []
     for item, supply in zip(problem.items, solver.supplies, strict=True):
-        places = zip(item.supplier, item.release, strict=True)
-        rows = [row.get((item.name, problem.suppliers[s], release), 0) for s, release in places]
+        places = zip(item.supplier, item.release, item.laws, strict=True)
+        keys = [(item.name, problem.suppliers[s], release, law) for s, release, law in places]
+        rows = [row.get(key, row.get(key[:3], 0)) for key in keys]
         supplies.append(supply._replace(arrivals=arrives[rows]) if row else supply)
     sampled = QuantitySolver(problem, supplies, solver.meter)
     return sampled, sampled.schedule(schedule.opened, plans)

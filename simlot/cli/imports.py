@@ -1,0 +1,102 @@
+"""The commands that make a scenario from an ERP's exports, and keep it up to date."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import simlot
+from simlot.cli import options
+from simlot.cli.output import call, print_written, printable, show
+
+if TYPE_CHECKING:
+    from simlot.api.imports import Update
+
+_History = Annotated[Path | None, Option(metavar="FILE", help="Purchase order lines, open too.")]
+_Stock = Annotated[Path | None, Option(metavar="FILE", help="Stock on hand, by item.")]
+_Forecast = Annotated[Path | None, Option(metavar="FILE", help="Demand by item and month or week.")]
+_Sales = Annotated[
+    Path | None, Option(metavar="FILE", help="Past sales, for the forecast's error.")
+]
+_Today = Annotated[
+    str | None, Option(metavar="DATE", help="The exports' date.  [default: the computer's]")
+]
+_CarryingRate = Annotated[
+    float | None, Option(help="Holding cost, as a yearly share of the price: 0.25 unless given.")
+]
+_FillRate = Annotated[
+    float | None, Option(help="The share of demand to meet on time: 0.95 unless given.")
+]
+_DemandCv = Annotated[float | None, Option(help="Every item's forecast error, such as 0.3.")]
+_OrderCost = Annotated[float | None, Option(help="Every supplier's cost of a shipment.")]
+
+
+def init(
+    path: Annotated[Path, Argument(metavar="[PATH]", help=options.FORMS)] = Path("scenario.toml"),
+    history: _History = None,
+    stock: _Stock = None,
+    forecast: _Forecast = None,
+    sales: _Sales = None,
+    today: _Today = None,
+    period: Annotated[str, Option(help="day, workday, week or month.")] = "week",
+    carrying_rate: _CarryingRate = None,
+    fill_rate: _FillRate = None,
+    demand_cv: _DemandCv = None,
+    order_cost: _OrderCost = None,
+    supplier: options.Supplier = None,
+    ordered: options.Ordered = None,
+    received: options.Received = None,
+    item: Annotated[str | None, options.reading("The item's code.")] = None,
+    order_number: Annotated[str | None, options.reading("The order's number.")] = None,
+    quantity: options.Quantity = None,
+    status: options.Status = None,
+    promised: options.Promised = None,
+    half_life: options.HalfLife = None,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    date_order: options.DateOrder = None,
+    as_json: options.Json = False,
+) -> None:
+    """Make a scenario from an ERP's exports or, with none, write a small one to start from."""
+    written = call(simlot.init, locals())
+    then = "Then" if history else "Put in your own figures, then"
+    print_written(written, as_json, f" {then}: simlot run {shlex.quote(str(written))}")
+
+
+def update(
+    scenario: options.ScenarioPath,
+    history: _History = None,
+    stock: _Stock = None,
+    forecast: _Forecast = None,
+    sales: _Sales = None,
+    today: _Today = None,
+    period: Annotated[str | None, Option(help="The scenario's own, if given.")] = None,
+    carrying_rate: _CarryingRate = None,
+    fill_rate: _FillRate = None,
+    demand_cv: _DemandCv = None,
+    order_cost: _OrderCost = None,
+    supplier: options.Supplier = None,
+    ordered: options.Ordered = None,
+    received: options.Received = None,
+    item: Annotated[str | None, options.reading("The item's code.")] = None,
+    order_number: Annotated[str | None, options.reading("The order's number.")] = None,
+    quantity: options.Quantity = None,
+    status: options.Status = None,
+    promised: options.Promised = None,
+    half_life: options.HalfLife = None,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    date_order: options.DateOrder = None,
+    as_json: options.Json = False,
+) -> None:
+    """Move a scenario on to today, with any of the newer exports. What you typed stays."""
+    show(call(simlot.update, locals()), as_json, _print_update)
+
+
+def _print_update(done: "Update") -> None:
+    lines = [f"Updated {done.path}:" if done.changes else f"{done.path} was up to date."]
+    lines += (f"  {change}" for change in done.changes)
+    for title, entries in (("Kept as you typed:", done.kept), ("Assumed:", done.assumed)):
+        lines += [title, *(f"  {entry}" for entry in entries)] if entries else []
+    print("\n".join(map(printable, lines)))

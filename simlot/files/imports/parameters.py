@@ -1,0 +1,32 @@
+"""What an import assumes where the exports are silent."""
+
+from typing import NamedTuple
+
+
+class ImportParameters(NamedTuple):
+    # Usual figures, for a buyer who gives none.
+    carrying_rate: float = 0.25
+    fill_rate: float = 0.95
+    # A supplier that lost an item this many days before its latest order has a price too old to use.
+    stale_offer_days: int = 730
+    # A pack size is sought in this many of the latest orders, and needs at least this many. One in
+    # so many may be an exception, and chance must be at most this likely to explain the rest.
+    pack_orders: tuple[int, int] = 40, 4
+    pack_exceptions: int = 8
+    pack_chance: float = 0.02
+    # A promised date this many days off the ERP's usual one was typed by somebody.
+    confirmed_days: int = 3
+    # The rest of a line is still to come if its age is within this many of the longest lead time.
+    remainder_lead_times: float = 1.5
+    # A later history with less than this share of a supplier's orders is only an excerpt.
+    least_history_share: float = 0.5
+    # Exponential smoothing: the least periods of sales, and the weights tried.
+    least_sales: int = 6
+    smoothing_weights: tuple[float, ...] = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 0.9)
+    # With no forecast, the horizon is this many days, or this many long lead times.
+    sales_horizon: tuple[int, int] = 182, 3
+    # Exports this many days older than today are probably not meant.
+    stale_days: int = 45
+
+
+IMPORT = ImportParameters()

@@ -1,0 +1,1 @@
+"""Raw exports, in any ERP's spelling, as facts about items."""
