@@ -65,11 +65,14 @@ def documents(scenarios):
     calendar = {"start": "2027-01-04", "period": "week"}
     case = one_item([5, 9, 7], {1: 0.5, 2: 0.5}, calendar=calendar, earliest_release=0)
     result = simlot.optimize(case)
+    late = {"item": "part", "supplier": "acme", "quantity": 9, "expected": 3, "number": "1"}
+    short = case | {"earliest_release": 1, "open_orders": [late]}
     found = {
         "optimize": result,
         "simulate": simlot.simulate(case, result, result, runs=2),
         "sensitivity": simlot.sensitivity(case, result, study={"mean": [1]}),
         "run": simlot.run(case, jobs=1),
+        "run --previous": simlot.run(short, previous={"orders": []}, jobs=1),
         "backtest": simlot.backtest(case, periods=2, runs=1, jobs=1),
         "backtest --history": simlot.backtest(
             case, history=steady_history("acme"), periods=2, runs=1, policies=["mrp"], jobs=1
@@ -84,7 +87,7 @@ def documents(scenarios):
         "simulate": "plans differences to_frame stock service trace",
         "sensitivity": "rows to_frame",
         "run": "result rules savings simulation confirmation sensitivity orders comparison erp "
-        "suppliers plot html write",
+        "suppliers plot html write actions shortages changes",
         "backtest": "policies differences settings summary to_frame plot",
         "fit": "to_frame summary plot scorecards",
     }

@@ -171,7 +171,7 @@ def _import(path: Path, given: dict[str, Any], is_new: bool) -> Update:
     reading = Options.model_fields.keys() - {"period"}
     record.reading |= {key: e for key, e in given.items() if key in reading and e is not None}
     timing = {"period": calendar.period, "as_of": calendar.start}
-    options = Options(**{"half_life": "auto"} | record.reading | timing)
+    options = Options.model_validate({"half_life": "auto"} | record.reading | timing)
     facts = read_facts(exports, document.get("items", ()), calendar, options)
     for line in facts.purchasing.account() if facts.purchasing and exports.history else ():
         log.info(f"{exports.history and exports.history.name}: {line}")
@@ -179,7 +179,7 @@ def _import(path: Path, given: dict[str, Any], is_new: bool) -> Update:
     done = Importer(document, record, calendar).run(facts, terms)
     scenario = validated(document, path)
     save(path, document, scenario, record)
-    earlier = before and before.date_of(before.today)
+    earlier = before.date_of(before.today) if before else None
     moved = [f"today: {earlier} to {calendar.start}"] * (earlier != calendar.start)
     return Update(
         path,

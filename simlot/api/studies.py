@@ -44,6 +44,7 @@ def run(
     scenario: ScenarioLike,
     method: str | None = None,
     *,
+    previous: "PlanLike | Run | None" = None,
     out: Location | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -56,6 +57,8 @@ def run(
     ----------
     method : str, optional
         One of `optimize`'s: by default `joint` where lots can vary, else `auto`.
+    previous : Plan, Run, dict or path, optional
+        The last plan, or its folder. What changed is listed, and nothing changes for a trifle.
     out : path, optional
         The folder for the plan, the orders, the ERP settings and the report.
     scenario, seed, time_limit, jobs, cluster : as in `help(simlot)`
@@ -66,10 +69,12 @@ def run(
         The plan as `result`, with the findings, their plots and the report.
     """
     from simlot.files.exports.checkpoint import CheckpointFile
+    from simlot.files.previous import load_previous
     from simlot.planning.catalogue import FULL_EFFORT, plan_catalogue
     from simlot.planning.methods import check_method
     from simlot.planning.request import Request
     from simlot.report.run import Run, check_run_folder, write_plan_files
+    from simlot.studies.week.basis import basis_of
     from simlot.studies.whole import examine
 
     if method is not None:
@@ -78,17 +83,23 @@ def run(
     loaded, seed = checked_input(scenario, seed, None)
     if folder:
         check_run_folder(folder)
+    last = None if previous is None else load_previous(previous, loaded)
     checkpoint = CheckpointFile(folder / "plan.json.resume") if folder else None
     with solving(time_limit, jobs, cluster) as (budget, workers):
         request = Request(method or "best", seed, FULL_EFFORT, compare=True)
         with collecting_incidents() as incidents:
             share = budget.share(STUDIES.plan_share)
-            planned = plan_catalogue(loaded, None, request, share, workers, checkpoint)
-        planned = replace(planned, result=with_warnings(planned.result, incidents))
+            ahead = None if last is None else last.ahead
+            planned = plan_catalogue(loaded, None, request, share, workers, checkpoint, ahead)
+        result = with_warnings(planned.result, incidents)
+        if loaded.plans_from_today:
+            details = result.details | {"basis": basis_of(planned.scenario)}
+            result = result.model_copy(update={"details": details})
+        planned = replace(planned, result=result)
         if folder:
             # The plan is safe on disk before anything else can go wrong.
             write_plan_files(folder, planned.scenario, planned.result)
-        findings = examine(planned, scorecards_of(loaded), budget, workers)
+        findings = examine(planned, scorecards_of(loaded), last, budget, workers)
         found = Run(**vars(findings), seconds=budget.elapsed, inputs=files_read())
         remember_sources(found.scenario)
         if folder:

@@ -17,13 +17,18 @@ def show_result(result: "Result", as_json: bool, kind: str = "Expected cost") ->
 
 def print_plan(result: "Result", kind: str, most: int = 30) -> None:
     _print_orders(result, most)
-    _print_cost(result, kind)
+    print_cost(result, kind)
 
 
 def _print_orders(result: "Result", most: int) -> None:
+    from simlot.files.exports.orders import status_of
+
     if not result.orders:
         print("Nothing needs ordering.")
         return
+    # Only a live plan has a today, and none of its orders may be cut off.
+    today = result.details.get("today")
+    most = max(most, sum(order.release == today for order in result.orders))
     two_levels = any(order.site for order in result.orders)
     rows = [
         (
@@ -34,7 +39,7 @@ def _print_orders(result: "Result", most: int) -> None:
             order.release_date or order.release,
             order.due_date or order.due,
             order.planned_lead_time,
-            "already late" if order.late else "",
+            status_of(order, today),
         )
         for order in sorted(result.orders, key=lambda order: (order.release, order.due))
     ]
@@ -42,7 +47,7 @@ def _print_orders(result: "Result", most: int) -> None:
     print_table(["item", *route, "quantity", "release", "due", "lead time", ""], rows, most)
 
 
-def _print_cost(result: "Result", kind: str) -> None:
+def print_cost(result: "Result", kind: str, with_safety_stock: bool = True) -> None:
     error = ""
     if result.standard_error is not None:
         error = f" (simulated; standard error {result.standard_error:,.2f})"
@@ -59,7 +64,11 @@ def _print_cost(result: "Result", kind: str) -> None:
     more = f" and {len(stocks) - 5:,} more" if len(stocks) > 5 else ""
     print(f"\n{kind:<15}{result.cost:,.2f}{error}" + (f": {parts}" if parts else ""))
     print(f"{'Fill rate':<15}{result.fill_rate:.1%}")
-    print(f"{'Safety stock':<15}{printable(', '.join(stocks[:5])) or 'none'}{more}")
+    if result.spend and result.spend.total:
+        now = f"{result.spend.today:,.2f} today, " * ("today" in result.details)
+        print(f"{'Spend':<15}{now}{result.spend.total:,.2f} in all")
+    if with_safety_stock:
+        print(f"{'Safety stock':<15}{printable(', '.join(stocks[:5])) or 'none'}{more}")
     print(f"{'Method':<15}{result.method}{proof}, in {result.seconds:.2f} s")
 
 

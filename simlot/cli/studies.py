@@ -1,6 +1,8 @@
 """The commands of several solves: the whole job, sensitivity, the backtest and the papers."""
 
 import shlex
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +12,7 @@ import simlot
 from simlot.cli import options
 from simlot.cli.options import Cluster, Jobs, Json, ScenarioPath, Seed, TableOut, TimeLimit
 from simlot.cli.output import call, print_json, print_table, printable, show
-from simlot.cli.results import exit_if_failed, print_plan
+from simlot.cli.results import exit_if_failed, print_cost, print_plan
 
 if TYPE_CHECKING:
     from simlot.report.backtest.result import Backtest
@@ -21,6 +23,7 @@ _FACTORS = (
     "Only this factor; may be repeated. variance, backlog_ratio, shape, mean, correlation, "
     "overtaking, demand_cv or assumed_variance."
 )
+_MOST_CHANGES = 30
 _BY_SIZE = "  [default: by the scenario's size]"
 _POLICIES = "Only this policy; may be repeated. simlot, mrp, textbook, tuned or settings."
 _PAPERS = "Only this one: ben-ammar, moqri, basnet-leung, lin-huh-wan or federgruen-tzur."
@@ -29,6 +32,9 @@ _PAPERS = "Only this one: ben-ammar, moqri, basnet-leung, lin-huh-wan or federgr
 def run(
     scenario: ScenarioPath,
     out: Annotated[Path, Option(help="The folder for the plan, orders and report.")] = Path("out"),
+    previous: Annotated[
+        Path | None, Option(metavar="PLAN", help="The last plan, or its folder: list what changed.")
+    ] = None,
     method: Annotated[
         str | None, Option(help="As for optimize.  [default: joint where lots can vary, else auto]")
     ] = None,
@@ -47,7 +53,11 @@ def run(
 def _print_run(found: "Run", scenario: Path, out: Path) -> None:
     from simlot.report.words import backtest_hint
 
-    print_plan(found.result, "Expected cost", most=10)
+    if found.scenario.plans_from_today:
+        _print_first_screen(found)
+        print_cost(found.result, "Expected cost", with_safety_stock=False)
+    else:
+        print_plan(found.result, "Expected cost", most=10)
     print()
     rows = [
         (e.plan, e.cost, e.extra_cost, f"{e.fill_rate:.1%}") for e in found.comparison.itertuples()
@@ -57,6 +67,24 @@ def _print_run(found: "Run", scenario: Path, out: Path) -> None:
     print(printable(f"The plan and orders are in {out}; open {out / 'report.html'}"))
     if hint := backtest_hint(found.scenario, f"simlot backtest {shlex.quote(str(scenario))}"):
         print(printable(hint))
+
+
+def _print_first_screen(found: "Run") -> None:
+    from simlot.report.week import cell_text, first_screen, used_columns
+
+    for position, (name, title, rows) in enumerate(first_screen(found)):
+        print("\n" * bool(position) + printable(title))
+        # A supplier heads its own purchase order, which leaves its lines room on the screen.
+        for supplier, own in (
+            groupby(rows, itemgetter("supplier")) if name == "today" else [(None, rows)]
+        ):
+            lines = [row | {"supplier": None} if supplier else row for row in own]
+            if supplier:
+                print(f"\n{printable(supplier)}")
+            keys = used_columns(lines)
+            cells = [[cell_text(key, row[key]) for key in keys] for row in lines]
+            most = _MOST_CHANGES if name == "changes" else len(cells)
+            print_table([key.replace("_", " ") for key in keys], cells, most)
 
 
 def sensitivity(

@@ -102,6 +102,15 @@ def _named(orders: list[OpenOrder]) -> str:
     return f"{items} (on {listed(numbers)})" if numbers else items
 
 
+def late_cautions(plan: Plan) -> list[str]:
+    if not (late := list(dict.fromkeys(order.item for order in plan.orders if order.late))):
+        return []
+    return [
+        f"{listed(late)}: stock and open orders run out before a new order is likely to arrive, "
+        "so today's is marked late; expect a shortage"
+    ]
+
+
 def target_cautions(scenario: Scenario, missed: dict[str, float]) -> list[str]:
     """For the items that miss their fill rates, the furthest off first."""
     targets = {name: scenario.items[name].fill_rate or 0.0 for name in missed}

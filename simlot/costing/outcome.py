@@ -73,6 +73,8 @@ def _result(
     runs: float,
     **fields: Any,
 ) -> Result:
+    if scenario.earliest_release is not None:
+        fields["details"] = fields.get("details", {}) | {"today": scenario.earliest_release}
     return Result(
         orders=dated(scenario, plan.orders),
         safety_stock={name: plan.safety_stock.get(name, 0.0) for name in scenario.items},

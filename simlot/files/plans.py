@@ -39,9 +39,12 @@ def load_plan(source: PlanLike, scenario: Scenario) -> Plan:
         return plan
     path = as_path(source, "give a plan: a result, a run's .result, a dictionary or a path")
     with naming(path):
-        is_table = path.suffix.lower() in TABLE_SUFFIXES
-        document = _read_orders(path, scenario) if is_table else read_document(path)
-        return load_plan(plan_from_document(document, scenario), scenario)
+        return load_plan(plan_from_document(read_plan_document(path, scenario), scenario), scenario)
+
+
+def read_plan_document(path: Path, scenario: Scenario) -> Any:
+    is_table = path.suffix.lower() in TABLE_SUFFIXES
+    return _read_orders(path, scenario) if is_table else read_document(path)
 
 
 def _read_orders(path: Path, scenario: Scenario) -> dict[str, Any]:

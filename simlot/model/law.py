@@ -1,7 +1,7 @@
 """A lead time's law: whole numbers of periods, each with its probability."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Annotated, Any
@@ -19,6 +19,8 @@ _ROUNDING = 1.0001e-3
 # Each tail of a named distribution past this probability joins the nearest period kept.
 _TAIL = 1e-5
 _TOO_LONG = f"past the limit of {MAX_LEAD_TIME:,} periods for a lead time; use longer periods"
+
+_Curve = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -172,28 +174,34 @@ def _discretised(distribution: str, mean: float, sd: float) -> Law:
         return Law.certain(math.floor(mean + 0.5))
     if mean < 1e-6:
         raise ValueError(f"a lead time with mean 0 cannot have sd {sd:g}; raise the mean")
-    continuous = _continuous(distribution, mean, sd)
-    low, bulk, high = continuous.ppf([_TAIL, 0.999, 1 - _TAIL])
+    below, quantile = _continuous(distribution, mean, sd)
+    low, bulk, high = quantile(np.array([_TAIL, 0.999, 1 - _TAIL]))
     if bulk > MAX_LEAD_TIME:
         raise ValueError(f"mean {mean:g} with sd {sd:g} reaches {_TOO_LONG}")
     periods = np.arange(max(0, round(low)), min(MAX_LEAD_TIME, round(high)) + 1)
-    cdf = np.concatenate([[0.0], continuous.cdf(periods[:-1] + 0.5), [1.0]])
+    cdf = np.concatenate([[0.0], below(periods[:-1] + 0.5), [1.0]])
     return Law.from_weights(periods, np.diff(cdf))
 
 
-def _continuous(distribution: str, mean: float, sd: float) -> Any:
-    from scipy import stats
+def _continuous(distribution: str, mean: float, sd: float) -> tuple[_Curve, _Curve]:
+    """The distribution function and its inverse. scipy.stats would take a second to import."""
+    from scipy.special import gammainc, gammaincinv, ndtr, ndtri
 
     match distribution:
         case "gamma":
-            return stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)
+            shape, scale = (mean / sd) ** 2, sd**2 / mean
+            return lambda x: gammainc(shape, x / scale), lambda p: scale * gammaincinv(shape, p)
         case "lognormal":
-            spread = math.log1p((sd / mean) ** 2)
-            return stats.lognorm(math.sqrt(spread), scale=mean * math.exp(-spread / 2))
+            sigma = math.sqrt(math.log1p((sd / mean) ** 2))
+            median = mean * math.exp(-(sigma**2) / 2)
+            return lambda x: ndtr(
+                np.log(x / median) / sigma
+            ), lambda p: median * np.exp(sigma * ndtri(p))
         case "normal":
-            return stats.norm(mean, sd)
+            return lambda x: ndtr((x - mean) / sd), lambda p: mean + sd * ndtri(p)
         case _:
-            return stats.uniform(mean - math.sqrt(3) * sd, 2 * math.sqrt(3) * sd)
+            low, width = mean - math.sqrt(3) * sd, 2 * math.sqrt(3) * sd
+            return lambda x: np.clip((x - low) / width, 0, 1), lambda p: low + width * p
 
 
 def _read_laws(value: Any) -> Law | tuple[Law, ...]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
@@ -11,6 +11,7 @@ import numpy as np
 from simlot.costing.cautions import (
     cost_cautions,
     horizon_cautions,
+    late_cautions,
     listed,
     surplus_cautions,
     target_cautions,
@@ -72,8 +73,12 @@ def plan_catalogue(
     budget: Budget,
     workers: Workers,
     checkpoint: Checkpoint | None = None,
+    previous: Sequence[Order] | None = None,
 ) -> Planned:
-    """A group that fails is named in the result's `failed`. If all fail, the error is raised."""
+    """A group that fails is named in the result's `failed`. If all fail, the error is raised.
+
+    A live plan keeps to the `previous` one's orders, where a change would gain only a trifle.
+    """
     groups = _groups(scenario, lots, request)
     if len(groups) == 1:
         checkpoint = None
@@ -96,16 +101,36 @@ def plan_catalogue(
     if len(errors) == len(groups):
         raise errors[0]
 
+    is_live = uses_live_planner(scenario, lots, request.method)
+    if previous is not None and is_live:
+        _keep_steady(groups, found, previous)
     failed = {
         item: str(e) for number, e in errors.items() for item in groups[number].scenario.items
     }
     covered = scenario.only(e for e in scenario.items if e not in failed) if failed else scenario
-    planned = _assemble(covered, [plans for plans in found if plans], request)
+    planned = _assemble(covered, [plans for plans in found if plans], request, is_live)
     details = planned.result.details | {"groups": len(groups), "resumed": resumed}
-    details["live_planner"] = uses_live_planner(scenario, lots, request.method)
+    details["live_planner"] = is_live
     details["logbook"] = summed((e.logbook for e in found if e), PLANNING.most_generations)
     update = {"failed": failed, "details": details, "seconds": budget.elapsed}
     return replace(planned, result=planned.result.model_copy(update=update))
+
+
+def _keep_steady(
+    groups: list[Group], found: list[GroupPlans | None], previous: Sequence[Order]
+) -> None:
+    from simlot.planning.live.steady import steadied
+
+    by_item: dict[str, list[Order]] = defaultdict(list)
+    for order in previous:
+        by_item[order.item].append(order)
+    for (scenario, _, request), plans in zip(groups, found, strict=True):
+        own = [order for item in scenario.items for order in by_item[item]]
+        if plans and (plan := steadied(scenario, plans.plan, own, request.seed)) is not plans.plan:
+            plans.others = {
+                name: plan if e is plans.plan else e for name, e in plans.others.items()
+            }
+            plans.plan, plans.optimal = plan, False
 
 
 def _groups(scenario: Scenario, lots: Plan | None, request: Request) -> list[Group]:
@@ -146,7 +171,7 @@ def _solve(groups: list[Group], budget: Budget, workers: Workers) -> Iterator[_O
     batches = batches_of(groups, lambda group: group.request.seconds, PLANNING.batch_seconds)
     total = sum(group.request.seconds for group in groups)
     quick = all(method_for(each.scenario, each.request.method).is_quick for each in groups)
-    seconds = len(groups) / PLANNING.quick_groups_a_second if quick else total
+    seconds = len(groups) / PLANNING.quick_groups_a_second if quick else sum(map(_likely, groups))
     team = workers.if_worth(min(seconds, budget.remaining))
     lanes = min(team.count, len(batches)) if len(batches) > 1 else 1
     # With few batches the last round leaves cores idle, and each batch gets less of the limit.
@@ -157,6 +182,15 @@ def _solve(groups: list[Group], budget: Budget, workers: Workers) -> Iterator[_O
     ]
     for outcomes in team.map(_solve_batch, tasks, "Planning the catalogue"):
         yield from outcomes
+
+
+def _likely(group: Group) -> float:
+    """The seconds that it will take: a small live problem has no use for all of its effort."""
+    scenario, lots, request = group
+    if not uses_live_planner(scenario, lots, request.method):
+        return request.seconds
+    lines = scenario.periods * sum(len(scenario.offers(item)) for item in scenario.items)
+    return min(request.seconds, PLANNING.live_seconds_a_line * lines * len(scenario.suppliers))
 
 
 def _solve_batch(batch: _Batch) -> list[_Outcome]:
@@ -175,7 +209,9 @@ def _solve_batch(batch: _Batch) -> list[_Outcome]:
     return outcomes
 
 
-def _assemble(scenario: Scenario, groups: list[GroupPlans], request: Request) -> Planned:
+def _assemble(
+    scenario: Scenario, groups: list[GroupPlans], request: Request, is_live: bool
+) -> Planned:
     method = max((each.method for each in groups), key=lambda name: METHODS[name].changes_lots)
     plan = _joined([each.plan for each in groups])
     result = price(scenario, plan, method=method, seed=request.seed)
@@ -183,6 +219,7 @@ def _assemble(scenario: Scenario, groups: list[GroupPlans], request: Request) ->
     warnings = [warning for each in groups for warning in each.warnings]
     if len(warnings) > (most := PLANNING.most_warnings):
         warnings[most:] = [f"... and {len(warnings) - most:,} more like these"]
+    warnings += late_cautions(plan) * is_live
     warnings += target_cautions(scenario, result.missed_targets) + surplus_cautions(scenario, plan)
     warnings += cost_cautions(scenario, result.fill_rate) + horizon_cautions(scenario)
     if interrupted():

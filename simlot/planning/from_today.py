@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from simlot.costing.cautions import listed, unpriced_shortage
+from simlot.costing.cautions import unpriced_shortage
 from simlot.lotsizing.solve import size_lots
 from simlot.model.errors import InfeasibleError
 from simlot.model.plan import Plan, Result
@@ -49,11 +49,6 @@ def plan_from_today(
         cost = price(scenario, found.plan, method=method).cost
         if live.bound <= cost + _TOLERANCE * abs(cost):
             found.bound, found.optimal = live.bound, live.bound >= cost - _TOLERANCE * abs(cost)
-    if late := [order.item for order in found.plan.orders if order.late]:
-        found.warnings.append(
-            f"{listed(list(dict.fromkeys(late)))}: stock and open orders run out before a new "
-            "order is likely to arrive, so today's is marked late; expect a shortage"
-        )
     if request.compare:
         lots = lots or _lots(scenario, seed, budget)
         found.others = _compared(scenario, found.plan, lots or found.plan, request, budget)

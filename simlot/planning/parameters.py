@@ -23,6 +23,7 @@ class PlanningParameters(NamedTuple):
     least_seconds: float = 0.025
     batch_seconds: float = 0.4
     quick_groups_a_second: float = 200
+    live_seconds_a_line: float = 0.005
     # The rest is for joining and pricing the groups' plans.
     groups_time: float = 0.93
     # Lots, and then their timing, get most of the time unless a later search will change them.

@@ -10,6 +10,7 @@ from simlot.report.plots import PLOTS
 from simlot.report.records import records
 from simlot.report.scorecards import plot_deliveries, trend_in_words
 from simlot.report.style import styled, svg
+from simlot.report.week import cell_text, first_screen, used_columns
 from simlot.report.words import (
     amount,
     backtest_hint,
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # The page stays readable for a catalogue by showing its costliest part; the files have it all.
-_PLOTTED_POINTS, _TABLE_ROWS, _ORDER_ROWS = 6, 20, 40
+_PLOTTED_POINTS, _TABLE_ROWS, _ORDER_ROWS = 3, 20, 40
 
 
 def render(
@@ -67,6 +68,9 @@ def render(
         summary=summarise(findings),
         warnings=warnings,
         counted=counted,
+        screen=first_screen(findings) if scenario.plans_from_today else [],
+        used_columns=used_columns,
+        cell_text=cell_text,
         plot=plot,
         deliveries=deliveries,
         recorded=[e for e in suppliers["supplier"] if e in findings.scorecards][:_PLOTTED_POINTS],

@@ -1,11 +1,13 @@
 """A finished run: its findings as frames, plots, a page and files."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simlot.files.exports.orders import orders_frame, plan_sheets
 from simlot.files.exports.write import (
+    Rows,
     check_output,
     check_writable,
     csv_bytes,
@@ -22,6 +24,7 @@ from simlot.model.errors import InputError, shown, suggest
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
 from simlot.report.records import records
+from simlot.report.week import Section, first_screen, used_columns
 from simlot.report.words import Summary, summarise
 from simlot.studies.whole import PLAN, Findings
 
@@ -42,6 +45,8 @@ class Run(Findings):
         The plan, with its cost.
     orders, comparison, erp, suppliers : DataFrame
         The orders, the usual rules' costs, the ERP settings and the cost of unreliability.
+    actions, shortages, changes : list
+        For a live plan: what to order and to ask of suppliers, what will run out, what changed.
     simulation, confirmation, sensitivity
         The fast engine's replay beside the rules, SimPy's replay, and the sensitivity study.
     """
@@ -128,12 +133,28 @@ class Run(Findings):
             "suppliers": records(self.suppliers),
             "erp": records(self.erp),
         }
-        result = self.result.to_dict()
+        result = self._plan_file().to_dict()
         return result | {
             "seconds": self.seconds,
             "warnings": self.warnings,
             "details": result["details"] | findings,
         }
+
+    def _plan_file(self) -> Result:
+        """The result, with what the buyer is to do.
+
+        A live plan's quantities include its safety stock, so the one to keep is that of erp.csv.
+        """
+        lists: dict[str, Sequence[Any]] = {
+            "actions": self.actions,
+            "shortages": self.shortages,
+            "changes": self.changes or [],
+        }
+        details = {key: [each._asdict() for each in own] for key, own in lists.items()}
+        update: dict[str, Any] = {"details": self.result.details | details}
+        if self.scenario.plans_from_today:
+            update["safety_stock"] = self.erp_result.safety_stock
+        return self.result.model_copy(update=update)
 
     @guarded()
     def write(self, folder: Location) -> None:
@@ -143,13 +164,23 @@ class Run(Findings):
         """
         note_inputs(self.inputs)
         check_run_folder(folder := as_path(folder))
-        write_plan_files(folder, self.scenario, self.result)
+        write_plan_files(folder, self.scenario, self._plan_file())
         write_bytes(folder / "erp.csv", csv_bytes(frame_rows(self.erp)), keep_edits=True)
         write_bytes(folder / "report.html", text_bytes(self.html()), keep_edits=True)
         # Last, since it is the one that a planner is likely to have left open.
         sheets = plan_sheets(self.scenario, self.result) | {"erp": self.erp}
-        book = workbook_bytes({name: frame_rows(frame) for name, frame in sheets.items()})
+        screen = first_screen(self) if self.scenario.plans_from_today else []
+        rows = {section.name: _sheet(section) for section in screen}
+        book = workbook_bytes(rows | {name: frame_rows(frame) for name, frame in sheets.items()})
         write_bytes(folder / "orders.xlsx", book, keep_edits=True)
+
+
+def _sheet(section: Section) -> Rows:
+    import pandas as pd
+
+    if not section.rows:
+        return [[section.title]]
+    return frame_rows(pd.DataFrame(section.rows, columns=used_columns(section.rows), dtype=object))
 
 
 def check_run_folder(folder: Path) -> None:

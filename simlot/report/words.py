@@ -9,6 +9,8 @@ from simlot.model.scenario import Scenario
 from simlot.studies.sensitivity import Row
 from simlot.studies.whole import Findings
 
+_MOST_NAMED = 4
+
 
 class Card(NamedTuple):
     headline: str
@@ -53,12 +55,18 @@ def summarise(findings: Findings) -> Summary:
 def _action(findings: Findings) -> Card:
     scenario, result = findings.scenario, findings.result
     if not result.orders:
-        return Card("Order nothing", "Stock and open orders cover all the demand.")
+        return Card("Order nothing", "Stock and open orders cover all that can be bought.")
     first = min(order.release for order in result.orders)
     now = [order for order in result.orders if order.release == first]
     time = "now" if first == scenario.earliest_release else when(scenario, first)
-    detail = "; ".join(map(_order, now[:2]))
-    detail += f"; and {len(now) - 2:,} more." if len(now) > 2 else "."
+    detail = f"{'; '.join(map(_order, now))}."
+    if len(now) > _MOST_NAMED:
+        spend = (
+            f", for {amount(result.spend.today)}"
+            if time == "now" and result.spend and result.spend.today
+            else ""
+        )
+        detail = f"The table of orders lists them{spend}."
     if scenario.earliest_release is not None and first > scenario.earliest_release:
         detail += " Nothing needs releasing before then."
     if later := len(result.orders) - len(now):
@@ -66,6 +74,8 @@ def _action(findings: Findings) -> Card:
     if late := sum(order.late for order in result.orders):
         detail += f" Already late: {counted(late, 'order')}."
     stocks = {item: level for item, level in result.safety_stock.items() if level}
+    if scenario.plans_from_today:
+        stocks = {}
     if len(stocks) == 1:
         ((item, level),) = stocks.items()
         detail += f" Hold a safety stock of {amount(level)} {item}."

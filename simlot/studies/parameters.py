@@ -6,16 +6,20 @@ from typing import NamedTuple
 class StudyParameters(NamedTuple):
     # Shares of what is left of a time limit, in the order in which `run` spends it.
     plan_share: float = 0.7
+    actions_share: float = 0.3
     erp_share: float = 0.3
     replay_share: float = 0.25
     sensitivity_share: float = 0.7
     # Each of a run's two replays takes about this long, with at most this many runs.
-    replay_seconds: float = 2.0
+    replay_seconds: float = 0.7
     fast_runs: int = 20_000
     simpy_runs: int = 2_000
     # Sensitivity replans at every level, so a run looks only at the items that matter most.
     studied_items: int = 8
+    # On a long horizon it takes fewer, to keep within this many periods of all items together.
+    studied_periods: int = 100
     replan_seconds: float = 0.3
+    live_replan_seconds: float = 0.05
     # `sensitivity` by itself: the first plan's share of a time limit, and each level's effort.
     kept_plan_share: float = 0.2
     full_replan_seconds: float = 1.0
@@ -26,6 +30,29 @@ class StudyParameters(NamedTuple):
     # A simulated safety-stock curve uses common random numbers, so few runs make it smooth.
     curve_points: int = 31
     curve_runs: int = 2_000
+
+
+class WeekParameters(NamedTuple):
+    """For a buyer's actions, shortages and changes."""
+
+    # An arrival "at the latest" is one that nine orders in ten beat.
+    late_level: float = 0.9
+    # A shortage is worth a buyer's call from this chance on.
+    shortage_chance: float = 0.3
+    most_spells: int = 2
+    # An order is deferred only by this many days or more.
+    long_before_days: int = 14
+    # A saving is a trifle below these shares of the item's stock cost, and of the goods' value.
+    trifle_of_cost: float = 0.02
+    trifle_of_value: float = 0.0025
+    # Planning an item again takes this effort; past so many, its orders are priced as they stand.
+    replan_seconds: float = 0.25
+    most_replans: int = 40
+    # A later order's quantity counts as changed by this share, and a cause by this of a period's
+    # demand. The forecast is compared for so many periods past the lead time.
+    later_change: float = 0.25
+    noticeable: float = 0.1
+    forecast_periods: int = 4
 
 
 class BacktestParameters(NamedTuple):
@@ -97,4 +124,4 @@ class ErpParameters(NamedTuple):
 
 
 STUDIES, BACKTEST, ERP = StudyParameters(), BacktestParameters(), ErpParameters()
-HISTORY = HistoryParameters()
+HISTORY, WEEK = HistoryParameters(), WeekParameters()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from simlot.costing.cautions import unpriced_shortage
 from simlot.files.history.fitted import Scorecard
+from simlot.files.previous import Previous
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.planning.catalogue import Planned
@@ -26,6 +27,9 @@ from simlot.studies.parameters import STUDIES
 from simlot.studies.reliability import supplier_reliability
 from simlot.studies.sensitivity import Sensitivity, study_sensitivity
 from simlot.studies.variants import part
+from simlot.studies.week.actions import Action, actions_for
+from simlot.studies.week.changes import Change, changes_since
+from simlot.studies.week.shortages import Shortage, shortages_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +48,8 @@ class Findings:
     `items` has each item's holding and backlog cost, largest first. `sensitivity` covers the
     `studied` items, and is None where shortages have no price or time ran out. `erp` has the
     settings for an ERP, and `erp_result` the orders that they give, with their cost.
-    `scorecards` are of the suppliers whose laws came from a history.
+    `scorecards` are of the suppliers whose laws came from a history. A live plan has a buyer's
+    `actions` and `shortages` and, against a previous one, `changes`.
     """
 
     scenario: Scenario
@@ -60,12 +65,21 @@ class Findings:
     erp_result: Result
     suppliers: "pd.DataFrame"
     scorecards: dict[str, Scorecard]
+    actions: list[Action]
+    shortages: list[Shortage]
+    changes: list[Change] | None
 
 
 def examine(
-    planned: Planned, scorecards: dict[str, Scorecard], budget: Budget, workers: Workers
+    planned: Planned,
+    scorecards: dict[str, Scorecard],
+    previous: Previous | None,
+    budget: Budget,
+    workers: Workers,
 ) -> Findings:
     scenario, result, seed = planned.scenario, planned.result, planned.result.seed
+    is_live, share = scenario.plans_from_today, budget.share(STUDIES.actions_share)
+    actions = actions_for(scenario, result, seed, share) if is_live else []
     report_progress("Comparing with the usual rules", 0)
     priced = _priced(planned)
     rules = {name: priced[name] for name in RULES}
@@ -82,10 +96,12 @@ def examine(
     simulation = _replayed(layouts, compared, "fast", STUDIES.fast_runs, budget)
     confirmation = _replayed(layouts[:1], {PLAN: result}, "simpy", STUDIES.simpy_runs, budget)
 
-    studied, sensitivity = list(items)[: STUDIES.studied_items], None
+    count = min(STUDIES.studied_items, max(1, STUDIES.studied_periods // scenario.periods))
+    studied, sensitivity = list(items)[:count], None
     if not (unpriced_shortage(scenario) or budget.expired):
         own, plan = part(scenario, result, [item for item in scenario.items if item in studied])
-        seconds, share = STUDIES.replan_seconds, budget.share(STUDIES.sensitivity_share)
+        seconds = STUDIES.live_replan_seconds if is_live else STUDIES.replan_seconds
+        share = budget.share(STUDIES.sensitivity_share)
         sensitivity = study_sensitivity(own, plan, brief_study(own), seed, seconds, share, workers)
     suppliers = supplier_reliability(scenario, result, scorecards, seed, budget, workers)
     return Findings(
@@ -102,6 +118,9 @@ def examine(
         erp_result,
         suppliers,
         scorecards,
+        actions,
+        shortages_in(scenario, simulation.plans[0]) if is_live else [],
+        None if previous is None else changes_since(scenario, result, previous),
     )
 
 

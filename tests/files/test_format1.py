@@ -81,6 +81,23 @@ EXPECTED = {
             ),
         },
     ),
+    "confirmed": simlot.Scenario(
+        calendar={"start": "2027-01-04", "period": "week"},
+        earliest_release=1,
+        carrying_rate=0.26,
+        fill_rate=0.9,
+        open_orders=[
+            OpenOrder(
+                item="bolt", supplier="acme", quantity=4, release=0, expected=4, number="0042"
+            )
+        ],
+        items={"bolt": Item(demand=[2, 4], holding_cost=1, fill_rate=0.9, description="=Bolt, M8")},
+        suppliers={
+            "acme": Supplier(
+                lead_time=2, delay={0: 0.75, 1: 0.25}, offers={"bolt": Offer(price=200)}
+            )
+        },
+    ),
     "shipments": simlot.Scenario(
         items={"bolt": Item(demand=[2, 4], holding_cost=1)},
         suppliers={

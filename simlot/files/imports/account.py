@@ -50,7 +50,7 @@ def assumptions(scenario: Scenario, done: Imported, from_sales: list[str]) -> It
     if from_sales and any(c.place[-1] == "demand" for c in done.changes):
         yield f"a level forecast from the sales of {listed(from_sales)}; give --forecast"
     if not any(item.demand_cv for item in scenario.items.values()):
-        yield "that the forecast is exact, which keeps too little stock; give --sales or --demand-cv"
+        yield "the forecast is exact, which keeps too little stock; give --sales or --demand-cv"
 
 
 def cautions(
@@ -94,7 +94,8 @@ def changes_in_words(done: Imported, unit: str) -> Iterator[str]:
         (name,) = _by_order([after])
         for key in ("quantity", "expected"):
             if str(before.get(key)) != str(after.get(key)):
-                yield f"{name}, {after['item']}: {key} {_shown(before.get(key))} to {_shown(after.get(key))}"
+                was, now = _shown(before.get(key)), _shown(after.get(key))
+                yield f"{name}, {after['item']}: {key} {was} to {now}"
     made = [change for change in done.changes if not change.kept]
     for key, count in Counter(change.place[-1] for change in made).items():
         own = [change for change in made if change.place[-1] == key]

@@ -7,7 +7,7 @@ class ImportParameters(NamedTuple):
     # Usual figures, for a buyer who gives none.
     carrying_rate: float = 0.25
     fill_rate: float = 0.95
-    # A supplier that lost an item this many days before its latest order has a price too old to use.
+    # A supplier that lost an item this many days before its latest order is no longer a source.
     stale_offer_days: int = 730
     # A pack size is sought in this many of the latest orders, and needs at least this many. One in
     # so many may be an exception, and chance must be at most this likely to explain the rest.

@@ -50,7 +50,10 @@ def priced_result(
     result = nominal_result(scenario, plan, method=method, warnings=warnings)
     cost = problem.cost(solution.plan) if solution.costs or not solution.optimal else 0.0
     costs = {name: own + (result.cost - cost) for name, own in solution.costs.items()}
-    update: dict[str, Any] = {"details": solution.details | costs, "optimal": solution.optimal}
+    update: dict[str, Any] = {
+        "details": result.details | solution.details | costs,
+        "optimal": solution.optimal,
+    }
     gap = 0.0 if solution.optimal else max(0.0, float(cost - saving - solution.bound))
     if gap < math.inf:
         update["lower_bound"] = max(0.0, result.cost - gap) if gap else result.cost

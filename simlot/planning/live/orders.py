@@ -30,7 +30,8 @@ def orders_of(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> 
     start = scenario.first_period - origin
     need = item.supply.course[NEED, start : start + scenario.periods]
     needed = scenario.first_period + np.searchsorted(need, ahead + 1e-9 * item.usual_demand)
-    soonest = item.due[item.orderable].min()
+    today = np.flatnonzero(problem.is_today(item))
+    soonest = problem.today + min((item.laws[line].quantile(0.5) for line in today), default=0)
     is_dated = {
         s: problem.is_dated(problem.suppliers[s], item.name)
         for s in set(item.supplier[quantity > 0])

@@ -74,6 +74,10 @@ class LiveParameters(NamedTuple):
     # Unmet demand is kept this share below a target's, where it is estimated, or will be simulated.
     margin: float = 0.015
     simulated_margin: float = 0.05
+    # The last plan is kept if it costs at most this share of one period's stock and orders more.
+    trifle: float = 0.05
+    # Where an item's cost is simulated, its alternatives share these runs.
+    item_runs: int = 4_000
     # A problem this small is solved to optimality, if its group has the effort to spend.
     small_periods: int = 10
     small_lines: int = 64

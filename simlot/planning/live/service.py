@@ -19,6 +19,7 @@ from simlot.model.law import Law
 from simlot.model.parties import Supplier
 from simlot.model.scenario import Scenario
 from simlot.planning.live.parameters import PARAMETERS
+from simlot.simulation.draws import chained
 
 _LEAST_CHANCE = 1e-7
 
@@ -158,12 +159,12 @@ def _periods_uncovered(law: Law, cycle: int, correlation: float, overtaking: boo
 @lru_cache(maxsize=64)
 def _sampled_lead_times(law: Law, cycle: int, correlation: float, overtaking: bool) -> np.ndarray:
     """A long run of shipments. Their dependence leaves no exact distribution to use."""
-    from scipy.signal import lfilter
-
     # At a correlation of 1 the run would never leave its first score.
     lean, count = 0.999 * correlation, PARAMETERS.queue_shipments
     shocks = np.random.default_rng(0).normal(size=count)
-    scores = lfilter([math.sqrt(1 - lean**2)], [1, -lean], shocks)
+    scores = chained(
+        shocks[:, None], np.arange(count), np.zeros(count, np.int64), np.array([lean])
+    )[:, 0]
     lead_times, release = np.searchsorted(law.cdf, ndtr(scores)), cycle * np.arange(count)
     return lead_times if overtaking else np.maximum.accumulate(release + lead_times) - release
 

@@ -38,8 +38,8 @@ class Purchasing:
         for role in self.arrays.keys() & {"quantity", "price"}:
             if (doubtful := np.isinf(self.arrays[role])).any():
                 raise InputError(
-                    f"{self._place(int(doubtful.argmax()), role)}: nothing shows whether its mark is "
-                    "for decimals or thousands; export numbers without thousands separators"
+                    f"{self._place(int(doubtful.argmax()), role)}: nothing shows whether its "
+                    "mark is for decimals or thousands; export numbers with no thousands separator"
                 )
         self.fitted = fit_purchases(purchases, options.model_copy(update={"item": None}))
         self.currencies = list(map(name_of, purchases.names.get("currency", ())))

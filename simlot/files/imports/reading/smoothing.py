@@ -50,7 +50,7 @@ def smoothed_sales(sales: Flows, calendar: Calendar) -> dict[str, Smoothed]:
 
 
 def _smoothed(series: np.ndarray) -> Smoothed:
-    """With the weight that forecasts one step ahead best: the root mean square error over the mean."""
+    """With the weight that forecasts best. `cv` is the root mean square error over the mean."""
     weights, start = np.array(IMPORT.smoothing_weights), min(len(series) // 2, IMPORT.least_sales)
     levels, squares = np.full(len(weights), series[:start].mean()), np.zeros(len(weights))
     for sold in series[start:]:

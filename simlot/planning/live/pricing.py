@@ -1,0 +1,75 @@
+"""One item's part of a live plan's cost, beside the other items' orders."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+from simlot.costing.terms import shipment_cost
+from simlot.model.lines import Shipment, lines_of, shipment_key
+from simlot.model.plan import Order, Plan, Result
+from simlot.model.scenario import Scenario
+from simlot.planning.live.parameters import PARAMETERS
+from simlot.planning.live.service import order_cycles, shortage_price
+from simlot.simulation.pricing import price
+
+
+class ItemPricer:
+    """Two of an item's costs differ as the whole plan's would, with all other orders held."""
+
+    def __init__(self, scenario: Scenario, orders: Sequence[Order], seed: int) -> None:
+        self.scenario, self.seed = scenario, seed
+        self.orders: dict[str, list[Order]] = defaultdict(list)
+        self._aboard: dict[Shipment, set[str]] = defaultdict(set)
+        for order in sorted(orders, key=lambda order: order.release):
+            self.orders[order.item].append(order)
+            shipment = Shipment(order.supplier, None, order.due, order.release)
+            self._aboard[shipment_key(scenario, shipment)].add(order.item)
+
+    def alone(self, item: str) -> Scenario:
+        """The item's own scenario, in which a fill rate is the price on shortage that meets it."""
+        own, terms = self.scenario.only([item]), self.scenario.items[item]
+        if terms.fill_rate is None or not own.suppliers:
+            return own
+        backlog = shortage_price(self.scenario, item, lambda: self._cycles).backlog
+        priced = terms.model_copy(update={"fill_rate": None, "backlog_cost": backlog})
+        return own.model_copy(update={"items": {item: priced}})
+
+    @cached_property
+    def _cycles(self) -> dict[str, int]:
+        return order_cycles(self.scenario.only(filter(self.scenario.is_sold, self.scenario.items)))
+
+    def result(self, own: Scenario, orders: Sequence[Order]) -> Result:
+        """For a scenario of one item. A shipment that goes anyway costs it nothing."""
+        plan, (item,) = Plan(orders=tuple(orders)), own.items
+        found = price(own, plan, method="", seed=self.seed, most_runs=PARAMETERS.item_runs)
+        shipments = {line.shipment for line in lines_of(own, plan)} if own.has_order_costs else ()
+        shared = (e for e in shipments if self._aboard.get(shipment_key(own, e), set()) - {item})
+        return found.model_copy(
+            update={"cost": found.cost - sum(shipment_cost(own, e) for e in shared)}
+        )
+
+    def beside_others(self, own: Scenario) -> Scenario:
+        """For planning the item again: with no fee where others pay it, and their capacity gone."""
+        (item,), suppliers = own.items, dict(own.suppliers)
+        dues = range(own.first_period, own.last_period + 1)
+        for name, supplier in own.suppliers.items():
+            others = [
+                e
+                for key, orders in self.orders.items()
+                if key != item
+                for e in orders
+                if e.supplier == name
+            ]
+            if not others:
+                continue
+            paid = {e.release + own.law(name, item, e.due).nominal for e in others}
+            terms = {
+                "order_cost": tuple(own.at(supplier.order_cost, t) * (t not in paid) for t in dues)
+            }
+            if (capacity := supplier.capacity) is not None:
+                loads = Counter[int]()
+                for order in others:
+                    loads[order.due] += order.quantity  # type: ignore[assignment]
+                terms["capacity"] = tuple(max(own.at(capacity, t) - loads[t], 0.0) for t in dues)
+            suppliers[name] = supplier.model_copy(update=terms)
+        return own.model_copy(update={"suppliers": suppliers})

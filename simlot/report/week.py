@@ -1,0 +1,154 @@
+"""A buyer's first screen, as tables: the same in the terminal, the workbook and the page."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+from simlot.costing.terms import spend_on
+from simlot.model.lines import lines_of
+from simlot.model.plan import Order, Plan
+from simlot.model.scenario import Scenario
+from simlot.report.words import amount, counted, when
+from simlot.studies.parameters import WEEK
+from simlot.studies.week.actions import Action
+from simlot.studies.week.requests import arrival
+from simlot.studies.whole import Findings
+
+Row = dict[str, Any]
+
+
+class Section(NamedTuple):
+    """`name` is its sheet's. `title` sums it up, and is all there is where it has no rows."""
+
+    name: str
+    title: str
+    rows: list[Row]
+
+
+def first_screen(findings: Findings) -> list[Section]:
+    """Today's purchase orders, what will run out, the other actions, and what changed."""
+    sections = [_today(findings), _run_out(findings), _actions(findings)]
+    return sections if findings.changes is None else [*sections, _changes(findings)]
+
+
+def _time(scenario: Scenario, period: int | None) -> Any:
+    return None if period is None else scenario.date_of(period) or period
+
+
+def _named(scenario: Scenario, item: str) -> Row:
+    return {"item": item, "description": scenario.items[item].description}
+
+
+def _today(findings: Findings) -> Section:
+    scenario, result = findings.scenario, findings.result
+    by_supplier: dict[str, list[Order]] = defaultdict(list)
+    for order in (order for order in result.orders if order.release <= scenario.today):
+        by_supplier[order.supplier or ""].append(order)
+    if not by_supplier:
+        later = min((order.release for order in result.orders), default=None)
+        then = "" if later is None else f" The next order is due to go {when(scenario, later)}."
+        return Section("today", f"Nothing needs ordering today.{then}", [])
+    rows = [
+        row
+        for name in sorted(by_supplier)
+        for row in _purchase_order(scenario, name, by_supplier[name])
+    ]
+    lines, total = sum(map(len, by_supplier.values())), result.spend.today if result.spend else 0
+    title = f"Order today: {counted(lines, 'line')} from {counted(len(by_supplier), 'supplier')}"
+    return Section("today", f"{title}, for {total:,.2f}" if total else title, rows)
+
+
+def _purchase_order(scenario: Scenario, supplier: str, orders: list[Order]) -> list[Row]:
+    rows: list[Row] = [
+        {"supplier": supplier, **_named(scenario, order.item), "quantity": order.quantity}
+        | {
+            "price": order.price(scenario),
+            "value": round(order.quantity * order.price(scenario), 6),
+        }
+        | {"likely_arrival": _time(scenario, arrival(scenario, order))}
+        | {"at_latest": _time(scenario, arrival(scenario, order, WEEK.late_level))}
+        | {"note": "already late" if order.late else None}
+        for order in sorted(orders, key=lambda order: order.item)
+    ]
+    unplaced = scenario.model_copy(update={"open_orders": ()})
+    total = spend_on(unplaced, lines_of(unplaced, Plan(orders=tuple(orders)))).total
+    blank = dict.fromkeys(rows[0]) | {"supplier": supplier}
+    if (fees := round(total - sum(row["value"] for row in rows), 4)) > 0:
+        rows.append(blank | {"value": fees, "note": "order cost"})
+    return [*rows, blank | {"value": round(total, 6), "note": "total"}]
+
+
+def _order_name(scenario: Scenario, number: str | None, release: int | None) -> str | None:
+    return number or (None if release is None else f"placed {when(scenario, release)}")
+
+
+def _run_out(findings: Findings) -> Section:
+    scenario = findings.scenario
+    rows = [
+        _named(scenario, each.item)
+        | {"short_from": _time(scenario, each.period), "chance": f"{each.chance:.0%}"}
+        | {"chase": _order_name(scenario, each.number, each.release) or "no open order can help"}
+        | {"supplier": each.supplier, "quantity": each.quantity}
+        | {"likely_arrival": _time(scenario, each.arrival)}
+        for each in findings.shortages
+    ]
+    title = f"Likely to run out: {counted(len({row['item'] for row in rows}), 'item')}"
+    return Section("run_out", title if rows else "No item is likely to run out.", rows)
+
+
+def _actions(findings: Findings) -> Section:
+    scenario = findings.scenario
+    actions = [action for action in findings.actions if action.action != "order"]
+    rows = [
+        {"action": each.action, "order": _order_name(scenario, each.number, each.release)}
+        | {"supplier": each.supplier, **_named(scenario, each.item), "quantity": each.quantity}
+        | {"likely_arrival": _time(scenario, each.arrival), "ask_for": _time(scenario, each.period)}
+        | {"saving": round(each.saving, 2), "goods_value": _goods(each)}
+        for each in actions
+    ]
+    lines = counted(len(scenario.open_orders), "open order line")
+    if not rows:
+        words = f"Nothing to ask of suppliers, on {lines}."
+        return Section("actions", words if scenario.open_orders else "No order is open.", [])
+    return Section(
+        "actions", f"To ask of suppliers, out of {lines}; each saving stands alone", rows
+    )
+
+
+def _goods(action: Action) -> float | None:
+    return round(action.value, 2) if action.action == "cancel" else None
+
+
+def _changes(findings: Findings) -> Section:
+    scenario = findings.scenario
+
+    def order(quantity: float, release: int | None) -> str:
+        if release is None:
+            return "none"
+        time = "today" if release == scenario.today else when(scenario, release)
+        return f"{amount(quantity)} {time}"
+
+    rows = [
+        _named(scenario, each.item)
+        | {"supplier": each.supplier, "was": order(each.previous_quantity, each.previous_release)}
+        | {"now": order(each.quantity, each.release), "why": each.why or None}
+        for each in findings.changes or ()
+    ]
+    title = "Next orders that changed since the last plan"
+    return Section(
+        "changes", title if rows else "No next order has changed since the last plan.", rows
+    )
+
+
+def used_columns(rows: list[Row]) -> list[str]:
+    return [key for key in (rows[0] if rows else ()) if any(row[key] is not None for row in rows)]
+
+
+def cell_text(key: str, value: Any) -> str:
+    """As a screen shows it. A price keeps the decimals that it has."""
+    if value is None:
+        return ""
+    if not isinstance(value, float):
+        return str(value)
+    if key == "quantity" or (key == "price" and round(value, 2) != value):
+        return f"{value:,.10g}"
+    return f"{value:,.2f}"

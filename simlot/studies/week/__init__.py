@@ -1,0 +1,1 @@
+"""What a buyer needs of a live plan: actions, shortages to expect, and what changed."""

@@ -1,0 +1,154 @@
+"""How each item's next orders differ from the last plan's, and why."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from simlot.files.previous import Previous
+from simlot.model.parties import OpenOrder
+from simlot.model.plan import Order, Plan
+from simlot.model.scenario import Scenario
+from simlot.studies.parameters import WEEK
+from simlot.studies.week.requests import arrival
+
+
+class Change(NamedTuple):
+    """`change` is new, dropped, more, less, sooner or later. `reasons` are words for the causes."""
+
+    item: str
+    supplier: str
+    change: str
+    quantity: float
+    previous_quantity: float
+    release: int | None
+    previous_release: int | None
+    release_date: dt.date | None
+    previous_release_date: dt.date | None
+    reasons: list[str]
+    why: str
+
+
+def changes_since(scenario: Scenario, plan: Plan, previous: Previous) -> list[Change]:
+    """For each item and supplier whose next order differs; today's first."""
+    new, old = (_next_orders(orders) for orders in (plan.orders, previous.ahead))
+    placed: dict[str, list[OpenOrder]] = defaultdict(list)
+    for order in scenario.open_orders:
+        placed[order.item].append(order)
+    found = []
+    for item, supplier in dict.fromkeys([*new, *old]):
+        now, before = new.get((item, supplier)), old.get((item, supplier))
+        if (kind := _kind(scenario, now, before)) is None:
+            continue
+        reasons = dict(_reasons(scenario, item, placed[item], previous))
+        release, earlier = (None if each is None else each.release for each in (now, before))
+        # With no cause, a later order has only drifted.
+        if reasons or previous.items is None or scenario.today in (release, earlier):
+            change = Change(
+                item=item,
+                supplier=supplier,
+                change=kind,
+                quantity=now.quantity if now else 0.0,
+                previous_quantity=before.quantity if before else 0.0,
+                release=release,
+                previous_release=earlier,
+                release_date=None if release is None else scenario.date_of(release),
+                previous_release_date=None if earlier is None else scenario.date_of(earlier),
+                reasons=list(reasons),
+                why="; ".join(reasons.values()),
+            )
+            found.append(change)
+    return sorted(
+        found, key=lambda e: min(t for t in (e.release, e.previous_release) if t is not None)
+    )
+
+
+def _next_orders(orders: tuple[Order, ...] | list[Order]) -> dict[tuple[str, str], Order]:
+    latest_first = sorted(orders, key=lambda order: -order.release)
+    return {(order.item, order.supplier or ""): order for order in latest_first}
+
+
+def _kind(scenario: Scenario, now: Order | None, before: Order | None) -> str | None:
+    """Only today's orders are commitments, so a later one must have changed by much."""
+    if now is None or before is None:
+        return "new" if before is None else "dropped"
+    if now.release != before.release:
+        return "sooner" if now.release < before.release else "later"
+    share = 1e-9 if now.release == scenario.today else WEEK.later_change
+    if abs(now.quantity - before.quantity) <= share * before.quantity:
+        return None
+    return "more" if now.quantity > before.quantity else "less"
+
+
+def _reasons(
+    scenario: Scenario, item: str, placed: list[OpenOrder], previous: Previous
+) -> Iterator[tuple[str, str]]:
+    if previous.items is None:
+        return
+    if (then := previous.items.get(item)) is None:
+        yield "new item", "the item is new"
+        return
+    terms = scenario.items[item]
+    demand = terms.demand or ()
+    noticeable = WEEK.noticeable * sum(demand) / len(demand) + 1e-9
+    still = [_same(order, then.open_orders) for order in placed]
+    late = [
+        e
+        for e, old in zip(placed, still, strict=True)
+        if old and arrival(scenario, e) > old["arrival"]
+    ]
+    if late:
+        yield "late order", f"{late[0].number or 'an open order'} is later than expected"
+
+    added = sum(e.quantity for e, old in zip(placed, still, strict=True) if not old)
+    came = sum(e["quantity"] for e in then.open_orders) - (sum(e.quantity for e in placed) - added)
+    surplus = terms.opening_stock - (then.stock + came - then.sold)
+    unplaced = previous.due_to_be_placed(item) - added
+    # An order that was placed and received since is in the stock, and nowhere else.
+    if unplaced > 0 and abs(surplus - unplaced) < abs(surplus):
+        surplus, unplaced = surplus - unplaced, 0.0
+    if abs(unplaced) > noticeable:
+        yield "order", f"{added:,.10g} were ordered, not the {added + unplaced:,.10g} planned"
+    if abs(surplus) > noticeable:
+        yield "stock", f"stock is {_about(surplus)} than expected"
+
+    waits = (scenario.law(supplier, item, scenario.today) for supplier in scenario.offers(item))
+    reach = min(
+        len(then.demand),
+        WEEK.forecast_periods + max((e.quantile(WEEK.late_level) for e in waits), default=0),
+    )
+    if abs(more := sum(demand[:reach]) - sum(then.demand[: min(reach, len(demand))])) > noticeable:
+        yield "forecast", f"the forecast is {_about(more)} for the time that it covers"
+    for supplier, offer in scenario.offers(item).items():
+        mean, price = then.suppliers.get(supplier, (None, None))
+        if (
+            mean is not None
+            and abs(longer := scenario.law(supplier, item, scenario.today).mean - mean)
+            > WEEK.noticeable
+        ):
+            yield "lead time", f"{supplier} has become {'slower' if longer > 0 else 'faster'}"
+        if (
+            price is not None
+            and abs(scenario.at(offer.price, scenario.today) - price) > 0.02 * price
+        ):
+            yield "price", f"the price from {supplier} has changed"
+
+
+def _same(order: OpenOrder, earlier: list[dict[str, Any]]) -> dict[str, Any] | None:
+    """The order as it was in the last plan, if it was open then."""
+
+    def is_it(old: dict[str, Any]) -> bool:
+        if order.number and old["number"]:
+            return bool(order.number == old["number"])
+        return bool(
+            abs(order.release - old["release"])
+            <= (order.quantity == old["quantity"]) * old["slack"]
+        )
+
+    own = [old for old in earlier if old["supplier"] == order.supplier and is_it(old)]
+    return min(own, key=lambda old: abs(old["quantity"] - order.quantity), default=None)
+
+
+def _about(difference: float) -> str:
+    size = f"{abs(difference):,.0f}" if abs(difference) >= 10 else f"{abs(difference):.2g}"
+    return f"{size} {'higher' if difference > 0 else 'lower'}"

@@ -1,0 +1,61 @@
+"""The items that are likely to run out before today's orders can help, and the order to chase."""
+
+import datetime as dt
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from simlot.model.parties import OpenOrder
+from simlot.model.scenario import Scenario
+from simlot.simulation.summary import Replayed
+from simlot.studies.parameters import WEEK
+from simlot.studies.week.requests import arrival
+
+
+class Shortage(NamedTuple):
+    """A spell from the `period` on, with that `chance` at worst; and the order to chase."""
+
+    item: str
+    period: int
+    date: dt.date | None
+    chance: float
+    number: str | None = None
+    supplier: str | None = None
+    quantity: float | None = None
+    release: int | None = None
+    arrival: int | None = None
+
+
+def shortages_in(scenario: Scenario, replayed: Replayed) -> list[Shortage]:
+    """Soonest first."""
+    placed: dict[str, list[OpenOrder]] = defaultdict(list)
+    for order in scenario.open_orders:
+        placed[order.item].append(order)
+    found = []
+    for item in scenario.items:
+        periods, figures = replayed.at(None, item)
+        laws = [scenario.law(supplier, item, scenario.today) for supplier in scenario.offers(item)]
+        wait = max((law.quantile(WEEK.late_level) for law in laws), default=scenario.periods)
+        until = min(max(scenario.today + wait, scenario.first_period), scenario.last_period)
+        chances = (
+            figures["shortage_chance"] * (periods >= scenario.first_period) * (periods <= until)
+        )
+        edges = np.flatnonzero(
+            np.diff(chances >= WEEK.shortage_chance, prepend=False, append=False)
+        )
+        for start, end in edges.reshape(-1, 2)[: WEEK.most_spells]:
+            period, chance = int(periods[start]), float(chances[start:end].max())
+            shortage = Shortage(item, period, scenario.date_of(period), chance)
+            found.append(_with_order(scenario, shortage, placed[item]))
+    return sorted(found, key=lambda each: (each.period, -each.chance))
+
+
+def _with_order(scenario: Scenario, shortage: Shortage, placed: list[OpenOrder]) -> Shortage:
+    """The next to arrive of the open orders that may well not be there by then."""
+    level = 1 - WEEK.shortage_chance / 2
+    if not (awaited := [e for e in placed if arrival(scenario, e, level) > shortage.period]):
+        return shortage
+    order = min(awaited, key=lambda each: arrival(scenario, each))
+    known = {key: getattr(order, key) for key in ("number", "supplier", "quantity", "release")}
+    return shortage._replace(**known, arrival=arrival(scenario, order))
