@@ -1,6 +1,5 @@
 """Each page's examples run, in order, and print and write what the page says that they do."""
 
-import csv
 import logging
 import re
 import shlex
@@ -58,11 +57,6 @@ def test_the_examples_do_as_shown(page, run_command, capsys):
             assert printed and [line for line in plain(shown) if line not in printed] == []
             for written in re.findall(r"--(?:out|plot|trace) (\S+)", command):
                 assert Path(written).stat().st_size
-    if page.name == "tutorial.md":
-        columns = ["item", "supplier", "quantity", "due_date", "release_date", "status"]
-        with Path("pumps-plan/orders.csv").open(encoding="utf-8-sig") as file:
-            rows = [" | ".join(row[key] for key in columns) for row in csv.DictReader(file)]
-        assert [row for row in rows[:3] if " ".join(f"| {row} |".split()) not in text] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

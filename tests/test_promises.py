@@ -63,7 +63,7 @@ def keys(document, path):
 
 def documents(scenarios):
     calendar = {"start": "2027-01-04", "period": "week"}
-    case = one_item([5, 9, 7], {1: 0.5, 2: 0.5}, calendar=calendar, earliest_release=0)
+    case = one_item([5, 9, 7], {1: 0.4, 2: 0.6}, calendar=calendar, earliest_release=0)
     result = simlot.optimize(case)
     late = {"item": "part", "supplier": "acme", "quantity": 9, "expected": 3, "number": "1"}
     short = case | {"earliest_release": 1, "open_orders": [late]}
@@ -77,7 +77,7 @@ def documents(scenarios):
         "backtest --history": simlot.backtest(
             case, history=steady_history("acme"), periods=2, runs=1, policies=["mrp"], jobs=1
         ),
-        "fit": simlot.fit(scenarios / "tutorial" / "purchases.csv"),
+        "fit": simlot.fit(scenarios / "exports" / "week1" / "history.csv"),
     }
     for name, each in found.items():
         yield from keys(each.to_dict(), name)

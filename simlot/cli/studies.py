@@ -63,6 +63,8 @@ def _print_run(found: "Run", scenario: Path, out: Path) -> None:
         (e.plan, e.cost, e.extra_cost, f"{e.fill_rate:.1%}") for e in found.comparison.itertuples()
     ]
     print_table(["plan", "expected cost", "extra cost", "fill rate"], rows)
+    if found.scenario.needs_simulation == "demand_cv" and found.comparison.extra_cost.min() < 0:
+        print("These costs are for plans that never change. simlot's is made to be planned again.")
     print(f"\n{found.summary().check}")
     print(printable(f"The plan and orders are in {out}; open {out / 'report.html'}"))
     if hint := backtest_hint(found.scenario, f"simlot backtest {shlex.quote(str(scenario))}"):
@@ -74,6 +76,8 @@ def _print_first_screen(found: "Run") -> None:
 
     for position, (name, title, rows) in enumerate(first_screen(found)):
         print("\n" * bool(position) + printable(title))
+        if not rows:
+            continue
         # A supplier heads its own purchase order, which leaves its lines room on the screen.
         for supplier, own in (
             groupby(rows, itemgetter("supplier")) if name == "today" else [(None, rows)]

@@ -65,7 +65,7 @@ def _purchase_order(scenario: Scenario, supplier: str, orders: list[Order]) -> l
             "value": round(order.quantity * order.price(scenario), 6),
         }
         | {"likely_arrival": _time(scenario, arrival(scenario, order))}
-        | {"at_latest": _time(scenario, arrival(scenario, order, WEEK.late_level))}
+        | {"nine_in_ten_by": _time(scenario, arrival(scenario, order, WEEK.late_level))}
         | {"note": "already late" if order.late else None}
         for order in sorted(orders, key=lambda order: order.item)
     ]

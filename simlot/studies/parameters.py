@@ -35,7 +35,7 @@ class StudyParameters(NamedTuple):
 class WeekParameters(NamedTuple):
     """For a buyer's actions, shortages and changes."""
 
-    # An arrival "at the latest" is one that nine orders in ten beat.
+    # A late arrival is one that nine orders in ten beat.
     late_level: float = 0.9
     # A shortage is worth a buyer's call from this chance on.
     shortage_chance: float = 0.3

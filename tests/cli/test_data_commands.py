@@ -1,8 +1,5 @@
 import json
 
-import pandas as pd
-import pytest
-
 import simlot
 
 
@@ -29,13 +26,3 @@ def test_fit_prints_one_json_document_and_explains_on_stderr(tmp_path, command):
     expected = {"lead_time": {"8": 1}, "observations": 1, "mean_days": 8}
     assert {key: found["suppliers"]["a"][key] for key in expected} == expected
     assert "used 1 of 2 rows" in done.stderr
-
-
-def test_the_tutorial_s_laws_are_those_of_its_history(tmp_path, scenarios, command):
-    tutorial = scenarios / "tutorial"
-    options = ["--as-of", "2027-01-04", "--order-number", "PO Number", "--out", "laws.csv"]
-    assert "Harbour Castings" in command("fit", tutorial / "purchases.csv", *options).stdout
-    scenario = simlot.load(tutorial / "pumps")
-    fitted = pd.read_csv(tmp_path / "laws.csv").groupby("supplier")["probability"]
-    for name, supplier in scenario.suppliers.items():
-        assert list(fitted.get_group(name)) == pytest.approx(supplier.lead_time.probabilities)

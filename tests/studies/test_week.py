@@ -57,7 +57,10 @@ def test_each_saving_is_the_difference_of_two_evaluations():
     kinds = set()
     for seed in range(6):
         random = np.random.default_rng(seed)
-        orders = [{"quantity": int(random.integers(20, 150)), "release": -n} for n in (0, 1)]
+        orders = [
+            {"quantity": int(random.integers(20, 150)) // (1 + seed // 4 * 5), "release": -n}
+            for n in (0, 1)
+        ]
         orders[0] |= {"expected": int(random.integers(2, 8))}
         demand = (random.integers(5, 30, 7) * (np.arange(7) >= seed % 3 * 2)).tolist()
         document = case(demand, {1: 0.3, 3: 0.7}, orders)
