@@ -409,4 +409,4 @@ def test_any_output_among_the_inputs_leaves_them_all(originals, tmp_path_factory
 
 def test_the_property_covers_every_command_that_reads_and_writes():
     commands = {command.callback.__name__ for command in app.registered_commands}
-    assert {line.split()[0] for line in LINES} == commands - {"init", "reproduce"}
+    assert {line.split()[0] for line in LINES} == commands - {"init", "update", "reproduce"}

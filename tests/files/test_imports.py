@@ -144,6 +144,12 @@ def test_sales_give_the_error_and_a_forecast_to_items_that_have_none(export, tmp
     assert "'unsold': is not in the history" in caplog.text
 
 
+def test_an_old_price_that_would_win_is_queried(started, caplog):
+    old = line("O", -400, 9, price=1.0)
+    started(lines=[*past(), [old[0], "Former", *old[2:]]])
+    assert "'007': looks cheapest from a supplier not used for months" in caplog.text
+
+
 def test_what_is_assumed_is_said(started, caplog):
     with caplog.at_level("INFO", "simlot"):
         started()

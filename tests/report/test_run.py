@@ -9,6 +9,7 @@ import pytest
 
 import simlot
 from simlot.planning import catalogue
+from simlot.report import page
 from simlot.report.plots import PLOTS
 from simlot.studies import reliability, whole
 from simlot.studies.parameters import STUDIES
@@ -36,6 +37,7 @@ def little_effort():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(catalogue, "FULL_EFFORT", 1.5)
         little = STUDIES._replace(replan_seconds=0.05, reliability_seconds=0.5, replay_seconds=0.2)
+        patch.setattr(page, "_PLOTTED_POINTS", len(NAMES))
         for module in (whole, reliability):
             patch.setattr(module, "STUDIES", little)
         yield
@@ -60,11 +62,11 @@ def done(tmp_path_factory):
 
 
 def test_names_show_as_typed_and_the_page_needs_no_other_file(done):
-    page = Page((done[1] / "report.html").read_text(encoding="utf-8"))
-    assert not {"script", "i", "link", "img"} & set(page.tags)
-    assert set(NAMES) <= page.texts["td"] and set(NAMES) <= page.texts["text"]
-    assert "<b>Plan</b>" in page.texts["h1"]
-    assert page.links and all(link.startswith("#") for link in page.links)
+    shown = Page((done[1] / "report.html").read_text(encoding="utf-8"))
+    assert not {"script", "i", "link", "img"} & set(shown.tags)
+    assert set(NAMES) <= shown.texts["td"] and set(NAMES) <= shown.texts["text"]
+    assert "<b>Plan</b>" in shown.texts["h1"]
+    assert shown.links and all(link.startswith("#") for link in shown.links)
 
 
 def test_names_stay_text_in_the_tables(done):

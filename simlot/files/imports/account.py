@@ -20,6 +20,7 @@ _LACKING = {
     "stock": "is not in the stock export, so its opening_stock is 0",
     "supplier": "is not in the history, so nobody sells it; add it to a supplier's offers",
     "price": "has no price, so a unit is taken to be worth 1; give its offers a price",
+    "recent price": "looks cheapest from a supplier not used for months; check that offer's price",
     "sales": "has too few periods of sales to give a demand_cv",
     "offer": "is on order from a supplier whose offer you removed; that order is not counted",
     "history": "has far fewer orders in this history than before, so its laws stay as they were",

@@ -109,6 +109,8 @@ class Importer:
                 orders = [route | each for each in purchasing.open_orders(item, written)]
                 if self._put_offer(source[written], item, offer, usual):
                     fresh += orders
+                    if written == purchasing.old_bargain(item, offers):
+                        self.done.lacking["recent price"].append(item)
                 elif orders:
                     self.done.lacking["offer"].append(item)
             self._put_holding_cost(item)

@@ -9,6 +9,8 @@ class ImportParameters(NamedTuple):
     fill_rate: float = 0.95
     # A supplier that lost an item this many days before its latest order is no longer a source.
     stale_offer_days: int = 730
+    # One that lost it this long before, and looks cheapest, may only have an old price.
+    old_price_days: int = 180
     # A pack size is sought in this many of the latest orders, and needs at least this many. One in
     # so many may be an exception, and chance must be at most this likely to explain the rest.
     pack_orders: tuple[int, int] = 40, 4

@@ -30,8 +30,9 @@ def orders_of(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> 
     start = scenario.first_period - origin
     need = item.supply.course[NEED, start : start + scenario.periods]
     needed = scenario.first_period + np.searchsorted(need, ahead + 1e-9 * item.usual_demand)
-    today = np.flatnonzero(problem.is_today(item))
-    soonest = problem.today + min((item.laws[line].quantile(0.5) for line in today), default=0)
+    # A line's terms are those of its mean arrival, and it is likely to come by its median.
+    today = [(item.due[e], item.laws[e]) for e in np.flatnonzero(problem.is_today(item))]
+    soonest = min((due - law.nominal + law.quantile(0.5) for due, law in today), default=0)
     is_dated = {
         s: problem.is_dated(problem.suppliers[s], item.name)
         for s in set(item.supplier[quantity > 0])

@@ -23,7 +23,7 @@ from simlot.files.tables.periods import NUMBERED, When
 from simlot.files.tables.spelling import Dialect
 from simlot.files.tables.thousands import warn_of_thousands
 from simlot.model.calendar import Calendar
-from simlot.model.errors import InputError, gathering
+from simlot.model.errors import InputError, gathering, log
 from simlot.model.limits import MAX_PERIODS
 
 Span = tuple[dt.date, dt.date]
@@ -79,6 +79,8 @@ def read_flows(path: Path, known: Names, calendar: Calendar, dialect: Dialect, p
             raise InputError("there is no row under the headings; export it again")
         check_year_end(runs)
     warn_of_thousands(table)
+    if blank := sum(value is None for run in runs for value in run.values):
+        log.info(f"{path.name}: {blank:,} of the values are blank, and count as 0")
     with naming(path):
         return _gathered(runs, calendar, past)._replace(descriptions=texts)
 
@@ -106,7 +108,7 @@ def _layout(export: Export) -> set[int]:
     if not export.find("period", _is_date):
         if timed:
             return timed
-        raise export.lacks("the date, and no heading is a date or a month", "Date")
+        raise export.lacks("the date (or head each month's column as Jan-27 or 2027-01)", "Date")
     if not export.find("demand", lambda cell: number_readings(str(cell))):
         raise export.lacks("the quantity", "Quantity")
     return set()

@@ -87,6 +87,12 @@ class Purchasing:
             if ordered[rows[-1]] >= since or self._outstanding(rows).any()
         }
 
+    def old_bargain(self, item: str, offers: dict[str, Document]) -> str | None:
+        """The cheapest supplier, if it has not been used for long."""
+        cheapest = min(offers, key=lambda name: offers[name]["price"] or math.inf)
+        last = self.arrays["ordered"][self.lines[item][cheapest][-1]]
+        return cheapest if last < self._last_ordered(item) - IMPORT.old_price_days else None
+
     def _price(self, rows: np.ndarray) -> float | None:
         """A line at no price is a sample or a replacement."""
         prices = self.arrays["price"][rows] if "price" in self.arrays else np.zeros(0)

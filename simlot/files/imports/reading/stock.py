@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from simlot.costing.cautions import listed
 from simlot.files.imports.reading.export_table import Export
 from simlot.files.source import naming
 from simlot.files.tables.names import Names, name_of
@@ -30,6 +31,8 @@ def read_stock(path: Path, known: Names, dialect: Dialect) -> dict[str, dict[str
         rows = [row for _, row in table.read({"description": name_of}, ["item"])]
         if not table.rows:
             raise InputError("there is no row under the headings; export the stock again")
+    if blank := [row["item"] for row in rows if "opening_stock" not in row]:
+        log.info(f"{path.name}: the stock of {listed(blank)} is blank, and counts as 0")
     for row in rows:
         before = found.get(item := row.pop("item"), {})
         stock = before.get("opening_stock", 0) + row.get("opening_stock", 0)
