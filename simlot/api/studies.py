@@ -22,7 +22,6 @@ from simlot.files.plans import PlanLike, load_plan
 from simlot.files.scenarios.load import ScenarioLike
 from simlot.files.scenarios.references import period_of, scorecards_of
 from simlot.files.source import Location, as_path, naming
-from simlot.model.calendar import Calendar
 from simlot.model.errors import InputError, log
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import interrupted
@@ -280,12 +279,8 @@ def backtest(
     loaded, seed = checked_input(scenario, seed, out, settings, history)
     check_out(plot, suffixes=PLOT_SUFFIXES)
     past = _history_for(loaded, history, reading)
-    if past and not loaded.calendar and settings is not None:
-        # Settings in days need only the period's length.
-        calendar = Calendar(start=dt.date.today(), period=past.options.period)
-        own = read_settings(settings, loaded.model_copy(update={"calendar": calendar}))
-    else:
-        own = {} if settings is None else read_settings(settings, loaded)
+    unit = past.options.period if past else getattr(loaded.calendar, "period", None)
+    own = {} if settings is None else read_settings(settings, loaded, unit)
     with solving(time_limit, jobs, cluster) as (budget, workers):
         outcome = study_backtest(
             loaded, Wanted(names, own, periods, runs, seed), past, budget, workers

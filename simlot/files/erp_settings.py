@@ -26,16 +26,23 @@ _AMOUNTS = (*_TIMES, *(f"{time}_days" for time in _TIMES), "safety_time_workdays
 _UNUSED = ("rule_cost", "plan_cost", "extra_cost")
 
 
-def read_settings(source: "Location | pd.DataFrame", scenario: Scenario) -> dict[str, Setting]:
-    """By item, from its first row. An item with no cycle given has `ANY_CYCLE`."""
+def read_settings(
+    source: "Location | pd.DataFrame", scenario: Scenario, period: str | None
+) -> dict[str, Setting]:
+    """By item, from its first row. An item with no cycle given has `ANY_CYCLE`.
+
+    Times in days need the length of a `period`.
+    """
     if hasattr(source, "itertuples"):
-        return _read("settings", [frame_sheet(source)], scenario)
+        return _read("settings", [frame_sheet(source)], scenario, period)
     with naming(path := as_path(source, "give a path or a data frame")):
         sheets = open_sheets(path)
-        return _read(path.name, [e for e in sheets if e.name == "erp"] or sheets, scenario)
+        return _read(path.name, [e for e in sheets if e.name == "erp"] or sheets, scenario, period)
 
 
-def _read(name: str, sheets: list[Sheet], scenario: Scenario) -> dict[str, Setting]:
+def _read(
+    name: str, sheets: list[Sheet], scenario: Scenario, period: str | None
+) -> dict[str, Setting]:
     items, settings, unknown = Names(scenario.items), {}, {}
     with gathering() as faults:
         table = Records(name, sheets, ("item", "supplier", *_AMOUNTS, *_UNUSED), Dialect(), faults)
@@ -47,7 +54,7 @@ def _read(name: str, sheets: list[Sheet], scenario: Scenario) -> dict[str, Setti
                 unknown[row["item"]] = number
             elif item not in settings and scenario.offers(item):
                 with table.reporting(number):
-                    settings[item] = _setting(row, item, scenario)
+                    settings[item] = _setting(row, item, scenario, period)
         lacking = [e for e in scenario.items if e not in settings and scenario.offers(e)]
         # An ERP lists more items than a scenario. But while one here has no row, suspect a typo.
         for written, number in unknown.items() if lacking and not faults else ():
@@ -61,11 +68,11 @@ def _read(name: str, sheets: list[Sheet], scenario: Scenario) -> dict[str, Setti
     return settings
 
 
-def _setting(row: dict[str, Any], item: str, scenario: Scenario) -> Setting:
+def _setting(row: dict[str, Any], item: str, scenario: Scenario, period: str | None) -> Setting:
     for key in _AMOUNTS:
         if row.get(key, 0) < 0:
             raise InputError(f"{key} is {row[key]:g}, which is negative; use 0 or more")
-    lead_time, safety_time, cycle = (_periods(row, time, scenario) for time in _TIMES)
+    lead_time, safety_time, cycle = (_periods(row, time, period) for time in _TIMES)
     if lead_time is None:
         raise InputError("planned_lead_time is blank; fill it in")
     lead_time = math.ceil(lead_time + (safety_time or 0) - 1e-9)
@@ -75,15 +82,15 @@ def _setting(row: dict[str, Any], item: str, scenario: Scenario) -> Setting:
     return Setting(_supplier(row, item, scenario), lead_time, row.get("safety_stock", 0.0), every)
 
 
-def _periods(row: dict[str, Any], time: str, scenario: Scenario) -> float | None:
+def _periods(row: dict[str, Any], time: str, period: str | None) -> float | None:
     """From its column in periods, or else from days or workdays, which erp.csv rounds up."""
     if time in row:
         return float(row[time])
     for position, unit in enumerate(("days", "workdays")):
         if (key := f"{time}_{unit}") in row:
-            if scenario.calendar is None:
+            if period is None:
                 raise InputError(f"{key} needs the scenario to have a calendar; or give {time}")
-            return float(row[key] / DAYS[scenario.calendar.period][position])
+            return float(row[key] / DAYS[period][position])
     return None
 
 

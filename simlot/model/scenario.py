@@ -169,6 +169,12 @@ class Scenario(Checked):
         chosen = self.suppliers[supplier].consolidate
         return self.earliest_release is not None if chosen is None else chosen
 
+    def open_orders_by_item(self) -> dict[str, list[OpenOrder]]:
+        grouped: dict[str, list[OpenOrder]] = {name: [] for name in self.items}
+        for order in self.open_orders:
+            grouped[order.item].append(order)
+        return grouped
+
     def open_order_law(self, order: OpenOrder) -> Law:
         """The law from release, given that the order had not arrived before `first_period`."""
         law = self.law(order.supplier, order.item, order.release)

@@ -104,12 +104,13 @@ class Importer:
             offers = purchasing.offers(item)
             # An offer with no price would win every order.
             usual = max(e["price"] or 0 for e in offers.values()) or stock.get(item, {}).get("cost")
+            old_bargain = purchasing.old_bargain(item, offers)
             for written, offer in offers.items():
                 route = {"item": item, "supplier": source[written]}
                 orders = [route | each for each in purchasing.open_orders(item, written)]
                 if self._put_offer(source[written], item, offer, usual):
                     fresh += orders
-                    if written == purchasing.old_bargain(item, offers):
+                    if written == old_bargain:
                         self.done.lacking["recent price"].append(item)
                 elif orders:
                     self.done.lacking["offer"].append(item)

@@ -50,16 +50,17 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
         document["calendar"] = calendar
         log.info(f"{table.name}: the dates are by {calendar['period']} from {calendar['start']}")
     horizon = Horizon(document)
-    written = runs[0]
-    if horizon.calendar and horizon.calendar.period != "month":
-        runs = _spread(table, runs, times, horizon.calendar)
+    shorter = horizon.calendar if horizon.calendar and horizon.calendar.period != "month" else None
+    months = months_among(times, shorter) if shorter else {}
+    if shorter and months:
+        runs = _spread(table, runs, months, shorter)
         times = {time for run in runs for time in run.times}
-    lists = _gather(table, runs, directory, horizon, is_spread=written is not runs[0])
+    lists = _gather(table, runs, directory, horizon, is_spread=bool(months))
     horizon.periods = 1 + max(map(horizon.position, times))
     _warn_of_coarse_dates(table, times, horizon)
     warn_of_month_totals(table)
-    if written is runs[0]:
-        _warn_of_stray_heading(table, written, horizon)
+    if not months:
+        _warn_of_stray_heading(table, runs[0], horizon)
     periods = horizon.reserve(len(lists))
     for _, part, field, values in lists:
         part[field] = [values.get(position, 0.0) for position in range(periods)]
@@ -72,10 +73,10 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
     return horizon
 
 
-def _spread(table: Records, runs: list[Run], times: set[When], calendar: Calendar) -> list[Run]:
+def _spread(
+    table: Records, runs: list[Run], months: dict[When, tuple[dt.date, dt.date]], calendar: Calendar
+) -> list[Run]:
     """The runs with each month's value shared among its periods, less any before the first."""
-    if not (months := months_among(times, calendar)):
-        return runs
     if max(end for _, end in months.values()) <= calendar.start:
         raise InputError("every month is before the first period; add some, or set calendar_start")
     shares = {

@@ -67,9 +67,7 @@ class LiveProblem:
         self.scenario, self.today = scenario, scenario.earliest_release
         self.suppliers = list(scenario.suppliers)
         self._offers = {item: _shortlist(scenario, item, sources) for item in scenario.items}
-        self._placed: dict[str, list[OpenOrder]] = defaultdict(list)
-        for order in scenario.open_orders:
-            self._placed[order.item].append(order)
+        self._placed = scenario.open_orders_by_item()
         self.items_of = [
             [number for number, names in enumerate(self._offers.values()) if supplier in names]
             for supplier in self.suppliers

@@ -15,7 +15,7 @@ from simlot.simulation.tally import Mean
 from simlot.studies.parameters import HISTORY
 
 
-class Replayed(NamedTuple):
+class TestedHistory(NamedTuple):
     """The periods of a history that were tested, and each supplier's real orders within them.
 
     `predicted` is as an outcome's `series`, on draws from the laws that were known at the time.
@@ -44,7 +44,7 @@ class Outcome:
     seconds: float
     warnings: tuple[str, ...]
     series: dict[str, list[np.ndarray]] = field(repr=False)
-    history: Replayed | None = None
+    history: TestedHistory | None = None
 
     @property
     def runs(self) -> int:

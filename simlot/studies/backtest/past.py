@@ -114,7 +114,7 @@ def _nearest(orders: Orders, starts: np.ndarray, picks: np.ndarray) -> Iterator[
 
     The dates just used are passed over, or lead times would repeat more than they really did.
     """
-    dates, used = np.unique(orders.ordered), [starts[0] - 10**6]
+    dates, used = np.unique(orders.ordered), list[int]()
     for first, end, pick in zip(starts[:-1], starts[1:], picks, strict=False):
         distance = np.maximum(np.maximum(first - dates, dates - end + 1), 0)
         count = max(HISTORY.nearest, np.count_nonzero(distance == 0))

@@ -15,7 +15,7 @@ from simlot.simulation.rolling.mrp import Mrp, Setting, Settings
 from simlot.simulation.rolling.policy import COSTS
 from simlot.simulation.rolling.start import long_run, warm_up
 from simlot.simulation.rolling.terms import Terms
-from simlot.studies.backtest.outcome import Outcome, Replayed
+from simlot.studies.backtest.outcome import Outcome, TestedHistory
 from simlot.studies.backtest.past import History, with_fitted
 from simlot.studies.backtest.setup import Setup, Wanted, groups_of, on_draws, on_history
 from simlot.studies.backtest.size import Size, check_size
@@ -84,7 +84,7 @@ def _outcome(
         periods = range(skipped, length)
         predicted = {name: runs[1::2] for name, runs in series.items()}
         series = {name: runs[::2] for name, runs in series.items()}
-        replayed = Replayed(
+        replayed = TestedHistory(
             past.options.period, past.dates(periods), past.deliveries(periods), predicted
         )
     warnings += _stopped(size, skipped, sum(run.shape[1] for run in next(iter(series.values()))))

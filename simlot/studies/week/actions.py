@@ -13,8 +13,9 @@ from simlot.planning.request import Request
 from simlot.planning.solve import plan_group
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening
+from simlot.studies.erp.rules import service_level
 from simlot.studies.parameters import WEEK
-from simlot.studies.week.requests import Asked, arrival, level_of, requests
+from simlot.studies.week.requests import Asked, arrival, requests
 
 
 class Action(NamedTuple):
@@ -81,7 +82,7 @@ class _Item:
 
     def on_open_orders(self) -> Iterator[Action]:
         own, costs = self.own, self.as_planned.costs
-        level = level_of(self.pricer.scenario.only([self.item])) if own.open_orders else 0.5
+        level = max(service_level(self.pricer.scenario.items[self.item]), 0.5)
         without: float | None = None
         for asked in requests(own, self.orders, level):
             order, agreed = own.open_orders[asked.position], asked.agreed(own)

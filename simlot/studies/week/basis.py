@@ -1,25 +1,21 @@
 """What a plan rested on, kept in its file so that the next plan can say why it differs."""
 
-from collections import defaultdict
 from typing import Any
 
 from simlot.model.fields import plain
 from simlot.model.scenario import Scenario
-from simlot.studies.week.requests import arrival
+from simlot.studies.week.requests import particulars
 
 
 def basis_of(scenario: Scenario) -> dict[str, Any]:
     """Periods are the scenario's own; `calendar` gives their dates."""
-    placed = defaultdict(list)
-    for order in scenario.open_orders:
-        known = {key: getattr(order, key) for key in ("number", "supplier", "quantity", "release")}
-        placed[order.item].append(known | {"arrival": arrival(scenario, order)})
+    placed = scenario.open_orders_by_item()
     calendar = plain(scenario.calendar)
     items = {
         name: {
             "stock": item.opening_stock,
             "demand": list(item.demand or ()),
-            "open_orders": placed[name],
+            "open_orders": [particulars(scenario, order) for order in placed[name]],
             "suppliers": {
                 supplier: [
                     scenario.law(supplier, name, scenario.today).mean,

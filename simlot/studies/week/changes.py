@@ -1,7 +1,6 @@
 """How each item's next orders differ from the last plan's, and why."""
 
 import datetime as dt
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -32,9 +31,7 @@ class Change(NamedTuple):
 def changes_since(scenario: Scenario, plan: Plan, previous: Previous) -> list[Change]:
     """For each item and supplier whose next order differs; today's first."""
     new, old = (_next_orders(orders) for orders in (plan.orders, previous.ahead))
-    placed: dict[str, list[OpenOrder]] = defaultdict(list)
-    for order in scenario.open_orders:
-        placed[order.item].append(order)
+    placed = scenario.open_orders_by_item()
     found = []
     for item, supplier in dict.fromkeys([*new, *old]):
         now, before = new.get((item, supplier)), old.get((item, supplier))

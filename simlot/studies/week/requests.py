@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -12,7 +12,6 @@ from simlot.model.calendar import DAYS
 from simlot.model.parties import OpenOrder
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
-from simlot.studies.erp.rules import service_level
 from simlot.studies.parameters import WEEK
 
 
@@ -43,22 +42,23 @@ def arrival(scenario: Scenario, order: OpenOrder | Order, level: float = 0.5) ->
     return order.release + law.quantile(level)
 
 
+def particulars(scenario: Scenario, order: OpenOrder) -> dict[str, Any]:
+    """What tells a buyer which open order is meant, and its likely arrival."""
+    known = {key: getattr(order, key) for key in ("number", "supplier", "quantity", "release")}
+    return known | {"arrival": arrival(scenario, order)}
+
+
 def requests(own: Scenario, planned: list[Order], level: float) -> Iterator[Asked]:
-    """For a scenario of one item, with the plan's orders for it and its service `level`."""
+    """For a scenario of one item, with the plan's orders for it and a service `level` from 0.5."""
     (item,) = own.items.values()
     demand = np.array(item.demand)
     need = np.cumsum(demand) - item.opening_stock
     # What should stay in hand for the forecast's error.
-    spare = max(float(ndtri(level)), 0.0) * item.demand_cv * np.sqrt(np.cumsum(demand**2))
+    spare = float(ndtri(level)) * item.demand_cv * np.sqrt(np.cumsum(demand**2))
     turn = sorted(range(len(own.open_orders)), key=lambda n: arrival(own, own.open_orders[n]))
     yield from _expedites(own, planned, turn, need)
     yield from _deferrals(own, turn, need + spare, level)
     yield from _cancellations(own, turn, need[-1] + spare[-1])
-
-
-def level_of(own: Scenario) -> float:
-    (item,) = own.items.values()
-    return max(service_level(item), 0.5)
 
 
 def _expedites(

@@ -1,7 +1,6 @@
 """The items that are likely to run out before today's orders can help, and the order to chase."""
 
 import datetime as dt
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from simlot.model.parties import OpenOrder
 from simlot.model.scenario import Scenario
 from simlot.simulation.summary import Replayed
 from simlot.studies.parameters import WEEK
-from simlot.studies.week.requests import arrival
+from simlot.studies.week.requests import arrival, particulars
 
 
 class Shortage(NamedTuple):
@@ -29,9 +28,7 @@ class Shortage(NamedTuple):
 
 def shortages_in(scenario: Scenario, replayed: Replayed) -> list[Shortage]:
     """Soonest first."""
-    placed: dict[str, list[OpenOrder]] = defaultdict(list)
-    for order in scenario.open_orders:
-        placed[order.item].append(order)
+    placed = scenario.open_orders_by_item()
     found = []
     for item in scenario.items:
         periods, figures = replayed.at(None, item)
@@ -57,5 +54,4 @@ def _with_order(scenario: Scenario, shortage: Shortage, placed: list[OpenOrder])
     if not (awaited := [e for e in placed if arrival(scenario, e, level) > shortage.period]):
         return shortage
     order = min(awaited, key=lambda each: arrival(scenario, each))
-    known = {key: getattr(order, key) for key in ("number", "supplier", "quantity", "release")}
-    return shortage._replace(**known, arrival=arrival(scenario, order))
+    return shortage._replace(**particulars(scenario, order))

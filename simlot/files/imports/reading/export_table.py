@@ -1,6 +1,7 @@
 """A raw export as a table of the few columns that are wanted, whatever their headings."""
 
 from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
 from typing import Any
 
 from simlot.files.history.columns import candidates, usual_headings
@@ -48,9 +49,7 @@ class Export:
         self.table: Table = find_table([e for e in sheets if any(e.rows())] or sheets, _WANTED)
         self.headings = [name_of(cell) for cell in self.table.headings]
         self.known, self.columns = known, dict[str, int]()
-        self._sample = [
-            cells for (_, cells), _ in zip(self.table.body(), range(_SAMPLE), strict=False)
-        ]
+        self._sample = [cells for _, cells in islice(self.table.body(), _SAMPLE)]
 
     def cells(self, position: int) -> list[Any]:
         return [

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simlot.files.imports.reading.export_table import Export
-from simlot.files.scenarios.horizon import month_of, months_among
+from simlot.files.scenarios.horizon import month_of, months_among, spacing_of
 from simlot.files.scenarios.layout import Directory
 from simlot.files.scenarios.lists import check_year_end
 from simlot.files.scenarios.series import Run, read_runs
@@ -144,7 +144,7 @@ def _spans(times: set[When], calendar: Calendar, past: bool) -> dict[When, Span]
     spans |= months_among(times, calendar)
     dates = sorted(time for time in times if isinstance(time, dt.date) and time not in spans)
     gaps = [(later - date).days for date, later in pairwise(dates)]
-    if gaps and 28 <= min(gaps) <= max(gaps) <= 31 and len({date.day for date in dates}) == 1:
+    if spacing_of(dates) == "month" and len({date.day for date in dates}) == 1:
         return spans | {date: month_of(date) for date in dates}
     weekly = bool(gaps) and median(gaps) == 7 and not any(gap % 7 for gap in gaps)
     return spans | {date: (date, date + dt.timedelta(7 if weekly else 1)) for date in dates}
