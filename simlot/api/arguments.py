@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from simlot.files.exports.write import FRAME_SUFFIXES, check_output, check_writable, write_bytes
 from simlot.files.guard.inputs import note_inputs
 from simlot.files.scenarios.load import ScenarioLike, load_scenario
+from simlot.files.scenarios.references import remember_scorecards, scorecards_of
 from simlot.files.source import Location, as_path
 from simlot.model.errors import InputError, shown
 from simlot.model.plan import Result
@@ -47,9 +48,12 @@ def with_warnings(result: Result, more: Sequence[str]) -> Result:
 def checked_input(
     scenario: ScenarioLike, seed: Any, out: Location | None, *others: object
 ) -> tuple[Scenario, int]:
-    """The scenario and the seed, once `out` is known to be none of the inputs."""
+    """The scenario in one currency and the seed, once `out` is known to be none of the inputs."""
     check_out(out, scenario, *others)
-    return load_scenario(scenario), whole_number("seed", seed)
+    written = load_scenario(scenario)
+    if (converted := written.in_one_currency()) is not written:
+        remember_scorecards(converted, scorecards_of(written))
+    return converted, whole_number("seed", seed)
 
 
 def check_out(

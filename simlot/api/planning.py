@@ -58,6 +58,7 @@ def lotsize(
     InfeasibleError
         If no lots can meet the demand.
     """
+    from simlot.costing.cautions import bound_cautions, closure_cautions, surplus_cautions
     from simlot.lotsizing.options import Options
     from simlot.lotsizing.solve import size_lots
 
@@ -70,7 +71,9 @@ def lotsize(
         result = size_lots(
             loaded, method, budget=budget, seed=seed, workers=workers, options=options
         )
-    return _written(with_warnings(result, incidents), loaded, out)
+    checks = bound_cautions, closure_cautions, surplus_cautions
+    cautions = [caution for check in checks for caution in check(loaded, result)]
+    return _written(with_warnings(result, [*cautions, *incidents]), loaded, out)
 
 
 @guarded()
@@ -146,7 +149,12 @@ def evaluate(
     Result
         The plan with its cost, which is simulated where there is no exact one.
     """
-    from simlot.costing.cautions import cost_cautions, target_cautions
+    from simlot.costing.cautions import (
+        bound_cautions,
+        cost_cautions,
+        surplus_cautions,
+        target_cautions,
+    )
     from simlot.costing.expected import expected_result
     from simlot.simulation.pricing import price
 
@@ -163,6 +171,8 @@ def evaluate(
         result = expected_result(loaded, given, by_subsets=True, method=method, seed=seed)
     warnings = (
         *target_cautions(loaded, result.missed_targets),
+        *bound_cautions(loaded, given, is_nearest=False),
+        *surplus_cautions(loaded, given),
         *cost_cautions(loaded, result.fill_rate),
     )
     result = result.model_copy(update={"seconds": budget.elapsed, "warnings": warnings})

@@ -5,10 +5,14 @@ from collections import defaultdict
 
 import numpy as np
 
+from simlot.costing.reasons import order_reasons
+from simlot.costing.terms import leftovers
 from simlot.model.errors import InputError
+from simlot.model.lines import lines_of
 from simlot.model.parties import OpenOrder
-from simlot.model.plan import Plan
+from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
+from simlot.model.terms.stock_bounds import breaches
 
 _MOST_NAMED = 5
 
@@ -126,27 +130,63 @@ def target_cautions(scenario: Scenario, missed: dict[str, float]) -> list[str]:
     return cautions
 
 
+def bound_cautions(scenario: Scenario, plan: Plan, is_nearest: bool = True) -> list[str]:
+    """For the stock bounds that the plan breaks, the worst first."""
+    found = sorted(breaches(scenario, plan), key=lambda breach: -breach.units)
+    ending = "; no plan was found that comes nearer" * is_nearest
+    cautions = [
+        f"at mean lead times, {breach.in_words(scenario)}{ending}" for breach in found[:_MOST_NAMED]
+    ]
+    if rest := list(dict.fromkeys(breach.item for breach in found[_MOST_NAMED:])):
+        cautions.append(f"min_stock or max_stock is also broken for {listed(rest)}")
+    return cautions
+
+
 def surplus_cautions(scenario: Scenario, plan: Plan) -> list[str]:
-    """For the items of which a live plan buys more than twice the horizon's demand."""
-    if not scenario.plans_from_today:
+    """For stock that is left at the end: more than the horizon's demand, or any that was bought to
+    reach a price break or a minimum order value.
+    """
+    if scenario.retailers:
         return []
-    bought: dict[str, float] = defaultdict(float)
-    for order in plan.orders:
-        bought[order.item] += order.quantity
-    left = {}
-    for name, quantity in bought.items():
+    spare = leftovers(scenario, lines_of(scenario, plan))
+    reasons = order_reasons(scenario, plan.orders) if spare and scenario.has_terms else []
+    pairs = sorted(zip(plan.orders, reasons, strict=False), key=lambda pair: pair[0].release)
+    last = {order.item: reason.raised_to for order, reason in pairs}
+    found = {}
+    for name, left in spare.items():
         item = scenario.items[name]
         demand = sum(item.demand or ()) + max(-item.opening_stock, 0)
-        if quantity > 2 * demand:
-            left[name] = f"{quantity:,.10g} of {name!r} for a demand of {demand:,.10g}"
-    if not left:
+        if left - (item.min_stock or 0) > (1e-9 if last.get(name) else 1) * demand + 1e-9:
+            found[name] = left, demand
+    if not found:
         return []
-    more = f", and over twice the demand of {listed(list(left)[1:])}" if len(left) > 1 else ""
+    name, *others = sorted(found, key=lambda item: -found[item][0] * scenario.lowest_price(item))
+    (left, demand), why = found[name], f", to reach {last[name]}" if last.get(name) else ""
+    bought = sum(order.quantity for order in plan.orders if order.item == name)
     return [
-        f"the plan buys {next(iter(left.values()))}{more}; what is left after "
-        f"{scenario.label(scenario.last_holding_period)} costs nothing to hold, so extend the "
-        "forecast or set holding_until before you order"
+        f"the plan buys {bought:,.10g} of {name!r} for a demand of {demand:,.10g}{why}, and "
+        f"{left:,.10g} are left at the horizon's end"
+        + (f", as is stock of {listed(others)}" if others else "")
+        + f"; no holding is charged after {scenario.label(scenario.last_holding_period)}, so "
+        "extend the forecast or set holding_until before you order"
     ]
+
+
+def closure_cautions(scenario: Scenario, plan: Plan) -> list[str]:
+    """Why orders are larger or earlier than usual: one line for each closure that they bridge."""
+    if not any(each.closed for each in scenario.suppliers.values()):
+        return []
+    ahead: dict[tuple[str, str], list[Order]] = defaultdict(list)
+    for order, reason in zip(plan.orders, order_reasons(scenario, plan.orders), strict=True):
+        if reason.closure:
+            ahead[order.supplier or "", reason.closure].append(order)
+    cautions = [
+        f"{name!r} is closed {closure}, so the plan orders "
+        f"{listed(list(dict.fromkeys(order.item for order in orders)))} ahead, by "
+        f"{_in_words(scenario, max(order.release for order in orders))}"
+        for (name, closure), orders in sorted(ahead.items(), key=lambda e: e[1][0].release)
+    ]
+    return cautions[:_MOST_NAMED]
 
 
 def horizon_cautions(scenario: Scenario) -> list[str]:

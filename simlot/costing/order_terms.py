@@ -1,14 +1,19 @@
-"""Rounding a quantity to an offer's minimum and multiple. A multiple of 0 stands for none."""
+"""An offer's minimum, multiple and price tiers, as solvers use them. A multiple of 0 is none."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from simlot.model.scenario import Scenario
+from simlot.model.terms.prices import REACHES, Tier
 from simlot.runtime.kernel import in_kernels
 
 # Sums that differ by less than this share differ through rounding alone.
 ROUNDING = 1e-12
 # With this much demand a period, a fraction of a unit is of no account.
 _MANY = 10
+# The last axis of a table of tiers.
+LEAST, FIXED, PRICE = range(3)
 
 
 @in_kernels
@@ -35,6 +40,41 @@ def lot_within(wanted: float, minimum: float, multiple: float, room: float) -> f
 
 
 each_rounded_up = np.vectorize(rounded_up, otypes=[float])
+
+
+def tier_table(lists: Sequence[Sequence[Tier]]) -> np.ndarray:
+    """[line, tier]. A short list is filled with copies of its last that no quantity reaches."""
+    width = max(map(len, lists), default=1)
+    rows = [[*own, *[own[-1]._replace(least=np.inf)] * (width - len(own))] for own in lists]
+    return np.array(rows, dtype=float).reshape(len(lists), width, 3)
+
+
+@in_kernels
+def goods_value(tiers: np.ndarray, quantity: float) -> float:
+    """For one line of a table of tiers."""
+    tier = len(tiers) - 1
+    while tier and quantity < REACHES * tiers[tier, LEAST]:
+        tier -= 1
+    return float(tiers[tier, FIXED] + tiers[tier, PRICE] * quantity)
+
+
+def tiers_at(tiers: np.ndarray, quantity: np.ndarray) -> np.ndarray:
+    """Each line's own tier, for these quantities."""
+    reached = (quantity[:, None] >= REACHES * tiers[:, 1:, LEAST]).sum(axis=1)
+    return tiers[np.arange(len(tiers)), reached]
+
+
+def goods_values(tiers: np.ndarray, quantity: np.ndarray) -> np.ndarray:
+    own = tiers_at(tiers, quantity)
+    return own[:, FIXED] + own[:, PRICE] * quantity
+
+
+def least_worth(tiers: Sequence[Tier], value: float, minimum: float, multiple: float) -> float:
+    """The least quantity that can be ordered and costs that much; with no price, the minimum."""
+    table, least = tier_table([tiers])[0], rounded_up(minimum, multiple, multiple)
+    enough = [max(e.least, (value - e.fixed) / e.price) for e in tiers if e.price]
+    lots = (rounded_up(each, least, multiple) for each in enough)
+    return min((e for e in lots if goods_value(table, e) >= value * REACHES), default=least)
 
 
 def tidy(quantity: float) -> float:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from simlot.model.lines import Line, Shipment, purchases
+from simlot.model.lines import Line, Shipment, purchases, unit_prices
 from simlot.model.plan import Spend
 from simlot.model.scenario import Scenario
 
@@ -10,7 +10,9 @@ from simlot.model.scenario import Scenario
 def purchase_cost(scenario: Scenario, lines: list[Line]) -> float:
     """Prices and shipping, less the credit for what the plan's orders leave over."""
     spare = leftovers(scenario, lines).items()
-    credit = sum(quantity * scenario.lowest_price(item) for item, quantity in spare)
+    credit = sum(
+        min(left, scenario.most_credited(e)) * scenario.lowest_price(e) for e, left in spare
+    )
     return goods_cost(scenario, lines) - credit
 
 
@@ -21,15 +23,17 @@ def spend_on(scenario: Scenario, lines: list[Line]) -> Spend:
 
 
 def goods_cost(scenario: Scenario, lines: list[Line]) -> float:
-    paid = 0.0
-    for (supplier, site, _, _), item, quantity, _, due in lines:
-        if due is None:
-            continue
-        if site is not None:
-            paid += quantity * scenario.at(scenario.retailers[site].items[item].shipping_cost, due)
-        elif offer := scenario.suppliers[supplier or ""].offer(item):
-            paid += quantity * scenario.at(offer.price, due)
-    return paid
+    prices = unit_prices(scenario, lines)
+    return sum((line.quantity * price for line, price in zip(lines, prices, strict=True)), 0.0)
+
+
+def withheld_credit(scenario: Scenario, lines: list[Line]) -> dict[str, float]:
+    """By item: the leftovers that earn no credit, at the lowest price."""
+    return {
+        item: (quantity - most) * scenario.lowest_price(item)
+        for item, quantity in leftovers(scenario, lines).items()
+        if quantity > (most := scenario.most_credited(item))
+    }
 
 
 def leftovers(scenario: Scenario, lines: list[Line]) -> dict[str, float]:

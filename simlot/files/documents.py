@@ -19,6 +19,8 @@ _LONG_LIST = re.compile(r"\[(?:[\s\d.eE+-]*+,){100000}+")
 _DEEP_KEY = re.compile(
     r"""[\n{,][ \t\[]*+(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){40}+"""
 )
+# The tables that are values, and so are written on one line.
+INLINE = ("lead_time", "delay", "calendar", "price_breaks", "exchange_rates")
 _TOO_DEEP = "is nested too deeply; remove the extra brackets or dots"
 
 
@@ -80,8 +82,7 @@ def _toml_lines(table: Mapping[str, Any], path: tuple[str, ...]) -> Iterator[str
     inner = {
         key: value
         for key, value in table.items()
-        if isinstance(value, Mapping)
-        and (len(path) % 2 or key not in ("lead_time", "delay", "calendar"))
+        if isinstance(value, Mapping) and (len(path) % 2 or key not in INLINE)
     }
     if path and (len(inner) < len(table) or not table):
         yield f"\n[{'.'.join(map(_toml_key, path))}]"

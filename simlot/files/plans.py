@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import read_document
-from simlot.files.exports.orders import LATE
+from simlot.files.exports.orders import LATE, SHOWN
 from simlot.files.source import Location, as_path, naming
 from simlot.files.tables.dates import DATE_ORDERS, date_readings
 from simlot.files.tables.names import Names, heading_key, name_of
@@ -25,7 +25,7 @@ from simlot.model.scenario import Scenario
 
 PlanLike = Plan | Mapping[str, Any] | Location
 
-_COLUMNS = (*Order.model_fields, "planned_lead_time", "status", "price", "value")
+_COLUMNS = (*Order.model_fields, "planned_lead_time", "status", *SHOWN)
 _TIMES = ("due", "release", "due_date", "release_date")
 # No order is dated further than this from the horizon.
 _REACH = dt.timedelta(days=3 * 365)
@@ -72,7 +72,7 @@ def _orders(table: Records, scenario: Scenario) -> list[dict[str, Any]]:
         Dialect(date_order=_date_order(table, scenario)), table.values, table.separator
     )
     unit = scenario.calendar.period if scenario.calendar else None
-    readers |= checked_readers(table, Order) | {"status": keyword, "price": str, "value": str}
+    readers |= checked_readers(table, Order) | {"status": keyword} | dict.fromkeys(SHOWN, str)
     readers |= dict.fromkeys(_TIMES, periods_in(table, _TIMES, scenario.first_period, unit))
     orders = []
     for number, row in table.read(readers, ["item", "quantity"]):
@@ -127,7 +127,7 @@ def _order(row: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
             row[key] = row.pop(f"{key}_date")
         if key in row:
             row[key] = as_period(row[key], key, scenario.calendar, scenario.first_period)
-    row = {key: value for key, value in row.items() if key not in ("price", "value")}
+    row = {key: value for key, value in row.items() if key not in SHOWN}
     if LATE in row.pop("status", ""):
         row["late"] = True
     planned = row.pop("planned_lead_time", None)

@@ -31,6 +31,8 @@ class Method(NamedTuple):
     warehouse: Solver | None = None
     warehouse_obstacles: tuple[Obstacle, ...] = ()
     options: tuple[str, ...] = ()
+    # A solver of a group's `terms.layout.Layout`. Without one, the method refuses such terms.
+    with_terms: Callable[..., Any] | None = None
 
     def fits(self, retailers: bool) -> bool:
         return bool(self.warehouse if retailers else self.by_group or self.at_once)
@@ -50,6 +52,7 @@ def _lazy(path: str) -> Callable[..., Any]:
 
 
 _UNLIMITED = obstacles.capacity, obstacles.minimums, obstacles.line_costs
+_BY_RULE = _lazy("terms.solvers:near_rule")
 _NOT_TWO_LEVEL = _lazy("warehouse.search.two_level:obstacle")
 _TABLE = (
     Method(
@@ -59,6 +62,7 @@ _TABLE = (
         by_shipment=_lazy("multi_item.consolidating:search_shipments"),
         exact_alone=True,
         warehouse=_lazy("warehouse.auto:solve_auto"),
+        with_terms=_lazy("terms.solvers:by_search"),
     ),
     Method(
         "mip",
@@ -66,11 +70,13 @@ _TABLE = (
         by_group=_lazy("mip.solve:solve_group"),
         by_shipment=_lazy("mip.solve:solve_shipments"),
         warehouse=_lazy("warehouse.mip.solve:solve_network"),
+        with_terms=_lazy("terms.solvers:by_mip"),
     ),
     Method(
         "lot-for-lot",
         "orders each period's demand",
         at_once=partial(rules.solve_by, rules.lot_for_lot),
+        with_terms=partial(_BY_RULE, rules.lot_for_lot),
         obstacles=(obstacles.capacity,),
         warehouse=_lazy("warehouse.baseline:solve_lot_for_lot"),
         warehouse_obstacles=(_lazy("warehouse.baseline:obstacle"),),
@@ -79,12 +85,14 @@ _TABLE = (
         "period-order-quantity",
         "covers the periods that an economic order lasts at mean demand",
         at_once=partial(rules.solve_by, rules.period_order_quantity),
+        with_terms=partial(_BY_RULE, rules.period_order_quantity),
         obstacles=(obstacles.capacity,),
     ),
     Method(
         "silver-meal",
         "covers more periods until the cost per period would rise",
         at_once=partial(rules.solve_by, rules.silver_meal),
+        with_terms=partial(_BY_RULE, rules.silver_meal),
         obstacles=(obstacles.capacity,),
     ),
     Method(

@@ -90,6 +90,30 @@ class MipParameters(NamedTuple):
     limits_slowdown: int = 3
 
 
+class TermsParameters(NamedTuple):
+    """With price breaks, minimum order values, closed time or stock bounds."""
+
+    # The search's allowance, its share of a time limit, and about what an item takes in all.
+    seconds: float = 10.0
+    search_time: float = 0.7
+    seconds_an_item: float = 0.05
+    # A move must save this share of the largest fee.
+    least_gain: float = 1e-4
+    # The fine for each unit of value that a shipment lacks starts below any holding cost. It ends
+    # above what a stock bound weighs, since a supplier would refuse the order.
+    first_fine: float = 2e-4
+    last_fine: float = 1e15
+    fine_factor: float = 2.5
+    # HiGHS always gets a problem with this few lines and tiers, and with the full effort this many.
+    small_lines: int = 30
+    most_lines: int = 1_000
+    # Its steps are this over that number, or these where the search has found no plan.
+    mip_work: float = 60_000
+    first_plan_steps: int = 2_000
+    # Wagner and Whitin's inequalities span up to this many periods.
+    cover_periods: int = 8
+
+
 class WarehouseParameters(NamedTuple):
     """The search over a warehouse's deliveries."""
 
@@ -149,5 +173,6 @@ class Limits(NamedTuple):
 
 SEARCH = SearchParameters()
 MIP = MipParameters()
+TERMS = TermsParameters()
 WAREHOUSE = WarehouseParameters()
 LIMITS = Limits()

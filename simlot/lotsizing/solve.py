@@ -31,6 +31,14 @@ def size_lots(
         from simlot.lotsizing.warehouse.solve import solve_warehouse
 
         result = solve_warehouse(scenario, chosen, run)
+    elif scenario.has_terms:
+        from simlot.lotsizing.terms.solve import size_with_terms
+
+        result = size_with_terms(scenario, chosen, run, workers)
     else:
         result = solve_stock_point(scenario, chosen, run, workers)
+        if scenario.plans_from_today:
+            from simlot.lotsizing.terms.solve import with_capped_credit
+
+            result = with_capped_credit(scenario, result, chosen, run, workers)
     return result.model_copy(update={"seconds": budget.elapsed, "seed": seed})

@@ -186,7 +186,10 @@ def plain(value: Any) -> Any:
         fields = _fields(type(value))
         return {key: plain(entry) for key, entry in value if entry != fields[key].default}
     if isinstance(value, Mapping):
-        return {key: plain(entry) for key, entry in value.items()}
+        return {
+            str(plain(key)) if isinstance(key, float) else key: plain(entry)
+            for key, entry in value.items()
+        }
     if isinstance(value, tuple | list):
         return [plain(entry) for entry in value]
     if hasattr(value, "isoformat"):

@@ -8,7 +8,7 @@ from simlot.model.scenario import Scenario
 
 
 def independent_groups(scenario: Scenario) -> list[list[str]]:
-    """The items, in groups that share no order cost, capacity or queue of shipments."""
+    """The items, in groups that share no order cost or value, capacity or queue of shipments."""
     leader = {name: name for name in scenario.items}
 
     def find(name: str) -> str:
@@ -28,7 +28,8 @@ def independent_groups(scenario: Scenario) -> list[list[str]]:
 def _tied(scenario: Scenario) -> Iterator[list[str]]:
     for supplier in scenario.suppliers.values():
         queued = supplier.correlation or not supplier.overtaking
-        if np.any(supplier.order_cost) or supplier.capacity is not None or queued:
+        fixed = np.any(supplier.order_cost) or supplier.min_order_value
+        if fixed or supplier.capacity is not None or queued:
             yield list(supplier.offers or scenario.items)
     sold: set[str] = set()
     for retailer in scenario.retailers.values():

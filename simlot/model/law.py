@@ -96,6 +96,17 @@ class Law:
     def later(self, periods: int) -> "Law":
         return Law(tuple(x + periods for x in self.periods), self.probabilities)
 
+    def moved(self, periods: np.ndarray) -> "Law":
+        """With each lead time, and then the nominal one, replaced by these, in the same order."""
+        *moved, nominal = periods.tolist()
+        if tuple(moved) == self.periods and nominal == self.nominal:
+            return self
+        distinct, place = np.unique(moved, return_inverse=True)
+        law = Law.from_weights(distinct, np.bincount(place, self.probabilities))
+        # An ERP puts its one lead time on the calendar, which is not the moved law's mean.
+        vars(law)["nominal"] = nominal
+        return law
+
     def items(self) -> Iterable[tuple[int, float]]:
         return zip(self.periods, self.probabilities, strict=True)
 

@@ -1,9 +1,10 @@
 """A plan as things in transit: its orders and the open ones, each with its shipment and law."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from simlot.model.law import Law
-from simlot.model.plan import Plan
+from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
 
 
@@ -93,3 +94,42 @@ def purchases(lines: list[Line]) -> dict[tuple[Shipment, str], tuple[float, int]
             earlier, first = found.get((shipment, item), (0.0, due))
             found[shipment, item] = earlier + quantity, min(first, due)
     return found
+
+
+def unit_prices(scenario: Scenario, lines: list[Line]) -> list[float]:
+    """What a unit of each line costs. Breaks go by the item's whole quantity in the shipment."""
+    bought, prices = None, []
+    for shipment, item, _, _, due in lines:
+        if due is None:
+            price = 0.0
+        elif shipment.supplier is None:
+            sold = scenario.retailers[shipment.site or ""].items[item]
+            price = scenario.at(sold.shipping_cost, due)
+        elif offer := scenario.suppliers[shipment.supplier].offer(item):
+            price = scenario.at(offer.price, due)
+            if offer.price_breaks:
+                bought = bought or purchases(lines)
+                price = offer.unit_price(price, bought[shipment, item][0])
+        prices.append(price)
+    return prices
+
+
+def shipment_values(scenario: Scenario, lines: list[Line]) -> dict[Shipment, float]:
+    """What each shipment's new goods cost."""
+    values: dict[Shipment, float] = {}
+    for line, price in zip(lines, unit_prices(scenario, lines), strict=True):
+        if line.due is not None:
+            values[line.shipment] = values.get(line.shipment, 0.0) + price * line.quantity
+    return values
+
+
+def order_prices(scenario: Scenario, orders: Sequence[Order]) -> list[float]:
+    """As `unit_prices`, for orders in the sequence given."""
+    lines = [
+        Line(
+            shipment_key(scenario, Shipment(e.supplier, e.site, e.due, e.release)),
+            *(e.item, e.quantity, e.law(scenario), e.due),
+        )
+        for e in orders
+    ]
+    return unit_prices(scenario, lines)

@@ -1,6 +1,7 @@
 """The parts of a scenario: items, suppliers with their offers, retailers and open orders."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, Any
 
 from pydantic import model_validator
 
@@ -16,6 +17,8 @@ from simlot.model.fields import (
     between,
 )
 from simlot.model.law import Law, LeadTime, OneLaw
+from simlot.model.terms.days import ClosedTime, OrderDays, Spells
+from simlot.model.terms.prices import REACHES, Currency, Discount, PriceBreaks, Tier, price_tiers
 
 
 class Item(Record):
@@ -28,12 +31,22 @@ class Item(Record):
     opening_stock: Number = 0.0
     demand_cv: Annotated[float, between(0, 10)] = 0.0
     description: Name | None = None
+    min_stock: Amount | None = None
+    max_stock: Amount | None = None
 
     @model_validator(mode="after")
     def _one_service_measure(self) -> "Item":
         if self.backlog_cost is not None and self.fill_rate is not None:
             raise ValueError("backlog_cost and fill_rate are both set; keep one")
+        if self.max_stock is not None and (self.min_stock or 0) > self.max_stock:
+            raise ValueError(
+                f"min_stock {self.min_stock:g} is above max_stock {self.max_stock:g}; correct one"
+            )
         return self
+
+    @property
+    def is_bounded(self) -> bool:
+        return self.min_stock is not None or self.max_stock is not None
 
 
 class Offer(Record):
@@ -44,6 +57,55 @@ class Offer(Record):
     lead_time: LeadTime | None = None
     min_quantity: Amount = 0.0
     multiple: Annotated[float, between(1e-6, 1e15)] | None = None
+    price_breaks: PriceBreaks = {}  # noqa: RUF012 (pydantic copies defaults)
+    discount: Discount = "all-units"
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_breaks_in_order(cls, data: Any, handler: Any) -> Any:
+        offer = handler(data)
+        if not offer.price_breaks:
+            return offer
+        (least, first), *rest = offer.price_breaks.items()
+        if isinstance(data, Mapping) and "price" not in data:
+            # A price list with no price of its own starts at its first line.
+            minimum = max(offer.min_quantity, least)
+            vars(offer).update(price=first, min_quantity=minimum, price_breaks=dict(rest))
+        elif first > (dearest := max(_values(offer.price))):
+            raise ValueError(
+                f"price_breaks: {first:g} from {least:g} units is above the price of {dearest:g}; "
+                "write quantity = price, with prices that fall"
+            )
+        return offer
+
+    def tiers(self, price: float) -> list[Tier]:
+        """In a period with this price."""
+        return price_tiers(price, self.price_breaks, self.discount)
+
+    def unit_price(self, price: float, quantity: float) -> float:
+        """What a unit costs on average, where the shipment has this quantity of the item."""
+        if not (self.price_breaks and quantity):
+            return price
+        tier = [each for each in self.tiers(price) if quantity >= REACHES * each.least][-1]
+        return tier.price + tier.fixed / quantity
+
+    @property
+    def lowest_price(self) -> float:
+        return min((*_values(self.price), *self.price_breaks.values()))
+
+    def times(self, rate: float) -> "Offer":
+        """With all money multiplied by the rate."""
+        breaks = {quantity: rate * price for quantity, price in self.price_breaks.items()}
+        money = {key: _times(getattr(self, key), rate) for key in ("price", "order_cost")}
+        return self.model_copy(update=money | {"price_breaks": breaks})
+
+
+def _values(value: float | tuple[float, ...]) -> tuple[float, ...]:
+    return value if isinstance(value, tuple) else (value,)
+
+
+def _times(value: float | tuple[float, ...], rate: float) -> float | tuple[float, ...]:
+    return tuple(rate * each for each in value) if isinstance(value, tuple) else rate * value
 
 
 class Supplier(Record):
@@ -56,6 +118,10 @@ class Supplier(Record):
     overtaking: Flag = True
     consolidate: Flag | None = None
     delay: OneLaw = Law.certain(0)
+    currency: Currency | None = None
+    min_order_value: Amount = 0.0
+    order_days: OrderDays | None = None
+    closed: ClosedTime = Spells()
     offers: dict[Name, Offer] = {}  # noqa: RUF012 (pydantic copies defaults)
 
     def offer(self, item: str) -> Offer | None:
@@ -65,6 +131,12 @@ class Supplier(Record):
     def lead_time_of(self, item: str) -> Law | tuple[Law, ...]:
         offer = self.offers.get(item)
         return self.lead_time if offer is None or offer.lead_time is None else offer.lead_time
+
+    def converted(self, rate: float) -> "Supplier":
+        """In the scenario's currency, of which one unit of the supplier's is worth `rate`."""
+        offers = {item: offer.times(rate) for item, offer in self.offers.items()}
+        money = {key: _times(getattr(self, key), rate) for key in ("order_cost", "min_order_value")}
+        return self.model_copy(update=money | {"offers": offers, "currency": None})
 
 
 _FREE = Offer()

@@ -45,16 +45,17 @@ class Order(Record):
         return self.due - self.release
 
     def price(self, scenario: Scenario) -> float:
-        """For a unit; from the warehouse, that of shipping it."""
+        """For a unit, if it is the item's only line in its shipment; to a retailer, shipping."""
         if self.supplier is None:
             terms = scenario.retailers[self.site or ""].items[self.item]
             return scenario.at(terms.shipping_cost, self.due)
         offer = scenario.suppliers[self.supplier].offer(self.item)
-        return scenario.at(offer.price, self.due) if offer else 0.0
+        price = offer.unit_price(scenario.at(offer.price, self.due), self.quantity) if offer else 0
+        return price * scenario.rate(self.supplier)
 
     def law(self, scenario: Scenario) -> Law:
         if self.supplier is not None:
-            return scenario.law(self.supplier, self.item, self.due)
+            return scenario.arrival_law(self.supplier, self.item, self.due, self.release)
         return scenario.at(scenario.retailers[self.site or ""].lead_time, self.due)
 
 

@@ -1,12 +1,15 @@
 """Whether a plan can be carried out in a scenario."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
-from simlot.model.errors import InputError, check_known, suggest
-from simlot.model.lines import Line, lines_of, purchases
+from simlot.model.errors import InputError, check_known, one_error, suggest
+from simlot.model.lines import Line, lines_of, purchases, shipment_values
 from simlot.model.parties import Offer
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario, check_offer, check_reach
+from simlot.model.terms.stock_bounds import breaches
+from simlot.model.terms.working_time import HOLIDAY, STOPPED
 
 
 def slack(quantity: float) -> float:
@@ -15,15 +18,31 @@ def slack(quantity: float) -> float:
 
 
 def check_plan(scenario: Scenario, plan: Plan) -> None:
-    """Raise an InputError for the first rule of the scenario that the plan breaks."""
+    """Raise an InputError that names each term for which a supplier would refuse the plan.
+
+    A stock bound is the buyer's own, and may be out of reach. So it is no ground by itself.
+    """
     for item in plan.safety_stock:
         check_known("safety_stock", "item", item, scenario.items)
     for position, order in enumerate(plan.orders, 1):
         _check_order(scenario, f"orders[{position}]", order)
     lines = lines_of(scenario, plan)
-    _check_terms(scenario, lines)
-    _check_capacity(scenario, lines)
+    if faults := list(broken_terms(scenario, lines)):
+        raise one_error([*faults, *(e.in_words(scenario) for e in breaches(scenario, plan))])
     _check_cover(scenario, lines)
+
+
+def is_allowed(scenario: Scenario, plan: Plan) -> bool:
+    try:
+        check_plan(scenario, plan)
+    except InputError:
+        return False
+    return True
+
+
+def broken_terms(scenario: Scenario, lines: list[Line]) -> Iterator[str]:
+    for broken in (_quantities, _capacities, _order_values, _releases):
+        yield from broken(scenario, lines)
 
 
 def _check_order(scenario: Scenario, place: str, order: Order) -> None:
@@ -62,19 +81,19 @@ def broken_term(offer: Offer, quantity: float) -> str | None:
     return None
 
 
-def _check_terms(scenario: Scenario, lines: list[Line]) -> None:
+def _quantities(scenario: Scenario, lines: list[Line]) -> Iterator[str]:
     for (shipment, item), (quantity, due) in purchases(lines).items():
         name = shipment.supplier or ""
         offer = scenario.suppliers[name].offer(item)
         assert offer is not None
         if problem := broken_term(offer, quantity):
-            raise InputError(
+            yield (
                 f"orders: {quantity:g} of {item!r} from {name!r}, due in {scenario.label(due)}, "
                 f"{problem}; round it up"
             )
 
 
-def _check_capacity(scenario: Scenario, lines: list[Line]) -> None:
+def _capacities(scenario: Scenario, lines: list[Line]) -> Iterator[str]:
     loads: dict[tuple[str, int], float] = defaultdict(float)
     for line in lines:
         if line.shipment.supplier is not None and line.due is not None:
@@ -82,10 +101,48 @@ def _check_capacity(scenario: Scenario, lines: list[Line]) -> None:
     for (name, due), load in loads.items():
         capacity = scenario.suppliers[name].capacity
         if capacity is not None and load > (most := scenario.at(capacity, due)) + slack(load):
-            raise InputError(
+            yield (
                 f"orders: {load:g} units from {name!r} are due in {scenario.label(due)}, past "
                 f"its capacity of {most:g}; move some to another period or supplier"
             )
+
+
+def _order_values(scenario: Scenario, lines: list[Line]) -> Iterator[str]:
+    if not any(supplier.min_order_value for supplier in scenario.suppliers.values()):
+        return
+    for (name, _, _, release), value in shipment_values(scenario, lines).items():
+        if value < (least := scenario.suppliers[name or ""].min_order_value) - slack(value):
+            code, rate = scenario.quoted_in(name)
+            yield (
+                f"orders: the goods from {name!r} released in {scenario.label(release)} come to "
+                f"{value / rate:,.2f}, below its min_order_value of {least / rate:,.2f}"
+                f"{f' {code}' if code else ''}; add to them, or join them to another shipment"
+            )
+
+
+def _releases(scenario: Scenario, lines: list[Line]) -> Iterator[str]:
+    sent = {(e.shipment.supplier or "", e.shipment.release) for e in lines if e.due is not None}
+    today = scenario.earliest_release
+    for name, release in sorted(sent) if not scenario.retailers else ():
+        if scenario.has_calendar(name) and not scenario.working_time(name).takes_orders(release):
+            earlier = scenario.working_time(name).latest_release(release, 0)
+            later = int(scenario.working_time(name).next_release(release))
+            others = [each for each in (earlier, later) if today is None or each >= today]
+            yield (
+                f"orders: {name!r} takes no order in {scenario.label(release)}, as "
+                f"{_why_not(scenario, name, release)}; release it in "
+                f"{' or '.join(map(scenario.label, others))}"
+            )
+
+
+def _why_not(scenario: Scenario, supplier: str, period: int) -> str:
+    flags = scenario.working_time(supplier).flags(period)
+    days = scenario.suppliers[supplier].order_days
+    if flags[HOLIDAY] or flags[STOPPED]:
+        return "that is among the holidays" if flags[HOLIDAY] else "it is closed"
+    if days is None:
+        return "each day is among the holidays or closed"
+    return f"it keeps to its order_days ({', '.join(days.to_plain())})"
 
 
 def _check_cover(scenario: Scenario, lines: list[Line]) -> None:

@@ -1,12 +1,13 @@
 """The scenario: everything that is given, whatever file it came from."""
 
 import datetime as dt
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
-from pydantic import ValidationError, ValidatorFunctionWrapHandler, model_validator
+from pydantic import PrivateAttr, ValidationError, ValidatorFunctionWrapHandler, model_validator
 
 from simlot.model.calendar import PERIODS_A_YEAR, Calendar, as_period
 from simlot.model.errors import InputError, check_known, one_error
@@ -24,6 +25,10 @@ from simlot.model.fields import (
 from simlot.model.law import Law
 from simlot.model.limits import FORMAT, MAX_CELLS, MAX_ITEMS, MAX_NUMBER, MAX_PERIODS
 from simlot.model.parties import Item, Offer, OpenOrder, Retailer, RetailerItem, Supplier
+from simlot.model.terms.checks import check_closed_time, check_currencies, check_order_values
+from simlot.model.terms.days import ClosedTime, Spells
+from simlot.model.terms.prices import Currency, Rate
+from simlot.model.terms.working_time import ALWAYS_OPEN, WorkingTime, working_time
 
 T = TypeVar("T")
 
@@ -46,6 +51,10 @@ class Scenario(Checked):
         Today; the first period with safety stock; the last in which holding is charged.
     carrying_rate, fill_rate : float, optional
         For the items that give none: holding cost as a yearly share of the price; the target.
+    currency, exchange_rates : optional
+        The code that costs are in, and by code what one unit of each other currency costs in it.
+    holidays : list, optional
+        Dates, or [from, to] pairs, on which nothing is released or received.
     name, format : optional
         A title, and the version of the file format.
     """
@@ -59,10 +68,16 @@ class Scenario(Checked):
     holding_until: Period | None = None
     carrying_rate: Annotated[float, between(0, 10)] | None = None
     fill_rate: Annotated[float, between(0, 1)] | None = None
+    currency: Currency | None = None
+    exchange_rates: dict[Currency, Rate] = {}  # noqa: RUF012 (pydantic copies defaults)
+    holidays: ClosedTime = Spells()
     items: dict[Name, Item]
     suppliers: dict[Name, Supplier]
     retailers: dict[Name, Retailer] = {}  # noqa: RUF012 (pydantic copies defaults)
     open_orders: tuple[OpenOrder, ...] = ()
+    # By supplier: its own currency, once its money is converted; its time, where that repeats.
+    _quoted_in: Mapping[str, str] = PrivateAttr(default={})
+    _repeating: Mapping[str, WorkingTime] = PrivateAttr(default={})
 
     @model_validator(mode="wrap")
     @classmethod
@@ -137,6 +152,92 @@ class Scenario(Checked):
         """A period as a message shows it: with its date, where there is a calendar."""
         return f"period {period}" + (f" ({self.date_of(period)})" if self.calendar else "")
 
+    def has_calendar(self, supplier: str) -> bool:
+        """Whether there may be periods in which the supplier takes no orders."""
+        own = self.suppliers[supplier]
+        return bool(self.holidays or own.closed or own.order_days)
+
+    def working_time(self, supplier: str) -> WorkingTime:
+        if not self.has_calendar(supplier):
+            return ALWAYS_OPEN
+        own = self.suppliers[supplier]
+        return self._repeating.get(supplier) or working_time(
+            self.calendar, self.first_period, self.holidays, own.closed, own.order_days
+        )
+
+    def with_repeating_time(self) -> Self:
+        """For a run past the horizon, in which closed time comes round with the forecast."""
+        repeating, horizon = dict(self._repeating), (self.first_period, self.periods)
+        for name in filter(self.has_calendar, self.suppliers.keys() - repeating):
+            repeating[name] = self.working_time(name).repeated(*horizon)
+        copy = self.model_copy()
+        copy._repeating = repeating
+        return copy
+
+    # Money
+
+    def rate(self, supplier: str) -> float:
+        """What one unit of the money in the supplier's fields is worth in the scenario's."""
+        return self.exchange_rates.get(self.suppliers[supplier].currency or "", 1.0)
+
+    def in_one_currency(self) -> Self:
+        """With every supplier's money converted. Solvers and costs take a scenario in this form."""
+        foreign = {
+            name: own.currency
+            for name, own in self.suppliers.items()
+            if own.currency and own.currency != self.currency
+        }
+        if not foreign:
+            return self
+        converted = {name: self.suppliers[name].converted(self.rate(name)) for name in foreign}
+        copy = self.model_copy(update={"suppliers": self.suppliers | converted})
+        copy._quoted_in = foreign
+        return copy
+
+    def quoted_in(self, supplier: str | None) -> tuple[str | None, float]:
+        """After `in_one_currency`: the code on the supplier's purchase orders, and its rate."""
+        code = self._quoted_in.get(supplier or "")
+        return (code, self.exchange_rates[code]) if code else (self.currency, 1.0)
+
+    def lowest_price(self, item: str) -> float:
+        """From any supplier, in any period and at any quantity."""
+        prices = (e.lowest_price * self.rate(name) for name, e in self.offers(item).items())
+        return min(prices, default=0)
+
+    def most_credited(self, item: str) -> float:
+        """The most units left over that are credited, at the lowest price."""
+        if any(offer.price_breaks for offer in self.offers(item).values()):
+            return 0.0
+        return sum(self.items[item].demand or ()) if self.plans_from_today else math.inf
+
+    def terms(self) -> Iterator[str]:
+        """The places of the terms that not every method can plan with, as a file names them."""
+        yield from ["holidays"] * bool(self.holidays)
+        for name, own in self.suppliers.items():
+            keys = ("min_order_value", "order_days", "closed")
+            yield from (f"suppliers.{name}.{key}" for key in keys if getattr(own, key))
+            for item in (item for item, offer in own.offers.items() if offer.price_breaks):
+                yield f"suppliers.{name}.offers.{item}.price_breaks"
+        for name, terms in self.items.items():
+            bounds = ("min_stock", "max_stock") if terms.is_bounded else ()
+            yield from (f"items.{name}.{key}" for key in bounds if getattr(terms, key) is not None)
+
+    @property
+    def has_terms(self) -> bool:
+        return any(self.terms())
+
+    def without_terms(self) -> Self:
+        loose = {"min_order_value": 0.0, "order_days": None, "closed": Spells()}
+        suppliers = {}
+        for name, own in self.suppliers.items():
+            offers = {k: e.model_copy(update={"price_breaks": {}}) for k, e in own.offers.items()}
+            suppliers[name] = own.model_copy(update=loose | {"offers": offers})
+        unbounded = {"min_stock": None, "max_stock": None}
+        items = {name: item.model_copy(update=unbounded) for name, item in self.items.items()}
+        return self.model_copy(
+            update={"items": items, "suppliers": suppliers, "holidays": Spells()}
+        )
+
     # Who needs and who sells what
 
     def demand_points(self) -> Iterator[tuple[str | None, str, Item | RetailerItem]]:
@@ -164,6 +265,22 @@ class Scenario(Checked):
     def law(self, supplier: str, item: str, due: int) -> Law:
         return self.at(self.suppliers[supplier].lead_time_of(item), due)
 
+    def arrival_law(self, supplier: str, item: str, due: int, release: int) -> Law:
+        """The law of the periods from this release to the receipt, closed time included."""
+        law = self.law(supplier, item, due)
+        return self.working_time(supplier).law(law, release) if self.has_calendar(supplier) else law
+
+    def first_due(self, supplier: str, item: str, release: int) -> int:
+        """The first period that an order can reach at that period's own nominal lead time."""
+        laws = self.suppliers[supplier].lead_time_of(item)
+        if isinstance(laws, Law):
+            return release + self.arrival_law(supplier, item, release, release).nominal
+        nominal = np.array([law.nominal for law in laws])
+        arrival = self.working_time(supplier).arrival(release, nominal)
+        periods = np.arange(release, arrival.max() + 1)
+        reached = arrival.take(periods - self.first_period, mode="clip") <= periods
+        return int(periods[reached.argmax()])
+
     def consolidates(self, supplier: str) -> bool:
         """Whether all that is released to the supplier in one period is one shipment."""
         chosen = self.suppliers[supplier].consolidate
@@ -178,17 +295,35 @@ class Scenario(Checked):
     def open_order_law(self, order: OpenOrder) -> Law:
         """The law from release, given that the order had not arrived before `first_period`."""
         law = self.law(order.supplier, order.item, order.release)
-        if order.expected is not None and not self.is_overdue(order):
-            law = self.suppliers[order.supplier].delay.later(order.expected - order.release)
-        return law.at_least(self.first_period - order.release)
+        if is_confirmed := order.expected is not None and not self.is_overdue(order):
+            law = self.suppliers[order.supplier].delay.later((order.expected or 0) - order.release)
+        if not self.has_calendar(order.supplier):
+            return law.at_least(self.first_period - order.release)
+        possible = self._receipts(order, law.periods, is_confirmed) >= self.first_period
+        if not possible.any():
+            now = self.working_time(order.supplier).next_receipt(self.first_period)
+            return Law.certain(int(now) - order.release)
+        law = law.at_least(law.periods[possible.argmax()])
+        receipts = self._receipts(order, (*law.periods, law.nominal), is_confirmed)
+        return law.moved(receipts - order.release)
+
+    def _receipts(self, order: OpenOrder, waits: tuple[int, ...], is_confirmed: bool) -> np.ndarray:
+        """A confirmed date allows for the supplier's own closed time already."""
+        time = self.working_time(order.supplier)
+        if is_confirmed:
+            return time.next_receipt(order.release + np.array(waits))
+        return time.arrival(order.release, np.array(waits))
 
     def is_overdue(self, order: OpenOrder) -> bool:
         """Whether it is past its confirmed date and any delay or, with none, any lead time."""
         if order.expected is None:
-            latest = order.release + self.law(order.supplier, order.item, order.release).longest
+            wait = self.law(order.supplier, order.item, order.release).longest
         else:
-            latest = order.expected + self.suppliers[order.supplier].delay.longest
-        return latest < self.first_period
+            wait = order.expected - order.release + self.suppliers[order.supplier].delay.longest
+        if not self.has_calendar(order.supplier):
+            return order.release + wait < self.first_period
+        (latest,) = self._receipts(order, (wait,), order.expected is not None)
+        return bool(latest < self.first_period)
 
     @property
     def longest_wait(self) -> int:
@@ -196,12 +331,16 @@ class Scenario(Checked):
         placed = (
             self.open_order_law(order) for order in self.open_orders if order.expected is not None
         )
-        return max((law.longest for law in (*self.laws(), *placed)), default=0)
+        longest = max((law.longest for law in self.laws()), default=0)
+        return max([self.with_closed_time(longest), *(law.longest for law in placed)])
 
-    def lowest_price(self, item: str) -> float:
-        """The price at which units left over are credited."""
-        prices = (offer.price for offer in self.offers(item).values())
-        return min((min(each) if isinstance(each, tuple) else each for each in prices), default=0)
+    def with_closed_time(self, lead_time: int) -> int:
+        """The most periods that this lead time can take, for a release about the horizon."""
+        if not (timed := list(filter(self.has_calendar, self.suppliers))):
+            return lead_time
+        releases = np.arange(min(self.today, self.first_period) - lead_time, self.last_period + 2)
+        times = set(map(self.working_time, timed))
+        return max(int((e.arrival(releases, lead_time) - releases).max()) for e in times)
 
     def laws(self) -> Iterator[Law]:
         """Every law that an order can meet."""
@@ -358,6 +497,7 @@ def check_scenario(scenario: Scenario) -> None:
     _check_names(scenario)
     _check_periods(scenario)
     _check_supply(scenario)
+    _check_terms(scenario)
 
 
 def check_reach(scenario: Scenario, place: str, period: int) -> None:
@@ -473,6 +613,19 @@ def _check_periods(scenario: Scenario) -> None:
             "buy the safety stock; remove one of the two"
         )
     scenario.date_of(scenario.last_period)
+
+
+def _check_terms(scenario: Scenario) -> None:
+    if scenario.retailers and (place := next(scenario.terms(), None)):
+        raise InputError(
+            f"{place}: cannot be planned with retailers; remove it, or plan the warehouse alone, "
+            "with the retailers' demand as its own"
+        )
+    check_currencies(scenario.currency, scenario.exchange_rates, scenario.suppliers)
+    check_order_values(scenario.suppliers)
+    check_closed_time(
+        scenario.calendar, scenario.first_period, scenario.holidays, scenario.suppliers
+    )
 
 
 def _check_supply(scenario: Scenario) -> None:

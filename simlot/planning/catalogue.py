@@ -9,6 +9,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from simlot.costing.cautions import (
+    bound_cautions,
+    closure_cautions,
     cost_cautions,
     horizon_cautions,
     late_cautions,
@@ -79,6 +81,9 @@ def plan_catalogue(
 
     A live plan keeps to the `previous` one's orders, where a change would gain only a trifle.
     """
+    method = METHODS.get(request.method)
+    if method and not method.takes_terms and (place := next(scenario.terms(), None)):
+        raise method.refusal(f"it cannot plan with {place}")
     groups = _groups(scenario, lots, request)
     if len(groups) == 1:
         checkpoint = None
@@ -220,6 +225,7 @@ def _assemble(
     if len(warnings) > (most := PLANNING.most_warnings):
         warnings[most:] = [f"... and {len(warnings) - most:,} more like these"]
     warnings += late_cautions(plan) * is_live
+    warnings += bound_cautions(scenario, plan) + closure_cautions(scenario, plan)
     warnings += target_cautions(scenario, result.missed_targets) + surplus_cautions(scenario, plan)
     warnings += cost_cautions(scenario, result.fill_rate) + horizon_cautions(scenario)
     if interrupted():

@@ -1,12 +1,15 @@
 """Plan one group lots first: size them, time them, then change both together."""
 
 import math
+from dataclasses import replace
 
 from simlot.costing.cautions import unpriced_shortage
 from simlot.costing.nominal import nominal_result
 from simlot.lotsizing.solve import size_lots
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
+from simlot.model.terms.stock_bounds import units_outside
+from simlot.planning.fitting import fitted, loosened
 from simlot.planning.joint.search import better_lots
 from simlot.planning.methods import METHODS, has_choice
 from simlot.planning.parameters import PLANNING
@@ -17,6 +20,7 @@ from simlot.planning.releases.rules import RULES
 from simlot.planning.request import FOR_ERP, STEPS, GroupPlans, Request
 from simlot.runtime.budget import Budget
 from simlot.runtime.effort import Effort
+from simlot.simulation.pricing import price
 
 
 def plan_from_lots(
@@ -30,12 +34,60 @@ def plan_from_lots(
     if lots is None:
         share = budget.share(PLANNING.sizing_time if uncertain else PLANNING.last_stage_time)
         lots = sized = size_lots(scenario, budget=share, seed=request.seed)
-    if unpriced_shortage(scenario):
+    if scenario.has_terms:
+        found = _under_terms(scenario, lots, request, budget)
+        if sized and not uncertain and len(unpriced_shortage(scenario)) == len(scenario.items):
+            found.bound, found.optimal = sized.lower_bound, sized.optimal
+    elif unpriced_shortage(scenario):
         found = _on_time(scenario, lots, request, sized)
     else:
         found = _search(scenario, lots, request, Effort(request.seconds, budget))
     found.warnings[:0] = sized.warnings if sized else ()
     return found
+
+
+def _under_terms(scenario: Scenario, lots: Plan, request: Request, budget: Budget) -> GroupPlans:
+    """The searches here know no terms, so `joint` gets its other lots from the live planner."""
+    method, seed = METHODS[request.method], request.seed
+    timing = replace(request, method="ga" if method.plans_live else method.name)
+    share = budget.share(PLANNING.timing_time if method.changes_lots else PLANNING.last_stage_time)
+    loose = plan_from_lots(scenario.without_terms(), loosened(scenario, lots), timing, share)
+    others = {name: fitted(scenario, lots, plan) for name, plan in loose.others.items()}
+    if method.name in RULES:
+        return GroupPlans(fitted(scenario, lots, loose.plan), method.name, others=others)
+    effort = Effort(PLANNING.fitting_share * request.seconds, budget)
+    rivals = [fitted(scenario, lots, loose.plan, effort), lots, *others.values()]
+    timed = best = cheapest_plan(scenario, rivals, seed)
+    if method.changes_lots and not scenario.plans_from_today:
+        from simlot.planning.live.solve import plan_in_advance
+
+        own = plan_in_advance(scenario, lots, seed, Effort(request.seconds, budget))
+        best = cheapest_plan(scenario, [timed, own or timed], seed)
+    if request.compare:
+        others |= {STEPS[1]: timed, STEPS[2]: best, STEPS[3]: best}
+    return GroupPlans(best, method.name, others=others, logbook=loose.logbook)
+
+
+def cheapest_plan(scenario: Scenario, plans: list[Plan], seed: int) -> Plan:
+    """The first plan, unless another is cheaper, as near to the bounds, and with no more shortages
+    that have no price.
+    """
+    if len(plans) == 1:
+        return plans[0]
+    results = [price(scenario, plan, method="", seed=seed) for plan in plans]
+    is_unpriced = bool(unpriced_shortage(scenario))
+
+    def rank(number: int) -> tuple[float, ...]:
+        result = results[number]
+        unmet, outside = (
+            round(1 - result.fill_rate, 9) * is_unpriced,
+            units_outside(scenario, result),
+        )
+        cost = result.cost * (1 + PLANNING.tolerance * bool(number))
+        missed = len(result.missed_targets)
+        return (unmet, outside, missed, cost) if scenario.has_terms else (missed, unmet, cost)
+
+    return plans[min(range(len(plans)), key=rank)]
 
 
 def without_search(plan: Plan, request: Request) -> GroupPlans:
@@ -94,6 +146,9 @@ def _search(scenario: Scenario, lots: Plan, request: Request, effort: Effort) ->
 
 def usual_plans(scenario: Scenario, lots: Plan, seed: int, effort: Effort) -> dict[str, Plan]:
     """The rules' plans for these lots, and the first two steps from `mean` toward a better plan."""
+    if scenario.has_terms:
+        loose = usual_plans(scenario.without_terms(), loosened(scenario, lots), seed, effort)
+        return {name: fitted(scenario, lots, plan) for name, plan in loose.items()}
     optimizer = ReleaseOptimizer(scenario, lots, seed, effort)
     plans, timed = _by_rules(optimizer), optimizer.releases_only(effort)
     stocked = optimizer.fine.with_best_safety(timed.timing)

@@ -7,16 +7,14 @@ from simlot.lotsizing.solve import size_lots
 from simlot.model.errors import InfeasibleError
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
-from simlot.planning.from_lots import plan_from_lots, usual_plans
+from simlot.model.terms.stock_bounds import units_outside
+from simlot.planning.from_lots import cheapest_plan, plan_from_lots, usual_plans
 from simlot.planning.live.solve import plan_live
 from simlot.planning.parameters import PLANNING
 from simlot.planning.request import STEPS, GroupPlans, Request
 from simlot.runtime.budget import Budget
 from simlot.runtime.effort import Effort
 from simlot.simulation.pricing import price
-
-# HiGHS proves a bound to about this share.
-_TOLERANCE = 1e-6
 
 
 def plan_from_today(
@@ -39,25 +37,37 @@ def plan_from_today(
         # Lot sizing finds any plan that fits the capacity, or names the period that none can meet.
         return plan_from_lots(scenario, given, request, budget)
     rivals: list[Plan] = [lots] if lots and is_certain else []
+    if not is_certain and units_outside(scenario, live.plan):
+        # Lot sizing searches harder for a plan within the bounds.
+        rivals += filter(
+            None, [lots := lots or _lots(scenario, seed, budget, PLANNING.rules_share)]
+        )
     if _splits_shipments(scenario):
         share = budget.share(PLANNING.live_time)
         rivals.append(plan_from_lots(scenario, given, replace(request, compare=False), share).plan)
     found = GroupPlans(
-        _cheapest(scenario, [live.plan, *rivals], seed), method, logbook=live.logbook
+        cheapest_plan(scenario, [live.plan, *rivals], seed), method, logbook=live.logbook
     )
     if live.bound is not None:
         cost = price(scenario, found.plan, method=method).cost
-        if live.bound <= cost + _TOLERANCE * abs(cost):
-            found.bound, found.optimal = live.bound, live.bound >= cost - _TOLERANCE * abs(cost)
+        if live.bound <= cost + PLANNING.tolerance * abs(cost):
+            found.bound, found.optimal = (
+                live.bound,
+                live.bound >= cost - PLANNING.tolerance * abs(cost),
+            )
     if request.compare:
-        lots = lots or _lots(scenario, seed, budget)
+        lots = lots or _lots(
+            scenario, seed, budget, PLANNING.rules_share if scenario.has_terms else 1
+        )
         found.others = _compared(scenario, found.plan, lots or found.plan, request, budget)
     return found
 
 
-def _lots(scenario: Scenario, seed: int, budget: Budget) -> Result | None:
+def _lots(scenario: Scenario, seed: int, budget: Budget, effort: float = 1.0) -> Result | None:
     try:
-        return size_lots(scenario, budget=budget.share(PLANNING.sizing_time), seed=seed)
+        return size_lots(
+            scenario, budget=budget.share(PLANNING.sizing_time), seed=seed, effort=effort
+        )
     except InfeasibleError:
         # It allows no backlog, so a live plan may still exist.
         return None
@@ -68,21 +78,6 @@ def _splits_shipments(scenario: Scenario) -> bool:
     return scenario.has_random_lead_times and not all(
         map(scenario.consolidates, scenario.suppliers)
     )
-
-
-def _cheapest(scenario: Scenario, plans: list[Plan], seed: int) -> Plan:
-    """The first plan, unless another is cheaper with no more shortages that have no price."""
-    if len(plans) == 1:
-        return plans[0]
-    results = [price(scenario, plan, method="", seed=seed) for plan in plans]
-    is_unpriced = bool(unpriced_shortage(scenario))
-
-    def rank(number: int) -> tuple[int, float, float]:
-        result = results[number]
-        unmet = round(1 - result.fill_rate, 9) * is_unpriced
-        return len(result.missed_targets), unmet, result.cost * (1 + _TOLERANCE * bool(number))
-
-    return plans[min(range(len(plans)), key=rank)]
 
 
 def _compared(
@@ -100,5 +95,5 @@ def _compared(
         effort = Effort(PLANNING.same_suppliers_share * request.seconds, budget)
         same = plan_live(scenario, [best], request.seed, effort, sources)
         rivals = [same.plan] if same else []
-        others[STEPS[2]] = _cheapest(scenario, [*rivals, others[STEPS[1]]], request.seed)
+        others[STEPS[2]] = cheapest_plan(scenario, [*rivals, others[STEPS[1]]], request.seed)
     return others

@@ -27,11 +27,13 @@ class Method(NamedTuple):
     plans_live: bool = False
     changes_lots: bool = False
     proves: bool = False
+    # Whether it can plan with price breaks, order values, closed time and stock bounds.
+    takes_terms: bool = True
     # Whether it takes only milliseconds, so that workers seldom pay.
     is_quick: bool = False
 
     def refusal(self, why: str) -> MethodError:
-        fitting = (name for name, e in METHODS.items() if e.plans_retailers and not e.obstacle)
+        fitting = (name for name, e in METHODS.items() if e.plans_retailers and e.takes_terms)
         return MethodError(
             f"method {self.name} does not fit this scenario: {why}; use one of {', '.join(fitting)}"
         )
@@ -60,13 +62,25 @@ _TABLE = (
     _AUTO,
     _JOINT,
     Method("ga", "simlot's genetic search; never worse than any rule", ReleaseOptimizer.ga),
-    Method("exact", "the proven optimum", ReleaseOptimizer.exact, exact.obstacle, proves=True),
+    Method(
+        "exact",
+        "the proven optimum",
+        ReleaseOptimizer.exact,
+        exact.obstacle,
+        proves=True,
+        takes_terms=False,
+    ),
     _rule("uniform", "the best single planned lead time for each supplier", is_quick=False),
     _rule("mean", "the mean lead time, rounded up"),
     _rule("newsboy", "for each shipment, the least `x` with `F(x) >= b / (b + h)`"),
     _rule("xmin", "the shortest lead time"),
     _rule("xmax", "the longest lead time"),
-    Method("paper-ga", "an elitist genetic search from a random start", ReleaseOptimizer.paper_ga),
+    Method(
+        "paper-ga",
+        "an elitist genetic search from a random start",
+        ReleaseOptimizer.paper_ga,
+        takes_terms=False,
+    ),
 )
 METHODS = {method.name: method for method in _TABLE}
 # What a study asks for: `joint` where other lots could pay, and `auto` elsewhere.
@@ -92,6 +106,8 @@ def uses_live_planner(scenario: Scenario, given: Plan | None, name: str) -> bool
 
 def has_choice(scenario: Scenario) -> bool:
     """Whether other lots than lot-for-lot from one supplier could pay."""
+    if scenario.has_terms:
+        return True
     for item in scenario.items:
         offers = scenario.offers(item)
         if len(offers) > 1:

@@ -36,6 +36,10 @@ class PlanningParameters(NamedTuple):
     rules_time: float = 0.6
     rules_share: float = 0.1
     same_suppliers_share: float = 0.15
+    # For moving releases that were fitted to a calendar.
+    fitting_share: float = 0.2
+    # HiGHS proves a bound to about this share.
+    tolerance: float = 1e-6
     # What a result shows: warnings, and generations of each stage.
     most_warnings: int = 10
     most_generations: int = 30

@@ -1,12 +1,16 @@
 """A buyer's first screen, as tables: the same in the terminal, the workbook and the page."""
 
+import datetime as dt
 from collections import defaultdict
 from typing import Any, NamedTuple
 
+from simlot.costing.reasons import order_reasons
 from simlot.costing.terms import spend_on
-from simlot.model.lines import lines_of
+from simlot.files.exports.orders import LATE
+from simlot.model.lines import lines_of, order_prices
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
+from simlot.model.terms.working_time import order_dates
 from simlot.report.words import amount, counted, when
 from simlot.studies.parameters import WEEK
 from simlot.studies.week.actions import Action
@@ -47,34 +51,64 @@ def _today(findings: Findings) -> Section:
         later = min((order.release for order in result.orders), default=None)
         then = "" if later is None else f" The next order is due to go {when(scenario, later)}."
         return Section("today", f"Nothing needs ordering today.{then}", [])
+    reasons = order_reasons(scenario, result.orders)
+    notes = {order: reason.note for order, reason in zip(result.orders, reasons, strict=True)}
     rows = [
         row
         for name in sorted(by_supplier)
-        for row in _purchase_order(scenario, name, by_supplier[name])
+        for row in _purchase_order(scenario, name, by_supplier[name], notes)
     ]
     lines, total = sum(map(len, by_supplier.values())), result.spend.today if result.spend else 0
     title = f"Order today: {counted(lines, 'line')} from {counted(len(by_supplier), 'supplier')}"
-    return Section("today", f"{title}, for {total:,.2f}" if total else title, rows)
+    return Section(
+        "today",
+        f"{title}, for {total:,.2f} {scenario.currency or ''}".strip() if total else title,
+        rows,
+    )
 
 
-def _purchase_order(scenario: Scenario, supplier: str, orders: list[Order]) -> list[Row]:
+def _purchase_order(
+    scenario: Scenario, supplier: str, orders: list[Order], notes: dict[Order, str | None]
+) -> list[Row]:
+    """Money is in the scenario's currency, and also in the supplier's if that differs."""
+    orders = sorted(orders, key=lambda order: order.item)
+    code, rate = scenario.quoted_in(supplier)
+    is_foreign = code != scenario.currency
+
+    def money(price: float | None, value: float) -> Row:
+        own = {
+            "supplier_currency": code,
+            "supplier_price": price and float(f"{price / rate:.12g}"),
+            "supplier_value": round(value / rate, 6),
+        }
+        shown = {"price": price and float(f"{price:.12g}"), "value": round(value, 6)}
+        return shown | (own if is_foreign else dict.fromkeys(own))
+
     rows: list[Row] = [
         {"supplier": supplier, **_named(scenario, order.item), "quantity": order.quantity}
-        | {
-            "price": order.price(scenario),
-            "value": round(order.quantity * order.price(scenario), 6),
-        }
+        | money(price, price * order.quantity)
+        | {"order_on": _order_day(scenario, supplier)}
         | {"likely_arrival": _time(scenario, arrival(scenario, order))}
         | {"nine_in_ten_by": _time(scenario, arrival(scenario, order, WEEK.late_level))}
-        | {"note": "already late" if order.late else None}
-        for order in sorted(orders, key=lambda order: order.item)
+        | {"note": "; ".join(filter(None, [LATE * order.late, notes[order]])) or None}
+        for order, price in zip(orders, order_prices(scenario, orders), strict=True)
     ]
     unplaced = scenario.model_copy(update={"open_orders": ()})
     total = spend_on(unplaced, lines_of(unplaced, Plan(orders=tuple(orders)))).total
     blank = dict.fromkeys(rows[0]) | {"supplier": supplier}
     if (fees := round(total - sum(row["value"] for row in rows), 4)) > 0:
-        rows.append(blank | {"value": fees, "note": "order cost"})
-    return [*rows, blank | {"value": round(total, 6), "note": "total"}]
+        rows.append(blank | money(None, fees) | {"note": "order cost"})
+    return [*rows, blank | money(None, total) | {"note": "total"}]
+
+
+def _order_day(scenario: Scenario, supplier: str) -> dt.date | None:
+    """The first day of this week or month that takes orders, unless that is the period's first."""
+    own, calendar = scenario.suppliers[supplier], scenario.calendar
+    if calendar is None or not scenario.has_calendar(supplier):
+        return None
+    after, closed = scenario.today - scenario.first_period, (scenario.holidays, own.closed)
+    days = order_dates(calendar, after, closed, own.order_days)
+    return days[0] if days and days[0] != scenario.date_of(scenario.today) else None
 
 
 def _order_name(scenario: Scenario, number: str | None, release: int | None) -> str | None:
@@ -149,6 +183,6 @@ def cell_text(key: str, value: Any) -> str:
         return ""
     if not isinstance(value, float):
         return str(value)
-    if key == "quantity" or (key == "price" and round(value, 2) != value):
+    if key == "quantity" or (key.endswith("price") and round(value, 2) != value):
         return f"{value:,.10g}"
     return f"{value:,.2f}"

@@ -20,6 +20,7 @@ from simlot.model.lines import Line, Shipment
 from simlot.model.plan import Order
 from simlot.model.plan_checks import slack
 from simlot.model.scenario import Scenario
+from simlot.simulation.books import invoiced_price, received_in
 from simlot.simulation.draws import Draws, normal_scores
 from simlot.simulation.layout import Layout, Point, shipment_keys
 from simlot.simulation.tally import Runs
@@ -101,7 +102,7 @@ def _shipped(scenario: Scenario, orders: tuple[Order, ...]) -> list[Line]:
             Shipment(e.supplier, e.site, e.due, e.release),
             e.item,
             e.quantity,
-            e.law(scenario),
+            scenario.law(e.supplier, e.item, e.due) if e.supplier else e.law(scenario),
             e.due,
         )
         for e in sorted(orders, key=lambda order: (order.due, sites.index(order.site)))
@@ -134,7 +135,9 @@ class _Chain:
         self.awaited = dict.fromkeys(layout.points, 0)
         self.invoiced: set[Shipment | tuple[Shipment, str]] = set()
         asked: dict[str, float] = defaultdict(float)
+        self.ordered: dict[tuple[Shipment, str], float] = defaultdict(float)
         for line in lines:
+            self.ordered[line.shipment, line.item] += line.quantity * (line.due is not None)
             self.awaited[line.shipment.site, line.item] += 1
             if line.shipment.site:
                 asked[line.item] += line.quantity
@@ -181,6 +184,11 @@ class _Chain:
     def _purchase(self, line: Line, lead_time: int, ahead: simpy.Event | None) -> Process:
         yield self._until(line.shipment.release)
         self._invoice(line)
+        supplier, release = line.shipment.supplier or "", line.shipment.release
+        # An open order's law has its closed time in it already.
+        if line.due is not None and self.scenario.has_calendar(supplier):
+            time = self.scenario.working_time(supplier)
+            lead_time = received_in(time, release, lead_time) - release
         yield self.env.timeout(lead_time)
         if ahead is not None:
             yield ahead
@@ -236,13 +244,16 @@ class _Chain:
             return
         if supplier is None:
             retailer = scenario.retailers[site or ""]
-            fee, price = retailer.order_cost, retailer.items[line.item].shipping_cost
+            fee = retailer.order_cost
+            price = scenario.at(retailer.items[line.item].shipping_cost, due)
         else:
             offer = scenario.suppliers[supplier].offer(line.item)
             assert offer is not None
-            fee, price = scenario.suppliers[supplier].order_cost, offer.price
+            fee, price = scenario.suppliers[supplier].order_cost, scenario.at(offer.price, due)
+            if offer.price_breaks:
+                price = invoiced_price(offer, price, self.ordered[line.shipment, line.item])
             self._charge_once((line.shipment, line.item), scenario.at(offer.order_cost, due))
-        self.books.purchase += line.quantity * scenario.at(price, due)
+        self.books.purchase += line.quantity * price
         self._charge_once(line.shipment, scenario.at(fee, due))
 
     def _charge_once(self, what: Shipment | tuple[Shipment, str], fee: float) -> None:
@@ -263,7 +274,9 @@ class _Chain:
                 left[line.item] += line.quantity
                 bought[line.item] += line.quantity * (line.due is not None)
         for name, quantity in left.items():
-            if quantity > 0:
+            if quantity > 0 and not any(e.price_breaks for e in scenario.offers(name).values()):
+                if scenario.plans_from_today:
+                    quantity = min(quantity, sum(scenario.items[name].demand or ()))
                 self.books.purchase -= min(quantity, bought[name]) * scenario.lowest_price(name)
 
     def _note(self, event: str, point: Point, supplier: str | None, quantity: float) -> None:

@@ -122,7 +122,7 @@ def _supplied(scenario: Scenario, plan: Plan, stake: Mapping[str, float]) -> dic
 def _only_source(scenario: Scenario, supplier: str, items: list[str], share: float) -> Scenario:
     """Without capacity, open orders or a late start, so that only unreliability makes a cost.
 
-    The items bear their `share` of the order cost, and so are ordered as often as with the rest.
+    The items bear their `share` of the order cost and value, and so are ordered as often as usual.
     """
     own = scenario.only(items)
     if own.earliest_release is not None:
@@ -131,7 +131,8 @@ def _only_source(scenario: Scenario, supplier: str, items: list[str], share: flo
     unstocked = {e: item.model_copy(update={"opening_stock": 0.0}) for e, item in own.items.items()}
     source = own.suppliers[supplier]
     order_cost = share * float(np.mean(source.order_cost))
-    source = source.model_copy(update={"capacity": None, "order_cost": order_cost})
+    shared = {"order_cost": order_cost, "min_order_value": share * source.min_order_value}
+    source = source.model_copy(update={"capacity": None, **shared})
     return own.model_copy(
         update={"items": unstocked, "suppliers": {supplier: source}, "open_orders": ()}
     )

@@ -2,15 +2,20 @@
 
 from typing import TYPE_CHECKING
 
+from simlot.costing.order_terms import tidy
+from simlot.costing.reasons import order_reasons
 from simlot.files.exports.write import write_frames, write_json
 from simlot.files.source import Location, as_path
 from simlot.model.errors import log
+from simlot.model.lines import order_prices
 from simlot.model.plan import Order, Plan, dated
 from simlot.model.scenario import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
 
+# The columns that only repeat the scenario, for people to read.
+SHOWN = ("price", "value", "supplier_currency", "supplier_price", "supplier_value", "note")
 NOW, LATE = "release now", "already late"
 
 
@@ -30,9 +35,18 @@ def orders_frame(scenario: Scenario, plan: Plan) -> "pd.DataFrame":
         frame["status"] = [status_of(order, today) for order in orders]
     if any(order.description for order in orders):
         frame["description"] = [order.description for order in orders]
-    if any(prices := [order.price(scenario) for order in orders]):
-        frame["price"] = prices
+    if any(prices := order_prices(scenario, orders)):
+        frame["price"] = list(map(tidy, map(float, prices)))
         frame["value"] = (frame["price"] * frame["quantity"]).round(6)
+    codes, rates = (
+        zip(*(scenario.quoted_in(e.supplier) for e in orders), strict=True) if orders else ((), ())
+    )
+    if any(prices) and set(codes) - {scenario.currency}:
+        frame["supplier_currency"] = codes
+        frame["supplier_price"] = [float(f"{e:.12g}") for e in frame["price"] / rates]
+        frame["supplier_value"] = (frame["supplier_price"] * frame["quantity"]).round(6)
+    if any(notes := [reason.note for reason in order_reasons(scenario, orders)]):
+        frame["note"] = notes
     return frame
 
 

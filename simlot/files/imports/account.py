@@ -65,8 +65,11 @@ def cautions(
             yield f"{listed(names)}: {'each ' * (len(names) > 1)}{words}"
     if purchasing:
         yield from purchasing.fitted.warnings
-        if len(currencies := purchasing.currencies) > 1:
-            yield f"prices are in {listed(currencies)}, but are taken as one currency; convert them"
+        if len(currencies := purchasing.currencies) > 1 and scenario.currency is None:
+            yield (
+                f"prices are in {listed(currencies)}, but are taken as one currency; give the "
+                "scenario its currency and exchange_rates, and run update with this history"
+            )
         if (today - purchasing.last_date).days > IMPORT.stale_days:
             yield f"the history ends on {purchasing.last_date}, long before {today}; check --today"
     if moved_from is None:

@@ -15,6 +15,8 @@ from simlot.files.imports.record import ImportRecord
 from simlot.files.scenarios.layout import Document
 from simlot.files.tables.names import Names
 from simlot.model.calendar import PERIODS_A_YEAR, Calendar
+from simlot.model.errors import InputError
+from simlot.model.fields import plain
 
 
 class Terms(NamedTuple):
@@ -102,6 +104,8 @@ class Importer:
         fresh = []
         for item in (item for item in self.items if item in purchasing.lines):
             offers = purchasing.offers(item)
+            for offer in offers.values():
+                offer["price"] = offer["price"] and offer["price"] * self._rate(offer["currency"])
             # An offer with no price would win every order.
             usual = max(e["price"] or 0 for e in offers.values()) or stock.get(item, {}).get("cost")
             old_bargain = purchasing.old_bargain(item, offers)
@@ -129,12 +133,49 @@ class Importer:
             known = self.suppliers.setdefault(supplier, {"offers": {}})["offers"].setdefault(
                 item, {}
             )
-            if price := offer["price"] or (None if known.get("price") else usual):
-                self.merge.put((*place, "price"), price)
+            is_new = (
+                "currency" not in self.suppliers[supplier] and self._rate(offer["currency"]) != 1
+            )
+            if is_new and not self._has_money(supplier):
+                self.merge.put((*place[:2], "currency"), offer["currency"])
+            price = offer["price"] or (None if known.get("price") else usual)
+            # What was last paid may be a break's price, which says nothing of the full one.
+            if price and not known.get("price_breaks"):
+                rate = self._rate(self.suppliers[supplier].get("currency"))
+                self.merge.put(
+                    (*place, "price"),
+                    price
+                    if rate == 1 == self._rate(offer["currency"])
+                    else plain(float(f"{price / rate:.10g}")),
+                )
             # A pack size stands once it is seen, since a short history cannot show it.
             if offer["multiple"] != 1 or "multiple" not in known:
                 self.merge.put((*place, "multiple"), offer["multiple"])
         return True
+
+    def _has_money(self, supplier: str) -> bool:
+        """Whether a figure that the user typed would change its meaning with a new currency."""
+        own = self.suppliers[supplier]
+        places = [
+            ("suppliers", supplier, "offers", item, key)
+            for item in own.get("offers", ())
+            for key in ("price", "order_cost", "price_breaks")
+        ]
+        fixed = own.get("order_cost") or own.get("min_order_value")
+        return bool(fixed) or any(map(self.merge.was_typed, places))
+
+    def _rate(self, code: str | None) -> float:
+        """What one unit costs in the scenario's currency; 1 if the scenario names none."""
+        own, written = self.document.get("currency"), self.document.get("exchange_rates", {})
+        rates = {name.strip().upper(): rate for name, rate in written.items()}
+        if not (own and code) or code.upper() == own.upper():
+            return 1
+        if (rate := rates.get(code.upper())) is None:
+            raise InputError(
+                f"exchange_rates: the history has prices in {code}, for which there is no rate; "
+                f"add what one {code} costs in {own}"
+            )
+        return float(rate)
 
     def _offers(self, item: str) -> list[Document]:
         offers = (each.get("offers") or {item: {}} for each in self.suppliers.values())

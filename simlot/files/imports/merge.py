@@ -47,6 +47,10 @@ class Merge:
     def was_removed(self, *place: str) -> bool:
         return _at(self.written, place) is not None and _at(self.document, place) is None
 
+    def was_typed(self, place: tuple[str, ...]) -> bool:
+        present = _at(self.document, place)
+        return present is not None and not is_same(present, _at(self.written, place))
+
     def put(self, place: tuple[str, ...], value: Any, always: bool = False) -> None:
         """None removes the value. `always` is for one that the user has just asked for."""
         present, last = _at(self.document, place), _at(self.written, place)

@@ -9,6 +9,9 @@ from simlot.files.imports.reading.flows import Flows
 from simlot.files.scenarios.layout import Document, parts_of
 from simlot.model.calendar import Calendar, read_date
 from simlot.model.fields import plain
+from simlot.model.terms.days import read_spells
+
+_NOT_BY_PERIOD = ("closed", "order_days")
 
 
 def written_demand(values: np.ndarray) -> list[float]:
@@ -35,6 +38,15 @@ def move_to(document: Document, calendar: Calendar) -> dict[str, float]:
             key: date(record[key])
             for key in record.keys() & {"release", "expected", "holding_until"}
         }
+    suppliers = document.get("suppliers", {}).values()
+    for record, key in ((document, "holidays"), *((e, "closed") for e in suppliers)):
+        spells = read_spells(record.get(key, [])).spells
+        if not all(spell.is_dated for spell in spells):
+            # The periods are about to be numbered anew.
+            day = dt.timedelta(1)
+            record[key] = [
+                [*e] if e.is_dated else [date(e.first), date(e.last + 1) - day] for e in spells
+            ]
     items = {e: own for e, own in document.get("items", {}).items() if "demand" in own}
     forecast, passed = Flows.by_period(old, {e: own["demand"] for e, own in items.items()}), {}
     shift = old.periods_until(calendar.start)
@@ -44,7 +56,7 @@ def move_to(document: Document, calendar: Calendar) -> dict[str, float]:
         items[name]["demand"] = items[name]["demand"][shift:] if aligned else written_demand(demand)
     for _, _, part in parts_of(document):
         for key, values in part.items():
-            if isinstance(values, list) and key != "demand":
+            if isinstance(values, list) and key not in ("demand", *_NOT_BY_PERIOD):
                 part[key] = values[max(shift, 0) :] or values[-1:]
     document |= {"calendar": dict(calendar), "earliest_release": calendar.start}
     return passed
@@ -54,6 +66,6 @@ def fit_lists(document: Document, periods: int) -> None:
     """Give every list that length. Demand ends, and any other value by period goes on."""
     for _, _, part in parts_of(document):
         for key, values in part.items():
-            if isinstance(values, list):
+            if isinstance(values, list) and key not in _NOT_BY_PERIOD:
                 filling = [0] if key == "demand" else values[-1:]
                 part[key] = (values + filling * periods)[:periods]

@@ -26,7 +26,7 @@ from simlot.model.errors import log
 from simlot.model.scenario import Scenario
 
 # What tells one row from another, for the columns that the user keeps beside them.
-_KEYS = ("setting", "supplier", "item", "number", "field")
+_KEYS = ("setting", "supplier", "item", "number", "field", "date", "currency")
 
 
 @guarded(apart=True)
@@ -86,7 +86,7 @@ def _edit(edited: MutableMapping[str, Any], old: Document, new: Document) -> Non
     for key in old.keys() - new.keys():
         del edited[key]
     for key, value in new.items():
-        is_part = isinstance(value, Mapping) and key not in ("lead_time", "delay")
+        is_part = isinstance(value, Mapping) and key not in ("lead_time", "delay", "price_breaks")
         if is_same(old.get(key), value):
             continue
         if is_part and isinstance(old.get(key), Mapping):
@@ -121,8 +121,11 @@ def _carry_columns(table: str, sheets: list[Sheet], rows: list[list[Any]]) -> No
     """Add the old table's own columns to the rows that have the same names."""
     old = Records(table, sheets, COLUMNS[table], Dialect())
     unused = set(old.others) - set(old.series_columns() if table in ("demand", "by_period") else ())
+    if table == "holidays" and "name" in old.columns:
+        unused.add(old.columns["name"])
     own = [p for p, e in enumerate(old.headings) if is_own(e) or (p in unused and name_of(e))]
     keys = [key for key in _KEYS if key in old.columns and key in rows[0]]
+    keys = [key for key in keys if key != "currency" or table == "exchange_rates"]
 
     def cell(cells: Any, position: int) -> Any:
         found = cells[position] if position < len(cells) else None

@@ -1,17 +1,12 @@
-"""Prices and lead times that would win orders unnoticed: blank ones, and other currencies."""
+"""Blank prices and lead times, which would win orders unnoticed."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 
-from simlot.files.history.columns import usual_headings
 from simlot.files.scenarios.laws import without_law
 from simlot.files.scenarios.layout import Directory, Document
-from simlot.files.tables.error_values import is_error
-from simlot.files.tables.names import heading_key, name_of
-from simlot.files.tables.numbers import currency_in, currency_named, number_readings
+from simlot.files.tables.names import name_of
 from simlot.files.tables.records import Records
 from simlot.model.errors import log, shown
-
-(_HEADINGS,) = usual_headings("currency")
 
 
 def warn_of_blanks(tables: Mapping[str, Records], directory: Directory) -> None:
@@ -47,40 +42,3 @@ def _warn_of_prices(table: Records, directory: Directory) -> None:
             f"so {name_of(items[free[0]])!r} from {name_of(suppliers[free[0]])!r} is taken as "
             f"free{more}; write 0 if that is meant"
         )
-
-
-def check_currencies(tables: Iterable[Records]) -> None:
-    """Report the first cell in each currency but the first."""
-    places: dict[str, str] = {}
-    for table in tables:
-        for number, position, currency in sorted(_currencies(table)):
-            if places and currency not in places:
-                first, place = next(iter(places.items()))
-                problem = (
-                    f"this is in {currency}, but {place} is in {first}; "
-                    "convert all prices and costs to one currency"
-                )
-                table.report(number, problem, position)
-            if currency not in places:
-                places[currency] = f"{table.name}, {table.place(number, position)}"
-
-
-def _currencies(table: Records) -> Iterator[tuple[int, int, str]]:
-    """Signs in the headings and cells of money, typed or shown by a format, or in a column."""
-    for position in table.others:
-        if heading_key(table.headings[position]) in _HEADINGS:
-            for number, cell in table.column(position):
-                if not is_error(cell):
-                    yield number, position, currency_named(name_of(cell))
-    money = [p for f, p in table.columns.items() if f in ("price", "value") or f.endswith("_cost")]
-    money += table.series_columns() if "value" in table.fields else []
-    for position in money:
-        if currency := currency_in(str(table.headings[position])):
-            yield table.heading_row, position, currency
-        cells = {cell: number for number, cell in reversed(list(table.column(position)))}
-        for cell, number in cells.items():
-            if isinstance(cell, str) and (currency := currency_in(cell)) and number_readings(cell):
-                yield number, position, currency
-    for (position, currency), number in table.sheet.currencies.items():
-        if position in money and number > table.heading_row:
-            yield number, position, currency

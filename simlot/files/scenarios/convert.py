@@ -28,7 +28,7 @@ from simlot.model.errors import InputError
 from simlot.model.limits import FORMAT
 from simlot.model.scenario import PERIOD_FIELDS, Scenario
 
-_DATED = ("start", *PERIOD_FIELDS, "release", "expected", "as_of")
+_DATED = ("start", *PERIOD_FIELDS, "release", "expected", "as_of", "holidays", "closed")
 _NOTES = [
     ["table", "what it holds"],
     ["settings", "The date of the first period, a period's length, and today (earliest_release)."],
@@ -38,6 +38,8 @@ _NOTES = [
     ["demand", "A column for each period. Columns item, date and demand work too."],
     ["lead_times", "Each possible lead time, in periods, with its probability. See simlot fit."],
     ["open_orders", "Orders placed and not yet received, with any confirmed date as expected."],
+    ["holidays", "Optional. A date, or date and to; with a supplier, the time that it is closed."],
+    ["exchange_rates", "Optional. Each other currency, with the rate: what one costs in yours."],
     ["notes", "Not read; nor is any table or column whose name starts with #."],
 ]
 
@@ -106,5 +108,5 @@ def tidied(value: Any, key: str = "") -> Any:
     if isinstance(value, dict):
         return {name: tidied(entry, name) for name, entry in value.items() if entry is not None}
     if isinstance(value, list):
-        return [tidied(entry) for entry in value]
+        return [tidied(entry, key) for entry in value]
     return read_date(value) if key in _DATED and isinstance(value, str | dt.date) else value

@@ -19,6 +19,7 @@ SETTINGS = (
     "calendar_period",
     *PERIOD_FIELDS,
     *RATES,
+    "currency",
 )
 # The tables with one row for each part of a scenario: the columns that name it, and its model.
 PARTS: dict[str, tuple[tuple[str, ...], type[Record]]] = {
@@ -38,6 +39,8 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "lead_times": (*OWNERS, "period", "lead_time", "probability", "unit"),
     "by_period": (*OWNERS, "field", "period", "value"),
     "open_orders": tuple(OpenOrder.model_fields),
+    "holidays": ("date", "to", "supplier", "name"),
+    "exchange_rates": ("currency", "rate"),
 }
 _TABLES = {heading_key(table): table for table in COLUMNS}
 

@@ -1,5 +1,6 @@
 """A scenario's document from its tables, in a workbook or a folder."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from difflib import get_close_matches
 from functools import partial
@@ -9,7 +10,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from simlot.files.scenarios.cautions import check_currencies, warn_of_blanks
+from simlot.files.scenarios.cautions import warn_of_blanks
 from simlot.files.scenarios.laws import read_lead_times
 from simlot.files.scenarios.layout import (
     COLUMNS,
@@ -22,6 +23,8 @@ from simlot.files.scenarios.layout import (
     table_named,
 )
 from simlot.files.scenarios.lists import read_by_period, read_demand
+from simlot.files.scenarios.terms.currencies import check_currencies
+from simlot.files.scenarios.terms.rows import as_price_list, read_exchange_rates, read_holidays
 from simlot.files.source import is_folder
 from simlot.files.tables.names import heading_key, name_of
 from simlot.files.tables.opening import open_sheets, table_files
@@ -130,12 +133,14 @@ def _document_from(tables: Mapping[str, Records | None], faults: Faults) -> Docu
     read("by_period", {*PARTS, "demand"}, read_by_period, directory, horizon)
     read("lead_times", {*PARTS, "demand"}, read_lead_times, directory, horizon)
     read("open_orders", {"settings", "items", "suppliers"}, _read_open_orders, directory)
+    read("holidays", {"suppliers"}, read_holidays, directory)
+    read("exchange_rates", set(), read_exchange_rates, document)
     opened = {name: table for name, table in tables.items() if table}
     if "by_period" not in tables and "carrying_rate" not in document:
         for name in ("items", "retailer_items"):
             if name in opened and name not in failed:
                 _report_blanks(opened[name], "holding_cost")
-    check_currencies(opened[name] for name in (*PARTS, "by_period") if name in opened)
+    check_currencies(opened, directory)
     if not faults:
         for table in opened.values():
             warn_of_thousands(table)
@@ -161,7 +166,7 @@ def _read_settings(table: Records, document: Document) -> None:
         return Periods(table, [cell], *Directory(document).timing())(cell)
 
     readers: dict[str, Reader] = {
-        "name": name_of,
+        **dict.fromkeys(("name", "currency"), name_of),
         **dict.fromkeys(("format", *RATES), table.spelling.number),
         "first_period": partial(_whole, table),
         "calendar_start": lambda cell: table.spelling.date(cell) or name_of(cell),
@@ -215,13 +220,20 @@ def _read_parts(table: Records, name: str, directory: Directory) -> None:
         readers |= {key: partial(_known, directory, key) for key in keys}
     parts = directory.document.setdefault(f"{keys[0]}s", {})
     fields = COLUMNS[name][len(keys) :]
+    rows: dict[tuple[str, ...], list[Document]] = defaultdict(list)
     for number, row in table.read(readers, keys, fields):
         home, own = parts, row[keys[-1]]
         if len(keys) == 2:
             home = parts[row[keys[0]]].setdefault(name.removeprefix("retailer_"), {})
-        if own in home:
-            table.report(number, f"{own!r} has a row already; keep one")
         home[own] = {field: row[field] for field in fields if field in row}
+        (alike := rows[tuple(row[key] for key in keys)]).append(home[own])
+        if alike[1:] and name == "offers":
+            try:
+                home[own] = as_price_list(alike)
+            except InputError as error:
+                table.report(number, f"{own!r} {error}")
+        elif alike[1:]:
+            table.report(number, f"{own!r} has a row already; keep one")
 
 
 def _known(directory: Directory, owner: str, cell: Any) -> str:

@@ -18,12 +18,14 @@ from simlot.files.scenarios.layout import (
     parts_of,
     table_named,
 )
+from simlot.files.scenarios.terms.rows import holiday_rows
 from simlot.files.tables.names import escaped, heading_key, name_of
 from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets, table_files
 from simlot.files.tables.records import is_own
 from simlot.files.tables.table import find_table
 from simlot.model.errors import InputError, shown
 from simlot.model.scenario import Scenario
+from simlot.model.terms.days import read_spells, read_weekdays
 
 Tables = dict[str, list[list[Any]]]
 
@@ -43,6 +45,9 @@ def tables_from(document: Document, scenario: Scenario) -> Tables:
         rows["open_orders"].append(
             order | {key: _name(order.get(key)) for key in ("item", "supplier", "number")}
         )
+    rows["holidays"] += holiday_rows(document.get("holidays", []))
+    rates = document.get("exchange_rates", {}).items()
+    rows["exchange_rates"] += ({"currency": _name(code), "rate": rate} for code, rate in rates)
     wide = {"demand": (*OWNERS, *times), "by_period": (*OWNERS, "field", *times)}
     return {
         table: _laid_out(rows[table], wide.get(table, COLUMNS[table]), table in PARTS)
@@ -64,6 +69,11 @@ def _rows_of(table: str, part: Document, times: list[Any]) -> Iterator[tuple[str
                 yield from (("lead_times", row | {"period": time}) for row in _law_rows(law))
         elif field == "lead_time" and _is_probabilities(value):
             yield from (("lead_times", row) for row in _law_rows(value))
+        elif field == "closed":
+            spells = read_spells(value).spells
+            own[field] = ", ".join(" to ".join(map(str, dict.fromkeys(e))) for e in spells) or None
+        elif field == "order_days":
+            own[field] = ", ".join(read_weekdays(value).to_plain())
         elif isinstance(value, list):
             home = "demand" if field == "demand" else "by_period"
             yield home, {"field": field} | dict(zip(times, value, strict=True))

@@ -6,7 +6,8 @@ from functools import lru_cache
 
 SIGNS = "$€£¥₹"
 _SIGN = re.compile(f"[{SIGNS}]")
-_CODES = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "INR": "₹"}
+# The codes of the currencies that are written with each sign, but for dollars and pesos.
+_CODES = {"€": "EUR", "£": "GBP EGP GIP", "¥": "JPY CNY CNH RMB", "₹": "INR"}
 
 
 def currency_in(text: str) -> str | None:
@@ -15,9 +16,15 @@ def currency_in(text: str) -> str | None:
 
 
 def currency_named(name: str) -> str:
-    """The sign for a sign or a code, so that it compares with one that is typed."""
-    name = unicodedata.normalize("NFKC", name).strip()
-    return _CODES.get(name.upper(), name.upper() if len(name) == 3 else name)
+    return unicodedata.normalize("NFKC", name).strip().upper()
+
+
+def fits_currency(shown: str, code: str) -> bool:
+    """Whether a sign or a code can stand for this code."""
+    shown = currency_in(shown) or shown
+    if shown == "$" and code.isalpha():
+        return not any(code in codes.split() for codes in _CODES.values())
+    return shown == code or code in _CODES.get(shown, "").split()
 
 
 def _form(mark: str, grouping: str) -> re.Pattern[str]:

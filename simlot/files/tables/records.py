@@ -1,5 +1,6 @@
 """A table whose columns are fields, as one dictionary for each row."""
 
+import datetime as dt
 import re
 from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -21,9 +22,10 @@ from simlot.model.errors import Faults, InputError, log, shown, suggest
 from simlot.model.fields import Record, explanations, types_of
 from simlot.model.law import Law
 from simlot.model.limits import MAX_CELLS
+from simlot.model.terms.days import Spells, Weekdays, read_weekdays
 
 NAME_FIELDS = ("supplier", "retailer", "site", "item")
-_TEXTS = ("number", "description")
+_TEXTS = ("number", "description", "name")
 _OTHER_HEADINGS = {
     "item": "sku product material part article itemcode itemno itemnumber itemname "
     "partno partnumber materialno materialnumber productcode",
@@ -43,11 +45,26 @@ _OTHER_HEADINGS = {
     "number": "po pono ponumber orderno ordernumber purchaseorder",
     "description": "itemdescription",
     "setting": "key field",
+    "min_stock": "safetystock minimumstock",
+    "max_stock": "maximumstock",
+    "min_order_value": "minimumordervalue minorderamount minimumorderamount",
+    "order_days": "orderday",
+    "closed": "shutdown shutdowns closures",
+    "price_breaks": "pricebreak",
+    "currency": "currencycode code",
+    "rate": "exchangerate",
+    "date": "from start first holiday day period",
+    "to": "until end last",
+    "name": "description note reason",
 }
 _FLAGS = dict.fromkeys(("true", "yes", "1", "wahr", "vrai"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "0", "falsch", "faux"), False)
 # What pandas and pivot tables put in a blank corner.
 _NO_HEADING = re.compile(r"|unnamed: 0|row labels", re.IGNORECASE)
+
+_RANGE = re.compile(r"\s+(?:to|-)\s+|\s*(?:\u2013|\.\.)\s*")
+# A spreadsheet's number for a day in 1954. A period's number is smaller.
+_FIRST_DAY_NUMBER = 20_000
 
 Reader = Callable[[Any], Any]
 
@@ -291,6 +308,34 @@ def toml_cell(table: Records, cell: Any) -> Any:
     return table.spelling.number(cell)
 
 
+def day_in(table: Records, cell: Any) -> dt.date | float:
+    """A date, or else a period's number."""
+    is_number = isinstance(cell, int | float) or name_of(cell).lstrip("-").isdigit()
+    if not (is_number and abs(float(cell)) < _FIRST_DAY_NUMBER):
+        if (date := table.spelling.date(cell)) is None:
+            raise InputError(f"{shown(cell)} is not a date; write it as 2027-01-31")
+        return date
+    return table.spelling.number(cell)
+
+
+def _spells(table: Records, cell: Any) -> list[Any]:
+    """From `2027-02-01 to 2027-02-19, 2027-05-03`, or from a list as TOML writes it."""
+    if (text := name_of(cell)).startswith("["):
+        return list(parse_toml(f"closed = {text}")["closed"])
+    if not isinstance(cell, str):
+        return [day_in(table, cell)]
+    spells = (_RANGE.split(each.strip()) for each in re.split(r"[;,\n]", text) if each.strip())
+    days = ([day_in(table, end) for end in ends] for ends in spells)
+    return [ends if ends[1:] else ends[0] for ends in days]
+
+
+def _weekdays(cell: Any) -> list[str]:
+    try:
+        return read_weekdays(name_of(cell).strip("[]").replace('"', "")).to_plain()
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
 def checked_readers(table: Records, model: type[Record]) -> dict[str, Reader]:
     """A reader for each of the model's fields in the table, but for names, by the field's type.
 
@@ -298,6 +343,7 @@ def checked_readers(table: Records, model: type[Record]) -> dict[str, Reader]:
     """
     by_type: dict[Any, Reader] = {bool: flag, str: name_of, Literal: keyword}
     by_type |= dict.fromkeys((Law, dict), partial(toml_cell, table))
+    by_type |= {Weekdays: _weekdays, Spells: partial(_spells, table)}
     readers: dict[str, Reader] = {}
     for field in (table.columns.keys() & model.model_fields.keys()) - {*NAME_FIELDS}:
         special = (by_type[kind] for kind in by_type if kind in types_of(model, field))

@@ -174,20 +174,29 @@ def net(scenario: Scenario) -> Netted:
     supply = Supply(scenario, scenario.first_period, scenario.periods)
     horizon, items, first_due = scenario.periods, scenario.items, supply.first_due
     demand, receipts = demand_and_receipts(scenario, items, max(horizon, first_due.max() + 1))
-    demand[~supply.sold], late, shortages = 0.0, np.zeros(len(items)), []
-    for i, name in enumerate(items) if first_due.any() else ():
-        first = int(first_due[i])
-        needed = np.cumsum(demand[i, :first]) * (1 - ROUNDING)
-        if len(short := np.flatnonzero(needed > np.cumsum(receipts[i, :first]))):
-            missing = demand[i, :first].sum() - receipts[i, : first + 1].sum()
-            late[i] = missing if missing > ROUNDING * needed[-1] else 0.0
-            shortages.append(_shortage(scenario, name, int(short[0]), first, late[i]))
+    demand[~supply.sold] = 0.0
+    late, shortages = unreachable_demand(scenario, demand, receipts, first_due)
     if receipts.any() or first_due.any():
         demand = net_of(demand, receipts, first_due)
         periods = max(horizon, np.flatnonzero(demand.any(axis=0)).max(initial=0) + 1)
         demand = np.ascontiguousarray(demand[:, :periods])
     warnings = *unsold_cautions(scenario), *first_shortages(shortages, "items")
     return replace(supply.netted(demand), late=late, warnings=warnings)
+
+
+def unreachable_demand(
+    scenario: Scenario, demand: np.ndarray, receipts: np.ndarray, first_due: np.ndarray
+) -> tuple[np.ndarray, list[str]]:
+    """By item, what is short when its first order can arrive; and a warning for each shortage."""
+    late, shortages = np.zeros(len(demand)), []
+    for i, name in enumerate(scenario.items) if first_due.any() else ():
+        first = int(first_due[i])
+        needed = np.cumsum(demand[i, :first]) * (1 - ROUNDING)
+        if len(short := np.flatnonzero(needed > np.cumsum(receipts[i, :first]))):
+            missing = demand[i, :first].sum() - receipts[i, : first + 1].sum()
+            late[i] = missing if missing > ROUNDING * needed[-1] else 0.0
+            shortages.append(_shortage(scenario, name, int(short[0]), first, late[i]))
+    return late, shortages
 
 
 def _shortage(scenario: Scenario, name: str, short: int, first: int, late: float) -> str:

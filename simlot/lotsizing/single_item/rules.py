@@ -6,7 +6,7 @@ goes to the offer with the least cost for a unit, its order costs included.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -58,19 +58,28 @@ def silver_meal(short: Shortfall) -> int:
 
 
 def solve_by(rule: Rule, netted: Netted, _: Run) -> Solution[Lots]:
-    return Solution(by_rule(netted.problem, rule))
+    scenario = netted.scenario
+    credited = (
+        list(map(scenario.most_credited, scenario.items)) if scenario.plans_from_today else []
+    )
+    return Solution(by_rule(netted.problem, rule, credited))
 
 
-def by_rule(problem: Problem, rule: Rule) -> Lots:
-    """Every item's lots under the rule. Capacity is not looked at."""
+def by_rule(problem: Problem, rule: Rule, credited: Sequence[float] = ()) -> Lots:
+    """Every item's lots under the rule. Capacity is not looked at.
+
+    `credited` has the most units left over that each item is credited with, if there is a limit.
+    """
     quantities = np.zeros(problem.price.shape)
-    for item in range(problem.items):
-        for offer, period, quantity in _orders(problem, item, rule):
+    for item, most in enumerate(credited or [math.inf] * problem.items):
+        for offer, period, quantity in _orders(problem, item, rule, most):
             quantities[offer, period] += quantity
     return Lots.of(quantities)
 
 
-def _orders(problem: Problem, item: int, rule: Rule) -> Iterator[tuple[int, int, float]]:
+def _orders(
+    problem: Problem, item: int, rule: Rule, credited: float
+) -> Iterator[tuple[int, int, float]]:
     offers = problem.offers_of(item)
     need, holding = problem.demand[item].tolist(), problem.holding[item].tolist()
     prices = problem.price[offers].T.tolist()
@@ -92,6 +101,7 @@ def _orders(problem: Problem, item: int, rule: Rule) -> Iterator[tuple[int, int,
                 quantity = rounded_up(wanted, *terms[k])
                 held, spare = _holding(need, holding, due, quantity)
                 cost = setup + price * quantity + held - credit * spare
+                cost += max(spare - credited, 0.0) * problem.lowest_prices[item]
                 quotes.append((cost / max(quantity - spare, wanted), k, quantity))
         _, k, quantity = min(quotes)
         yield offers.start + k, due, quantity

@@ -7,7 +7,7 @@ import numpy as np
 from simlot.costing.order_terms import tidy
 from simlot.model.plan import Order, Plan
 from simlot.planning.live.problem import ItemProblem, LiveProblem
-from simlot.planning.live.stock_cost import NEED, RELEASE, START
+from simlot.planning.live.stock_cost import NEED, START
 
 
 def plan_of(problem: LiveProblem, quantities: list[np.ndarray]) -> Plan:
@@ -24,7 +24,7 @@ def orders_of(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> 
     mean arrival, and one whose terms depend on its due period keeps the one that it was priced at.
     """
     scenario, timing, origin = problem.scenario, item.supply.timing, problem.origin
-    size, turn = quantity + item.placed, np.argsort(_arrival(item), kind="stable")
+    size, turn = quantity + item.placed, np.argsort(item.nominal_arrival, kind="stable")
     ahead = np.empty(len(size))
     ahead[turn] = np.cumsum(size[turn]) - quantity[turn]
     start = scenario.first_period - origin
@@ -58,10 +58,6 @@ def orders_of(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> 
     return orders
 
 
-def _arrival(item: ItemProblem) -> np.ndarray:
-    return item.supply.timing[RELEASE] + [law.nominal for law in item.laws]
-
-
 def _in_one_shipment(problem: LiveProblem, orders: list[Order]) -> list[Order]:
     """Where a supplier does not consolidate, lines share a shipment by sharing a due period."""
     apart = [
@@ -81,7 +77,7 @@ def _in_one_shipment(problem: LiveProblem, orders: list[Order]) -> list[Order]:
 
 def _safety_stock(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> float:
     """The usual stock just before a delivery, were each to take its mean lead time, rounded up."""
-    need, arrival = item.supply.course[NEED], _arrival(item)
+    need, arrival = item.supply.course[NEED], item.nominal_arrival
     stock = np.cumsum(np.bincount(arrival, quantity + item.placed, len(need))) - need
     last = problem.scenario.last_period - problem.origin
     before = np.unique(arrival[quantity > 0])[1:] - 1

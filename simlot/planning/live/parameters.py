@@ -81,6 +81,8 @@ class LiveParameters(NamedTuple):
     # A problem this small is solved to optimality, if its group has the effort to spend.
     small_periods: int = 10
     small_lines: int = 64
+    # With terms and certain lead times: this many lines and tiers for each second of the effort.
+    termed_lines: int = 60
     least_seconds_to_prove: float = 0.2
     # One item gets a bound if its lines are in flight for at most this many periods in all. It
     # seldom improves the plan, so the short searches of studies and catalogues go without.

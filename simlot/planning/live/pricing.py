@@ -49,7 +49,7 @@ class ItemPricer:
         )
 
     def beside_others(self, own: Scenario) -> Scenario:
-        """For planning the item again: with no fee where others pay it, and their capacity gone."""
+        """For planning the item again: less the fees, value and capacity of others' orders."""
         (item,), suppliers = own.items, dict(own.suppliers)
         dues = range(own.first_period, own.last_period + 1)
         for name, supplier in own.suppliers.items():
@@ -62,9 +62,12 @@ class ItemPricer:
             ]
             if not others:
                 continue
-            paid = {e.release + own.law(name, item, e.due).nominal for e in others}
-            terms = {
-                "order_cost": tuple(own.at(supplier.order_cost, t) * (t not in paid) for t in dues)
+            paid = {
+                e.release + own.arrival_law(name, item, e.due, e.release).nominal for e in others
+            }
+            terms: dict[str, object] = {
+                "min_order_value": 0.0,
+                "order_cost": tuple(own.at(supplier.order_cost, t) * (t not in paid) for t in dues),
             }
             if (capacity := supplier.capacity) is not None:
                 loads = Counter[int]()

@@ -8,11 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from simlot.costing.lattice import cdf_table
-from simlot.costing.order_terms import common_unit, is_counted, rounded_up
+from simlot.costing.order_terms import common_unit, is_counted, least_worth, rounded_up, tier_table
 from simlot.costing.timeline import timeline
 from simlot.model.law import Law
 from simlot.model.parties import OpenOrder
 from simlot.model.scenario import Scenario
+from simlot.model.terms.working_time import ALWAYS_OPEN
 from simlot.planning.live import stock_cost
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.service import order_cycles, shortage_price
@@ -53,13 +54,24 @@ class ItemProblem(_Lines):
     usual_demand: float
     unit: float
     uncovered: float  # what the plan must buy
+    tiers: np.ndarray  # as from `tier_table`
+
+    @property
+    def nominal_arrival(self) -> np.ndarray:
+        return self.supply.timing[stock_cost.RELEASE] + [law.nominal for law in self.laws]
+
+    @property
+    def unit_of_account(self) -> float:
+        """The least quantity that matters."""
+        return max(self.unit, 1e-3 * self.usual_demand)
 
 
 class LiveProblem:
     """Periods count from `origin`, and a slot's column from `releases[0]`.
 
     A supplier that sells one of the items has its order cost on that item's lines, so
-    `order_cost` holds only what several items share.
+    `order_cost` holds only what several items share. A slot is `is_chosen` if they share an order
+    cost or a least value there, and else `is_free`, unless the supplier takes no orders then.
     """
 
     def __init__(self, scenario: Scenario, sources: set[tuple[str, str]] | None = None) -> None:
@@ -76,19 +88,23 @@ class LiveProblem:
         self.is_complete = all(len(e) == len(scenario.offers(i)) for i, e in self._offers.items())
         self.is_complete &= all(map(scenario.consolidates, self.suppliers))
 
-        longest = max((law.longest for law in scenario.laws()), default=0)
+        longest = scenario.with_closed_time(max((e.longest for e in scenario.laws()), default=0))
         limited = any(each.capacity is not None for each in scenario.suppliers.values())
         # Earlier than this, an order surely arrives before it is needed: only capacity asks for it.
         useful = scenario.first_period - longest - limited * scenario.periods
-        self.releases = np.arange(
-            max(self.today, useful), max(self.today, scenario.last_period) + 1
-        )
+        self.releases, self.can_release = _releases(scenario, useful)
         self.origin = min(int(self.releases[0]), scenario.first_period)
         placed = (e.release + scenario.open_order_law(e).longest for e in scenario.open_orders)
-        end = max([int(self.releases[-1]) + longest, *placed])
+        end = max([self._latest_arrival(longest), *placed])
         self.periods = np.arange(self.origin, max(end, scenario.last_holding_period) + 1)
 
         self.order_cost = np.array([self._shared_cost(s) for s in range(len(self.suppliers))])
+        self.order_cost *= self.can_release
+        values = [[supplier.min_order_value] for supplier in scenario.suppliers.values()]
+        self.least_value = self.can_release * values
+        is_shared = np.array([[len(items) > 1] for items in self.items_of])
+        self.is_chosen = (self.order_cost > 0) | (is_shared & (self.least_value > 0))
+        self.is_free = self.can_release & ~self.is_chosen
         limits = (np.inf if e.capacity is None else e.capacity for e in scenario.suppliers.values())
         self.capacity = np.array([scenario.over(limit, self.periods) for limit in limits])
         self.is_limited = limited
@@ -118,18 +134,26 @@ class LiveProblem:
         varying = (isinstance(each, tuple) and len(set(each)) > 1 for each in terms)
         return source.capacity is not None or any(varying)
 
+    def _latest_arrival(self, longest: int) -> int:
+        scenario, last = self.scenario, int(self.releases[-1])
+        timed = map(scenario.working_time, filter(scenario.has_calendar, self.suppliers))
+        return max([last + longest, *(int(time.arrival(last, longest)) for time in timed)])
+
     def _shared_cost(self, supplier: int) -> np.ndarray:
         source, names = self.scenario.suppliers[self.suppliers[supplier]], list(self.scenario.items)
         if len(self.items_of[supplier]) < 2:
             return np.zeros(len(self.releases))
         if not isinstance(source.order_cost, tuple):
             return np.full(len(self.releases), source.order_cost)
-        dues = [self._due(source.lead_time_of(names[item])) for item in self.items_of[supplier]]
+        dues = [self._due(self.suppliers[supplier], names[e]) for e in self.items_of[supplier]]
         self.is_complete &= not np.ptp(dues, axis=0).any()
         return self.scenario.over(source.order_cost, np.min(dues, axis=0))
 
-    def _due(self, laws: Law | tuple[Law, ...]) -> np.ndarray:
+    def _due(self, supplier: str, item: str) -> np.ndarray:
         """For each release, the first period that its own mean lead time can reach."""
+        scenario, laws = self.scenario, self.scenario.suppliers[supplier].lead_time_of(item)
+        if scenario.has_calendar(supplier):
+            return np.array([scenario.first_due(supplier, item, e) for e in self.releases.tolist()])
         if isinstance(laws, Law):
             return self.releases + laws.nominal
         latest_release = self.periods - self.scenario.over(
@@ -169,30 +193,54 @@ class LiveProblem:
             usual_demand=usual,
             unit=unit,
             uncovered=float(demand.sum() - terms.opening_stock - lines.placed.sum()),
+            tiers=self._tiers(name, lines),
         )
+
+    def _tiers(self, name: str, lines: _Lines) -> np.ndarray:
+        offers = self.scenario.offers(name)
+        if not any(offer.price_breaks for offer in offers.values()):
+            return np.pad(lines.price[:, None, None], ((0, 0), (0, 0), (2, 0)))
+        quotes = list(zip(lines.supplier.tolist(), lines.price.tolist(), strict=True))
+        tiers = {(s, price): offers[self.suppliers[s]].tiers(price) for s, price in set(quotes)}
+        return tier_table([tiers[quote] for quote in quotes])
 
     def _offer_lines(self, name: str, supplier: str, unit: float, laws: list[Law]) -> _Lines:
         scenario, number = self.scenario, self.suppliers.index(supplier)
         source = scenario.suppliers[supplier]
         offer, own = source.offer(name), source.lead_time_of(name)
         assert offer is not None
-        due, ones = self._due(own), np.ones(len(self.releases))
-        own = own if isinstance(own, tuple) else (own,)
-        law = len(laws) + np.clip(due - scenario.first_period, 0, len(own) - 1)
-        laws += own
-        line_cost = scenario.over(offer.order_cost, due)
+        due, release = (
+            e[self.can_release[number]] for e in (self._due(supplier, name), self.releases)
+        )
+        if scenario.has_calendar(supplier):
+            law, times = (
+                len(laws) + np.arange(len(due)),
+                zip(due.tolist(), release.tolist(), strict=True),
+            )
+            laws += (scenario.arrival_law(supplier, name, *each) for each in times)
+        else:
+            own = own if isinstance(own, tuple) else (own,)
+            law = len(laws) + np.clip(due - scenario.first_period, 0, len(own) - 1)
+            laws += own
+        line_cost, price = scenario.over(offer.order_cost, due), scenario.over(offer.price, due)
+        step, ones = offer.multiple or unit, np.ones(len(due))
+        minimum = rounded_up(offer.min_quantity, step, step) * ones
         if len(self.items_of[number]) < 2:
             line_cost = line_cost + scenario.over(source.order_cost, due)
-        step = offer.multiple or unit
+            for each in np.unique(price).tolist() if source.min_order_value else ():
+                least = least_worth(
+                    offer.tiers(each), source.min_order_value, offer.min_quantity, step
+                )
+                minimum[price == each] = least
         return _Lines(
             supplier=np.full(len(due), number),
-            release=self.releases,
+            release=release,
             due=due,
             law=law,
             placed=0 * ones,
-            price=scenario.over(offer.price, due),
+            price=price,
             line_cost=line_cost,
-            minimum=rounded_up(offer.min_quantity, step, step) * ones,
+            minimum=minimum,
             step=step * ones,
             orderable=ones > 0,
         )
@@ -206,8 +254,10 @@ class LiveProblem:
         for order, *others in alike.values():
             law = self.scenario.open_order_law(order)
             quantity = sum(each.quantity for each in (order, *others))
-            column = order.release - self.releases[0]
-            is_open = order.supplier in self._offers[name] and 0 <= column < len(self.releases)
+            supplier = self.suppliers.index(order.supplier)
+            releases = self.releases[self.can_release[supplier]]
+            column = np.searchsorted(releases, order.release)
+            is_open = order.supplier in self._offers[name] and order.release in releases
             if order.expected is not None:
                 # It keeps its own law, and so is taken to arrive apart from its shipment.
                 alone = not is_open and shipments[order.supplier, order.release] == 1
@@ -222,7 +272,6 @@ class LiveProblem:
                         new.law[column] = len(laws)
                         laws.append(law)
                     continue
-            supplier = self.suppliers.index(order.supplier)
             rows.append(
                 (supplier, order.release, self.origin, len(laws), quantity, 0, 0, 0, 1, False)
             )
@@ -235,13 +284,14 @@ class LiveProblem:
         """The periods, then two more in which all has arrived, and each one's demand.
 
         The first of the two charges a plan that buys too little, or more than it needs. The second
-        withholds the credit for a surplus larger than the horizon's whole demand.
+        withholds the credit for a surplus past the most that is credited.
         """
         scenario, terms = self.scenario, self.scenario.items[name]
         price = shortage_price(scenario, name, lambda: self.cycles)
         own = timeline(scenario, terms, self.periods)
         course = np.zeros((6, len(self.periods) + 2))
-        course[stock_cost.NEED] = *own.need, own.need[-1], own.need[-1] + own.demand.sum()
+        credited = max(own.need[-1], lines.placed.sum()) + scenario.most_credited(name)
+        course[stock_cost.NEED] = *own.need, own.need[-1], credited
         surplus = PARAMETERS.surplus_periods * max(own.holding_rate.max(), 1e-3 * price.backlog)
         course[stock_cost.HOLDING] = *own.holding_rate, surplus, scenario.lowest_price(name)
         course[stock_cost.BACKLOG, :-2] = price.backlog * self._charged(name, laws)
@@ -264,6 +314,20 @@ class LiveProblem:
         law = max(laws, key=lambda each: each.mean)
         waiting = 1 - law.cdf.take(np.maximum(after, 0) + law.shortest, mode="clip")
         return np.where(after <= 0, 1.0, waiting)
+
+
+def _releases(scenario: Scenario, useful: int) -> tuple[np.ndarray, np.ndarray]:
+    """The release periods to choose from, and by supplier those in which it takes orders.
+
+    Each supplier has one by the `useful` period, if today allows, and at least one in all.
+    """
+    today, times = scenario.today, list(map(scenario.working_time, scenario.suppliers))
+    timed = [time for time in times if time is not ALWAYS_OPEN]
+    first = max(today, min([useful, *(time.latest_release(useful, 0) for time in timed)]))
+    last = max(today, scenario.last_period, *(int(time.next_release(first)) for time in timed))
+    releases = np.arange(first, last + 1)
+    always = np.ones(len(releases), bool)
+    return releases, np.array([e.takes_orders(releases) if timed else always for e in times])
 
 
 def _joined(parts: list[_Lines]) -> _Lines:

@@ -15,9 +15,13 @@ import numpy as np
 from simlot.costing.lattice import arrival_chance
 from simlot.costing.order_terms import common_unit
 from simlot.lotsizing.mip.model import Model, minimise
+from simlot.lotsizing.parameters import TERMS
+from simlot.lotsizing.terms.mip import solve_orders
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import ItemProblem, LiveProblem
 from simlot.planning.live.quantities.rounding import covers, rounded, trimmed
+from simlot.planning.live.quantities.schedule import QuantitySolver
+from simlot.planning.live.quantities.terms import ItemTerms
 from simlot.planning.live.stock_cost import (
     BACKLOG,
     HOLDING,
@@ -39,15 +43,19 @@ _NEGLIGIBLE = 2e-9
 _Proof = tuple[list[np.ndarray], float | None]
 
 
-def prove(problem: LiveProblem, start: list[np.ndarray], seconds: float, budget: Budget) -> _Proof:
+def prove(
+    solver: QuantitySolver, start: list[np.ndarray], seconds: float, budget: Budget
+) -> _Proof:
     """The best quantities met, by item, and a bound that no plan can beat.
 
     That is the optimum of a small problem, a bound for one item with no fixed costs, or else None.
     """
-    scenario = problem.scenario
+    problem, scenario = solver.problem, solver.problem.scenario
     priced = all(item.backlog_cost is not None for item in scenario.items.values())
     if scenario.needs_simulation or not priced or seconds < PARAMETERS.least_seconds_to_prove:
         return start, None
+    if scenario.has_terms:
+        return _with_terms(solver, start, seconds, budget)
     is_short = scenario.periods <= PARAMETERS.small_periods
     if is_short and problem.line_count <= PARAMETERS.small_lines:
         effort = Effort(PARAMETERS.proof_share * seconds, budget)
@@ -60,6 +68,20 @@ def prove(problem: LiveProblem, start: list[np.ndarray], seconds: float, budget:
     if len(problem.items) == 1 and not item.line_cost.any() and is_affordable:
         return _bound(_Programme(problem, whole=False), start, budget)
     return start, None
+
+
+def _with_terms(
+    solver: QuantitySolver, start: list[np.ndarray], seconds: float, budget: Budget
+) -> _Proof:
+    """With certain lead times, lot sizing's programme is this very problem."""
+    orders, problem = solver.orders, solver.problem
+    if problem.scenario.has_random_lead_times or orders.size > PARAMETERS.termed_lines * seconds:
+        return start, None
+    own = [quantity[terms.order] for terms, quantity in zip(solver.terms, start, strict=True)]
+    found = solve_orders(orders, own, budget, TERMS.mip_work / orders.size)
+    bound = orders.cost(found.quantities) if found.optimal else found.bound
+    best = list(map(ItemTerms.spread, solver.terms, found.quantities))
+    return best, problem.purchases + bound if bound > -math.inf else None
 
 
 def _bound(programme: "_Programme", start: list[np.ndarray], budget: Budget) -> _Proof:
@@ -137,6 +159,11 @@ class _Item:
         model.entries(rows[1:], landed[:-1], -1)
         model.entries(rows[supply.timing[LANDED]], lines, -scale / usual)
         model.entries(model.rows(1, lower=need[-1] / usual), landed[-1], 1)
+        self.credited, self.lowest_price = supply.course[[NEED, HOLDING], -1]
+        if whole and self.lowest_price:
+            surplus = model.rows(1, upper=self.credited / usual)
+            model.entries(surplus, landed[-1], 1)
+            model.entries(surplus, model.columns([self.lowest_price * usual], np.inf), -1)
         if whole:
             own = item.orderable
             used = model.columns(item.line_cost[own], integer=True)
@@ -171,6 +198,7 @@ class _Item:
         flying = np.bincount(period, joint * size[line], len(need))
         shortage = np.maximum(short * (need - landed) - flying, 0)
         cost = self.fixed_cost + self.unit_cost @ quantity + item.line_cost @ (quantity > 0)
+        cost += self.whole * self.lowest_price * max(size.sum() - self.credited, 0.0)
         return cost + (course[HOLDING] + course[BACKLOG])[:-2] @ shortage
 
 

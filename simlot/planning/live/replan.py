@@ -24,7 +24,7 @@ def todays_orders(scenario: Scenario, seed: int) -> list[Order]:
     if not all(scenario.offers(item) for item in scenario.items):
         return []
     problem = LiveProblem(scenario)
-    if not problem.orders_today:
+    if not (problem.orders_today and problem.can_release[:, 0].any()):
         return []
     seconds = PARAMETERS.seconds_a_line_today * problem.line_count
     with listening(None):
@@ -32,6 +32,9 @@ def todays_orders(scenario: Scenario, seed: int) -> list[Order]:
         solver, schedule = schedule_to_replan(problem, [], seed, effort, None)
     today = [problem.is_today(item) for item in problem.items]
     wanted = [n for n, plan in enumerate(schedule.items) if plan.allowed[today[n]].any()]
+    if wanted and problem.least_value.any():
+        # Any item may be called on to fill today's shipment.
+        wanted = list(range(len(problem.items)))
     schedule = with_quantities(solver, schedule, wanted)
     return [
         order
@@ -64,7 +67,7 @@ def _replenished(problem: LiveProblem, item: ItemProblem) -> Supply:
     if not problem.scenario.items[item.name].demand_cv:
         return item.supply
     main = problem.suppliers.index(main_supplier(problem.scenario, item.name))
-    paid_for = item.is_choice | (problem.order_cost.ravel()[item.slot] > 0)
+    paid_for = item.is_choice | problem.is_chosen.ravel()[item.slot]
     timing = item.supply.timing.copy()
     timing[REPLENISHES] = item.orderable & (paid_for | (item.supplier == main))
     return item.supply._replace(timing=timing)

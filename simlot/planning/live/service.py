@@ -8,7 +8,7 @@ replace. The target gives S, and the price is the one at which S is the cheapest
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -88,13 +88,28 @@ def order_cycles(scenario: Scenario) -> dict[str, int]:
             # The stock that a uniform cycle and a normal error of these sizes need together.
             stock = np.hypot(lot / 2, 2 * _spread(law, lot, cv))
             cost = _holding(scenario, item) * demand * stock + np.mean(offer.order_cost) / lot
+            if offer.price_breaks:
+                price = float(np.mean(offer.price))
+                cost += demand * np.array([offer.unit_price(price, e * demand) for e in lot])
             costs.append((cost, lot))
         # An item may skip shipments, so each pays its least cost at this cycle or a longer one.
         least = sum(np.minimum.accumulate(cost[::-1])[::-1] for cost, _ in costs)
-        first = int(np.argmin(least + np.mean(source.order_cost) / tried))
+        least = least + np.mean(source.order_cost) / tried
+        shortest = min(round(shortest_cycle(scenario, name, items)), len(tried)) - 1
+        first = shortest + int(np.argmin(least[shortest:]))
         for item, (cost, lot) in zip(items, costs, strict=True):
             cycles[item] = min(scenario.periods, round(lot[first + np.argmin(cost[first:])]))
     return cycles
+
+
+def shortest_cycle(scenario: Scenario, supplier: str, items: Iterable[str]) -> float:
+    """The periods between orders for these items that order days and a least value allow."""
+    cycle = 1 / scenario.working_time(supplier).order_days.mean()
+    if least := scenario.suppliers[supplier].min_order_value:
+        prices = {item: np.mean(scenario.offers(item)[supplier].price) for item in items}
+        value = sum(price * _mean_demand(scenario, item) for item, price in prices.items())
+        cycle = max(cycle, least / (value or least))
+    return float(cycle)
 
 
 def _spread(law: Law, cycle: np.ndarray | float, cv: float) -> np.ndarray:

@@ -12,13 +12,14 @@ import numpy as np
 from deap import tools
 
 from simlot.model.plan import Plan
+from simlot.model.plan_checks import is_allowed
 from simlot.model.scenario import Scenario
 from simlot.planning.live.orders import plan_of
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import LiveProblem
 from simlot.planning.live.proof import prove
 from simlot.planning.live.quantities.dependence import is_dependent
-from simlot.planning.live.quantities.rounding import covers, with_quantities
+from simlot.planning.live.quantities.rounding import covers, with_order_values, with_quantities
 from simlot.planning.live.quantities.schedule import QuantitySolver, Schedule
 from simlot.planning.live.replan import schedule_to_replan
 from simlot.planning.live.shipments.search import ShipmentSearch
@@ -44,7 +45,7 @@ def plan_live(
     """The best plan found, starting from the `known` ones among others.
 
     `sources` keeps it to these pairs of item and supplier. None means that no plan was found that
-    fits the suppliers' capacity.
+    fits the suppliers' capacity and terms.
     """
     problem = LiveProblem(scenario, sources)
     useful = PARAMETERS.seconds_a_line * problem.line_count * len(scenario.suppliers)
@@ -58,9 +59,25 @@ def plan_live(
     quantities = [item.quantity for item in schedule.items]
     if not all(map(covers, problem.items, quantities)):
         return None
-    quantities, bound = prove(problem, quantities, effort.seconds, effort.budget)
-    bound = bound if problem.is_complete else None
-    return LivePlan(plan_of(problem, quantities), bound, logbook)
+    quantities, bound = prove(solver, quantities, effort.seconds, effort.budget)
+    plan = plan_of(problem, quantities)
+    if scenario.has_terms and not is_allowed(scenario, plan):
+        return None
+    return LivePlan(plan, bound if problem.is_complete else None, logbook)
+
+
+def plan_in_advance(scenario: Scenario, known: Plan, seed: int, effort: Effort) -> Plan | None:
+    """For a scenario that is not live: planned from a day early enough for any order."""
+    suppliers = {
+        name: each.model_copy(update={"consolidate": scenario.consolidates(name)})
+        for name, each in scenario.suppliers.items()
+    }
+    times = map(scenario.working_time, suppliers)
+    today = min(time.latest_release(scenario.first_period, scenario.longest_wait) for time in times)
+    live = {"suppliers": suppliers, "earliest_release": today, "safety_stock_from": None}
+    found = plan_live(scenario.model_copy(update=live), [known], seed, effort)
+    # Its orders include the safety stock, which here would appear a second time.
+    return found and Plan(orders=found.plan.orders)
 
 
 def _as_it_stands(replanning: QuantitySolver, schedule: Schedule, effort: Effort) -> Schedule:
@@ -78,4 +95,4 @@ def _as_it_stands(replanning: QuantitySolver, schedule: Schedule, effort: Effort
             schedule = solver.resolve(schedule, PARAMETERS.search)
             schedule = ShipmentSearch(solver, effort).improved(schedule, effort)
         schedule = with_quantities(solver, schedule)
-    return meeting_targets(solver, schedule, effort.renewed(1))
+    return with_order_values(solver, meeting_targets(solver, schedule, effort.renewed(1)))[0]

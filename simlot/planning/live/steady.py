@@ -4,13 +4,12 @@ A buyer may have spoken to the supplier already, and stops trusting a plan that 
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 from simlot.costing.order_terms import rounded_up, tidy
-from simlot.model.errors import InputError
 from simlot.model.plan import Order, Plan, Result
-from simlot.model.plan_checks import check_plan
+from simlot.model.plan_checks import is_allowed
 from simlot.model.scenario import Scenario
+from simlot.model.terms.stock_bounds import units_outside
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.pricing import ItemPricer
 
@@ -31,7 +30,7 @@ def steadied(scenario: Scenario, plan: Plan, previous: Sequence[Order], seed: in
         alone, others = pricer.alone(item), [order for order in orders if order.item != item]
         best = pricer.result(alone, own)
         for tried in _with_todays(scenario, own, wanted):
-            if _is_allowed(scenario, others + tried) and _is_as_good(
+            if _is_allowed(scenario, others + tried, plan) and _is_as_good(
                 scenario, [item], [pricer.result(alone, tried)], [best]
             ):
                 orders = others + tried
@@ -53,7 +52,7 @@ def _whole(scenario: Scenario, plan: Plan, previous: Sequence[Order], seed: int)
         # The last order makes up for any more that is needed in all.
         gap = sum(e.quantity for e in new[item]) - sum(e.quantity for e in last[item])
         old += _changed(scenario, last[item], -1, gap) if gap > 0 else last[item]
-    if not _is_allowed(scenario, old):
+    if not _is_allowed(scenario, old, plan):
         return None
     tried, best = (_in_turn(scenario, orders, seed) for orders in (old, plan.orders))
     is_kept = _is_as_good(scenario, list(scenario.items), tried, best)
@@ -96,11 +95,12 @@ def _changed(scenario: Scenario, orders: list[Order], position: int, change: flo
     return [each for each in changed if each.quantity > 0]
 
 
-def _is_allowed(scenario: Scenario, orders: list[Order]) -> bool:
-    with suppress(InputError):
-        check_plan(scenario, Plan(orders=tuple(orders)))
-        return True
-    return False
+def _is_allowed(scenario: Scenario, orders: list[Order], plan: Plan) -> bool:
+    """In place of the plan's, the orders must keep to the terms, and be as near to the bounds."""
+    tried = Plan(orders=tuple(orders))
+    return is_allowed(scenario, tried) and units_outside(scenario, tried) <= units_outside(
+        scenario, plan
+    )
 
 
 def _is_as_good(

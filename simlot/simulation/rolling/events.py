@@ -19,6 +19,7 @@ from scipy.special import ndtr
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
+from simlot.simulation.books import invoiced_price, received_in
 from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.policy import (
     BACKLOG,
@@ -150,14 +151,20 @@ class _Chain:
         for order in lines:
             offer = supplier.offer(order.item)
             assert offer is not None
-            premium = self._at(offer.price, order.due) - self.lowest_price[order.item]
-            figures[PURCHASE] += order.quantity * premium
+            price = self._at(offer.price, order.due)
+            if offer.price_breaks:
+                whole = sum(each.quantity for each in lines if each.item == order.item)
+                price = invoiced_price(offer, price, whole)
+            figures[PURCHASE] += order.quantity * (price - self.lowest_price[order.item])
             figures[ORDERING] += self._at(offer.order_cost, order.due)
             if supplier.capacity is not None:
                 slot = name, order.due
                 state.booked[slot] = state.booked.get(slot, 0.0) + order.quantity
             law = self._at(supplier.lead_time_of(order.item), order.due)
             wait = self.draws.lead_time((name, order.item), self.periods[self.step], law, quantile)
+            if self.scenario.has_calendar(name):
+                time = self.scenario.working_time(name)
+                wait = received_in(time, state.today, wait) - state.today
             arrival = max(state.today + wait, earliest)
             state.latest[name] = max(arrival, state.latest.get(name, arrival))
             state.orders_placed += 1

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simlot.costing.order_terms import goods_values
 from simlot.runtime.compiled import compiled
 from simlot.simulation.draws import chained
 from simlot.simulation.fast import keep_in_line
@@ -54,6 +55,9 @@ class FastEngine:
         cell = orders.offer * terms.horizon + (column := terms.column(orders.due))
         law = terms.law_of.take(cell)
         premium, ordering = terms.premium.take(cell) * orders.quantity, terms.line_cost.take(cell)
+        if terms.has_breaks:
+            premium = goods_values(terms.tiers[terms.tier_of.take(cell)], orders.quantity)
+            premium -= orders.quantity * terms.lowest_price[terms.item_of[orders.offer]]
         if placed:
             first, laws = self._open_orders()
             orders = Orders(*map(np.concatenate, zip(first, orders, strict=True)))
@@ -68,6 +72,11 @@ class FastEngine:
             turn = np.flatnonzero(shipment == np.arange(len(shipment)))
             scores = chained(scores[:, None], turn, supplier, terms.correlation)[shipment, 0]
         arrival = release + _lead_times(scores, law, terms.thresholds)
+        start = self.periods.start + terms.scenario.first_period
+        for number, time in enumerate(terms.times):
+            # An open order's law has its closed time in it already.
+            if len(own := placed + np.flatnonzero(supplier[placed:] == number)):
+                arrival[own] = time.arrival(start + release[own], (arrival - release)[own]) - start
         if not terms.overtaking.all():
             turn = np.arange(len(arrival))
             keep_in_line(arrival[:, None], turn, release, supplier, terms.overtaking)

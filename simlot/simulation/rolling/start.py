@@ -28,13 +28,13 @@ def long_run(scenario: Scenario) -> Scenario:
         kept = stock if any(demand) else max(position[name], 0.0)
         items[name] = item.model_copy(update={"opening_stock": float(kept)})
     live = {"earliest_release": scenario.first_period, "safety_stock_from": None}
-    return sold.model_copy(update={"items": items, "open_orders": (), **live})
+    return sold.with_repeating_time().model_copy(update={"items": items, "open_orders": (), **live})
 
 
 def warm_up(scenario: Scenario) -> int:
     """The periods until the first orders have arrived."""
     slowest = max(law.quantile(REPLAY.arrived_in_warm_up) for law in scenario.distinct_laws())
-    periods = max(REPLAY.least_warm_up, 1 + slowest)
+    periods = max(REPLAY.least_warm_up, 1 + scenario.with_closed_time(slowest))
     # Building up a safety stock takes longer where orders are rationed.
     rationed = any(supplier.capacity is not None for supplier in scenario.suppliers.values())
     return 2 * periods if rationed else periods

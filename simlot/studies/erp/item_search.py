@@ -101,7 +101,8 @@ class ItemSearch:
     def _cost(self, setting: Setting) -> float:
         if self._trial is None:
             alone = self._scenario.only([self.name])
-            free = {e: s.model_copy(update={"order_cost": 0.0}) for e, s in alone.suppliers.items()}
+            shared = {"order_cost": 0.0, "min_order_value": 0.0}
+            free = {name: each.model_copy(update=shared) for name, each in alone.suppliers.items()}
             alone = alone.model_copy(update={"suppliers": free})
             self._trial = Trial(alone, self._periods, self._draws, self.rule == "tuned")
         cost, added = self._trial.cost({self.name: self.in_full(setting)}, self.effort)
@@ -109,19 +110,23 @@ class ItemSearch:
         return cost * (1 + self.tie_break(setting))
 
     def _best(self, supplier: str, base: int) -> Setting:
-        """An offer with an order cost of its own may join only every so many of the orders."""
+        """An offer with breaks or its own order cost may join only every so many orders."""
         if self.given and self.given.cycle != ANY_CYCLE:
             return self.given._replace(safety_stock=0.0)
         most = max(1, self.longest_cycle // base)
         own = float(np.mean(self.offers[supplier].order_cost))
         every = economic_cycle(own / base**2, self.holding, most)
         found = self._with_best_lead_time(supplier, base * every)
-        if own:
-            every = descend(
-                lambda each: self.cost(self._with_best_lead_time(supplier, base * each)),
-                *(every, 1, most, self.effort),
+        if (breaks := self.offers[supplier].price_breaks) or own:
+
+            def cost(each: int) -> float:
+                return self.cost(self._with_best_lead_time(supplier, base * each))
+
+            lots = (math.ceil(e / (base * (self.demand or e))) for e in breaks if e)
+            every = min([every, *(min(each, most) for each in lots)], key=cost)
+            found = self._with_best_lead_time(
+                supplier, base * descend(cost, every, 1, most, self.effort)
             )
-            found = self._with_best_lead_time(supplier, base * every)
         return found
 
     def _with_best_lead_time(self, supplier: str, cycle: int) -> Setting:

@@ -3,6 +3,8 @@
 import numpy as np
 
 from simlot.costing.outcome import estimated
+from simlot.costing.terms import withheld_credit
+from simlot.model.lines import lines_of
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.simulation.pricing import price
@@ -64,6 +66,8 @@ def _simulated(mrp: Mrp, plan: Plan, reviews: range, seed: int) -> tuple[Result,
             for run in range(runs)
         ]
     )
+    withheld = withheld_credit(scenario, lines_of(scenario, plan))
+    figures[:, 0] += [withheld.get(item, 0.0) for item in scenario.items]
     *parts, unmet, demand = figures.mean(axis=0)
     result = estimated(
         scenario,

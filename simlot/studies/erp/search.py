@@ -8,6 +8,7 @@ import numpy as np
 
 from simlot.model.scenario import Scenario
 from simlot.planning.evolve import Log, Operators, evolve
+from simlot.planning.live.service import shortest_cycle
 from simlot.planning.parameters import Breeding
 from simlot.planning.variation import crossover, mutation, random
 from simlot.runtime.effort import Effort
@@ -60,11 +61,17 @@ class _Search:
         self.items = [ItemSearch(scenario, e, rule, periods, draws, effort) for e in scenario.items]
         self.longest_cycle = self.items[0].longest_cycle
         self.order_costs = {
-            supplier: float(np.mean(scenario.suppliers[supplier].order_cost))
-            for item in self.items
-            for supplier in item.suppliers
+            supplier: self._order_cost(scenario, supplier)
+            for supplier in dict.fromkeys(e for item in self.items for e in item.suppliers)
         }
         self.tried: dict[tuple[Setting, ...], tuple[float, np.ndarray]] = {}
+
+    def _order_cost(self, scenario: Scenario, supplier: str) -> float:
+        """Or, if that is more, the one at which an economic order has the least value."""
+        source = scenario.suppliers[supplier]
+        own = [item for item in self.items if source.min_order_value and supplier in item.suppliers]
+        cycle = shortest_cycle(scenario, supplier, (item.name for item in own))
+        return max(float(np.mean(source.order_cost)), sum(e.holding for e in own) * cycle**2 / 2)
 
     def evaluate(self, genome: Genome) -> tuple[float, Genome]:
         if genome.key not in self.tried:

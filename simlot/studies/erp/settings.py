@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from simlot.model.plan import Order, Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.planning.catalogue import Planned
+from simlot.planning.fitting import scheduled
 from simlot.planning.request import FOR_ERP
 from simlot.runtime.budget import Budget
 from simlot.runtime.workers import Workers
@@ -58,13 +59,16 @@ def _for_lots(scenario: Scenario, uniform: Plan, seed: int) -> _Priced:
     today = -math.inf if scenario.earliest_release is None else scenario.earliest_release
     routes, orders = [], []
     for route, own in by_route.items():
-        usual = math.ceil(sum(order.law(scenario).mean for order in own) / len(own) - 1e-9)
+        laws = [
+            scenario.law(e.supplier, e.item, e.due) if e.supplier else e.law(scenario) for e in own
+        ]
+        usual = math.ceil(sum(law.mean for law in laws) / len(own) - 1e-9)
         # An order held back to today has a shorter lead time than the rule's.
         counts = Counter(order.planned_lead_time for order in own if order.release > today)
         held = max(usual, *(order.planned_lead_time for order in own))
         lead_time = max(counts.most_common(1)[0][0] if counts else held, 0)
         routes.append(Route(*route, usual, lead_time))
-        orders += [e.model_copy(update={"release": max(e.due - lead_time, today)}) for e in own]
+        orders += [e.model_copy(update={"release": scheduled(scenario, e, lead_time)}) for e in own]
     plan = Plan(orders=tuple(orders), safety_stock=uniform.safety_stock)
     result = price(scenario, plan, method=METHOD, seed=seed)
     return _Priced(routes, result, item_costs(scenario, plan, seed))

@@ -61,6 +61,10 @@ class Trial:
     def cost(self, settings: Settings, effort: Effort) -> tuple[float, np.ndarray]:
         """The cost a period, and the safety stock added to each item's."""
         effort.spend(_WORK_A_TRIAL + _WORK_A_CELL * self.engine.demand.size)
+        floor, room = self._bounds(settings)
+        if floor.any():
+            pairs = zip(self.terms.scenario.items, floor.tolist(), strict=True)
+            settings = {item: settings[item]._replace(safety_stock=level) for item, level in pairs}
         found = self.engine.deliver(Mrp(self.terms, settings).roll(0, self.engine.demand))
         first = np.searchsorted(found.release, self.warm_up)
         buying = found.premium[first:].sum() + found.ordering[first:].sum()
@@ -72,8 +76,22 @@ class Trial:
             self.allowed,
             self.unit,
             self.most,
+            room,
         )
-        return float(buying + stocking) / self.periods, added.round(12)
+        return float(buying + stocking) / self.periods, (floor + added).round(12)
+
+    def _bounds(self, settings: Settings) -> np.ndarray:
+        """By item: the safety stock that `min_stock` amounts to, and the room for more."""
+        terms, bounds = self.terms, np.full((2, len(self.unit)), [[0.0], [np.inf]])
+        for number, (name, item) in enumerate(terms.scenario.items.items()):
+            if self.tuned and item.is_bounded:
+                supplier, lead_time, _, cycle = settings[name]
+                usual, unit = terms.forecast[number].mean(), self.unit[number]
+                early = usual * (lead_time - terms.nominal[terms.offers[name, supplier]])
+                floor = unit * math.ceil(max(terms.min_stock[number] - early, 0) / unit)
+                room = terms.max_stock[number] - floor - early - usual * (cycle - 1)
+                bounds[:, number] = floor, max(room, 0.0)
+        return bounds
 
 
 def _unit(scenario: Scenario, item: str) -> float:
@@ -92,6 +110,7 @@ def _best_levels(
     allowed: np.ndarray,
     unit: np.ndarray,
     most: np.ndarray,
+    room: np.ndarray,
 ) -> tuple[float, np.ndarray]:
     """The cost of stock and shortage, and each item's level, by bisection over its units.
 
@@ -109,7 +128,9 @@ def _best_levels(
             else:
                 suffices = _slope(net, rate, price, (middle + 0.5) * unit[item]) >= 0
             too_few, enough = (too_few, middle) if suffices else (middle, enough)
-        if enough * unit[item] <= most[item]:
+        if enough * unit[item] > room[item]:
+            levels[item] = unit[item] * np.floor(room[item] / unit[item])
+        elif enough * unit[item] <= most[item]:
             levels[item] = enough * unit[item]
             price *= allowed[item] < 0
         for period in range(len(net)):

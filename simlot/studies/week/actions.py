@@ -62,10 +62,11 @@ class _Item:
         self.as_planned = pricer.result(self.own, self.orders)
 
     def orders_today(self) -> Iterator[Action]:
-        """An order saves what it would cost to place it a period later."""
+        """An order saves what it would cost to place it at the next chance."""
         own = self.own
         for order in (order for order in self.orders if order.release <= own.today):
-            waiting = order.model_copy(update={"release": order.release + 1})
+            later = own.working_time(order.supplier or "").next_release(order.release + 1)
+            waiting = order.model_copy(update={"release": int(later)})
             cost = self.pricer.result(own, [waiting if e is order else e for e in self.orders]).cost
             saving, value = max(cost - self.as_planned.cost, 0.0), order.quantity * order.price(own)
             times = order.release, order.due, arrival(own, order), own.date_of(order.due)
@@ -87,7 +88,10 @@ class _Item:
         for asked in requests(own, self.orders, level):
             order, agreed = own.open_orders[asked.position], asked.agreed(own)
             offer = own.suppliers[order.supplier].offer(self.item)
-            value = asked.quantity * own.at(offer.price if offer else 0.0, own.today)
+            assert offer is not None
+            value = asked.quantity * offer.unit_price(
+                own.at(offer.price, own.today), order.quantity
+            )
             trifle = max(
                 WEEK.trifle_of_cost * (costs.holding + costs.backlog),
                 WEEK.trifle_of_value * value,

@@ -53,8 +53,9 @@ def requests(own: Scenario, planned: list[Order], level: float) -> Iterator[Aske
     (item,) = own.items.values()
     demand = np.array(item.demand)
     need = np.cumsum(demand) - item.opening_stock
-    # What should stay in hand for the forecast's error.
+    # What should stay in hand for the forecast's error, or as the least stock.
     spare = float(ndtri(level)) * item.demand_cv * np.sqrt(np.cumsum(demand**2))
+    spare = np.maximum(spare, item.min_stock or 0.0)
     turn = sorted(range(len(own.open_orders)), key=lambda n: arrival(own, own.open_orders[n]))
     yield from _expedites(own, planned, turn, need)
     yield from _deferrals(own, turn, need + spare, level)
@@ -77,10 +78,10 @@ def _expedites(
         elif sooner:
             part = sum(each.quantity for each in sooner) - bridged
             wanted = min(max(arrival(own, each), each.due) for each in sooner)
-        soonest = order.release + own.law(order.supplier, order.item, order.release).shortest
-        period = max(
-            min(max(wanted, soonest), comes - 1), own.today, own.first_period, order.release
-        )
+        law = own.arrival_law(order.supplier, order.item, order.release, order.release)
+        period = min(max(wanted, order.release + law.shortest), comes - 1)
+        period = max(period, own.today, own.first_period, order.release)
+        period = int(own.working_time(order.supplier).next_receipt(period))
         part = (
             min(_in_packs(own, order, part), order.quantity) if part > 0 and period < comes else 0
         )
@@ -99,6 +100,8 @@ def _deferrals(own: Scenario, turn: list[int], need: np.ndarray, level: float) -
         if (needed := need > ahead + 1e-9 * (1 + abs(need[-1]))).any():
             period = own.first_period + int(needed.argmax())
             period -= own.suppliers[order.supplier].delay.quantile(level)
+            while own.working_time(order.supplier).next_receipt(period) != period:
+                period -= 1
             # What is likely to come today has left already.
             is_early = period - arrival(own, order, WEEK.late_level) >= long
             if is_early and arrival(own, order) > own.today:

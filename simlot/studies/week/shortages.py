@@ -34,7 +34,10 @@ def shortages_in(scenario: Scenario, replayed: Replayed) -> list[Shortage]:
         periods, figures = replayed.at(None, item)
         laws = [scenario.law(supplier, item, scenario.today) for supplier in scenario.offers(item)]
         wait = max((law.quantile(WEEK.late_level) for law in laws), default=scenario.periods)
-        until = min(max(scenario.today + wait, scenario.first_period), scenario.last_period)
+        times = map(scenario.working_time, scenario.offers(item))
+        ends = (int(time.arrival(time.next_release(scenario.today), wait)) for time in times)
+        until = max(ends) if laws and scenario.has_terms else scenario.today + wait
+        until = min(max(until, scenario.first_period), scenario.last_period)
         chances = (
             figures["shortage_chance"] * (periods >= scenario.first_period) * (periods <= until)
         )

@@ -68,7 +68,8 @@ def read_flows(path: Path, known: Names, calendar: Calendar, dialect: Dialect, p
         table = export.records(path.name, dialect, faults, _layout(export))
         timing = {"items": known.known, "calendar": {"period": calendar.period}}
         texts = {}
-        if (position := table.columns.pop("description", None)) and "item" in table.columns:
+        position = table.columns.pop("description", None)
+        if position is not None and "item" in table.columns:
             items = dict(table.column(table.columns["item"]))
             texts = {name_of(items[n]): name_of(e) for n, e in table.column(position) if n in items}
         # Sales have returns among them.

@@ -82,7 +82,7 @@ class Purchasing:
         ordered, lines = self.arrays["ordered"], self.lines[item]
         since = self._last_ordered(item) - IMPORT.stale_offer_days
         return {
-            supplier: {"price": self._price(rows), "multiple": self._pack(rows)}
+            supplier: {**self._price(rows), "multiple": self._pack(rows)}
             for supplier, rows in lines.items()
             if ordered[rows[-1]] >= since or self._outstanding(rows).any()
         }
@@ -93,10 +93,13 @@ class Purchasing:
         last = self.arrays["ordered"][self.lines[item][cheapest][-1]]
         return cheapest if last < self._last_ordered(item) - IMPORT.old_price_days else None
 
-    def _price(self, rows: np.ndarray) -> float | None:
-        """A line at no price is a sample or a replacement."""
+    def _price(self, rows: np.ndarray) -> Document:
+        """With its currency. A line at no price is a sample or a replacement."""
         prices = self.arrays["price"][rows] if "price" in self.arrays else np.zeros(0)
-        return plain(float(prices[prices > 0][-1])) if (prices > 0).any() else None
+        if not len(paid := np.flatnonzero(prices > 0)):
+            return {"price": None, "currency": None}
+        code = self._text("currency", rows[paid[-1]])
+        return {"price": plain(float(prices[paid[-1]])), "currency": code and code.upper()}
 
     def _pack(self, rows: np.ndarray) -> int | None:
         """The largest size that nearly all orders are multiples of; 1 if they are only whole."""

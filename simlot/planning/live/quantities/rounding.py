@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from simlot.costing.order_terms import lot_within, rounded_down, rounded_up
+from simlot.lotsizing.terms.values import topped_up
 from simlot.planning.live import stock_cost
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import ItemProblem
 from simlot.planning.live.quantities.newton import evaluation_work
 from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
+from simlot.planning.live.quantities.terms import ItemTerms, order_problem
 from simlot.planning.live.stock_cost import LANDED, START, Flight, Supply, expected_cost, flights
 from simlot.runtime.compiled import compiled, inner
 
@@ -23,7 +25,44 @@ _MOST_PASSES = 12
 def with_quantities(
     solver: QuantitySolver, schedule: Schedule, wanted: list[int] | None = None
 ) -> Schedule:
-    """The schedule with whole quantities for the `wanted` items, by default all."""
+    """The schedule with whole quantities for the `wanted` items, by default all.
+
+    A shipment that cannot be brought to its least value is dropped.
+    """
+    dropped = np.zeros(len(schedule.opened), bool)
+    while True:
+        schedule, too_small = with_order_values(solver, _in_whole_units(solver, schedule, wanted))
+        if not (too_small & ~dropped).any():
+            return schedule
+        dropped |= too_small
+        pairs = zip(solver.problem.items, schedule.items, strict=True)
+        items = [plan._replace(allowed=plan.allowed & ~dropped[item.slot]) for item, plan in pairs]
+        schedule = solver.schedule(schedule.opened & ~dropped, items)
+
+
+def with_order_values(solver: QuantitySolver, schedule: Schedule) -> tuple[Schedule, np.ndarray]:
+    """Whole quantities, topped up to each shipment's least value; and the slots still below it."""
+    if not solver.problem.least_value.any():
+        return schedule, np.zeros(len(schedule.opened), bool)
+    pairs = list(zip(solver.terms, schedule.items, strict=True))
+    orders = order_problem(solver.problem, [e.never_less(plan.quantity) for e, plan in pairs])
+    limits = [
+        terms.limits(np.where(schedule.opened[terms.item.slot], np.inf, 0), solver.pinned.get(n))
+        for n, terms in enumerate(solver.terms)
+    ]
+    found = topped_up(orders, [plan.quantity[e.order] for e, plan in pairs], limits, solver.meter)
+    items = []
+    for (terms, plan), quantity in zip(
+        pairs, map(ItemTerms.spread, solver.terms, found), strict=True
+    ):
+        allowed = (plan.allowed & ~terms.item.is_choice) | (quantity > 0)
+        items.append(plan._replace(quantity=quantity, allowed=allowed))
+    return solver.schedule(schedule.opened, items), orders.too_small(found)
+
+
+def _in_whole_units(
+    solver: QuantitySolver, schedule: Schedule, wanted: list[int] | None
+) -> Schedule:
     problem, items = solver.problem, list(schedule.items)
     if problem.is_limited:
         items, wanted = list(solver.resolve(schedule, PARAMETERS.finish).items), None
@@ -35,7 +74,7 @@ def with_quantities(
         whole = whole_quantities(solver, number, found, schedule.opened, room)
         item = problem.items[number]
         allowed = (found.allowed & ~item.is_choice) | (whole > 0)
-        items[number] = ItemPlan(whole, allowed, found.cost)
+        items[number] = found._replace(quantity=whole, allowed=allowed)
         opened[item.slot[whole > 0]] = True
     return solver.schedule(opened, items)
 
@@ -49,17 +88,25 @@ def whole_quantities(
     descends: bool = True,
 ) -> np.ndarray:
     item, supply = solver.problem.items[number], solver.supplies[number]
+    if terms := solver.special(number):
+        item = terms.at_tiers(plan.quantity)
+        supply = supply._replace(price=item.supply.price)
     pinned = solver.pinned.get(number, np.full(len(item.slot), np.nan))
     movable, kept = item.orderable & np.isnan(pinned), np.nan_to_num(pinned)
     most = np.where(movable & opened[item.slot], room, 0.0)
     quantity = rounded(item, plan.quantity, most, kept)
     if not covers(item, quantity):
         quantity = rounded(item, plan.quantity, np.where(movable, room, 0.0), kept)
+    nearest = quantity.copy()
     if descends and _rounding_matters(solver, number, quantity):
         timing = supply.timing.copy()
         timing[stock_cost.REPLENISHES] *= plan.allowed
         own, depth = supply._replace(timing=timing), PARAMETERS.rounding_depth
         solver.meter.work += _trade_units(item, own, quantity, most, movable, depth)
+    if terms and terms.units_outside(quantity):
+        limits = terms.limits(most, solver.pinned.get(number))
+        others = nearest, terms.fitted(supply, plan.quantity, limits, solver.meter)
+        return min([quantity, *(e for e in others if covers(item, e))], key=terms.units_outside)
     return quantity
 
 

@@ -1,23 +1,30 @@
 """Which shipments go and which lines they may hold, with the best quantities for that choice."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from simlot.lotsizing.terms.values import TopUpEstimate
 from simlot.planning.live.parameters import PARAMETERS, Precision
-from simlot.planning.live.problem import LiveProblem
+from simlot.planning.live.problem import ItemProblem, LiveProblem
 from simlot.planning.live.quantities.newton import LEAST, MOST, ROOM, STIFFNESS, minimise
+from simlot.planning.live.quantities.terms import ItemTerms, order_problem
 from simlot.planning.live.stock_cost import BACKLOG, HOLDING, Supply
 from simlot.runtime.effort import CALL, Meter
 
 
 class ItemPlan(NamedTuple):
-    """`cost` leaves out shared order costs, and purchases at the lowest price."""
+    """`cost` leaves out shared order costs, and purchases at the lowest price.
+
+    It includes the `penalty` for any stock outside its bounds.
+    """
 
     quantity: np.ndarray
     allowed: np.ndarray
     cost: float
+    penalty: float = 0.0
 
 
 class Schedule(NamedTuple):
@@ -26,6 +33,10 @@ class Schedule(NamedTuple):
     opened: np.ndarray
     items: tuple[ItemPlan, ...]
     cost: float
+
+    @property
+    def penalty(self) -> float:
+        return sum(item.penalty for item in self.items)
 
     @property
     def key(self) -> bytes:
@@ -43,11 +54,29 @@ class QuantitySolver:
         self.pinned: dict[int, np.ndarray] = {}
         periods = len(problem.periods)
         self._cells = [e.supplier * periods + e.due - problem.origin for e in problem.items]
+        self.terms = (
+            list(map(partial(ItemTerms, problem), problem.items))
+            if problem.scenario.has_terms
+            else []
+        )
+        self.orders = order_problem(problem, [each.lines for each in self.terms])
+        self._top_ups = TopUpEstimate(self.orders) if self.terms else None
 
     def schedule(self, opened: np.ndarray, items: Iterable[ItemPlan]) -> Schedule:
         items = tuple(items)
         ordering = float(self.problem.order_cost.ravel() @ opened)
+        if self._top_ups:
+            self.meter.work += CALL * len(items)
+            pairs = zip(self.terms, items, strict=True)
+            ordering += self._top_ups.cost(
+                self.orders.values([e.quantity[t.order] for t, e in pairs])
+            )
         return Schedule(opened, items, ordering + sum(item.cost for item in items))
+
+    def special(self, number: int) -> ItemTerms | None:
+        """The item's terms, if it has price breaks or stock bounds."""
+        terms = self.terms[number] if self.terms else None
+        return terms if terms and (terms.has_breaks or terms.is_bounded) else None
 
     def solve(
         self,
@@ -63,7 +92,54 @@ class QuantitySolver:
 
         `room` is a hard limit, or with `stiffness` a soft one. `relaxed` ignores minimums.
         """
-        item, start = self.problem.items[number], start.copy()
+        item = self.problem.items[number]
+        found = self._by_newton(number, item, start, allowed, precision, room, stiffness, relaxed)
+        if relaxed or stiffness or not (terms := self.special(number)):
+            return found
+        limits = terms.limits(np.where(allowed, room, 0.0), self.pinned.get(number))
+        plans = [(found, item)]
+        if terms.has_breaks:
+            lots = terms.fitted(self.supplies[number], found.quantity, limits, self.meter)
+            if (tiered := terms.at_tiers(lots)).minimum.sum() > item.minimum.sum():
+                plans.append(
+                    (self._by_newton(number, tiered, lots, lots > 0, precision, room), tiered)
+                )
+        priced = (self._within_bounds(number, *each, limits, precision) for each in plans)
+        return min(priced, key=lambda each: each.cost)._replace(allowed=found.allowed)
+
+    def _within_bounds(
+        self,
+        number: int,
+        plan: ItemPlan,
+        item: ItemProblem,
+        limits: np.ndarray,
+        precision: Precision,
+    ) -> ItemPlan:
+        """A plan that was solved at this item's prices: within its bounds, at its true cost."""
+        terms, quantity, cost = self.terms[number], plan.quantity, plan.cost
+        cost -= float(item.line_cost @ plan.allowed)
+        if terms.units_outside(quantity):
+            quantity = terms.fitted(self.supplies[number], quantity, limits, self.meter)
+            held = np.array([quantity, quantity, 0 * quantity, 0 * quantity])
+            cost = self._minimised(number, item, quantity, held, precision)
+        self.meter.work += 5 * CALL
+        penalty = terms.lines.penalty * terms.units_outside(quantity)
+        cost += terms.premium(quantity) - float(item.supply.price @ quantity)
+        cost += float(terms.item.line_cost @ (quantity > 0))
+        return ItemPlan(quantity, plan.allowed, cost + penalty, penalty)
+
+    def _by_newton(
+        self,
+        number: int,
+        item: ItemProblem,
+        start: np.ndarray,
+        allowed: np.ndarray,
+        precision: Precision,
+        room: np.ndarray | float,
+        stiffness: float = 0.0,
+        relaxed: bool = False,
+    ) -> ItemPlan:
+        start = start.copy()
         limits = np.zeros((4, len(start)))
         if stiffness:
             limits[ROOM], limits[STIFFNESS] = np.minimum(room, 1e300), stiffness
@@ -75,20 +151,33 @@ class QuantitySolver:
             np.copyto(limits[LEAST], item.minimum, where=allowed & item.is_choice)
         if (pinned := self.pinned.get(number)) is not None:
             np.copyto(limits[LEAST : MOST + 1], pinned, where=~np.isnan(pinned))
-        cost = 0.0
-        for window in _windows(limits, start):
-            depth, smoothing = precision.depth, precision.smoothing * item.usual_demand
-            supply = self.supplies[number]
-            cost, work = minimise(supply, start, window, depth, smoothing, precision.tolerance)
-            self.meter.work += work + 8 * CALL
+        cost = self._minimised(number, item, start, limits, precision)
         return ItemPlan(start, allowed, cost + float(item.line_cost @ allowed))
+
+    def _minimised(
+        self,
+        number: int,
+        item: ItemProblem,
+        quantity: np.ndarray,
+        limits: np.ndarray,
+        precision: Precision,
+    ) -> float:
+        """Improve the quantities in place, at this item's prices."""
+        cost, supply = 0.0, self.supplies[number]
+        if item.supply.price is not supply.price:
+            supply = supply._replace(price=item.supply.price)
+        depth, smoothing = precision.depth, precision.smoothing * item.usual_demand
+        for window in _windows(limits, quantity):
+            cost, work = minimise(supply, quantity, window, depth, smoothing, precision.tolerance)
+            self.meter.work += work + 8 * CALL
+        return cost
 
     def resolve(self, schedule: Schedule, precision: Precision, relaxed: bool = False) -> Schedule:
         """Every item's best quantities, with any capacity shared out."""
         items = list(schedule.items)
         if self.problem.is_limited and len(items) > 1:
             items = self._shared_out(items, precision, relaxed)
-        for number, (quantity, allowed, _), room in self.in_turn(items):
+        for number, (quantity, allowed, *_), room in self.in_turn(items):
             items[number] = self.solve(number, quantity, allowed, precision, room, relaxed=relaxed)
         return self.schedule(schedule.opened, items)
 
@@ -127,7 +216,7 @@ class QuantitySolver:
         usual = sum(item.usual_demand for item in self.problem.items)
         stiffness, excess = 5 * float(np.median(rates)) / usual + 1e-12, np.zeros(len(loads))
         for _ in range(PARAMETERS.sharing_rounds):
-            for number, (quantity, allowed, _) in enumerate(items):
+            for number, (quantity, allowed, *_) in enumerate(items):
                 cells = self._cells[number]
                 room = quantity + (capacity - loads - excess)[cells]
                 found = self.solve(number, quantity, allowed, precision, room, stiffness, relaxed)

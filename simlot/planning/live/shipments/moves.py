@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simlot.lotsizing.problem.rearranging import rearranged
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import ItemProblem, LiveProblem
 from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
@@ -24,6 +25,7 @@ class Lane(NamedTuple):
         """The slots that the lane may use, and the positions among them of those that it does."""
         width = len(problem.releases)
         slots = np.arange(self.supplier * width, (self.supplier + 1) * width)
+        slots = slots[problem.can_release[self.supplier]]
         used = schedule.opened[slots]
         if self.item is not None:
             slots = slots[used]
@@ -39,7 +41,7 @@ class Lane(NamedTuple):
 
 
 def lanes(problem: LiveProblem) -> list[Lane]:
-    shared = [Lane(supplier) for supplier, costs in enumerate(problem.order_cost) if costs.any()]
+    shared = [Lane(supplier) for supplier, chosen in enumerate(problem.is_chosen) if chosen.any()]
     return shared + [
         Lane(supplier, number)
         for number, item in enumerate(problem.items)
@@ -49,7 +51,7 @@ def lanes(problem: LiveProblem) -> list[Lane]:
 
 def _moves_around(slots: list[int], used: list[int], at: int) -> Iterator[Move]:
     """Moves of the lane's shipment number `at`, alone or with its neighbours or all later ones."""
-    for positions in _rearranged(used, at, len(slots)) if used else [[0][: len(slots)]]:
+    for positions in rearranged(used, at, len(slots)) if used else [[0][: len(slots)]]:
         kept = {position for position in positions if 0 <= position < len(slots)}
         gone, new = sorted(set(used) - kept), sorted(kept - set(used))
         if len(positions) == len(used):
@@ -62,32 +64,6 @@ def _moves_around(slots: list[int], used: list[int], at: int) -> Iterator[Move]:
             yield tuple((named[a], named[b]) for a, b in pairs if a != b)
 
 
-def _rearranged(used: list[int], at: int, end: int) -> Iterator[list[int]]:
-    head, here, tail = used[:at], used[at], used[at + 1 :]
-    before, after = head[-1] if head else -1, tail[0] if tail else end
-    third = max(1, (after - before + 3) // 6)
-    yield head + tail
-    for shift in dict.fromkeys((-1, 1, -third, third)):
-        if before < here + shift < after:
-            yield [*head, here + shift, *tail]
-    if tail:
-        for shift in (-1, 1):
-            yield head + [position + shift for position in used[at:]]
-        yield [*head, (here + after) // 2, *tail[1:]]
-    if len(tail) > 1:
-        for count in (len(tail), len(tail) + 2):
-            spaced = np.interp(np.linspace(0, len(tail), count), range(len(tail) + 1), used[at:])
-            yield head + np.rint(spaced).astype(int).tolist()
-    yield [*head, here - third, here + third, *tail]
-    yield [*used, (before + here + 1) // 2]
-    if not head:
-        yield [0, *used]
-        yield [0, *tail]
-    if not tail:
-        yield [*used, (here + end) // 2]
-        yield [*used, end - 1]
-
-
 def _other_suppliers(problem: LiveProblem, lane: Lane, slot: int) -> Iterator[Move]:
     """The shipment from another supplier, released so as to be due at the same time."""
     width = len(problem.releases)
@@ -95,17 +71,24 @@ def _other_suppliers(problem: LiveProblem, lane: Lane, slot: int) -> Iterator[Mo
     for supplier, sold in enumerate(problem.items_of):
         shared = next((number for number in numbers if number in sold), None)
         if supplier != lane.supplier and shared is not None:
-            item, other = problem.items[shared], supplier * width + slot % width
+            item, columns = problem.items[shared], np.flatnonzero(problem.can_release[supplier])
+            other = supplier * width + _up_to(columns, slot % width)
             sooner = item.due[item.line_of[slot]] - item.due[item.line_of[other]]
-            column = min(max(slot % width + int(sooner), 0), width - 1)
-            yield ((slot, supplier * width + column),)
+            yield ((slot, supplier * width + _up_to(columns, other % width + int(sooner))),)
+
+
+def _up_to(columns: np.ndarray, column: int) -> int:
+    """The last of the columns up to this one, or else the first."""
+    return int(columns[max(int(np.searchsorted(columns, column, side="right")) - 1, 0)])
 
 
 def moved(solver: QuantitySolver, schedule: Schedule, lane: Lane, move: Move) -> Schedule:
     """The schedule after the move, with the quantities of the items that it touches set anew."""
     problem, opened = solver.problem, schedule.opened
+    if not all(b == NOWHERE or problem.can_release.flat[b] for _, b in move):
+        return schedule
     if lane.item is None:
-        opened, paid = opened.copy(), problem.order_cost.ravel() > 0
+        opened, paid = opened.copy(), problem.is_chosen.ravel()
         opened[[a for a, _ in move if a != NOWHERE and paid[a]]] = False
         opened[[b for _, b in move if b != NOWHERE]] = True
         suppliers = {slot // len(problem.releases) for pair in move for slot in pair} - {NOWHERE}
@@ -140,7 +123,7 @@ def _carried(
     leaves a dropped one for the supplier's shipment before it.
     """
     pairs = [tuple(NOWHERE if s == NOWHERE else item.line_of[s] for s in pair) for pair in move]
-    quantity, allowed, _ = plan
+    quantity, allowed, *_ = plan
     new_quantity, new_allowed = quantity.copy(), allowed.copy()
     for line, _ in pairs:
         if line != NOWHERE:

@@ -105,7 +105,8 @@ class ShipmentSearch:
         return schedule
 
     def _gains(self, found: Schedule, schedule: Schedule) -> bool:
-        return found.cost < schedule.cost * (1 - PARAMETERS.least_gain / len(schedule.items))
+        share = PARAMETERS.least_gain / len(schedule.items)
+        return found.cost < schedule.cost * (1 - share) + schedule.penalty * (share - 1e-12)
 
     def _columns(self, move: Move) -> list[int]:
         return [slot % self.width for pair in move for slot in pair if slot != NOWHERE]

@@ -45,7 +45,7 @@ def every_period(solver: QuantitySolver, sourcing: list[int | None]) -> Schedule
             item.orderable if supplier is None else item.orderable & (item.supplier == supplier)
         )
         items.append(ItemPlan(_lot_for_lot(solver.problem, item, allowed), allowed, 0.0))
-    opened = np.ones(solver.problem.order_cost.size, dtype=bool)
+    opened = solver.problem.can_release.ravel()
     return solver.resolve(solver.schedule(opened, items), PARAMETERS.start, relaxed=True)
 
 
@@ -62,16 +62,22 @@ def _lot_for_lot(problem: LiveProblem, item: ItemProblem, allowed: np.ndarray) -
 def _in_lots(solver: QuantitySolver, flows: Schedule, weight: float) -> Schedule:
     """The flows gathered by Wagner and Whitin's programme, at `weight` times the fixed costs."""
     problem, shape = solver.problem, solver.problem.order_cost.shape
-    units, held = np.zeros((2, problem.order_cost.size))
+    units, held, values = np.zeros((3, problem.order_cost.size))
     for item, plan in zip(problem.items, flows.items, strict=True):
         own = np.bincount(np.maximum(item.slot, 0), plan.quantity, len(units))
         units, held = units + own, held + own * _holding(item)
-    opened = problem.order_cost == 0
+        values += own * item.price.max()
+    opened = problem.is_free.copy()
     for supplier, costs in enumerate(problem.order_cost):
-        if costs.any():
+        if problem.is_chosen[supplier].any():
             most = problem.capacity[supplier].mean()
             flow = held.reshape(shape)[supplier], units.reshape(shape)[supplier]
-            opened[supplier] |= _ordering(*flow, weight * costs, most)
+            if least := problem.least_value[supplier].max():
+                # The order cost at which the least value is that of an economic order.
+                cycle = least / (values.reshape(shape)[supplier].mean() or least)
+                costs = np.maximum(costs, flow[0].mean() * cycle**2 / 2)
+            costs = np.where(problem.can_release[supplier], weight * costs, np.inf)
+            opened[supplier] |= _ordering(*flow, costs, most) & problem.can_release[supplier]
     items = [
         _item_in_lots(problem, item, plan.quantity, opened.ravel(), weight)
         for item, plan in zip(problem.items, flows.items, strict=True)
@@ -121,7 +127,7 @@ def adopted(solver: QuantitySolver, plan: Plan) -> Schedule:
     problem, width = solver.problem, len(solver.problem.releases)
     number = {item.name: n for n, item in enumerate(problem.items)}
     quantities = [np.zeros(len(item.slot)) for item in problem.items]
-    opened = problem.order_cost.ravel() == 0
+    opened = problem.is_free.flatten()
     for order in plan.orders:
         column = min(max(order.release - int(problem.releases[0]), 0), width - 1)
         slot = problem.suppliers.index(order.supplier or "") * width + column

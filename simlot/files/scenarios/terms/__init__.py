@@ -1,0 +1,1 @@
+"""Suppliers' terms as tables hold them."""

@@ -1,0 +1,64 @@
+"""Suppliers' terms in tables: holidays, exchange rates, and price breaks as rows of one offer."""
+
+import datetime as dt
+from collections.abc import Iterator
+from typing import Any
+
+from simlot.files.scenarios.layout import Directory, Document
+from simlot.files.tables.names import name_of
+from simlot.files.tables.records import Records, day_in
+from simlot.model.errors import InputError
+from simlot.model.terms.days import read_spells
+
+
+def read_holidays(table: Records, directory: Directory) -> None:
+    """A row that names a supplier is that supplier's closed time."""
+    table.name_corner("date")
+    table.leave_out(table.others)
+    readers = {key: lambda cell: day_in(table, cell) for key in ("date", "to")}
+    for number, row in table.read({**readers, "name": str}, ["date"]):
+        with table.reporting(number):
+            spell = [row["date"], row["to"]] if "to" in row else row["date"]
+            try:
+                read_spells([spell])
+            except ValueError as error:
+                raise InputError(str(error).removeprefix("entry 1: ")) from None
+            home = directory.part(row)[1] if "supplier" in row else directory.document
+            home.setdefault("closed" if "supplier" in row else "holidays", []).append(spell)
+
+
+def holiday_rows(holidays: Any) -> Iterator[dict[str, dt.date | int | None]]:
+    for first, last in read_spells(holidays).spells:
+        yield {"date": first, "to": None if last == first else last}
+
+
+def read_exchange_rates(table: Records, document: Document) -> None:
+    table.name_corner("currency")
+    table.leave_out(table.others)
+    for number, row in table.read({"currency": name_of}, ["currency", "rate"]):
+        rates, code = document.setdefault("exchange_rates", {}), row["currency"].upper()
+        if code in rates:
+            table.report(number, f"{code} has a row already; keep one")
+        elif row["rate"] <= 0:
+            problem = f"{row['rate']} is no rate; give what one {code} costs in your own currency"
+            table.report(number, problem, table.columns["rate"])
+        rates[code] = row["rate"]
+
+
+def as_price_list(rows: list[Document]) -> Document:
+    """One offer from its rows. Each has a price, from its `min_quantity` on."""
+    first, *others = rows = sorted(rows, key=lambda row: row.get("min_quantity", 0))
+    quantities = {row.get("min_quantity", 0) for row in rows}
+    if len(quantities) < len(rows) or not all("price" in row for row in rows):
+        raise InputError(
+            "has a row already; keep one or, for price breaks, give each row a price and a "
+            "min_quantity of its own"
+        )
+    offer = dict(first)
+    for row in others:
+        for field in row.keys() - {"price", "min_quantity"}:
+            if offer.setdefault(field, row[field]) != row[field]:
+                raise InputError(f"has rows that differ in {field}; give that once")
+    if "price_breaks" in offer:
+        raise InputError("has several rows, and price_breaks too; give the breaks in one way")
+    return offer | {"price_breaks": {str(row["min_quantity"]): row["price"] for row in others}}

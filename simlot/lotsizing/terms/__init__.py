@@ -1,0 +1,1 @@
+"""Quantities under price breaks, minimum order values, closed time and stock bounds."""

@@ -1,0 +1,130 @@
+"""Price breaks, order values and stock bounds in a live plan.
+
+These make the cost jump, so Newton's method cannot see them. Its quantities show what safety stock
+pays. Lot sizing's programme then finds quantities that keep that stock, and keep to the terms.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from simlot.costing.order_terms import FIXED, LEAST, PRICE, each_rounded_up, tiers_at
+from simlot.lotsizing.terms.arrays import (
+    TARGET,
+    UNDER,
+    ItemLines,
+    OrderProblem,
+    closing_periods,
+)
+from simlot.lotsizing.terms.item import KEPT, MOST, best_quantities, limits_of
+from simlot.model.terms.stock_bounds import stock_limits
+from simlot.planning.live.problem import ItemProblem, LiveProblem
+from simlot.planning.live.stock_cost import BACKLOG, HOLDING, NEED, Supply
+from simlot.runtime.effort import CALL, Meter
+
+
+class ItemTerms:
+    """An item's orderable lines as lot sizing takes them. `order` has their places in the item."""
+
+    def __init__(self, problem: LiveProblem, item: ItemProblem) -> None:
+        scenario, self.item = problem.scenario, item
+        arrival, own = item.nominal_arrival, np.flatnonzero(item.orderable)
+        self.order = order = own[np.argsort(arrival[own], kind="stable")]
+        self.has_breaks = item.tiers.shape[1] > 1
+        self.is_bounded = scenario.items[item.name].is_bounded
+        self._is_certain = not (scenario.has_random_lead_times or scenario.needs_simulation)
+        self._last = scenario.last_period - problem.origin
+        need, holding, backlog = item.supply.course[[NEED, HOLDING, BACKLOG], :-2]
+        need = need - np.bincount(arrival, item.placed, len(need)).cumsum()
+        lowest = float(scenario.lowest_price(item.name))
+        course = [
+            need,
+            holding,
+            backlog,
+            *need + stock_limits(scenario, item.name, problem.periods),
+        ]
+        closing = closing_periods(item.uncovered, scenario.most_credited(item.name), lowest)
+        self.lines = ItemLines(
+            arrival=arrival[order],
+            shipment=item.slot[order],
+            cell=(item.supplier * len(problem.periods) + item.due - problem.origin)[order],
+            tiers=item.tiers[order],
+            line_cost=item.line_cost[order],
+            minimum=item.minimum[order],
+            step=item.step[order],
+            course=np.hstack([course, closing]),
+            lowest_price=lowest,
+        ).weighed(problem.order_cost.max(), problem.least_value.max(), item.unit_of_account)
+
+    def spread(self, quantity: np.ndarray) -> np.ndarray:
+        """Lot sizing's quantities on all of the item's lines."""
+        return np.bincount(self.order, quantity, len(self.item.slot)).astype(float)
+
+    def units_outside(self, quantity: np.ndarray) -> float:
+        return self.lines.units_outside(quantity[self.order]) if self.is_bounded else 0.0
+
+    def premium(self, quantity: np.ndarray) -> float:
+        """What the goods cost above the lowest price."""
+        own = quantity[self.order]
+        return float(self.lines.values(own).sum() - self.lines.lowest_price * own.sum())
+
+    def at_tiers(self, quantity: np.ndarray) -> ItemProblem:
+        """The item with each line held to the price break that it has reached."""
+        if not self.has_breaks:
+            return self.item
+        item, tiers = self.item, tiers_at(self.item.tiers, quantity)
+        premium = np.where(item.orderable, tiers[:, PRICE] - self.lines.lowest_price, 0.0)
+        minimum, raised = item.minimum.copy(), tiers[:, LEAST] > item.minimum
+        if raised.any():
+            minimum[raised] = each_rounded_up(tiers[raised, LEAST], 0.0, item.step[raised])
+        own = {"minimum": minimum, "line_cost": item.line_cost + tiers[:, FIXED]}
+        return replace(
+            item,
+            **own,
+            is_choice=item.is_choice | raised,
+            supply=item.supply._replace(price=premium),
+        )
+
+    def keeping(self, quantity: np.ndarray) -> ItemLines:
+        """The lines, with the stock that these quantities have in hand before each arrival as the
+        safety stock until then.
+        """
+        lines, own = self.lines, quantity[self.order]
+        course, ends = lines.course.copy(), np.append(lines.arrival[own > 0], len(lines.course[0]))
+        ends = np.unique(ends.clip(max=len(course[0]) - 2))
+        ends = ends[ends > 0]
+        spare = lines.arrived(own) - course[TARGET]
+        least = np.minimum.reduceat(spare[:-2], np.append(0, ends[:-1]))
+        course[TARGET, :-2] += np.repeat(least, np.diff(ends, prepend=0))
+        return lines._replace(course=course)
+
+    def never_less(self, quantity: np.ndarray) -> ItemLines:
+        """The same, where no stock may be given up."""
+        lines = self.keeping(quantity)
+        lines.course[UNDER, :-2] = np.inf
+        return lines
+
+    def limits(self, most: np.ndarray, pinned: np.ndarray | None) -> np.ndarray:
+        limits = limits_of(most[self.order])
+        if pinned is not None:
+            limits[KEPT] = ~np.isnan(pinned[self.order])
+            np.copyto(limits[MOST], pinned[self.order], where=limits[KEPT] > 0)
+        return limits
+
+    def fitted(
+        self, supply: Supply, quantity: np.ndarray, limits: np.ndarray, meter: Meter
+    ) -> np.ndarray:
+        """Whole quantities that keep to the breaks and bounds, with the safety stock of these."""
+        lines = self.lines._replace(course=self.lines.course.copy())
+        lines = lines if self._is_certain else self.keeping(quantity)
+        lines.course[UNDER, :-2] = supply.course[BACKLOG, :-2]
+        found = best_quantities(lines, limits)
+        meter.work += found.work + 10 * CALL
+        return self.spread(found.quantity)
+
+
+def order_problem(problem: LiveProblem, items: list[ItemLines]) -> OrderProblem:
+    """A shipment is a slot."""
+    supplier, release = np.divmod(np.arange(problem.order_cost.size), len(problem.releases))
+    shipments = problem.order_cost.ravel(), problem.least_value.ravel(), supplier, release
+    return OrderProblem(items, *shipments, problem.capacity.ravel())
