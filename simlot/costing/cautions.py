@@ -12,7 +12,7 @@ from simlot.model.lines import lines_of
 from simlot.model.parties import OpenOrder
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
-from simlot.model.terms.stock_bounds import breaches
+from simlot.model.terms.stock_bounds import breaches, crowded_out
 
 _MOST_NAMED = 5
 
@@ -139,6 +139,12 @@ def bound_cautions(scenario: Scenario, plan: Plan, is_nearest: bool = True) -> l
     ]
     if rest := list(dict.fromkeys(breach.item for breach in found[_MOST_NAMED:])):
         cautions.append(f"min_stock or max_stock is also broken for {listed(rest)}")
+    if short := dict(crowded_out(scenario, plan)):
+        cautions.append(
+            f"{listed(list(short))}: max_stock leaves no room for an order in time, so the plan "
+            f"runs short, first in {scenario.label(min(short.values()))}; raise it, or ask for "
+            "smaller or more frequent deliveries"
+        )
     return cautions
 
 

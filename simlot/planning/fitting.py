@@ -142,7 +142,7 @@ class _Fit:
 
         before, self.shipments[number] = rank(), [_at(order, release) for order in old]
         outside, after = rank()
-        if (outside, after + strictly * 1e-9 * (1 + abs(after))) <= before:
+        if outside <= before[0] and after + strictly * 1e-9 * (1 + abs(after)) <= before[1]:
             return True
         self.shipments[number] = old
         return False

@@ -57,20 +57,21 @@ def _under_terms(scenario: Scenario, lots: Plan, request: Request, budget: Budge
         return GroupPlans(fitted(scenario, lots, loose.plan), method.name, others=others)
     effort = Effort(PLANNING.fitting_share * request.seconds, budget)
     rivals = [fitted(scenario, lots, loose.plan, effort), lots, *others.values()]
-    timed = best = cheapest_plan(scenario, rivals, seed)
+    tolerated = units_outside(scenario, lots)
+    timed = best = cheapest_plan(scenario, rivals, seed, tolerated)
     if method.changes_lots and not scenario.plans_from_today:
         from simlot.planning.live.solve import plan_in_advance
 
         own = plan_in_advance(scenario, lots, seed, Effort(request.seconds, budget))
-        best = cheapest_plan(scenario, [timed, own or timed], seed)
+        best = cheapest_plan(scenario, [timed, own or timed], seed, tolerated)
     if request.compare:
         others |= {STEPS[1]: timed, STEPS[2]: best, STEPS[3]: best}
     return GroupPlans(best, method.name, others=others, logbook=loose.logbook)
 
 
-def cheapest_plan(scenario: Scenario, plans: list[Plan], seed: int) -> Plan:
+def cheapest_plan(scenario: Scenario, plans: list[Plan], seed: int, tolerated: float = 0.0) -> Plan:
     """The first plan, unless another is cheaper, as near to the bounds, and with no more shortages
-    that have no price.
+    that have no price. Up to `tolerated` units outside the bounds count as none.
     """
     if len(plans) == 1:
         return plans[0]
@@ -81,7 +82,7 @@ def cheapest_plan(scenario: Scenario, plans: list[Plan], seed: int) -> Plan:
         result = results[number]
         unmet, outside = (
             round(1 - result.fill_rate, 9) * is_unpriced,
-            units_outside(scenario, result),
+            max(units_outside(scenario, result), tolerated),
         )
         cost = result.cost * (1 + PLANNING.tolerance * bool(number))
         missed = len(result.missed_targets)

@@ -92,7 +92,9 @@ def first_reach(document, item):
         return 1
     releases = range(document["earliest_release"], 99)
     firsts = (
-        usual_arrival(document, name, item, next(r for r in releases if takes_orders(document, name, r)))
+        usual_arrival(
+            document, name, item, next(r for r in releases if takes_orders(document, name, r))
+        )
         for name in offers_of(document, item)
     )
     return max(1, min(firsts))
@@ -111,6 +113,9 @@ def units_outside(document, item, receipts):
         stock = stock_at(document, item, period, receipts)
         total = total + np.maximum(terms.get("min_stock", -np.inf) - stock, 0)
         total = total + np.maximum(stock - terms.get("max_stock", np.inf), 0)
+    if first_reach(document, item) <= len(terms["demand"]):
+        left = stock_at(document, item, 999, receipts)
+        total = total + np.maximum(left - terms.get("max_stock", np.inf), 0)
     return total
 
 
@@ -170,7 +175,9 @@ def _item_plans(document, item, shipments, most, may_run_short):
         cost = cost + rate(document, name) * goods(offer, quantity)
         receipts.append((usual_arrival(document, name, item, release), quantity))
     last = len(terms["demand"])
-    for period in range(min(1, *(e for e, _ in receipts)), max(last, *(e for e, _ in receipts)) + 1):
+    for period in range(
+        min(1, *(e for e, _ in receipts)), max(last, *(e for e, _ in receipts)) + 1
+    ):
         stock = stock_at(document, item, period, receipts)
         cost = cost + terms["holding_cost"] * np.maximum(stock, 0) * (period <= last)
         cost = cost + terms["backlog_cost"] * np.maximum(-stock, 0)
@@ -190,7 +197,9 @@ def optimum(document, releases, most, may_run_short):
     outside, cost, values = np.zeros(1), np.zeros(1), np.zeros((len(shipments), 1))
     for item in document["items"]:
         own = _item_plans(document, item, shipments, most, may_run_short)
-        outside, cost = (np.add.outer(a, b).ravel() for a, b in zip((outside, cost), own, strict=False))
+        outside, cost = (
+            np.add.outer(a, b).ravel() for a, b in zip((outside, cost), own, strict=False)
+        )
         values = (values[:, :, None] + own[2][:, None]).reshape(len(shipments), -1)
     for (name, _), value in zip(shipments, values, strict=True):
         terms = document["suppliers"][name]

@@ -41,8 +41,9 @@ class ItemLines(NamedTuple):
     step: np.ndarray  # 0 for any quantity
     course: np.ndarray
     lowest_price: float
-    # What a unit outside a bound counts as, for a period.
+    # What a unit outside a bound counts as for a period, and how many a unit below LOW counts as.
     penalty: float = 0.0
+    low_weight: float = 1.0
 
     def values(self, quantity: np.ndarray) -> np.ndarray:
         return goods_values(self.tiers, quantity)
@@ -52,8 +53,9 @@ class ItemLines(NamedTuple):
 
     def units_outside(self, quantity: np.ndarray) -> float:
         arrived = self.arrived(quantity)
-        outside = np.maximum(self.course[LOW] - arrived, arrived - self.course[HIGH])
-        return float(outside[outside > 1e-9 * arrived[-1] + 1e-12].sum())
+        outside = np.array([self.course[LOW] - arrived, arrived - self.course[HIGH]])
+        below, above = outside.sum(axis=1, where=outside > 1e-9 * arrived[-1] + 1e-12)
+        return float(self.low_weight * below + above)
 
     def is_short(self, quantity: np.ndarray) -> bool:
         barred, arrived = np.isinf(self.course[UNDER]), self.arrived(quantity)
@@ -79,14 +81,17 @@ class ItemLines(NamedTuple):
     @property
     def barred(self) -> float:
         """What a unit that may not be short counts as."""
-        return _RANK * self.penalty
+        return _RANK * self.penalty * self.low_weight
 
 
-def closing_periods(need: float, credited: float, lowest_price: float) -> np.ndarray:
-    """The last two columns of a course, for an item that must buy `need` in all."""
-    need = max(need, 0.0)
+def closed(
+    rows: Sequence[np.ndarray], need: float, credited: float, lowest_price: float
+) -> np.ndarray:
+    """The rows as a course, with its last two periods, for an item that must buy `need` in all."""
+    need, bounds = max(need, 0.0), rows[HIGH][rows[HIGH] < np.inf]
     withheld = (need + credited, lowest_price) if credited < np.inf else (need, 0.0)
-    return np.array([[need, 0.0, np.inf, -np.inf, np.inf], [*withheld, 0.0, -np.inf, np.inf]]).T
+    covered = need, 0.0, np.inf, -np.inf, bounds[-1] if len(bounds) else np.inf
+    return np.column_stack([np.array(rows), covered, (*withheld, 0.0, -np.inf, np.inf)])
 
 
 Quantities = Sequence[np.ndarray]

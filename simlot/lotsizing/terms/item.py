@@ -177,9 +177,10 @@ def _stock_cost(item: ItemLines, barred: float, first: int, end: int, arrived: f
             cost += course[OVER, t] * spare
         else:
             cost -= spare * (barred if course[UNDER, t] == np.inf else course[UNDER, t])
-        outside = max(course[LOW, t] - arrived, arrived - course[HIGH, t])
-        if outside > noise:
-            cost += item.penalty * outside
+        if arrived < course[LOW, t] - noise:
+            cost += item.penalty * item.low_weight * (course[LOW, t] - arrived)
+        elif arrived > course[HIGH, t] + noise:
+            cost += item.penalty * (arrived - course[HIGH, t])
     return cost
 
 

@@ -10,7 +10,7 @@ from simlot.costing.netting import demand_and_receipts, net_of
 from simlot.costing.order_terms import common_unit, is_counted, rounded_up, tidy, tier_table
 from simlot.costing.timeline import timeline
 from simlot.lotsizing.problem.layout import unreachable_demand
-from simlot.lotsizing.terms.arrays import ItemLines, OrderProblem, Quantities, closing_periods
+from simlot.lotsizing.terms.arrays import ItemLines, OrderProblem, Quantities, closed
 from simlot.model.law import Law
 from simlot.model.lines import Shipment, shipment_key
 from simlot.model.plan import Order, Plan
@@ -200,7 +200,7 @@ def _item(
             [rounded_up(e.min_quantity, s, s) for e, s in zip(own, step, strict=True)]
         ),
         step=step,
-        course=np.hstack([course, closing_periods(net[-1], credited, lowest)]),
+        course=closed(course, net[-1], credited, lowest),
         lowest_price=float(lowest),
     )
     usual = float(np.mean(terms.demand or 0)) or 1.0

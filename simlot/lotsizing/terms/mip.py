@@ -128,13 +128,13 @@ class _Programme:
         for columns, sign in ((over, 1), (under, -1)):
             model.entries(balance, columns, -sign)
             model.entries(balance[1:], columns[:-1], sign)
-        for bound, sign in ((low, 1), (high, -1)):
+        for bound, sign, counted in ((low, 1, item.low_weight * unit), (high, -1, unit)):
             at = np.flatnonzero(np.isfinite(bound))
-            outside = model.columns(np.full(len(at), (1 - self._priced) * unit), np.inf)
+            outside = model.columns(np.full(len(at), (1 - self._priced) * counted), np.inf)
             rows = model.rows(len(at), lower=sign * (bound - target)[at] / unit)
             for columns, weight in ((over[at], sign), (under[at], -sign), (outside, 1)):
                 model.entries(rows, columns, weight)
-            model.entries(self._outside_row, outside, unit)
+            model.entries(self._outside_row, outside, counted)
         return over
 
     def _add_covers(self, item: ItemLines, parts: _Parts, over: np.ndarray, unit: float) -> None:

@@ -9,7 +9,7 @@ from simlot.lotsizing.options import Run
 from simlot.lotsizing.parameters import TERMS
 from simlot.lotsizing.problem.layout import net
 from simlot.lotsizing.single_item.rules import Rule, solve_by
-from simlot.lotsizing.terms.arrays import OVER, TARGET, OrderProblem, Quantities
+from simlot.lotsizing.terms.arrays import HIGH, OVER, TARGET, OrderProblem, Quantities
 from simlot.lotsizing.terms.layout import Layout
 from simlot.lotsizing.terms.mip import Proven, solve_orders
 from simlot.lotsizing.terms.search import ShipmentChoice
@@ -44,9 +44,11 @@ def near_rule(rule: Rule, layout: Layout, known: list[Quantities], run: Run) -> 
     effort = Effort(0.0, run.budget)
     near = _near(problem, wished)
     opened = (problem.used(wished), np.ones(len(problem.fee), bool))
-    return Proven(
-        min((ShipmentChoice(near, effort).kept_to_values(e) for e in opened), key=near.rank)
-    )
+    found = min((ShipmentChoice(near, effort).kept_to_values(e) for e in opened), key=near.rank)
+    if problem.rank(found)[:2] == (False, 0):
+        return Proven(found)
+    searched = by_search(layout, [found], run).quantities
+    return Proven(min(found, searched, key=lambda each: problem.rank(each)[:2]))
 
 
 def _near(problem: OrderProblem, wished: Quantities) -> OrderProblem:
@@ -54,7 +56,8 @@ def _near(problem: OrderProblem, wished: Quantities) -> OrderProblem:
     items = []
     for item, quantity in zip(problem.items, wished, strict=True):
         course = item.course.copy()
-        course[TARGET, :-1] = np.maximum(course[TARGET], item.arrived(quantity))[:-1]
+        wanted = np.minimum(item.arrived(quantity), course[HIGH])
+        course[TARGET, :-1] = np.maximum(course[TARGET], wanted)[:-1]
         course[OVER] = item.penalty / (10 * course.shape[1])
         items.append(item._replace(course=course, line_cost=0 * item.line_cost))
     return replace(problem, items=items, fee=0 * problem.fee)

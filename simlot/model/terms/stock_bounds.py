@@ -1,4 +1,8 @@
-"""`min_stock` and `max_stock`: bounds on stock as an ERP projects it, at mean lead times."""
+"""`min_stock` and `max_stock`: bounds on stock as an ERP projects it, at mean lead times.
+
+They hold from the first period that an order can affect to the horizon's end. `max_stock` holds
+once more when all new orders are in, so that nothing is gained by having one arrive too late.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -52,30 +56,46 @@ def stock_limits(scenario: Scenario, item: str, periods: np.ndarray) -> np.ndarr
     return limits
 
 
-def projected_stock(
-    scenario: Scenario, item: str, lines: list[Line], safety_stock: float = 0.0
-) -> np.ndarray:
-    """At the end of each of the horizon's periods."""
+def _projected(scenario: Scenario, item: str, lines: list[Line], safety_stock: float) -> np.ndarray:
+    """At the end of each of the horizon's periods, and then once all new orders are in."""
     terms = scenario.items[item]
-    receipts = [(line.shipment.release + line.law.nominal, line.quantity) for line in lines]
+    dated = ((line.shipment.release + line.law.nominal, line) for line in lines)
+    receipts = [(t, e.quantity) for t, e in dated if e.due is not None or t <= scenario.last_period]
     if (free_from := scenario.free_safety_stock_from) is not None:
         receipts.append((free_from, safety_stock))
-    flow = -np.array(terms.demand)
+    flow = -np.append(terms.demand or (), 0.0)
     for period, quantity in receipts:
-        if period <= scenario.last_period:
-            flow[max(period - scenario.first_period, 0)] += quantity
+        flow[min(max(period - scenario.first_period, 0), len(flow) - 1)] += quantity
     return terms.opening_stock + flow.cumsum()
 
 
-def breaches(scenario: Scenario, plan: Plan) -> Iterator[Breach]:
+def _projections(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, np.ndarray]]:
     bounded = [name for name, item in scenario.items.items() if item.is_bounded]
     lines: dict[str, list[Line]] = defaultdict(list)
     for line in lines_of(scenario, plan) if bounded else ():
         lines[line.item].append(line)
-    periods = np.arange(scenario.first_period, scenario.last_period + 1)
     for item in bounded:
-        stock = projected_stock(scenario, item, lines[item], plan.safety_stock.get(item, 0.0))
+        yield item, _projected(scenario, item, lines[item], plan.safety_stock.get(item, 0.0))
+
+
+def crowded_out(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, int]]:
+    """The items that are first short in a period for which `max_stock` holds an order back."""
+    for item, stock in _projections(scenario, plan):
+        terms, reach = scenario.items[item], first_reach(scenario, item)
+        if terms.max_stock is not None and reach is not None:
+            # What each period would end with, were the next one's receipts in already.
+            sooner = stock[1:] + np.append(terms.demand or (), 0.0)[1:]
+            held = (stock[:-1] < -1e-9 * (1 + np.abs(stock).max())) & (sooner > terms.max_stock)
+            held[: reach - scenario.first_period] = False
+            if held.any():
+                yield item, scenario.first_period + int(held.argmax())
+
+
+def breaches(scenario: Scenario, plan: Plan) -> Iterator[Breach]:
+    periods = np.arange(scenario.first_period, scenario.last_period + 2)
+    for item, stock in _projections(scenario, plan):
         least, most = stock_limits(scenario, item, periods)
+        most[-1] = most[-2]
         noise = 1e-9 * (sum(scenario.items[item].demand or ()) + np.abs(stock).max())
         for field, outside in (("min_stock", least - stock), ("max_stock", stock - most)):
             if (broken := outside > noise).any():

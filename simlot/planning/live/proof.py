@@ -80,6 +80,7 @@ def _with_terms(
     own = [quantity[terms.order] for terms, quantity in zip(solver.terms, start, strict=True)]
     found = solve_orders(orders, own, budget, TERMS.mip_work / orders.size)
     bound = orders.cost(found.quantities) if found.optimal else found.bound
+    bound = -math.inf if any(terms.is_overfull for terms in solver.terms) else bound
     best = list(map(ItemTerms.spread, solver.terms, found.quantities))
     return best, problem.purchases + bound if bound > -math.inf else None
 

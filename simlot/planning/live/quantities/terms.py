@@ -10,11 +10,13 @@ import numpy as np
 
 from simlot.costing.order_terms import FIXED, LEAST, PRICE, each_rounded_up, tiers_at
 from simlot.lotsizing.terms.arrays import (
+    HIGH,
+    LOW,
     TARGET,
     UNDER,
     ItemLines,
     OrderProblem,
-    closing_periods,
+    closed,
 )
 from simlot.lotsizing.terms.item import KEPT, MOST, best_quantities, limits_of
 from simlot.model.terms.stock_bounds import stock_limits
@@ -33,7 +35,6 @@ class ItemTerms:
         self.has_breaks = item.tiers.shape[1] > 1
         self.is_bounded = scenario.items[item.name].is_bounded
         self._is_certain = not (scenario.has_random_lead_times or scenario.needs_simulation)
-        self._last = scenario.last_period - problem.origin
         need, holding, backlog = item.supply.course[[NEED, HOLDING, BACKLOG], :-2]
         need = need - np.bincount(arrival, item.placed, len(need)).cumsum()
         lowest = float(scenario.lowest_price(item.name))
@@ -43,7 +44,6 @@ class ItemTerms:
             backlog,
             *need + stock_limits(scenario, item.name, problem.periods),
         ]
-        closing = closing_periods(item.uncovered, scenario.most_credited(item.name), lowest)
         self.lines = ItemLines(
             arrival=arrival[order],
             shipment=item.slot[order],
@@ -52,9 +52,20 @@ class ItemTerms:
             line_cost=item.line_cost[order],
             minimum=item.minimum[order],
             step=item.step[order],
-            course=np.hstack([course, closing]),
+            course=closed(course, item.uncovered, scenario.most_credited(item.name), lowest),
             lowest_price=lowest,
         ).weighed(problem.order_cost.max(), problem.least_value.max(), item.unit_of_account)
+        self.is_overfull = scenario.items[item.name].max_stock is not None and self._overfills()
+        if self.is_overfull:
+            # Not even a shortage keeps `max_stock`, so there is no point in running short for it.
+            low, reached = self.lines.course[LOW, :-2], self.lines.course[HIGH, :-2] < np.inf
+            low[reached] = np.maximum(low, need)[reached]
+            self.lines = self.lines._replace(low_weight=2.0 * len(low))
+
+    def _overfills(self) -> bool:
+        lines, limits = self.lines, limits_of(np.full(len(self.order), np.inf))
+        arrived = lines.arrived(best_quantities(lines, limits).quantity)
+        return bool((arrived > np.maximum(lines.course[HIGH], 0) + 1e-9 * arrived[-1]).any())
 
     def spread(self, quantity: np.ndarray) -> np.ndarray:
         """Lot sizing's quantities on all of the item's lines."""
