@@ -1,4 +1,4 @@
-"""Planning under suppliers' terms: the time against a plain scenario, and the cost against HiGHS."""
+"""Suppliers' terms: the time against a plain scenario, and the cost against HiGHS."""
 
 import json
 import tempfile
@@ -14,7 +14,10 @@ def with_terms(document):
     for supplier in document["suppliers"].values():
         offers = supplier["offers"]
         for item, offer in offers.items():
-            lots = ((max(round(6 * weekly[item]), 2), 0.97), (max(round(12 * weekly[item]), 3), 0.94))
+            lots = (
+                (max(round(6 * weekly[item]), 2), 0.97),
+                (max(round(12 * weekly[item]), 3), 0.94),
+            )
             offer["price_breaks"] = {lot: round(share * offer["price"], 2) for lot, share in lots}
         value = sum(weekly[item] * offer["price"] for item, offer in offers.items())
         supplier |= {"min_order_value": round(3 * value), "closed": [[12, 14]]}
@@ -48,5 +51,7 @@ def measure():
         for solve in (simlot.lotsize, simlot.optimize):
             result = solve(document)
             excess = result.cost / best.lower_bound - 1
-            what = f"`{solve.__name__}`, items {first + 1} to {first + 10}, against HiGHS's {against}"
+            what = (
+                f"`{solve.__name__}`, items {first + 1} to {first + 10}, against HiGHS's {against}"
+            )
             yield Figure(what, f"{excess:+.2%} in {result.seconds:.1f} s", "0.5%", excess <= 0.005)

@@ -25,7 +25,15 @@ def plan_from_today(
     is_limited = any(each.capacity is not None for each in scenario.suppliers.values())
     is_certain = not (scenario.has_random_lead_times or scenario.needs_simulation)
     lots = _lots(scenario, seed, budget) if is_limited or is_certain else None
-    if lots and lots.optimal and len(unpriced_shortage(scenario)) == len(scenario.items):
+    if lots is None and scenario.has_terms:
+        # Its search is far quicker, and so gives the live one a better start than it finds itself.
+        lots = _lots(scenario, seed, budget, PLANNING.start_lots_effort * request.seconds)
+    if (
+        lots
+        and lots.optimal
+        and is_certain
+        and len(unpriced_shortage(scenario)) == len(scenario.items)
+    ):
         return plan_from_lots(scenario, None, request, budget)
 
     known = [plan for plan in (given, lots) if plan]
@@ -37,11 +45,8 @@ def plan_from_today(
         # Lot sizing finds any plan that fits the capacity, or names the period that none can meet.
         return plan_from_lots(scenario, given, request, budget)
     rivals: list[Plan] = [lots] if lots and is_certain else []
-    if not is_certain and units_outside(scenario, live.plan):
-        # Lot sizing searches harder for a plan within the bounds.
-        rivals += filter(
-            None, [lots := lots or _lots(scenario, seed, budget, PLANNING.rules_share)]
-        )
+    if lots and not is_certain and units_outside(scenario, live.plan):
+        rivals.append(lots)
     if _splits_shipments(scenario):
         share = budget.share(PLANNING.live_time)
         rivals.append(plan_from_lots(scenario, given, replace(request, compare=False), share).plan)
@@ -56,9 +61,7 @@ def plan_from_today(
                 live.bound >= cost - PLANNING.tolerance * abs(cost),
             )
     if request.compare:
-        lots = lots or _lots(
-            scenario, seed, budget, PLANNING.rules_share if scenario.has_terms else 1
-        )
+        lots = lots or _lots(scenario, seed, budget)
         found.others = _compared(scenario, found.plan, lots or found.plan, request, budget)
     return found
 

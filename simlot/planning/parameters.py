@@ -36,6 +36,8 @@ class PlanningParameters(NamedTuple):
     rules_time: float = 0.6
     rules_share: float = 0.1
     same_suppliers_share: float = 0.15
+    # With terms: the share of lot sizing's full effort, for each second of the live planner's.
+    start_lots_effort: float = 0.02
     # For moving releases that were fitted to a calendar.
     fitting_share: float = 0.2
     # HiGHS proves a bound to about this share.

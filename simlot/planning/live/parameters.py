@@ -52,6 +52,8 @@ class LiveParameters(NamedTuple):
     fitting_time: float = 0.5
     # Random lead times favour smaller lots than Wagner and Whitin's, and forecast error larger.
     order_cost_weights: tuple[float, ...] = (1.0, 0.5, 2.0)
+    # Lots that were sized for mean lead times are also tried with this quantile's safety time.
+    early_level: float = 0.8
     # Flows below this share of the usual are not worth a shipment of their own.
     small_flow: float = 0.1
     # A gain must pass this share of an item's cost, which is about how well a search knows it.

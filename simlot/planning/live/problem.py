@@ -125,6 +125,11 @@ class LiveProblem:
         """Which of the item's lines would be released today."""
         return item.orderable & (item.release == self.today)
 
+    def open_column(self, supplier: int, column: int) -> int:
+        """The last column up to this one in which the supplier takes orders, or else the first."""
+        columns = np.flatnonzero(self.can_release[supplier])
+        return int(columns[max(int(np.searchsorted(columns, column, side="right")) - 1, 0)])
+
     def is_dated(self, supplier: str, item: str) -> bool:
         """Whether the due period matters to the line's terms."""
         source = self.scenario.suppliers[supplier]

@@ -90,15 +90,16 @@ class QuantitySolver:
     ) -> ItemPlan:
         """One item's best quantities on the allowed lines, sought from `start`.
 
-        `room` is a hard limit, or with `stiffness` a soft one. `relaxed` ignores minimums.
+        `room` is a hard limit, or with `stiffness` a soft one. `relaxed` ignores minimums and
+        price breaks.
         """
         item = self.problem.items[number]
         found = self._by_newton(number, item, start, allowed, precision, room, stiffness, relaxed)
-        if relaxed or stiffness or not (terms := self.special(number)):
+        if stiffness or not (terms := self.special(number)):
             return found
         limits = terms.limits(np.where(allowed, room, 0.0), self.pinned.get(number))
         plans = [(found, item)]
-        if terms.has_breaks:
+        if terms.has_breaks and not relaxed:
             lots = terms.fitted(self.supplies[number], found.quantity, limits, self.meter)
             if (tiered := terms.at_tiers(lots)).minimum.sum() > item.minimum.sum():
                 plans.append(

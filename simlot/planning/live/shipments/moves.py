@@ -71,15 +71,15 @@ def _other_suppliers(problem: LiveProblem, lane: Lane, slot: int) -> Iterator[Mo
     for supplier, sold in enumerate(problem.items_of):
         shared = next((number for number in numbers if number in sold), None)
         if supplier != lane.supplier and shared is not None:
-            item, columns = problem.items[shared], np.flatnonzero(problem.can_release[supplier])
-            other = supplier * width + _up_to(columns, slot % width)
+            item = problem.items[shared]
+            other = supplier * width + problem.open_column(supplier, slot % width)
             sooner = item.due[item.line_of[slot]] - item.due[item.line_of[other]]
-            yield ((slot, supplier * width + _up_to(columns, other % width + int(sooner))),)
-
-
-def _up_to(columns: np.ndarray, column: int) -> int:
-    """The last of the columns up to this one, or else the first."""
-    return int(columns[max(int(np.searchsorted(columns, column, side="right")) - 1, 0)])
+            yield (
+                (
+                    slot,
+                    supplier * width + problem.open_column(supplier, other % width + int(sooner)),
+                ),
+            )
 
 
 def moved(solver: QuantitySolver, schedule: Schedule, lane: Lane, move: Move) -> Schedule:

@@ -44,6 +44,8 @@ class ShipmentSearch:
             flows = every_period(solver, [None] * len(self.problem.items))
             return solver.resolve(flows, PARAMETERS.search)
         starts = [adopted(solver, plan) for plan in known]
+        if self.problem.scenario.has_terms and self.problem.scenario.has_random_lead_times:
+            starts += [adopted(solver, plan, PARAMETERS.early_level) for plan in known]
         for start in gathered_flows(solver):
             starts.append(start)
             if effort.progress > PARAMETERS.starts_share:

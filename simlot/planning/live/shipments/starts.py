@@ -122,15 +122,23 @@ def _ordering(held: np.ndarray, units: np.ndarray, costs: np.ndarray, most: floa
     return ordering
 
 
-def adopted(solver: QuantitySolver, plan: Plan) -> Schedule:
-    """A plan's shipments, with their best quantities."""
+def adopted(solver: QuantitySolver, plan: Plan, level: float | None = None) -> Schedule:
+    """A plan's shipments, with their best quantities.
+
+    With a `level`, each goes as much earlier as that quantile of its lead time is past the mean.
+    """
     problem, width = solver.problem, len(solver.problem.releases)
     number = {item.name: n for n, item in enumerate(problem.items)}
     quantities = [np.zeros(len(item.slot)) for item in problem.items]
-    opened = problem.is_free.flatten()
+    opened, firsts = problem.is_free.flatten(), dict[tuple[str, int], str]()
     for order in plan.orders:
-        column = min(max(order.release - int(problem.releases[0]), 0), width - 1)
-        slot = problem.suppliers.index(order.supplier or "") * width + column
+        supplier, column = problem.suppliers.index(name := order.supplier or ""), order.release
+        if level:
+            law = problem.scenario.law(
+                name, firsts.setdefault((name, column), order.item), order.due
+            )
+            column -= law.quantile(level) - law.nominal
+        slot = supplier * width + problem.open_column(supplier, column - int(problem.releases[0]))
         if (line := problem.items[number[order.item]].line_of[slot]) >= 0:
             quantities[number[order.item]][line] += order.quantity
             opened[slot] = True

@@ -1,0 +1,114 @@
+"""Terms in every file form, and through `update`."""
+
+import datetime as dt
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+
+import simlot
+from simlot import InputError
+from simlot.files.exports.write import write_json
+from tests.cases import seeds
+from tests.terms import cases
+
+TABLES = {
+    "settings": "setting,value\ncalendar_start,2027-01-04\ncalendar_period,week\ntoday,2027-01-04",
+    "items": "item,holding_cost,backlog_cost\na,0.1,9",
+    "demand": "item,2,3,4\na,40,40,40",
+    "suppliers": "supplier,lead_time\ns,1",
+}
+EUROS = TABLES["settings"] + "\ncurrency,EUR"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    def write(**tables):
+        for name, text in (TABLES | tables).items():
+            (tmp_path / "s").mkdir(exist_ok=True)
+            (tmp_path / "s" / f"{name}.csv").write_text(text + "\n")
+        return tmp_path / "s"
+
+    return write
+
+
+@settings(max_examples=10)
+@given(seeds)
+def test_terms_survive_every_form(seed):
+    scenario = simlot.load(cases.random_case(seed))
+    with tempfile.TemporaryDirectory() as place:
+        write_json(path := Path(place, "s.json"), scenario.to_dict())
+        for form in ("s.xlsx", "s", "s.toml", "t.json"):
+            assert simlot.load(path := simlot.convert(path, Path(place, form))) == scenario
+
+
+def test_rows_of_one_offer_are_its_price_list(folder):
+    rows = "supplier,item,price,MOQ,multiple\ns,a,7,500,\ns,a,10,20,5\ns,a,8,100,5"
+    offer = simlot.load(folder(offers=rows)).suppliers["s"].offers["a"]
+    assert (offer.price, offer.min_quantity, offer.price_breaks) == (10, 20, {100: 8, 500: 7})
+
+
+def test_calendars_as_people_type_them(folder):
+    scenario = simlot.load(
+        folder(
+            suppliers='supplier,Order day,closed\ns,"Mon, Thu-Fri",01.02.2027 - 19.02.2027; 7',
+            holidays="Date,To,Supplier,Name\n2027-12-24,2027-12-26,,Xmas\n2027-05-03,,s,Fair",
+        )
+    ).to_dict()
+    own = scenario["suppliers"]["s"]
+    assert own["order_days"] == ["Monday", "Thursday", "Friday"]
+    assert own["closed"] == [["2027-02-01", "2027-02-19"], 7, "2027-05-03"]
+    assert scenario["holidays"] == [["2027-12-24", "2027-12-26"]]
+
+
+def test_signs_are_read_once_the_codes_are_given(folder):
+    tables = {"offers": "supplier,item,price\ns,a,¥1000", "settings": EUROS}
+    rates = {"exchange_rates": "currency,rate\njpy,0.006"}
+    scenario = simlot.load(folder(**tables, **rates, suppliers="supplier,currency\ns,JPY"))
+    assert scenario.lowest_price("a") == 6
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"offers": "supplier,item,price\ns,a,10\ns,a,8"}, "a min_quantity of its own"),
+        (
+            {"offers": "supplier,item,price,moq,multiple\ns,a,9,1,2\ns,a,8,9,3"},
+            "differ in multiple",
+        ),
+        ({"offers": "supplier,item,price\ns,a,$8", "settings": EUROS}, "currency of 's' is EUR"),
+        ({"holidays": "date\nsoon"}, "row 2, column 'date': 'soon' is not a date"),
+        ({"exchange_rates": "currency,rate\nUSD,0", "settings": EUROS}, "0 is no rate"),
+    ],
+)
+def test_what_is_unclear_is_refused(folder, tables, message):
+    with pytest.raises(InputError, match=message):
+        simlot.load(folder(**tables))
+
+
+@pytest.mark.parametrize("form", ["t.toml", "t.json", "t.xlsx", "t"])
+def test_update_keeps_the_terms_and_reads_prices_in_their_currency(folder, tmp_path, form):
+    tables = {
+        "settings": EUROS,
+        "exchange_rates": "currency,rate\nUSD,0.5",
+        "holidays": "date\n2027-01-22",
+        "suppliers": "supplier,lead_time,closed,order_days,min_order_value\ns,1,3,Tue,50",
+        "offers": 'supplier,item,price,price_breaks\ns,a,10,"{ 100 = 8 }"',
+    }
+    path = simlot.convert(folder(**tables), tmp_path / form)
+    days = [dt.date(2026, 10, 1) + dt.timedelta(7 * week) for week in range(12)]
+    lines = [
+        f"{name},a,100,{price},{day},{day + dt.timedelta(7)}"
+        for day in days
+        for name, price in (("s", "8,EUR"), ("us", "14,USD"))
+    ]
+    head = "Vendor,Item,Quantity,Unit Price,Currency,Order Date,Receipt Date"
+    (history := tmp_path / "history.csv").write_text("\n".join([head, *lines]))
+    simlot.update(path, history=history, today="2027-01-11")
+    scenario = simlot.load(path)
+    own, abroad = (scenario.to_dict()["suppliers"][name] for name in ("s", "us"))
+    assert (own["closed"], own["order_days"]) == ([["2027-01-18", "2027-01-24"]], ["Tuesday"])
+    assert own["offers"]["a"]["price"] == 10 and own["offers"]["a"]["price_breaks"] == {"100": 8}
+    assert (abroad["currency"], abroad["offers"]["a"]["price"]) == ("USD", 14)
+    assert scenario.lowest_price("a") == 7 and scenario.holidays
