@@ -119,7 +119,8 @@ def _buying(document, plan):
         left = bought + placed + terms.get("opening_stock", 0) - sum(terms["demand"])
         offers = [offer(supplier, item) for supplier in document["suppliers"]]
         lowest = min((np.min(e.get("price", 0)) for e in offers if e is not None), default=0)
-        purchase -= max(0, min(left, bought)) * lowest
+        most = sum(terms["demand"]) if "earliest_release" in document else left
+        purchase -= max(0, min(left, bought, most)) * lowest
     return purchase, ordering
 
 

@@ -98,6 +98,26 @@ EXPECTED = {
             )
         },
     ),
+    "terms": simlot.Scenario(
+        calendar={"start": "2027-01-04", "period": "workday"},
+        currency="EUR",
+        exchange_rates={"JPY": 0.00625},
+        holidays=["2027-01-06", ["2027-03-26", "2027-03-29"], 40],
+        items={"bolt": Item(demand=[2, 4], holding_cost=1, min_stock=0, max_stock=250.5)},
+        suppliers={
+            "osaka": Supplier(
+                currency="JPY",
+                min_order_value=50_000,
+                order_days=["Monday", "Thursday"],
+                closed=[["2027-04-29", "2027-05-05"], "2027-08-13", [60, 61]],
+                offers={
+                    "bolt": Offer(
+                        price=900, price_breaks={2.5: 850, 100: 800}, discount="incremental"
+                    )
+                },
+            )
+        },
+    ),
     "shipments": simlot.Scenario(
         items={"bolt": Item(demand=[2, 4], holding_cost=1)},
         suppliers={

@@ -123,7 +123,7 @@ def test_numbers_that_are_months_or_just_periods(load):
         ({"items": "item,holding_cost\nbolt,1\nnut,"}, "row 3, column 'holding_cost': is blank"),
         (
             {"suppliers": "supplier,Currency\nacme,USD\nb,usd\nc,\nd,JPY"},
-            "row 5, column 'Currency': this is in ¥, but",
+            "row 5, column 'Currency': this is in JPY, but",
         ),
         (
             {"lead_times": "supplier,lead_time,probability\nacme,1,\nacme,2,0.3\nacme,3,0.3"}

@@ -164,12 +164,12 @@ def test_currencies_shown_by_formats(load):
     assert load(offers=offers.format("$7")).suppliers["acme"].offers["bolt"].price == 8
     for other in ("¥:1000", "¥1000"):
         (fault,) = faults(load, offers=offers.format(other))
-        assert re.search(r"cell C3\): this is in ¥, but .*cell C2\) is in \$", fault)
+        assert re.search(r"cell C3\): this is in (¥|JPY), but .*cell C2\) is in (\$|USD)", fault)
 
 
 def test_a_currency_s_code_in_a_format():
     formats = ['"CHF" #,##0.00', '0.00" EUR"', '0 "pcs"']
-    assert list(map(currency_of_format, formats)) == ["CHF", "€", None]
+    assert list(map(currency_of_format, formats)) == ["CHF", "EUR", None]
 
 
 @given(st.lists(st.tuples(*[st.integers(0, 5)] * 4)))

@@ -142,6 +142,11 @@ def optimum(scenario):
                 loads[supplier, due][count] = -step
             steps[count] = step, due
             lines.append((count, step, name, supplier, due, release))
+        if today is not None:
+            placed = sum(order.quantity for order in scenario.open_orders if order.item == name)
+            credited = sum(item.demand) + max(sum(item.demand) - item.opening_stock - placed, 0)
+            uncredited = {column(scenario.lowest_price(name), False): 1}
+            rows.append((uncredited | {c: -step for c, (step, _) in steps.items()}, -credited))
         for t in range(soonest, max(last, soonest) + 1):
             arrived = sum(
                 order.quantity

@@ -6,7 +6,6 @@ import pytest
 
 import simlot
 from simlot import InputError, MethodError
-from tests.conftest import SHARED
 from tests.terms.cases import MONDAY
 
 
@@ -31,7 +30,6 @@ def releases(result):
     return [(order.quantity, order.release) for order in result.orders]
 
 
-@pytest.mark.skipif(not SHARED.is_dir(), reason="needs ../shared")
 @pytest.mark.parametrize("solve", [simlot.lotsize, simlot.optimize])
 @pytest.mark.parametrize(
     ("name", "orders", "spend"),
@@ -44,8 +42,8 @@ def releases(result):
         ("holiday", [(10, "2026-12-31")], 0),
     ],
 )
-def test_the_known_inputs(solve, name, orders, spend):
-    result = solve(SHARED / "inputs" / "terms" / name)
+def test_the_known_inputs(shared, solve, name, orders, spend):
+    result = solve(shared / "inputs" / "terms" / name)
     assert [(order.quantity, str(order.release_date)) for order in result.orders] == orders
     assert result.spend.total == spend
 

@@ -52,13 +52,13 @@ def test_rows_of_one_offer_are_its_price_list(folder):
 def test_calendars_as_people_type_them(folder):
     scenario = simlot.load(
         folder(
-            suppliers='supplier,Order day,closed\ns,"Mon, Thu-Fri",01.02.2027 - 19.02.2027; 7',
+            suppliers='supplier,Order day,closed\ns,"Mon, Thu-Fri",15.02.2027 - 19.02.2027; 7',
             holidays="Date,To,Supplier,Name\n2027-12-24,2027-12-26,,Xmas\n2027-05-03,,s,Fair",
         )
     ).to_dict()
     own = scenario["suppliers"]["s"]
     assert own["order_days"] == ["Monday", "Thursday", "Friday"]
-    assert own["closed"] == [["2027-02-01", "2027-02-19"], 7, "2027-05-03"]
+    assert own["closed"] == [["2027-02-15", "2027-02-19"], 7, "2027-05-03"]
     assert scenario["holidays"] == [["2027-12-24", "2027-12-26"]]
 
 

@@ -100,5 +100,5 @@ def test_every_policy_holds_the_least_stock():
 
 def test_a_break_that_pays_is_taken_unless_there_is_no_room():
     offer = {"price_breaks": {50: 8}}
-    assert all(own["cost"] <= 2.1 for own in figures(steady(offer=offer)))
+    assert all(own["cost"] <= 2.3 for own in figures(steady({"demand": [10] * 32}, offer)))
     assert all(own["stock"] <= 15 for own in figures(steady({"max_stock": 15}, offer)))

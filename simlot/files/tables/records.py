@@ -155,6 +155,8 @@ class Records:
         if "period" not in self.columns:
             yield from (self.headings[position] for position in series)
         titled = self.columns.get("setting")
+        for _, cell in self.column(self.columns["closed"]) if "closed" in self.columns else ():
+            yield from (end for ends in _spell_ends(name_of(cell)) for end in ends)
         for _, cells in self.rows:
             if titled is None or "name" not in map(heading_key, cells[titled : titled + 1]):
                 yield from (cell for position, cell in enumerate(cells) if position in kept)
@@ -324,9 +326,12 @@ def _spells(table: Records, cell: Any) -> list[Any]:
         return list(parse_toml(f"closed = {text}")["closed"])
     if not isinstance(cell, str):
         return [day_in(table, cell)]
-    spells = (_RANGE.split(each.strip()) for each in re.split(r"[;,\n]", text) if each.strip())
-    days = ([day_in(table, end) for end in ends] for ends in spells)
+    days = ([day_in(table, end) for end in ends] for ends in _spell_ends(text))
     return [ends if ends[1:] else ends[0] for ends in days]
+
+
+def _spell_ends(text: str) -> list[list[str]]:
+    return [_RANGE.split(each.strip()) for each in re.split(r"[;,\n]", text) if each.strip()]
 
 
 def _weekdays(cell: Any) -> list[str]:

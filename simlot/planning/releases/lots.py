@@ -33,12 +33,20 @@ class SafetyStockOrder(NamedTuple):
     """In live planning safety stock is bought: as MRP nets it, with the item's first `line`.
 
     `room` is its share of the spare capacity, and `premium` its price above the leftovers' credit.
+    Past `credited` units, that `credit` is withheld.
     """
 
     line: int
     multiple: float | None
     room: float
     premium: float
+    credited: float
+    credit: float
+
+    def cost(self, safety: float, about: float | None = None) -> float:
+        """With `about`, along the tangent at that level."""
+        is_past = (safety if about is None else about) > self.credited
+        return self.premium * safety + (self.credit * (safety - self.credited) if is_past else 0.0)
 
 
 class Lots:
@@ -171,6 +179,7 @@ def _safety_orders(scenario: Scenario, lines: list[Line]) -> dict[int, SafetySto
     for line in lines:
         loads[line.shipment.supplier, line.due].append(line.quantity)
     found: dict[int, SafetyStockOrder] = {}
+    spare = leftovers(scenario, lines)
     for position, item, offer, due in _purchases(scenario, lines):
         shipment, name, *_ = lines[position]
         capacity, room = scenario.suppliers[shipment.supplier or ""].capacity, math.inf
@@ -178,8 +187,13 @@ def _safety_orders(scenario: Scenario, lines: list[Line]) -> dict[int, SafetySto
             load = loads[shipment.supplier, due]
             room = (scenario.at(capacity, due) - sum(load)) / len(load)
         if item not in found and room >= (offer.multiple or 1e-6):
-            premium = scenario.at(offer.price, due) - scenario.lowest_price(name)
-            found[item] = SafetyStockOrder(position, offer.multiple, room, premium)
+            lowest, credited = scenario.lowest_price(name), scenario.most_credited(name)
+            money = (
+                scenario.at(offer.price, due) - lowest,
+                max(credited - spare.get(name, 0), 0),
+                lowest,
+            )
+            found[item] = SafetyStockOrder(position, offer.multiple, room, *money)
     return found
 
 

@@ -66,7 +66,7 @@ class Objective(ABC):
         holding, backlog, unmet = self.measure(item, release, safety)
         cost = holding + backlog
         if buying := self.lots.safety_orders.get(item):
-            cost += buying.premium * safety
+            cost += buying.cost(safety)
         if (excess := unmet - self.allowed_unmet.get(item, math.inf)) > 0:
             cost += self._stock_scale[item] * (1e3 * self.demand[item] + 1e7 * excess)
         return cost

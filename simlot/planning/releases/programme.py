@@ -108,7 +108,7 @@ class Programme:
         chosen = np.zeros(len(self.choices), dtype=np.int64)
         for shipment, others, best in reversed(decisions):
             chosen[shipment] = best[tuple(chosen[others])]
-        premium = sum(each.premium * safety[item] for item, each in self.lots.safety_orders.items())
+        premium = sum(e.cost(safety[n], about[n]) for n, e in self.lots.safety_orders.items())
         return float(table) + premium, self.lots.earliest + chosen
 
     def _flying(self, period: int) -> list[int]:
