@@ -1,7 +1,7 @@
 """The exact expected cost of any plan at one stock point."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -41,18 +41,32 @@ class _Flows(NamedTuple):
 
 
 def expected_result(
-    scenario: Scenario, plan: Plan, *, by_subsets: bool = False, **fields: Any
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    by_subsets: bool = False,
+    known: Mapping[str, StockCost] = {},
+    **fields: Any,
 ) -> Result:
     """The plan at its expected cost where shipments draw independent lead times.
 
     `by_subsets` uses the paper's recursion; `fields` are the result's others, such as `method`.
+    `known` has the items whose stock is priced already.
     """
     lines = lines_of(scenario, plan)
     costs = {
-        item: expected_stock_cost(scenario, item, own, plan.safety_stock.get(item, 0.0), by_subsets)
+        item: known.get(item)
+        or expected_stock_cost(scenario, item, own, plan.safety_stock.get(item, 0.0), by_subsets)
         for item, own in by_item(scenario, lines).items()
     }
     return priced(scenario, plan, lines, costs, **fields)
+
+
+def expected_stock_costs(scenario: Scenario, plan: Plan) -> dict[str, StockCost]:
+    return {
+        item: expected_stock_cost(scenario, item, own, plan.safety_stock.get(item, 0.0))
+        for item, own in by_item(scenario, lines_of(scenario, plan)).items()
+    }
 
 
 def expected_stock_cost(

@@ -75,14 +75,15 @@ def _result(
 ) -> Result:
     if scenario.earliest_release is not None:
         fields["details"] = fields.get("details", {}) | {"today": scenario.earliest_release}
+    # The orders are checked already.
     return Result(
-        orders=dated(scenario, plan.orders),
+        orders=(),
         safety_stock={name: plan.safety_stock.get(name, 0.0) for name in scenario.items},
         cost=costs.total,
         costs=costs,
         missed_targets=_missed(scenario, rates, runs),
         **fields,
-    )
+    ).model_copy(update={"orders": dated(scenario, plan.orders)})
 
 
 def _missed(scenario: Scenario, fill_rates: Mapping[str, float], runs: float) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """A plan, and the result that every solver returns."""
 
-from collections.abc import Mapping
+import datetime as dt
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from pydantic import Field, model_validator
@@ -40,6 +41,43 @@ class Order(Record):
             raise ValueError("give either a supplier or, for a retailer's order, a site")
         return self
 
+    @staticmethod
+    def of(
+        item: str,
+        supplier: str | None,
+        quantity: float,
+        due: int,
+        release: int,
+        late: bool = False,
+        site: str | None = None,
+        due_date: dt.date | None = None,
+        release_date: dt.date | None = None,
+        description: str | None = None,
+    ) -> "Order":
+        """For a solver's own values, unchecked: a catalogue's plans hold a million orders."""
+        order, put = object.__new__(Order), object.__setattr__
+        fields: dict[str, Any] = {
+            "item": item,
+            "supplier": supplier,
+            "site": site,
+            "quantity": quantity,
+        }
+        fields |= {"due": due, "release": release, "late": late, "due_date": due_date}
+        put(order, "__dict__", fields | {"release_date": release_date, "description": description})
+        put(order, "__pydantic_fields_set__", _ORDER_FIELDS)
+        put(order, "__pydantic_extra__", None)
+        put(order, "__pydantic_private__", None)
+        return order
+
+    def released(self, release: int) -> "Order":
+        own = self.item, self.supplier, self.quantity, self.due, int(release), self.late, self.site
+        return Order.of(*own, description=self.description)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A fifth of the size of pydantic's own, on the way from a worker."""
+        own = self.item, self.supplier, self.quantity, self.due, self.release, self.late, self.site
+        return Order.of, (*own, self.due_date, self.release_date, self.description)
+
     @property
     def planned_lead_time(self) -> int:
         return self.due - self.release
@@ -59,6 +97,9 @@ class Order(Record):
         return scenario.at(scenario.retailers[self.site or ""].lead_time, self.due)
 
 
+_ORDER_FIELDS = set(Order.model_fields)
+
+
 class Plan(Checked):
     """Orders and safety stock. `Plan(**document)` takes what a plan file holds.
 
@@ -76,10 +117,15 @@ class Plan(Checked):
     safety_stock: dict[Name, Amount] = Field(default_factory=dict)
     orders: tuple[Order, ...] = Field(repr=False)
 
+    @staticmethod
+    def of(orders: Iterable[Order], safety_stock: Mapping[str, float] = {}) -> "Plan":
+        """For a solver's own values, unchecked."""
+        return Plan.model_construct(orders=tuple(orders), safety_stock=dict(safety_stock))
+
     def to_dict(self) -> dict[str, Any]:
         """The plan as its JSON file holds it."""
-        document = {key: plain(value) for key, value in self}
-        return document | {"orders": document.pop("orders")}
+        document = {key: plain(value) for key, value in self if key != "orders"}
+        return document | {"orders": list(map(_plain_order, self.orders))}
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each order, with its planned lead time."""
@@ -89,6 +135,14 @@ class Plan(Checked):
         frame = pd.DataFrame(rows, columns=[*Order.model_fields, "planned_lead_time"])
         optional = ("site", "late", "due_date", "release_date", "description")
         return frame.drop(columns=[key for key in optional if not any(row[key] for row in rows)])
+
+
+def _plain_order(order: Order) -> dict[str, Any]:
+    """As `plain`, which is slow for many."""
+    found = {key: e for key, e in vars(order).items() if e is not None and e is not False}
+    for key in found.keys() & {"quantity", "due_date", "release_date"}:
+        found[key] = plain(found[key])
+    return found
 
 
 class Costs(Record):
@@ -173,9 +227,9 @@ def dated(scenario: Scenario, orders: tuple[Order, ...]) -> tuple[Order, ...]:
     periods = {period for order in orders for period in (order.due, order.release)}
     dates = {period: scenario.date_of(period) for period in periods}
     return tuple(
-        order.model_copy(
-            update={"due_date": dates[order.due], "release_date": dates[order.release]}
-            | {"description": scenario.items[order.item].description}
+        Order.of(
+            *(e.item, e.supplier, e.quantity, e.due, e.release, e.late, e.site),
+            *(dates[e.due], dates[e.release], scenario.items[e.item].description),
         )
-        for order in orders
+        for e in orders
     )

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any, Self, TypeVar
 
@@ -34,6 +34,25 @@ T = TypeVar("T")
 
 # The top-level fields that hold a period, for which a date may stand.
 PERIOD_FIELDS = ("earliest_release", "safety_stock_from", "holding_until")
+
+
+_FEW_SUPPLIERS = 10
+
+
+class _SellerIndex:
+    """The suppliers that it was made for, and their places by item; under None if they sell all.
+
+    It is no part of a scenario, so it neither counts in a comparison nor travels to a worker.
+    """
+
+    def __init__(self, suppliers: object = None, places: Mapping[str | None, Any] = {}) -> None:
+        self.suppliers, self.places = suppliers, places
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _SellerIndex)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _SellerIndex, ()
 
 
 class Scenario(Checked):
@@ -78,6 +97,7 @@ class Scenario(Checked):
     # By supplier: its own currency, once its money is converted; its time, where that repeats.
     _quoted_in: Mapping[str, str] = PrivateAttr(default={})
     _repeating: Mapping[str, WorkingTime] = PrivateAttr(default={})
+    _index: _SellerIndex = PrivateAttr(default_factory=_SellerIndex)
 
     @model_validator(mode="wrap")
     @classmethod
@@ -247,13 +267,33 @@ class Scenario(Checked):
         for site, retailer in self.retailers.items():
             yield from ((site, name, item) for name, item in retailer.items.items())
 
+    def stakes(self) -> dict[str, float]:
+        """By item: what it costs to hold all its demand for a period. Effort goes by this."""
+        stakes = dict.fromkeys(self.items, 1e-12)
+        for _, item, point in self.demand_points():
+            stakes[item] += sum(point.demand or ()) * float(np.mean(point.holding_cost))
+        return stakes
+
     def offers(self, item: str) -> dict[str, Offer]:
         """The item's offers, by supplier."""
-        found = ((name, supplier.offer(item)) for name, supplier in self.suppliers.items())
+        found = ((name, self.suppliers[name].offer(item)) for name in self._sellers([item]))
         return {name: offer for name, offer in found if offer is not None}
 
+    def _sellers(self, items: Iterable[str]) -> Iterable[str]:
+        """In order, the suppliers that may sell any of the items; not one by one, if many."""
+        if len(self.suppliers) < _FEW_SUPPLIERS:
+            return self.suppliers
+        if self._index.suppliers is not self.suppliers:
+            places: dict[str | None, list[tuple[int, str]]] = defaultdict(list)
+            for place in enumerate(self.suppliers):
+                for item in self.suppliers[place[1]].offers or [None]:
+                    places[item].append(place)
+            self._index = _SellerIndex(self.suppliers, dict(places))
+        index = self._index.places
+        return [name for _, name in sorted({e for k in (None, *items) for e in index.get(k, ())})]
+
     def is_sold(self, item: str) -> bool:
-        return any(supplier.offer(item) is not None for supplier in self.suppliers.values())
+        return bool(self.offers(item))
 
     def runs_out(self, item: str) -> bool:
         """Whether nobody sells the item, and its stock falls short of its demand."""
@@ -385,7 +425,8 @@ class Scenario(Checked):
         """The part of the scenario that concerns these items."""
         kept = {name: self.items[name] for name in items}
         suppliers = {}
-        for name, supplier in self.suppliers.items():
+        for name in self._sellers(kept):
+            supplier = self.suppliers[name]
             offers = {item: supplier.offers[item] for item in kept if item in supplier.offers}
             if offers or not supplier.offers:
                 suppliers[name] = supplier.model_copy(update={"offers": offers})

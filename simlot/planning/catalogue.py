@@ -4,9 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple, Protocol
-
-import numpy as np
 
 from simlot.costing.cautions import (
     bound_cautions,
@@ -18,6 +17,7 @@ from simlot.costing.cautions import (
     surplus_cautions,
     target_cautions,
 )
+from simlot.costing.expected import expected_result, expected_stock_costs
 from simlot.model.errors import SimlotError, log
 from simlot.model.groups import independent_groups
 from simlot.model.plan import Order, Plan, Result
@@ -25,7 +25,8 @@ from simlot.model.scenario import Scenario
 from simlot.planning.evolve import summed
 from simlot.planning.methods import METHODS, method_for, uses_live_planner
 from simlot.planning.parameters import PLANNING
-from simlot.planning.request import GroupPlans, Request
+from simlot.planning.request import STEPS, GroupPlans, Request
+from simlot.planning.second_sources import is_split, with_second_sources
 from simlot.planning.solve import plan_group
 from simlot.runtime.budget import Budget, interrupted
 from simlot.runtime.workers import Workers, batches_of
@@ -62,6 +63,7 @@ class _Batch(NamedTuple):
     groups: list[Group]
     seconds: float
     budget: Budget
+    prices: bool
 
 
 # A group's plans or its error, and whether it was given all its time.
@@ -95,7 +97,10 @@ def plan_catalogue(
     # Largest first: the cores then finish together, and an interrupted run has what matters most.
     waiting.sort(key=lambda number: -groups[number].request.seconds)
     errors: dict[int, SimlotError] = {}
-    outcomes = _solve([groups[n] for n in waiting], budget.share(PLANNING.groups_time), workers)
+    share = PLANNING.groups_time - PLANNING.second_source_time * any(
+        e.request.supplier for e in groups
+    )
+    outcomes = _solve([groups[n] for n in waiting], budget.share(share), workers)
     for number, (outcome, finished) in zip(waiting, outcomes, strict=True):
         if isinstance(outcome, SimlotError):
             errors[number] = outcome
@@ -106,6 +111,7 @@ def plan_catalogue(
     if len(errors) == len(groups):
         raise errors[0]
 
+    _second_sources(scenario, groups, found, budget.share(PLANNING.groups_time), workers)
     is_live = uses_live_planner(scenario, lots, request.method)
     if previous is not None and is_live:
         _keep_steady(groups, found, previous)
@@ -131,27 +137,41 @@ def _keep_steady(
         by_item[order.item].append(order)
     for (scenario, _, request), plans in zip(groups, found, strict=True):
         own = [order for item in scenario.items for order in by_item[item]]
-        if plans and (plan := steadied(scenario, plans.plan, own, request.seed)) is not plans.plan:
+        # A part's orders may be in other parts' shipments, which it cannot see.
+        if (
+            plans
+            and not request.supplier
+            and (plan := steadied(scenario, plans.plan, own, request.seed)) is not plans.plan
+        ):
             plans.others = {
                 name: plan if e is plans.plan else e for name, e in plans.others.items()
             }
-            plans.plan, plans.optimal = plan, False
+            plans.plan, plans.optimal, plans.stock_costs = plan, False, {}
 
 
 def _groups(scenario: Scenario, lots: Plan | None, request: Request) -> list[Group]:
     members = independent_groups(scenario)
-    if len(members) == 1:
+    parts: list[tuple[Scenario, str | None]] = []
+    may_split = lots is None and uses_live_planner(scenario, lots, request.method)
+    for group in map(scenario.only, members) if members[1:] else [scenario]:
+        if may_split and is_split(group):
+            from simlot.planning.live.service import by_main_supplier
+
+            parts += [(group.only(own), name) for name, own in by_main_supplier(group).items()]
+        else:
+            parts.append((group, None))
+    if len(parts) == 1:
         return [Group(scenario, lots, request)]
     orders: dict[str, list[Order]] = defaultdict(list)
     for order in lots.orders if lots else ():
         orders[order.item].append(order)
-    groups = []
-    for items, seconds in zip(members, _efforts(scenario, members, request.seconds), strict=True):
-        own = lots and Plan(
-            orders=tuple(order for item in items for order in orders[item]),
-            safety_stock={item: lots.safety_stock.get(item, 0.0) for item in items},
+    groups, efforts = [], _efforts(scenario, [list(e.items) for e, _ in parts], request.seconds)
+    for (part, supplier), seconds in zip(parts, efforts, strict=True):
+        own = lots and Plan.of(
+            (order for item in part.items for order in orders[item]),
+            {item: lots.safety_stock.get(item, 0.0) for item in part.items},
         )
-        groups.append(Group(scenario.only(items), own, replace(request, seconds=seconds)))
+        groups.append(Group(part, own, replace(request, seconds=seconds, supplier=supplier)))
     return groups
 
 
@@ -159,16 +179,43 @@ def _efforts(scenario: Scenario, members: list[list[str]], seconds: float) -> li
     """Half the effort goes by items, and half by the cost of holding their demand: in a catalogue,
     a few items hold most of what can be saved.
     """
-    stakes = dict.fromkeys(scenario.items, 1e-12)
-    for _, item, point in scenario.demand_points():
-        stakes[item] += sum(point.demand or ()) * float(np.mean(point.holding_cost))
-    least = PLANNING.least_seconds
-    half, total = max(seconds / 2, least * len(members)), sum(stakes.values())
+    stakes, least = scenario.stakes(), PLANNING.least_seconds
+    whole = max(seconds, least * len(members), PLANNING.least_seconds_an_item * len(stakes))
+    total = sum(stakes.values())
     efforts = (
-        half * sum(1 / len(stakes) + stakes[item] / total for item in items) for items in members
+        whole / 2 * sum(1 / len(stakes) + stakes[e] / total for e in items) for items in members
     )
     # In steps, so that a small change elsewhere leaves a group's plan, and its checkpoint, alone.
-    return [min(seconds, max(least, 2 ** (round(3 * math.log2(e)) / 3))) for e in efforts]
+    return [min(seconds, max(least / 2, 2 ** (round(3 * math.log2(e)) / 3))) for e in efforts]
+
+
+def _second_sources(
+    scenario: Scenario,
+    groups: list[Group],
+    found: list[GroupPlans | None],
+    budget: Budget,
+    workers: Workers,
+) -> None:
+    """Plan again the items that a split kept to one of their suppliers."""
+    split = [
+        (e.scenario, own)
+        for e, own in zip(groups, found, strict=True)
+        if own and e.request.supplier
+    ]
+    items = [item for part, _ in split for item in part.items if len(part.offers(item)) > 1]
+    if not items:
+        return
+    first = _joined([plans.plan for _, plans in split])
+    plan = with_second_sources(scenario, first, items, groups[0].request.seed, budget, workers)
+    orders: dict[str, list[Order]] = defaultdict(list)
+    for order in plan.orders:
+        orders[order.item].append(order)
+    for part, plans in split:
+        safety_stock = {item: plan.safety_stock[item] for item in part.items}
+        plans.plan = Plan.of((e for item in part.items for e in orders[item]), safety_stock)
+        plans.others |= {STEPS[-1]: plans.plan} if plans.others else {}
+        for item in part.items.keys() & items:
+            plans.stock_costs.pop(item, None)
 
 
 def _solve(groups: list[Group], budget: Budget, workers: Workers) -> Iterator[_Outcome]:
@@ -181,8 +228,14 @@ def _solve(groups: list[Group], budget: Budget, workers: Workers) -> Iterator[_O
     lanes = min(team.count, len(batches)) if len(batches) > 1 else 1
     # With few batches the last round leaves cores idle, and each batch gets less of the limit.
     busy = len(batches) / math.ceil(len(batches) / lanes) if batches else 1
+    prices = not any(each.scenario.needs_simulation for each in groups)
     tasks = [
-        _Batch(own, budget.remaining * busy * sum(g.request.seconds for g in own) / total, budget)
+        _Batch(
+            own,
+            budget.remaining * busy * sum(g.request.seconds for g in own) / total,
+            budget,
+            prices,
+        )
         for own in batches
     ]
     for outcomes in team.map(_solve_batch, tasks, "Planning the catalogue"):
@@ -205,6 +258,8 @@ def _solve_batch(batch: _Batch) -> list[_Outcome]:
         share = group.request.seconds / sum(e.request.seconds for e in batch.groups[position:])
         try:
             plans = plan_group(*group, budget.share(share))
+            if batch.prices and group.scenario.has_random_lead_times:
+                plans.stock_costs = expected_stock_costs(group.scenario, plans.plan)
             outcomes.append((plans, not (interrupted() or batch.budget.expired)))
         except SimlotError as error:
             outcomes.append((error, True))
@@ -219,7 +274,11 @@ def _assemble(
 ) -> Planned:
     method = max((each.method for each in groups), key=lambda name: METHODS[name].changes_lots)
     plan = _joined([each.plan for each in groups])
-    result = price(scenario, plan, method=method, seed=request.seed)
+    known = {item: cost for each in groups for item, cost in each.stock_costs.items()}
+    pricing = (
+        partial(expected_result, known=known) if known and not scenario.needs_simulation else price
+    )
+    result = pricing(scenario, plan, method=method, seed=request.seed)
 
     warnings = [warning for each in groups for warning in each.warnings]
     if len(warnings) > (most := PLANNING.most_warnings):
@@ -241,7 +300,7 @@ def _assemble(
 
 
 def _joined(plans: list[Plan]) -> Plan:
-    return Plan(
-        orders=tuple(order for plan in plans for order in plan.orders),
-        safety_stock={item: level for plan in plans for item, level in plan.safety_stock.items()},
+    return Plan.of(
+        (order for plan in plans for order in plan.orders),
+        {item: level for plan in plans for item, level in plan.safety_stock.items()},
     )

@@ -103,7 +103,7 @@ def _on_time(scenario: Scenario, lots: Plan, request: Request, sized: Result | N
     orders = []
     for order in lots.orders:
         release = max(order.due - order.law(scenario).nominal, today)
-        orders.append(order.model_copy(update={"release": release, "release_date": None}))
+        orders.append(order.released(int(release)))
     bought = lots.safety_stock if scenario.earliest_release is not None else {}
     found = without_search(Plan(orders=tuple(orders), safety_stock=bought), request)
     if METHODS[request.method].proves and not scenario.needs_simulation:

@@ -24,8 +24,10 @@ def plan_from_today(
     # Lot sizing is at its best where nothing is random, or where capacity decides the plan.
     is_limited = any(each.capacity is not None for each in scenario.suppliers.values())
     is_certain = not (scenario.has_random_lead_times or scenario.needs_simulation)
-    lots = _lots(scenario, seed, budget) if is_limited or is_certain else None
-    if lots is None and scenario.has_terms:
+    # Part of a split group would order from other parts' suppliers, and pay their fees again.
+    is_whole = request.supplier is None
+    lots = _lots(scenario, seed, budget) if is_whole and (is_limited or is_certain) else None
+    if lots is None and is_whole and scenario.has_terms:
         # Its search is far quicker, and so gives the live one a better start than it finds itself.
         lots = _lots(scenario, seed, budget, PLANNING.start_lots_effort * request.seconds)
     if (
@@ -40,7 +42,8 @@ def plan_from_today(
     share = budget.share(
         PLANNING.live_time if request.compare or _splits_shipments(scenario) else 1
     )
-    live = plan_live(scenario, known, seed, Effort(request.seconds, share))
+    sources = {(item, request.supplier) for item in scenario.items} if request.supplier else None
+    live = plan_live(scenario, known, seed, Effort(request.seconds, share), sources)
     if live is None:
         # Lot sizing finds any plan that fits the capacity, or names the period that none can meet.
         return plan_from_lots(scenario, given, request, budget)
@@ -61,7 +64,9 @@ def plan_from_today(
                 live.bound >= cost - PLANNING.tolerance * abs(cost),
             )
     if request.compare:
-        lots = lots or _lots(scenario, seed, budget)
+        lots = lots or _lots(
+            scenario, seed, budget, min(1.0, request.seconds / PLANNING.compared_lots_seconds)
+        )
         found.others = _compared(scenario, found.plan, lots or found.plan, request, budget)
     return found
 

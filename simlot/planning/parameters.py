@@ -20,10 +20,18 @@ class Breeding(NamedTuple):
 
 class PlanningParameters(NamedTuple):
     # A group's least effort, in seconds, and how much makes a batch worth a message to a worker.
-    least_seconds: float = 0.025
+    least_seconds: float = 0.02
     batch_seconds: float = 0.4
     quick_groups_a_second: float = 200
     live_seconds_a_line: float = 0.005
+    # A larger live group is planned by supplier. Its items with a second source then go this many
+    # to a task, with this effort each, in this share of the time.
+    most_items_together: int = 400
+    second_source_items: int = 25
+    second_source_seconds: float = 0.004
+    second_source_time: float = 0.25
+    # Shipments for a hundred items are worth this effort, however many such groups there are.
+    least_seconds_an_item: float = 0.0025
     # The rest is for joining and pricing the groups' plans.
     groups_time: float = 0.93
     # Lots, and then their timing, get most of the time unless a later search will change them.
@@ -35,6 +43,8 @@ class PlanningParameters(NamedTuple):
     live_time: float = 0.7
     rules_time: float = 0.6
     rules_share: float = 0.1
+    # A group with this effort gives lot sizing all of its own.
+    compared_lots_seconds: float = 12.0
     same_suppliers_share: float = 0.15
     # With terms: the share of lot sizing's full effort, for each second of the live planner's.
     start_lots_effort: float = 0.02

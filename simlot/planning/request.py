@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from simlot.costing.outcome import StockCost
 from simlot.model.plan import Plan
 from simlot.planning.evolve import Records
 
@@ -19,6 +20,8 @@ class Request:
     seed: int
     seconds: float
     compare: bool = False
+    # For part of a group that was split: the one supplier to order from.
+    supplier: str | None = None
 
 
 @dataclass
@@ -32,3 +35,5 @@ class GroupPlans:
     others: dict[str, Plan] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     logbook: Records = field(default_factory=list)
+    # The plan's exact cost by item, where a worker could save the parent that work.
+    stock_costs: dict[str, StockCost] = field(default_factory=dict)

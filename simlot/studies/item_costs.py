@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from simlot.costing.expected import expected_stock_cost
+from simlot.costing.expected import expected_stock_costs
 from simlot.costing.terms import offers_order_cost, purchase_cost, shipment_cost
 from simlot.costing.timeline import by_item
 from simlot.model.lines import lines_of
@@ -19,10 +19,7 @@ def stock_costs(
 ) -> dict[str, float]:
     """Each item's holding and backlog cost: exact where that can be, else simulated."""
     if not (scenario.needs_simulation or scenario.retailers):
-        found = {
-            item: expected_stock_cost(scenario, item, own, plan.safety_stock.get(item, 0.0))
-            for item, own in by_item(scenario, lines_of(scenario, plan)).items()
-        }
+        found = expected_stock_costs(scenario, plan)
         return {item: cost.holding + cost.backlog for item, cost in found.items()}
     (layout,) = layouts = layouts_of(scenario, [plan])
     engine = FastEngine(layout)

@@ -39,6 +39,7 @@ class CheckpointFile:
     def keep(self, group: Group, plans: GroupPlans) -> None:
         others = {name: plan.to_dict() for name, plan in plans.others.items()}
         fields = vars(plans) | {"plan": plans.plan.to_dict(), "others": others}
+        del fields["stock_costs"]
         # Losing the means to resume must not lose the run itself.
         with suppress(OSError):
             self.path.parent.mkdir(parents=True, exist_ok=True)

@@ -164,11 +164,9 @@ class ItemModel:
         starts = {lot.slot: lot.start for lot in reversed(plan.lots)}
         today = self.scenario.earliest_release
         return [
-            Order(
-                item=self.name,
-                quantity=tidy(quantity),
+            Order.of(
+                *(self.name, slot.supplier, tidy(float(quantity)), slot.due, slot.release),
                 late=slot.release == today and slot.due > self.first_needed(starts[slot]),
-                **slot._asdict(),
             )
             for slot, quantity in self.loads(plan._replace(safety=0.0)).items()
         ]

@@ -14,7 +14,7 @@ def plan_of(problem: LiveProblem, quantities: list[np.ndarray]) -> Plan:
     pairs = list(zip(problem.items, quantities, strict=True))
     orders = [order for item, own in pairs for order in orders_of(problem, item, own)]
     safety_stock = {item.name: _safety_stock(problem, item, own) for item, own in pairs}
-    return Plan(orders=tuple(_in_one_shipment(problem, orders)), safety_stock=safety_stock)
+    return Plan.of(_in_one_shipment(problem, orders), safety_stock)
 
 
 def orders_of(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> list[Order]:
@@ -45,16 +45,9 @@ def orders_of(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> 
             due = max(int(needed[line]), int(timing[START, line]) + origin)
         elif orders and not is_dated[item.supplier[line]]:
             due = max(due, orders[-1].due)
-        orders.append(
-            Order(
-                item=item.name,
-                supplier=problem.suppliers[item.supplier[line]],
-                quantity=tidy(float(quantity[line])),
-                due=due,
-                release=release,
-                late=bool(is_needed and release == problem.today and needed[line] < soonest),
-            )
-        )
+        is_late = bool(is_needed and release == problem.today and needed[line] < soonest)
+        supplier, units = problem.suppliers[item.supplier[line]], tidy(float(quantity[line]))
+        orders.append(Order.of(item.name, supplier, units, due, release, is_late))
     return orders
 
 

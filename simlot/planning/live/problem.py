@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -74,7 +75,15 @@ class LiveProblem:
     cost or a least value there, and else `is_free`, unless the supplier takes no orders then.
     """
 
-    def __init__(self, scenario: Scenario, sources: set[tuple[str, str]] | None = None) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        sources: set[tuple[str, str]] | None = None,
+        sent: Mapping[str, Collection[int]] | None = None,
+    ) -> None:
+        """`sources` keeps the items to these suppliers. `sent` has each supplier's shipments that
+        other items pay for, and keeps the orders to those and its first.
+        """
         assert scenario.earliest_release is not None
         self.scenario, self.today = scenario, scenario.earliest_release
         self.suppliers = list(scenario.suppliers)
@@ -93,15 +102,20 @@ class LiveProblem:
         # Earlier than this, an order surely arrives before it is needed: only capacity asks for it.
         useful = scenario.first_period - longest - limited * scenario.periods
         self.releases, self.can_release = _releases(scenario, useful)
+        self._unpaid = np.ones(self.can_release.shape, bool)
+        if sent is not None:
+            self._unpaid = np.array([~np.isin(self.releases, [*sent[e]]) for e in self.suppliers])
+            self.can_release &= ~self._unpaid | (self.can_release.cumsum(axis=1) == 1)
+            self.is_complete = False
         self.origin = min(int(self.releases[0]), scenario.first_period)
         placed = (e.release + scenario.open_order_law(e).longest for e in scenario.open_orders)
         end = max([self._latest_arrival(longest), *placed])
         self.periods = np.arange(self.origin, max(end, scenario.last_holding_period) + 1)
 
         self.order_cost = np.array([self._shared_cost(s) for s in range(len(self.suppliers))])
-        self.order_cost *= self.can_release
+        self.order_cost *= self.can_release & self._unpaid
         values = [[supplier.min_order_value] for supplier in scenario.suppliers.values()]
-        self.least_value = self.can_release * values
+        self.least_value = (self.can_release & self._unpaid) * values
         is_shared = np.array([[len(items) > 1] for items in self.items_of])
         self.is_chosen = (self.order_cost > 0) | (is_shared & (self.least_value > 0))
         self.is_free = self.can_release & ~self.is_chosen
@@ -231,12 +245,13 @@ class LiveProblem:
         step, ones = offer.multiple or unit, np.ones(len(due))
         minimum = rounded_up(offer.min_quantity, step, step) * ones
         if len(self.items_of[number]) < 2:
-            line_cost = line_cost + scenario.over(source.order_cost, due)
+            unpaid = self._unpaid[number, self.can_release[number]]
+            line_cost = line_cost + scenario.over(source.order_cost, due) * unpaid
             for each in np.unique(price).tolist() if source.min_order_value else ():
                 least = least_worth(
                     offer.tiers(each), source.min_order_value, offer.min_quantity, step
                 )
-                minimum[price == each] = least
+                minimum[unpaid & (price == each)] = least
         return _Lines(
             supplier=np.full(len(due), number),
             release=release,

@@ -1,5 +1,6 @@
 """What to release today: the part of a live plan that a buyer acts on."""
 
+import numpy as np
 from deap import tools
 
 from simlot.model.plan import Order, Plan
@@ -12,10 +13,12 @@ from simlot.planning.live.quantities.dependence import is_dependent, on_draws, w
 from simlot.planning.live.quantities.rounding import with_quantities
 from simlot.planning.live.quantities.schedule import QuantitySolver, Schedule
 from simlot.planning.live.service import main_supplier
+from simlot.planning.live.shipments.sample import sample_of
 from simlot.planning.live.shipments.search import ShipmentSearch
+from simlot.planning.live.shipments.starts import on_shipments
 from simlot.planning.live.stock_cost import REPLENISHES, Supply
 from simlot.runtime.budget import Budget
-from simlot.runtime.effort import Effort
+from simlot.runtime.effort import Effort, Meter
 from simlot.runtime.progress import listening
 
 
@@ -51,15 +54,40 @@ def schedule_to_replan(
     logbook: tools.Logbook | None,
 ) -> tuple[QuantitySolver, Schedule]:
     """The best schedule for a buyer whose later orders will make up for the forecast's errors."""
-    supplies = [_replenished(problem, item) for item in problem.items]
-    if dependent := is_dependent(problem):
-        supplies = [
-            with_queues(problem, *pair) for pair in zip(problem.items, supplies, strict=True)
-        ]
-    solver = QuantitySolver(problem, supplies, effort.meter)
+    solver = _solver(problem, effort.meter)
     log = Log("shipments", logbook, 0.0 if logbook is None else problem.purchases)
-    schedule = ShipmentSearch(solver, effort).best(known, seed, log)
-    return on_draws(solver, schedule, seed) if dependent else (solver, schedule)
+    is_large = len(problem.items) > PARAMETERS.most_searched_items and not problem.is_limited
+    if is_large and problem.is_chosen.any():
+        start = on_shipments(solver, _sampled_shipments(problem, seed, effort, log))
+        schedule = ShipmentSearch(solver, effort).settled(start, known)
+    else:
+        schedule = ShipmentSearch(solver, effort).best(known, seed, log)
+    return on_draws(solver, schedule, seed) if is_dependent(problem) else (solver, schedule)
+
+
+def _solver(problem: LiveProblem, meter: Meter) -> QuantitySolver:
+    supplies = [_replenished(problem, item) for item in problem.items]
+    if is_dependent(problem):
+        pairs = zip(problem.items, supplies, strict=True)
+        supplies = [with_queues(problem, *pair) for pair in pairs]
+    return QuantitySolver(problem, supplies, meter)
+
+
+def _sampled_shipments(problem: LiveProblem, seed: int, effort: Effort, log: Log) -> np.ndarray:
+    """The slots to open, as a search on a sample of the items finds them."""
+    scenario, weights = sample_of(problem.scenario)
+    solver = _solver(sample := LiveProblem(scenario), effort.meter)
+    solver.weights = weights
+    seconds = PARAMETERS.sample_seconds * len(scenario.suppliers)
+    searching = Effort(min(seconds, 2 * effort.seconds), effort.budget.share(0.5), effort.meter)
+    schedule = ShipmentSearch(solver, searching).best([], seed, log)
+    opened = problem.is_free.copy()
+    for item, plan in zip(sample.items, schedule.items, strict=True):
+        for line in np.flatnonzero(plan.quantity).tolist():
+            supplier = problem.suppliers.index(sample.suppliers[item.supplier[line]])
+            column = int(item.release[line] - problem.releases[0])
+            opened[supplier, problem.open_column(supplier, column)] = True
+    return opened.ravel()
 
 
 def _replenished(problem: LiveProblem, item: ItemProblem) -> Supply:

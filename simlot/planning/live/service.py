@@ -73,13 +73,17 @@ def main_supplier(scenario: Scenario, item: str) -> str:
     return min(offers, key=cost)
 
 
-def order_cycles(scenario: Scenario) -> dict[str, int]:
-    """By item: the periods between its orders in steady state."""
+def by_main_supplier(scenario: Scenario) -> dict[str, list[str]]:
     bought: dict[str, list[str]] = defaultdict(list)
     for item in scenario.items:
         bought[main_supplier(scenario, item)].append(item)
+    return bought
+
+
+def order_cycles(scenario: Scenario) -> dict[str, int]:
+    """By item: the periods between its orders in steady state."""
     tried, cycles = np.arange(1, scenario.periods + 1), {}
-    for name, items in bought.items():
+    for name, items in by_main_supplier(scenario).items():
         source, costs = scenario.suppliers[name], []
         for item in items:
             offer, demand = scenario.offers(item)[name], _mean_demand(scenario, item)

@@ -6,6 +6,7 @@
 4. Where the cost is exact, prove a bound, or for a small problem the optimum.
 """
 
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -41,13 +42,14 @@ def plan_live(
     seed: int,
     effort: Effort,
     sources: set[tuple[str, str]] | None = None,
+    sent: Mapping[str, Collection[int]] | None = None,
 ) -> LivePlan | None:
     """The best plan found, starting from the `known` ones among others.
 
-    `sources` keeps it to these pairs of item and supplier. None means that no plan was found that
+    `sources` and `sent` are as for `LiveProblem`. None means that no plan was found that
     fits the suppliers' capacity and terms.
     """
-    problem = LiveProblem(scenario, sources)
+    problem = LiveProblem(scenario, sources, sent)
     useful = PARAMETERS.seconds_a_line * problem.line_count * len(scenario.suppliers)
     seconds = min(effort.seconds, useful, PARAMETERS.most_seconds)
     searching = Effort(seconds, effort.budget.share(PARAMETERS.search_time), effort.meter)
@@ -61,9 +63,21 @@ def plan_live(
         return None
     quantities, bound = prove(solver, quantities, effort.seconds, effort.budget)
     plan = plan_of(problem, quantities)
+    if sent is not None:
+        # The shipments that go anyway have their value already.
+        return (
+            None
+            if solver.terms and _is_too_small(solver, quantities)
+            else LivePlan(plan, None, logbook)
+        )
     if scenario.has_terms and not is_allowed(scenario, plan):
         return None
     return LivePlan(plan, bound if problem.is_complete else None, logbook)
+
+
+def _is_too_small(solver: QuantitySolver, quantities: list[np.ndarray]) -> bool:
+    own = [quantity[terms.order] for terms, quantity in zip(solver.terms, quantities, strict=True)]
+    return bool(solver.orders.too_small(own).any())
 
 
 def plan_in_advance(scenario: Scenario, known: Plan, seed: int, effort: Effort) -> Plan | None:

@@ -138,14 +138,9 @@ class Lots:
 
     def plan(self, timing: Timing) -> Plan:
         orders = [
-            Order(
-                item=line.item,
-                supplier=line.shipment.supplier,
-                site=line.shipment.site,
-                quantity=tidy(quantity),
-                due=line.due,
-                release=release,
-                late=self._is_late(line),
+            Order.of(
+                *(line.item, line.shipment.supplier, tidy(quantity), line.due, release),
+                *(bool(self._late) and self._is_late(line), line.shipment.site),
             )
             for line, quantity, release in zip(
                 self.lines,
@@ -156,7 +151,7 @@ class Lots:
             if line.due is not None
         ]
         safety = map(tidy, timing.safety.tolist())
-        return Plan(orders=tuple(orders), safety_stock=dict(zip(self.items, safety, strict=True)))
+        return Plan.of(orders, dict(zip(self.items, safety, strict=True)))
 
     def _is_late(self, line: Line) -> bool:
         supplier, site, _, release = line.shipment

@@ -68,7 +68,7 @@ def _for_lots(scenario: Scenario, uniform: Plan, seed: int) -> _Priced:
         held = max(usual, *(order.planned_lead_time for order in own))
         lead_time = max(counts.most_common(1)[0][0] if counts else held, 0)
         routes.append(Route(*route, usual, lead_time))
-        orders += [e.model_copy(update={"release": scheduled(scenario, e, lead_time)}) for e in own]
-    plan = Plan(orders=tuple(orders), safety_stock=uniform.safety_stock)
+        orders += [e.released(scheduled(scenario, e, lead_time)) for e in own]
+    plan = Plan.of(orders, uniform.safety_stock)
     result = price(scenario, plan, method=METHOD, seed=seed)
     return _Priced(routes, result, item_costs(scenario, plan, seed))

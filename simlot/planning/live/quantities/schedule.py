@@ -51,6 +51,8 @@ class QuantitySolver:
 
     def __init__(self, problem: LiveProblem, supplies: list[Supply], meter: Meter) -> None:
         self.problem, self.supplies, self.meter = problem, supplies, meter
+        # How many times each item counts, where the items are a sample of more.
+        self.weights = [1.0] * len(supplies)
         self.pinned: dict[int, np.ndarray] = {}
         periods = len(problem.periods)
         self._cells = [e.supplier * periods + e.due - problem.origin for e in problem.items]
@@ -68,10 +70,11 @@ class QuantitySolver:
         if self._top_ups:
             self.meter.work += CALL * len(items)
             pairs = zip(self.terms, items, strict=True)
-            ordering += self._top_ups.cost(
+            ordering += float(np.mean(self.weights)) * self._top_ups.cost(
                 self.orders.values([e.quantity[t.order] for t, e in pairs])
             )
-        return Schedule(opened, items, ordering + sum(item.cost for item in items))
+        own = sum(item.cost * weight for item, weight in zip(items, self.weights, strict=True))
+        return Schedule(opened, items, ordering + own)
 
     def special(self, number: int) -> ItemTerms | None:
         """The item's terms, if it has price breaks or stock bounds."""

@@ -59,6 +59,22 @@ class ShipmentSearch:
         best = evolve(seeds, operators, PARAMETERS.breeding, rng, effort, log)[0][1].schedule
         return best if best is found[0] else self.today_or_wait(best)
 
+    def settled(self, schedule: Schedule, known: list[Plan]) -> Schedule:
+        """For shipments that were found on a sample: what only the whole group can tell.
+
+        That is whether some item cannot wait, and each item's own choice among the shipments.
+        """
+        schedule = min([schedule, *(adopted(self.solver, plan) for plan in known)], key=_cost)
+        for lane in (lane for lane in self.lanes if lane.item is None):
+            slots, used = lane.slots(self.problem, schedule)
+            if used[:1] != [0] and not self.effort.budget.expired:
+                sooner = [((NOWHERE, slots[0]),), *(((slots[e], slots[e - 1]),) for e in used[:1])]
+                rivals = (moved(self.solver, schedule, lane, move) for move in sooner)
+                schedule = min([schedule, *rivals], key=_cost)
+        self.lanes = [lane for lane in self.lanes if lane.item is not None]
+        seconds = PARAMETERS.seconds_a_lane * len(self.lanes)
+        return self.improved(schedule, self.effort.at_least(seconds))
+
     def improved(
         self, schedule: Schedule, effort: Effort, around: Iterable[int] | None = None
     ) -> Schedule:

@@ -63,9 +63,9 @@ def _in_lots(solver: QuantitySolver, flows: Schedule, weight: float) -> Schedule
     """The flows gathered by Wagner and Whitin's programme, at `weight` times the fixed costs."""
     problem, shape = solver.problem, solver.problem.order_cost.shape
     units, held, values = np.zeros((3, problem.order_cost.size))
-    for item, plan in zip(problem.items, flows.items, strict=True):
+    for item, plan, times in zip(problem.items, flows.items, solver.weights, strict=True):
         own = np.bincount(np.maximum(item.slot, 0), plan.quantity, len(units))
-        units, held = units + own, held + own * _holding(item)
+        units, held = units + own, held + own * _holding(item) * times
         values += own * item.price.max()
     opened = problem.is_free.copy()
     for supplier, costs in enumerate(problem.order_cost):
@@ -120,6 +120,17 @@ def _ordering(held: np.ndarray, units: np.ndarray, costs: np.ndarray, most: floa
         ordering[period] |= load + flow > most
         load = flow if ordering[period] else load + flow
     return ordering
+
+
+def on_shipments(solver: QuantitySolver, opened: np.ndarray) -> Schedule:
+    """Every item's best quantities in these slots, and in one more for an item that has none."""
+    problem, items = solver.problem, []
+    for item in problem.items:
+        flow = _lot_for_lot(problem, item, item.orderable)
+        if flow.any() and not (item.orderable & opened[item.slot]).any():
+            opened[item.slot[np.argmax(flow > 0)]] = True
+        items.append(_item_in_lots(problem, item, flow, opened, 1.0))
+    return solver.resolve(solver.schedule(opened, items), PARAMETERS.search)
 
 
 def adopted(solver: QuantitySolver, plan: Plan, level: float | None = None) -> Schedule:
