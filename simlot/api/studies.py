@@ -74,7 +74,7 @@ def run(
     from simlot.planning.request import Request
     from simlot.report.run import Run, check_run_folder, write_plan_files
     from simlot.studies.week.basis import basis_of
-    from simlot.studies.whole import examine
+    from simlot.studies.whole import examine, planning_budget
 
     if method is not None:
         check_method(method)
@@ -87,7 +87,7 @@ def run(
     with solving(time_limit, jobs, cluster) as (budget, workers):
         request = Request(method or "best", seed, FULL_EFFORT, compare=True)
         with collecting_incidents() as incidents:
-            share = budget.share(STUDIES.plan_share)
+            share = planning_budget(loaded, budget)
             ahead = None if last is None else last.ahead
             planned = plan_catalogue(loaded, None, request, share, workers, checkpoint, ahead)
         result = with_warnings(planned.result, incidents)

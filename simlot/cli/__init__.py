@@ -12,6 +12,7 @@ from simlot.cli.planning import evaluate, lotsize, optimize, simulate
 from simlot.cli.studies import backtest, reproduce, run, sensitivity
 from simlot.model.errors import SimlotError
 from simlot.model.version import __version__
+from simlot.runtime.garbage import collect_seldom
 
 app = typer.Typer(
     add_completion=False,
@@ -47,6 +48,7 @@ def _overview(
 
 
 def main() -> None:
+    collect_seldom()
     show_notices()
     try:
         app(prog_name="simlot")

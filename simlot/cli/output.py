@@ -1,6 +1,5 @@
 """What commands print: results on stdout; notices, warnings and the progress bar on stderr."""
 
-import json
 import logging
 import re
 import sys
@@ -48,7 +47,9 @@ def show_notices() -> None:
 
 
 def print_json(document: Any) -> None:
-    print(json.dumps(document, indent=1, allow_nan=False))
+    from simlot.files.exports.write import json_text
+
+    print(json_text(document))
 
 
 def print_written(path: Path, as_json: bool, then: str = "") -> None:

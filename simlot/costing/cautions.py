@@ -8,7 +8,6 @@ import numpy as np
 from simlot.costing.reasons import order_reasons
 from simlot.costing.terms import leftovers
 from simlot.model.errors import InputError
-from simlot.model.lines import lines_of
 from simlot.model.parties import OpenOrder
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
@@ -154,7 +153,7 @@ def surplus_cautions(scenario: Scenario, plan: Plan) -> list[str]:
     """
     if scenario.retailers:
         return []
-    spare = leftovers(scenario, lines_of(scenario, plan))
+    spare = leftovers(scenario, plan.orders)
     reasons = order_reasons(scenario, plan.orders) if spare and scenario.has_terms else []
     pairs = sorted(zip(plan.orders, reasons, strict=False), key=lambda pair: pair[0].release)
     last = {order.item: reason.raised_to for order, reason in pairs}

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from simlot.costing.terms import ordering_cost, purchase_cost, spend_on
+from simlot.costing.terms import credit, goods_cost, ordering_cost, spend_on
 from simlot.model.lines import Line, lines_of
 from simlot.model.plan import Costs, Plan, Result, dated
 from simlot.model.scenario import Scenario
@@ -37,15 +37,16 @@ def priced(
 ) -> Result:
     """The plan as a result; `fields` are the result's others, such as `method`."""
     total = StockCost.sum_of(by_item.values())
+    goods = goods_cost(scenario, lines)
     costs = Costs(
-        purchase=purchase_cost(scenario, lines),
+        purchase=goods - credit(scenario, lines),
         ordering=ordering_cost(scenario, lines),
         holding=total.holding,
         backlog=total.backlog,
     )
     exact = total.error_bound <= 1e-12 * abs(costs.total)
     fields |= {"exact": exact, "error_bound": None if exact else total.error_bound}
-    fields["spend"] = spend_on(scenario, lines)
+    fields["spend"] = spend_on(scenario, lines, goods + costs.ordering)
     fill_rates = {item: own.fill_rate for item, own in by_item.items()}
     return _result(scenario, plan, costs, fill_rates, math.inf, fill_rate=total.fill_rate, **fields)
 

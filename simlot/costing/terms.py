@@ -1,25 +1,30 @@
 """The costs that no lead time changes: purchase and ordering."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 from simlot.model.lines import Line, Shipment, purchases, unit_prices
-from simlot.model.plan import Spend
+from simlot.model.plan import Order, Spend
 from simlot.model.scenario import Scenario
 
 
 def purchase_cost(scenario: Scenario, lines: list[Line]) -> float:
     """Prices and shipping, less the credit for what the plan's orders leave over."""
+    return goods_cost(scenario, lines) - credit(scenario, lines)
+
+
+def credit(scenario: Scenario, lines: list[Line]) -> float:
     spare = leftovers(scenario, lines).items()
-    credit = sum(
-        min(left, scenario.most_credited(e)) * scenario.lowest_price(e) for e, left in spare
-    )
-    return goods_cost(scenario, lines) - credit
+    return sum(min(left, scenario.most_credited(e)) * scenario.lowest_price(e) for e, left in spare)
 
 
-def spend_on(scenario: Scenario, lines: list[Line]) -> Spend:
-    now = [line for line in lines if line.shipment.release <= scenario.today]
-    today, total = (goods_cost(scenario, e) + ordering_cost(scenario, e) for e in (now, lines))
-    return Spend(today=today, total=total)
+def spend_on(scenario: Scenario, lines: list[Line], total: float | None = None) -> Spend:
+    """`total` spares working that out again."""
+    today = scenario.today
+    now = [line for line in lines if line.shipment.release <= today]
+    if total is None:
+        total = goods_cost(scenario, lines) + ordering_cost(scenario, lines)
+    return Spend(today=goods_cost(scenario, now) + ordering_cost(scenario, now), total=total)
 
 
 def goods_cost(scenario: Scenario, lines: list[Line]) -> float:
@@ -27,26 +32,28 @@ def goods_cost(scenario: Scenario, lines: list[Line]) -> float:
     return sum((line.quantity * price for line, price in zip(lines, prices, strict=True)), 0.0)
 
 
-def withheld_credit(scenario: Scenario, lines: list[Line]) -> dict[str, float]:
+def withheld_credit(scenario: Scenario, orders: Iterable[Order]) -> dict[str, float]:
     """By item: the leftovers that earn no credit, at the lowest price."""
     return {
         item: (quantity - most) * scenario.lowest_price(item)
-        for item, quantity in leftovers(scenario, lines).items()
+        for item, quantity in leftovers(scenario, orders).items()
         if quantity > (most := scenario.most_credited(item))
     }
 
 
-def leftovers(scenario: Scenario, lines: list[Line]) -> dict[str, float]:
-    """By item: the units that the plan's own orders leave over at the end."""
+def leftovers(scenario: Scenario, lines: Iterable[Line | Order]) -> dict[str, float]:
+    """By item: the units that a plan's own lines, or orders, leave over at the end."""
     bought: dict[str, float] = defaultdict(float)
+    for line in lines:
+        if line.due is not None and line.supplier is not None:
+            bought[line.item] += line.quantity
     left = {name: item.opening_stock for name, item in scenario.items.items()}
     for _, name, point in scenario.demand_points():
         left[name] -= sum(point.demand or ())
-    for (supplier, _, _, _), item, quantity, _, due in lines:
-        if supplier is not None:
-            left[item] += quantity
-            bought[item] += 0.0 if due is None else quantity
-    return {item: min(left[item], bought[item]) for item in bought if left[item] > 0}
+    for order in scenario.open_orders:
+        left[order.item] += order.quantity
+    spare = ((item, min(left[item] + units, units)) for item, units in bought.items())
+    return {item: units for item, units in spare if units > 0}
 
 
 def ordering_cost(scenario: Scenario, lines: list[Line]) -> float:
@@ -57,7 +64,9 @@ def ordering_cost(scenario: Scenario, lines: list[Line]) -> float:
 
 
 def offers_order_cost(scenario: Scenario, lines: list[Line]) -> float:
-    total = 0.0
+    total, offers = 0.0, (e for own in scenario.suppliers.values() for e in own.offers.values())
+    if not any(offer.order_cost for offer in offers):
+        return total
     for (shipment, item), (_, due) in purchases(lines).items():
         if offer := scenario.suppliers[shipment.supplier or ""].offer(item):
             total += scenario.at(offer.order_cost, due)

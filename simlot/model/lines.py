@@ -1,7 +1,8 @@
 """A plan as things in transit: its orders and the open ones, each with its shipment and law."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
 
 from simlot.model.law import Law
 from simlot.model.plan import Order, Plan
@@ -33,31 +34,42 @@ class Line(NamedTuple):
     law: Law
     due: int | None = None
 
+    @property
+    def supplier(self) -> str | None:
+        return self.shipment.supplier
+
+
+# A shipment's quantity and law, by item; for open orders, by item and law.
+_Aboard = dict[tuple[str, Law | None], list[Any]]
+
 
 def lines_of(scenario: Scenario, plan: Plan) -> list[Line]:
     """The lines in the order in which they are served: by release, then due period, then site."""
-    lines: dict[tuple[Shipment, str, Law | None], Line] = {}
-
-    def add(shipment: Shipment, item: str, quantity: float, law: Law) -> None:
-        if quantity > 0:
-            key = shipment, item, law if shipment.due is None else None
-            earlier = lines[key].quantity if key in lines else 0.0
-            lines[key] = Line(shipment, item, earlier + quantity, law, shipment.due)
-
+    shipments: dict[tuple[str | None, str | None, int | None, int], _Aboard] = defaultdict(dict)
     for placed in scenario.open_orders:
-        shipment = Shipment(placed.supplier, None, None, placed.release)
-        add(shipment, placed.item, placed.quantity, scenario.open_order_law(placed))
+        law, aboard = (
+            scenario.open_order_law(placed),
+            shipments[placed.supplier, None, None, placed.release],
+        )
+        if placed.quantity > 0:
+            aboard.setdefault((placed.item, law), [0.0, law])[0] += placed.quantity
     for order in plan.orders:
-        shipment = Shipment(order.supplier, order.site, order.due, order.release)
-        add(shipment, order.item, order.quantity, order.law(scenario))
-
+        if order.quantity > 0:
+            aboard = shipments[order.supplier, order.site, order.due, order.release]
+            aboard.setdefault((order.item, None), [0.0, order.law(scenario)])[0] += order.quantity
     sites = {site: rank for rank, site in enumerate([None, *scenario.retailers])}
 
-    def turn(line: Line) -> tuple[int, float, int]:
-        _, site, due, release = line.shipment
+    def turn(shipment: Shipment) -> tuple[int, float, int]:
+        _, site, due, release = shipment
         return release, float("-inf") if due is None else due, sites[site]
 
-    return consolidated(scenario, sorted(lines.values(), key=turn))
+    own = sorted((Shipment(*key) for key, aboard in shipments.items() if aboard), key=turn)
+    joined = _joined(scenario, own)
+    return [
+        Line(joined[shipment], item, quantity, law, shipment.due)
+        for shipment in own
+        for (item, _), (quantity, law) in shipments[shipment].items()
+    ]
 
 
 def shipment_key(scenario: Scenario, shipment: Shipment) -> Shipment:
@@ -71,16 +83,23 @@ def consolidated(scenario: Scenario, lines: list[Line]) -> list[Line]:
     """The lines, with all that a consolidating supplier is sent in one period as one shipment."""
     if not any(map(scenario.consolidates, scenario.suppliers)):
         return lines
-    keys = [shipment_key(scenario, line.shipment) for line in lines]
-    joined: dict[Shipment, Shipment] = {}
-    for key, line in zip(keys, lines, strict=True):
-        first, due = joined.setdefault(key, line.shipment).due, line.shipment.due
-        if due is not None and (first is None or due < first):
-            joined[key] = line.shipment
+    joined = _joined(scenario, dict.fromkeys(line.shipment for line in lines))
     return [
-        line if joined[key] == line.shipment else line._replace(shipment=joined[key])
-        for key, line in zip(keys, lines, strict=True)
+        line
+        if joined[line.shipment] == line.shipment
+        else line._replace(shipment=joined[line.shipment])
+        for line in lines
     ]
+
+
+def _joined(scenario: Scenario, shipments: Collection[Shipment]) -> dict[Shipment, Shipment]:
+    """For each, the one that it travels as: of those with its key, the one that is due first."""
+    first: dict[Shipment, Shipment] = {}
+    for shipment in shipments:
+        known = first.setdefault(key := shipment_key(scenario, shipment), shipment).due
+        if shipment.due is not None and (known is None or shipment.due < known):
+            first[key] = shipment
+    return {shipment: first[shipment_key(scenario, shipment)] for shipment in shipments}
 
 
 def purchases(lines: list[Line]) -> dict[tuple[Shipment, str], tuple[float, int]]:

@@ -175,7 +175,7 @@ class Scenario(Checked):
     def has_calendar(self, supplier: str) -> bool:
         """Whether there may be periods in which the supplier takes no orders."""
         own = self.suppliers[supplier]
-        return bool(self.holidays or own.closed or own.order_days)
+        return bool(self.holidays.spells or own.closed.spells or own.order_days)
 
     def working_time(self, supplier: str) -> WorkingTime:
         if not self.has_calendar(supplier):

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple, Protocol
 
 from simlot.costing.cautions import (
@@ -137,12 +136,10 @@ def _keep_steady(
         by_item[order.item].append(order)
     for (scenario, _, request), plans in zip(groups, found, strict=True):
         own = [order for item in scenario.items for order in by_item[item]]
-        # A part's orders may be in other parts' shipments, which it cannot see.
-        if (
-            plans
-            and not request.supplier
-            and (plan := steadied(scenario, plans.plan, own, request.seed)) is not plans.plan
-        ):
+        # Other parts of a split group may count on this one's shipments for their least value.
+        if request.supplier and any(each.min_order_value for each in scenario.suppliers.values()):
+            continue
+        if plans and (plan := steadied(scenario, plans.plan, own, request.seed)) is not plans.plan:
             plans.others = {
                 name: plan if e is plans.plan else e for name, e in plans.others.items()
             }
@@ -275,11 +272,12 @@ def _assemble(
     method = max((each.method for each in groups), key=lambda name: METHODS[name].changes_lots)
     plan = _joined([each.plan for each in groups])
     known = {item: cost for each in groups for item, cost in each.stock_costs.items()}
-    pricing = (
-        partial(expected_result, known=known) if known and not scenario.needs_simulation else price
-    )
-    result = pricing(scenario, plan, method=method, seed=request.seed)
-
+    if known and not scenario.needs_simulation:
+        result = expected_result(scenario, plan, known=known, method=method, seed=request.seed)
+    else:
+        result = price(
+            scenario, plan, method=method, seed=request.seed, most_runs=request.most_runs
+        )
     warnings = [warning for each in groups for warning in each.warnings]
     if len(warnings) > (most := PLANNING.most_warnings):
         warnings[most:] = [f"... and {len(warnings) - most:,} more like these"]

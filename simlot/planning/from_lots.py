@@ -117,7 +117,7 @@ def _on_time(scenario: Scenario, lots: Plan, request: Request, sized: Result | N
 
 def _search(scenario: Scenario, lots: Plan, request: Request, effort: Effort) -> GroupPlans:
     method = METHODS[request.method]
-    optimizer = ReleaseOptimizer(scenario, lots, request.seed, effort)
+    first = optimizer = ReleaseOptimizer(scenario, lots, request.seed, effort)
     if method.obstacle and (why := method.obstacle(optimizer.lots)):
         raise method.refusal(why)
     others, timing = _by_rules(optimizer) if request.compare else {}, effort
@@ -135,13 +135,16 @@ def _search(scenario: Scenario, lots: Plan, request: Request, effort: Effort) ->
         alone = optimizer.releases_only(effort.renewed(PLANNING.rules_share))
         others |= dict.fromkeys(STEPS, found.plan)
         others[STEPS[0]] = found.plan if best.cost > alone.cost else optimizer.plan(alone)
-    if method.changes_lots:
+    if method.changes_lots and not effort.budget.expired:
         stages = better_lots(optimizer, best, effort.renewed(PLANNING.other_lots_share))
         for stage, (optimizer, best) in enumerate(stages):
             found.plan = optimizer.plan(best)
             others |= dict.fromkeys(STEPS[2 + stage :] if request.compare else (), found.plan)
     if request.compare:
-        others[FOR_ERP] = optimizer.plan(optimizer.rule("uniform"))
+        is_same = optimizer is first
+        others[FOR_ERP] = (
+            others["uniform"] if is_same else optimizer.plan(optimizer.rule("uniform"))
+        )
     return found
 
 
@@ -159,4 +162,8 @@ def usual_plans(scenario: Scenario, lots: Plan, seed: int, effort: Effort) -> di
 
 
 def _by_rules(optimizer: ReleaseOptimizer) -> dict[str, Plan]:
-    return {name: optimizer.plan(optimizer.rule(name)) for name in RULES}
+    budget = optimizer.effort.budget.share(PLANNING.compared_time)
+    timed = (
+        optimizer.rule(name, budget.share(2 / (len(RULES) + 1 - n))) for n, name in enumerate(RULES)
+    )
+    return dict(zip(RULES, map(optimizer.plan, timed), strict=True))

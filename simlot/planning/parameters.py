@@ -37,6 +37,7 @@ class PlanningParameters(NamedTuple):
     # Lots, and then their timing, get most of the time unless a later search will change them.
     sizing_time: float = 0.3
     timing_time: float = 0.4
+    compared_time: float = 0.3
     last_stage_time: float = 0.9
     other_lots_share: float = 0.8
     # The live planner leaves some time where other plans follow. Those only compared get little.
@@ -91,6 +92,8 @@ class ReleaseParameters(NamedTuple):
     # A target is met with room to spare, so that fresh draws, or the cost off the lattice, agree.
     spare_standard_errors: float = 3.5
     lattice_unmet_factor: float = 0.998
+    # Whatever the time, this many of a group's items get their best safety stock.
+    least_items_fitted: int = 20
     # The planned lead times that `uniform` scans before it steps.
     scan_points: int = 24
     # `exact` needs only a start from the search. `auto` proves where its effort buys enough passes.
@@ -113,6 +116,7 @@ class JointParameters(NamedTuple):
     finalist_share: float = 0.02
     sampled_search_share: float = 0.5
     sampled_finalist_share: float = 0.25
+    search_time: float = 0.6
     finalist_time: float = 0.2
     # The stage with the start's suppliers only has to show what lot sizes alone can save.
     first_stage_share: float = 0.2

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from simlot.costing.outcome import StockCost
 from simlot.model.plan import Plan
 from simlot.planning.evolve import Records
+from simlot.simulation.parameters import REPLAY
 
 # The plans on the way from the `mean` rule to the best, each with one more freedom.
 STEPS = ("timing", "safety stock", "lot sizes", "suppliers")
@@ -20,6 +21,8 @@ class Request:
     seed: int
     seconds: float
     compare: bool = False
+    # For the plan's cost, where that is simulated.
+    most_runs: int = REPLAY.estimate[1]
     # For part of a group that was split: the one supplier to order from.
     supplier: str | None = None
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from simlot.model.errors import InputError
 from simlot.runtime.budget import Budget, handling_interrupt, interrupted, watch
+from simlot.runtime.garbage import collect_seldom
 from simlot.runtime.incidents import collecting_incidents, report_incident
 from simlot.runtime.progress import listening, report_progress
 
@@ -152,4 +153,5 @@ def _map_on_cores(jobs: int, function: Callable[[T], R], tasks: Sequence[T]) -> 
 
 def _in_worker(function: Callable[[T], R], task: T, stop_file: Path) -> R:
     watch(stop_file)
+    collect_seldom()
     return function(task)

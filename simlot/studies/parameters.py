@@ -6,12 +6,15 @@ from typing import NamedTuple
 class StudyParameters(NamedTuple):
     # Shares of what is left of a time limit, in the order in which `run` spends it.
     plan_share: float = 0.7
+    # The plan leaves this long for each item and period to price and replay it, but keeps a share.
+    seconds_to_examine: float = 1.5e-4
+    least_plan_share: float = 0.3
     actions_share: float = 0.3
     erp_share: float = 0.3
     replay_share: float = 0.25
     sensitivity_share: float = 0.7
     # Each of a run's two replays takes about this long, with at most this many runs.
-    replay_seconds: float = 0.7
+    replay_seconds: float = 0.4
     fast_runs: int = 20_000
     simpy_runs: int = 2_000
     # Sensitivity replans at every level, so a run looks only at the items that matter most.
@@ -20,10 +23,14 @@ class StudyParameters(NamedTuple):
     studied_periods: int = 100
     replan_seconds: float = 0.3
     live_replan_seconds: float = 0.05
+    # A level that has no exact cost is priced on at most this many runs.
+    brief_runs: int = 5_000
     # `sensitivity` by itself: the first plan's share of a time limit, and each level's effort.
     kept_plan_share: float = 0.2
     full_replan_seconds: float = 1.0
     # Unreliability is priced on a supplier's main items; the seconds are for all suppliers.
+    # Of many, only those with the most at stake are priced.
+    priced_suppliers: int = 25
     main_items: int = 3
     reliability_seconds: float = 2.0
     reliability_periods: int = 5_000

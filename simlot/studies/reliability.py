@@ -84,14 +84,19 @@ def supplier_reliability(
         shares[name] = sum(stake[item] for item in main) / sum(stake[item] for item in items)
         alone[name] = _only_source(scenario, name, main, shares[name])
 
-    request = Request("best", seed, STUDIES.reliability_seconds / max(2, len(alone)))
-    team = workers if len(alone) > 1 and workers.cluster else Workers(1)
-    seconds = budget.remaining / max(1, len(alone))
-    tasks = [_Task(own, request, seconds, budget) for own in alone.values()]
-    costs = team.map(_cost_per_unit, tasks, "Pricing unreliability")
+    largest = sorted(alone, key=lambda name: -sum(map(stake.__getitem__, supplied[name])))
+    largest = largest[: STUDIES.priced_suppliers]
+    request = Request("best", seed, STUDIES.reliability_seconds / max(2, len(largest)))
+    team = workers if len(largest) > 1 and workers.cluster else Workers(1)
+    seconds = budget.remaining / max(1, len(largest))
+    tasks = [_Task(alone[name], request, seconds, budget) for name in largest]
+    costs = dict(
+        zip(largest, team.map(_cost_per_unit, tasks, "Pricing unreliability"), strict=True)
+    )
     years = scenario.calendar and scenario.periods / PERIODS_A_YEAR[scenario.calendar.period]
     rows = []
-    for (name, own), cost in zip(alone.items(), costs, strict=True):
+    for name, own in alone.items():
+        cost = costs.get(name)
         mean, variance = moments(own.model_copy(update={"retailers": {}}))
         law, yearly = usual_law(own, name, supplied[name][0]), None
         if years and cost is not None:
@@ -112,11 +117,11 @@ def _supplied(scenario: Scenario, plan: Plan, stake: Mapping[str, float]) -> dic
         item: bought[item].most_common(1)[0][0] if bought[item] else main_supplier(scenario, item)
         for item in needed
     }
-    found = {}
-    for name, supplier in scenario.suppliers.items():
-        if sold := [item for item in needed if supplier.offer(item) is not None]:
-            found[name] = [item for item in sold if source[item] == name] or sold
-    return found
+    sold: dict[str, list[str]] = {name: [] for name in scenario.suppliers}
+    for item in needed:
+        for name in scenario.offers(item):
+            sold[name].append(item)
+    return {name: [e for e in own if source[e] == name] or own for name, own in sold.items() if own}
 
 
 def _only_source(scenario: Scenario, supplier: str, items: list[str], share: float) -> Scenario:

@@ -10,6 +10,7 @@ from simlot.planning.request import Request
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening
 from simlot.runtime.workers import Workers
+from simlot.simulation.parameters import REPLAY
 from simlot.simulation.pricing import price
 from simlot.studies.factors import Case, Study, cases, moments
 
@@ -18,7 +19,11 @@ if TYPE_CHECKING:
 
 
 class Row(NamedTuple):
-    """`mean` and `variance` are those reached. `standard_error` is a simulated kept cost's."""
+    """`mean` and `variance` are those reached. `standard_error` is a simulated kept cost's.
+
+    A delay can lower the model's cost, as stock then arrives after holding has stopped being
+    charged, or runs short at no price. No buyer saves that, so it is `withheld` from the kept cost.
+    """
 
     factor: str
     level: Any
@@ -31,6 +36,14 @@ class Row(NamedTuple):
     kept_fill_rate: float
     replanned_fill_rate: float | None
     standard_error: float | None
+    withheld: float = 0.0
+
+    def never_below(self, cost: float) -> "Row":
+        kept = max(self.kept_cost, cost)
+        replanned = None if self.replanned_cost is None else max(self.replanned_cost, cost)
+        regret = None if replanned is None else kept - replanned
+        raised = {"kept_cost": kept, "replanned_cost": replanned, "regret": regret}
+        return self._replace(**raised, withheld=kept - self.kept_cost)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)
@@ -79,13 +92,14 @@ def study_sensitivity(
     seconds: float,
     budget: Budget,
     workers: Workers,
+    runs: int = REPLAY.estimate[1],
 ) -> Sensitivity:
     """Each level is replanned from the plan in hand, with `seconds` of effort.
 
     A live plan may change in all. Any other keeps its lots and suppliers.
     """
-    request = Request("joint" if scenario.plans_from_today else "ga", seed, seconds)
-    base = price(scenario, plan, method="kept", seed=seed)
+    request = Request("joint" if scenario.plans_from_today else "ga", seed, seconds, most_runs=runs)
+    base = _priced(scenario, plan, request)
     batches: dict[object, list[Case]] = {}
     for number, case in enumerate(cases(scenario, study)):
         shared = case.backlog_ratio is not None
@@ -96,6 +110,7 @@ def study_sensitivity(
     tasks = [_Task(own, plan, request, each * len(own), budget) for own in batches.values()]
     rows = [row for found in team.map(_rows, tasks, "Testing sensitivity") for row in found]
 
+    rows = [e.never_below(base.cost) if e.factor == "mean" and e.level > 0 else e for e in rows]
     warnings = []
     if len(rows) < count:
         warnings.append(f"the sensitivity study stopped after {len(rows)} of {count} levels")
@@ -117,11 +132,11 @@ def _rows(task: _Task) -> list[Row]:
 
 
 def _row(case: Case, kept_plan: Plan, task: _Task, budget: Budget) -> Row:
-    kept = price(case.actual, kept_plan, method="kept", seed=task.request.seed)
+    kept = _priced(case.actual, kept_plan, task.request)
     misjudged = case.factor == "assumed_variance"
     better: Result | None
     if misjudged:
-        better = price(case.actual, task.plan, method="kept", seed=task.request.seed)
+        better = _priced(case.actual, task.plan, task.request)
     else:
         better = _replanned(case.actual, kept_plan, task.request, budget)
     # Keeping the plan is one way to replan, unless it is cheaper only by missing a target.
@@ -143,6 +158,10 @@ def _row(case: Case, kept_plan: Plan, task: _Task, budget: Budget) -> Row:
         replanned_fill_rate=better.fill_rate if better else None,
         standard_error=kept.standard_error,
     )
+
+
+def _priced(scenario: Scenario, plan: Plan, request: Request) -> Result:
+    return price(scenario, plan, method="kept", seed=request.seed, most_runs=request.most_runs)
 
 
 def _replanned(scenario: Scenario, lots: Plan, request: Request, budget: Budget) -> Result | None:

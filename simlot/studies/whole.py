@@ -1,5 +1,7 @@
 """The whole job: plan, compare with the usual rules, replay, and test sensitivity."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -12,7 +14,7 @@ from simlot.model.scenario import Scenario
 from simlot.planning.catalogue import Planned
 from simlot.planning.releases.rules import RULES
 from simlot.planning.request import STEPS
-from simlot.runtime.budget import Budget
+from simlot.runtime.budget import Budget, interrupted
 from simlot.runtime.progress import report_progress
 from simlot.runtime.workers import Workers
 from simlot.simulation.compare import simulate_layouts
@@ -70,6 +72,13 @@ class Findings:
     changes: list[Change] | None
 
 
+def planning_budget(scenario: Scenario, budget: Budget) -> Budget:
+    """The plan's part of a time limit. Even the briefest studies take time by the plan's size."""
+    needed = STUDIES.seconds_to_examine * len(scenario.items) * scenario.periods
+    share = 1 - needed / (budget.remaining or 1)
+    return budget.share(min(max(share, STUDIES.least_plan_share), STUDIES.plan_share))
+
+
 def examine(
     planned: Planned,
     scorecards: dict[str, Scorecard],
@@ -78,32 +87,49 @@ def examine(
     workers: Workers,
 ) -> Findings:
     scenario, result, seed = planned.scenario, planned.result, planned.result.seed
-    is_live, share = scenario.plans_from_today, budget.share(STUDIES.actions_share)
-    actions = actions_for(scenario, result, seed, share) if is_live else []
+    is_live, cut_short = scenario.plans_from_today, list[str]()
+
+    @contextmanager
+    def study(name: str, share: float) -> Iterator[Budget]:
+        yield (own := budget.share(share))
+        if own.expired:
+            cut_short.append(name)
+
     report_progress("Comparing with the usual rules", 0)
     priced = _priced(planned)
     rules = {name: priced[name] for name in RULES}
     path = [rules["mean"].cost, *(priced[step].cost for step in STEPS)]
     savings = {step: a - b for step, (a, b) in zip(STEPS, pairwise(path), strict=True)}
-
     items = stock_costs(scenario, result, seed)
     plan_costs = {item: cost + items[item] for item, cost in buying_costs(scenario, result).items()}
-    erp, erp_result = erp_settings(planned, plan_costs, budget.share(STUDIES.erp_share), workers)
     items = dict(sorted(items.items(), key=lambda entry: -entry[1]))
-
     compared = {PLAN: result, **{name: rules[name] for name in COMPARED_RULES}}
     layouts = layouts_of(scenario, list(compared.values()))
-    simulation = _replayed(layouts, compared, "fast", STUDIES.fast_runs, budget)
-    confirmation = _replayed(layouts[:1], {PLAN: result}, "simpy", STUDIES.simpy_runs, budget)
-
+    actions: list[Action] = []
+    if is_live:
+        with study("the actions' savings", STUDIES.actions_share) as own:
+            actions = actions_for(scenario, result, seed, own)
+        with study("the search for ERP settings", STUDIES.erp_share) as own:
+            erp, erp_result = erp_settings(planned, plan_costs, own, workers)
+    else:
+        erp, erp_result = erp_settings(planned, plan_costs, budget, workers)
+    with study("the replay", STUDIES.replay_share) as own:
+        simulation = _replayed(layouts, compared, "fast", STUDIES.fast_runs, own)
+    with study("the check by SimPy", STUDIES.replay_share) as own:
+        confirmation = _replayed(layouts[:1], {PLAN: result}, "simpy", STUDIES.simpy_runs, own)
     count = min(STUDIES.studied_items, max(1, STUDIES.studied_periods // scenario.periods))
-    studied, sensitivity = list(items)[:count], None
-    if not (unpriced_shortage(scenario) or budget.expired):
-        own, plan = part(scenario, result, [item for item in scenario.items if item in studied])
-        seconds = STUDIES.live_replan_seconds if is_live else STUDIES.replan_seconds
-        share = budget.share(STUDIES.sensitivity_share)
-        sensitivity = study_sensitivity(own, plan, brief_study(own), seed, seconds, share, workers)
-    suppliers = supplier_reliability(scenario, result, scorecards, seed, budget, workers)
+    studied = list(items)[:count]
+    with study("the sensitivity study", STUDIES.sensitivity_share) as own:
+        sensitivity = _sensitivity(scenario, result, studied, own, workers)
+    with study("the cost of unreliability", 1.0) as own:
+        suppliers = supplier_reliability(scenario, result, scorecards, seed, own, workers)
+    if cut_short:
+        cause = "Ctrl-C" if interrupted() else "the time limit"
+        warning = f"{cause} cut short {', '.join(cut_short)}; the plan itself is complete"
+        details = result.details | {"cut_short": cut_short}
+        result = result.model_copy(
+            update={"warnings": (*result.warnings, warning), "details": details}
+        )
     return Findings(
         scenario,
         result,
@@ -121,6 +147,18 @@ def examine(
         actions,
         shortages_in(scenario, simulation.plans[0]) if is_live else [],
         None if previous is None else changes_since(scenario, result, previous),
+    )
+
+
+def _sensitivity(
+    scenario: Scenario, result: Result, studied: list[str], budget: Budget, workers: Workers
+) -> Sensitivity | None:
+    if unpriced_shortage(scenario) or budget.expired:
+        return None
+    own, plan = part(scenario, result, [item for item in scenario.items if item in studied])
+    seconds = STUDIES.live_replan_seconds if scenario.plans_from_today else STUDIES.replan_seconds
+    return study_sensitivity(
+        own, plan, brief_study(own), result.seed, seconds, budget, workers, STUDIES.brief_runs
     )
 
 
@@ -160,6 +198,4 @@ def _replayed(
     runs = runs_within(layouts, engine, STUDIES.replay_seconds, most_runs)
     sampling = Sampling(runs, engine=engine, seed=results[PLAN].seed)
     costs = {name: None if scenario.needs_simulation else e.cost for name, e in results.items()}
-    return simulate_layouts(
-        layouts, costs, sampling, budget.share(STUDIES.replay_share), Workers(1)
-    )
+    return simulate_layouts(layouts, costs, sampling, budget, Workers(1))

@@ -149,8 +149,18 @@ def text_bytes(text: str) -> bytes:
 
 
 def json_bytes(document: Any) -> bytes:
-    text = json.dumps(document, indent=1, allow_nan=False, ensure_ascii=False, default=str)
-    return text_bytes(text + "\n")
+    return text_bytes(json_text(document, ensure_ascii=False) + "\n")
+
+
+def json_text(document: Any, ensure_ascii: bool = True) -> str:
+    """A plan's orders come last, one to a line: that reads better, and is far quicker to write."""
+    options: dict[str, Any] = {"allow_nan": False, "ensure_ascii": ensure_ascii, "default": str}
+    orders = document.get("orders") if isinstance(document, dict) else None
+    if not (orders and isinstance(orders, list) and next(reversed(document)) == "orders"):
+        return json.dumps(document, indent=1, **options)
+    head = json.dumps(document | {"orders": []}, indent=1, **options).removesuffix("]\n}")
+    lines = ",\n  ".join(map(json.JSONEncoder(**options).encode, orders))
+    return f"{head}\n  {lines}\n ]\n}}"
 
 
 def csv_bytes(rows: Rows, separator: str = ",") -> bytes:

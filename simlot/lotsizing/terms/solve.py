@@ -16,7 +16,6 @@ from simlot.lotsizing.terms.layout import lay_out
 from simlot.lotsizing.terms.mip import Proven
 from simlot.model.errors import InfeasibleError, MethodError
 from simlot.model.groups import independent_groups
-from simlot.model.lines import lines_of
 from simlot.model.plan import Order, Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.runtime.progress import listening
@@ -59,7 +58,7 @@ def with_capped_credit(
     """Lots for a scenario with no terms. The searches there credit all leftovers, so where that is
     more than a live plan gets, the group is sized again.
     """
-    if method.at_once or not (withheld := withheld_credit(scenario, lines_of(scenario, found))):
+    if method.at_once or not (withheld := withheld_credit(scenario, found.orders)):
         return found
     solver = method if method.with_terms else METHODS["auto"]
     members = [items for items in independent_groups(scenario) if withheld.keys() & set(items)]

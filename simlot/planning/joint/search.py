@@ -15,7 +15,7 @@ from simlot.planning.evolve import Log, Operators, crossed, evolve
 from simlot.planning.joint.lot_moves import LOT_MOVES, SUPPLIER_MOVES, Move, to_supplier
 from simlot.planning.joint.sourcing import ItemModel, ItemPlan, Lot, Slot, Sourcing
 from simlot.planning.joint.working_plan import Change, WorkingPlan
-from simlot.planning.parameters import JOINT
+from simlot.planning.parameters import JOINT, RELEASES
 from simlot.planning.releases.objective import Scored
 from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.planning.variation import crossover, mutation, random
@@ -28,10 +28,12 @@ def better_lots(
     """After each stage, the cheapest lots so far and their timing, starting from the given ones."""
     scenario, total, sampled = optimizer.lots.scenario, optimizer.total(best), optimizer.sampled
     searching = effort.share(JOINT.sampled_search_share if sampled else JOINT.search_share)
+    searching.budget = effort.budget.share(JOINT.search_time)
     seconds = (JOINT.sampled_finalist_share if sampled else JOINT.finalist_share) * effort.seconds
+    is_large = len(scenario.items) > RELEASES.least_items_fitted
     for proposals in _proposals(optimizer, best, searching):
         for lots in proposals[:1] if sampled else proposals:
-            if effort.budget.expired and lots is not proposals[0]:
+            if effort.budget.expired and (lots is not proposals[0] or is_large):
                 break
             rival = ReleaseOptimizer(scenario, lots, optimizer.seed, optimizer.effort)
             timing = Effort(seconds, effort.budget.share(JOINT.finalist_time), effort.meter)
@@ -59,6 +61,8 @@ def _proposals(optimizer: ReleaseOptimizer, timed: Scored, effort: Effort) -> It
     if any(len(model.offers) > 1 for model in models):
         stages.append(("lots and suppliers", LOT_MOVES + SUPPLIER_MOVES))
     for stage, moves in stages:
+        if effort.budget.expired and moves is not LOT_MOVES:
+            return
         is_last = moves is stages[-1][1]
         share = effort.share(JOINT.last_stage_share if is_last else JOINT.first_stage_share)
         search = _Search(working, moves, Random(int(rng.integers(2**63))), share)

@@ -40,11 +40,13 @@ class LiveParameters(NamedTuple):
     most_seconds: float = 8.0
     seconds_a_line_today: float = 5e-4
     most_seconds_today: float = 0.5
-    # A larger group's shipments are searched on this many items and seconds for each supplier.
+    # A larger group's shipments are searched on this many items and seconds for each supplier, or
+    # for this share of the effort if that is more.
     # An item that has a choice among them then gets at least this long for it.
     most_searched_items: int = 120
     sampled_items: int = 12
-    sample_seconds: float = 0.5
+    sample_seconds: float = 0.4
+    sample_share: float = 0.25
     seconds_a_lane: float = 0.004
     breeding: Breeding = Breeding(size=6, crossover_rate=0.4, patience=6)
     mutation_moves: int = 3

@@ -86,7 +86,7 @@ class LiveProblem:
         """
         assert scenario.earliest_release is not None
         self.scenario, self.today = scenario, scenario.earliest_release
-        self.suppliers = list(scenario.suppliers)
+        self.suppliers, self.sources = list(scenario.suppliers), sources
         self._offers = {item: _shortlist(scenario, item, sources) for item in scenario.items}
         self._placed = scenario.open_orders_by_item()
         self.items_of = [

@@ -76,10 +76,11 @@ def _solver(problem: LiveProblem, meter: Meter) -> QuantitySolver:
 def _sampled_shipments(problem: LiveProblem, seed: int, effort: Effort, log: Log) -> np.ndarray:
     """The slots to open, as a search on a sample of the items finds them."""
     scenario, weights = sample_of(problem.scenario)
-    solver = _solver(sample := LiveProblem(scenario), effort.meter)
+    solver = _solver(sample := LiveProblem(scenario, problem.sources), effort.meter)
     solver.weights = weights
-    seconds = PARAMETERS.sample_seconds * len(scenario.suppliers)
-    searching = Effort(min(seconds, 2 * effort.seconds), effort.budget.share(0.5), effort.meter)
+    seconds = PARAMETERS.sample_seconds * sum(map(bool, sample.items_of))
+    seconds = min(max(seconds, PARAMETERS.sample_share * effort.seconds), effort.seconds)
+    searching = Effort(seconds, effort.budget.share(0.5), effort.meter)
     schedule = ShipmentSearch(solver, searching).best([], seed, log)
     opened = problem.is_free.copy()
     for item, plan in zip(sample.items, schedule.items, strict=True):

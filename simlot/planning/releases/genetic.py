@@ -46,10 +46,12 @@ def our_search(
     if fine is rough:
         return Scored(*first)
     finishing = effort.at_least(RELEASES.least_fine_share * effort.seconds)
-    finalists = [fine.with_best_safety(first[1])]
+    finalists = [fine.with_best_safety(first[1], effort.budget)]
     for _, timing in rest[: RELEASES.finalists - 1]:
         finalists += [] if finishing.spent else [fine.with_best_safety(timing)]
     best = cheapest(finalists)
+    if effort.budget.expired:
+        return best
     return cheapest([best, fine.improve(best.timing, finishing, rng, swaps=True)])
 
 

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simlot.planning.parameters import RELEASES
 from simlot.planning.releases.lots import Lots, Timing
+from simlot.runtime.budget import Budget
 from simlot.runtime.effort import Effort, Meter
 
 
@@ -75,12 +77,25 @@ class Objective(ABC):
         items = (self.item_cost(i, timing.release, s) for i, s in enumerate(timing.safety))
         return self.lots.consolidation.ordering_cost(timing.release) + sum(items)
 
-    def with_best_safety(self, timing: Timing) -> Scored:
-        """The same releases with each item's best safety stock, sought from its present one."""
+    def with_best_safety(self, timing: Timing, budget: Budget | None = None) -> Scored:
+        """The same releases with each item's best safety stock, sought from its present one.
+
+        Past the `budget`, an item keeps its own or, with none, takes the cover of those before it.
+        """
         safety, total = timing.safety.copy(), self.lots.consolidation.ordering_cost(timing.release)
+        largest, cover = self.lots.quantity.max(initial=0), None
         for item, step in enumerate(self.step):
-            plenty = 100 * (self.demand[item] + self.lots.quantity.max(initial=0))
+            plenty = 100 * (self.demand[item] + largest)
             most = int(min(self.lots.most_safety(item), plenty) / step + 1e-9)
+            may_hurry = item >= RELEASES.least_items_fitted and item not in self.allowed_unmet
+            if may_hurry and budget and budget.expired:
+                if cover is None:
+                    cover = safety[:item].sum() / (self.demand[:item].sum() or 1)
+                    cover *= not timing.safety.any()
+                guess = step * min(round(cover * self.demand[item] / step), most)
+                safety[item] = safety[item] or guess
+                total += self.item_cost(item, timing.release, safety[item])
+                continue
             steps, cost = convex_minimum(
                 lambda x, i=item, s=step: self.item_cost(i, timing.release, x * s),  # type: ignore[misc]
                 round(safety[item] / step),
@@ -119,7 +134,7 @@ class Objective(ABC):
                 prices *= np.exp(rng.normal(0, 0.3, len(prices)))
                 prices *= np.where(timing.safety > 0, 1, np.exp(-3 * rng.random(len(prices))))
             release = self.descend(timing, prices, effort, swaps)
-            found = self.with_best_safety(Timing(release, timing.safety))
+            found = self.with_best_safety(Timing(release, timing.safety), effort.budget)
             if best and found.cost >= best.cost * (1 - 1e-12):
                 return best
             settled = np.array_equal(found.timing.safety, timing.safety) and not self.allowed_unmet

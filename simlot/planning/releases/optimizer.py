@@ -19,6 +19,7 @@ from simlot.planning.releases.genetic import STAGE, our_search, papers_search
 from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.objective import Objective, Scored, cheapest
 from simlot.planning.releases.rules import RULES
+from simlot.runtime.budget import Budget
 from simlot.runtime.effort import Effort
 
 
@@ -65,15 +66,16 @@ class ReleaseOptimizer:
     def plan(self, scored: Scored) -> Plan:
         return self.lots.plan(scored.timing)
 
-    def rule(self, name: str) -> Scored:
-        return self._rule(name, self.fine)
+    def rule(self, name: str, budget: Budget | None = None) -> Scored:
+        return self._rule(name, self.fine, budget)
 
-    def _rule(self, name: str, objective: Objective) -> Scored:
+    def _rule(self, name: str, objective: Objective, budget: Budget | None = None) -> Scored:
         if (name, objective) not in self._rules:
-            rough = None if objective is self.rough else self._rule(name, self.rough).timing
+            rough = None if objective is self.rough else self._rule(name, self.rough, budget).timing
             # Its own allowance, so that a rule's answer does not depend on what was asked before.
             seconds = max(1.0, RELEASES.rule_share * self.effort.seconds)
-            own = Effort(seconds, self.effort.budget.share(RELEASES.rule_time), self.effort.meter)
+            share = (budget or self.effort.budget).share(RELEASES.rule_time)
+            own = Effort(seconds, share, self.effort.meter)
             self._rules[name, objective] = RULES[name].timing(objective, own, rough)
         return self._rules[name, objective]
 
@@ -113,7 +115,9 @@ class ReleaseOptimizer:
         if self.lots.may_merge or self.fine.allowed_unmet:
             doubt = math.inf
         rivals = [self.rule(name) for name, rough in rules.items() if rough.cost <= doubt]
-        rivals += [self.fine.with_best_safety(given.timing)] if given.cost <= doubt else []
+        rivals += (
+            [self.fine.with_best_safety(given.timing, effort.budget)] if given.cost <= doubt else []
+        )
         return self.least([found, *rivals])
 
     def refined(self, effort: Effort) -> Scored:
@@ -122,7 +126,7 @@ class ReleaseOptimizer:
 
     def _given(self) -> Scored:
         start = Timing(self.lots.clipped(self.lots.given), self.lots.given_safety)
-        return self.rough.with_best_safety(start)
+        return self.rough.with_best_safety(start, self.effort.budget)
 
     def paper_ga(self, effort: Effort) -> Scored:
         most = self.rule("xmin").timing.safety
@@ -142,6 +146,8 @@ class ReleaseOptimizer:
         best = cheapest(candidates)
         doubt = math.inf if self.lots.may_merge else RELEASES.fine_doubt * best.cost
         close = {each.timing.key: each for each in candidates if each.cost <= doubt}
+        if self.effort.budget.expired and not self.lots.may_merge:
+            return best
         return best if len(close) == 1 else min(close.values(), key=self.total)
 
     @cached_property

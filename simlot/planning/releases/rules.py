@@ -74,7 +74,7 @@ class Rule(NamedTuple):
             # A warehouse fills orders whole, so its cost is not convex in safety stock.
             for cover in (0, 0.5, 1, 2) if lots.scenario.retailers else (0,):
                 starts.append(Timing(release, cover * objective.demand / lots.scenario.periods))
-        found = cheapest(map(objective.with_best_safety, starts))
+        found = cheapest(objective.with_best_safety(start, effort.budget) for start in starts)
         return _vary_lanes(objective, found, effort, scan=not rough) if self.is_tuned else found
 
 
@@ -108,7 +108,7 @@ def _vary_lanes(objective: Objective, best: Scored, effort: Effort, scan: bool) 
             if release.tobytes() in tried or effort.spent:
                 continue
             tried.add(release.tobytes())
-            found = objective.with_best_safety(Timing(release, safety))
+            found = objective.with_best_safety(Timing(release, safety), effort.budget)
             safety = found.timing.safety
             if found.cost < best.cost * (1 - 1e-12):
                 planned, best = changed, found

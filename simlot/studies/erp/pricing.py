@@ -4,7 +4,6 @@ import numpy as np
 
 from simlot.costing.outcome import estimated
 from simlot.costing.terms import withheld_credit
-from simlot.model.lines import lines_of
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.simulation.pricing import price
@@ -66,7 +65,7 @@ def _simulated(mrp: Mrp, plan: Plan, reviews: range, seed: int) -> tuple[Result,
             for run in range(runs)
         ]
     )
-    withheld = withheld_credit(scenario, lines_of(scenario, plan))
+    withheld = withheld_credit(scenario, plan.orders)
     figures[:, 0] += [withheld.get(item, 0.0) for item in scenario.items]
     *parts, unmet, demand = figures.mean(axis=0)
     result = estimated(
