@@ -14,7 +14,7 @@ from simlot.planning.joint.search import better_lots
 from simlot.planning.methods import METHODS, has_choice
 from simlot.planning.parameters import PLANNING
 from simlot.planning.releases.exact import Proof
-from simlot.planning.releases.objective import Scored
+from simlot.planning.releases.objective import Scored, cheapest
 from simlot.planning.releases.optimizer import ReleaseOptimizer
 from simlot.planning.releases.rules import RULES
 from simlot.planning.request import FOR_ERP, STEPS, GroupPlans, Request
@@ -120,13 +120,18 @@ def _search(scenario: Scenario, lots: Plan, request: Request, effort: Effort) ->
     first = optimizer = ReleaseOptimizer(scenario, lots, request.seed, effort)
     if method.obstacle and (why := method.obstacle(optimizer.lots)):
         raise method.refusal(why)
-    others, timing = _by_rules(optimizer) if request.compare else {}, effort
-    if method.changes_lots:
-        # All of `auto`'s work, so that the plan is never worse, but only part of a time limit.
-        share = PLANNING.timing_time if has_choice(scenario) else PLANNING.last_stage_time
-        timing = Effort(effort.seconds - effort.used, effort.budget.share(share), effort.meter)
-    solved = method.solver(optimizer, timing)
-    best = Scored(solved.cost, solved.timing)
+    # First, and with all of `auto`'s work, so that no later stage makes the plan worse than that.
+    share = PLANNING.timing_time if method.changes_lots and has_choice(scenario) else 1.0
+    share = min(share, 1 - PLANNING.compared_time * request.compare)
+    solved = method.solver(
+        optimizer, Effort(effort.seconds, effort.budget.share(share), effort.meter)
+    )
+    best, others = (
+        Scored(solved.cost, solved.timing),
+        _by_rules(optimizer) if request.compare else {},
+    )
+    if others and effort.budget.limited and method.name not in RULES:
+        best = cheapest([best, *map(optimizer.rule, RULES)])
     found = GroupPlans(optimizer.plan(best), method.name, others=others, logbook=optimizer.logbook)
     if method.proves and isinstance(solved, Proof):
         found.bound, found.optimal = optimizer.fixed_cost + solved.bound, solved.complete

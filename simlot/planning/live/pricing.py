@@ -22,8 +22,18 @@ class ItemPricer:
         self._aboard: dict[Shipment, set[str]] = defaultdict(set)
         for order in sorted(orders, key=lambda order: order.release):
             self.orders[order.item].append(order)
-            shipment = Shipment(order.supplier, None, order.due, order.release)
-            self._aboard[shipment_key(scenario, shipment)].add(order.item)
+            self._aboard[self._shipment(order)].add(order.item)
+
+    def _shipment(self, order: Order) -> Shipment:
+        return shipment_key(self.scenario, Shipment(order.supplier, None, order.due, order.release))
+
+    def put(self, item: str, orders: Sequence[Order]) -> None:
+        """In place of the item's present orders."""
+        for order in self.orders[item]:
+            self._aboard[self._shipment(order)].discard(item)
+        self.orders[item] = sorted(orders, key=lambda order: order.release)
+        for order in orders:
+            self._aboard[self._shipment(order)].add(item)
 
     def alone(self, item: str) -> Scenario:
         """The item's own scenario, in which a fill rate is the price on shortage that meets it."""
@@ -43,7 +53,7 @@ class ItemPricer:
         plan, (item,) = Plan(orders=tuple(orders)), own.items
         found = price(own, plan, method="", seed=self.seed, most_runs=PARAMETERS.item_runs)
         shipments = {line.shipment for line in lines_of(own, plan)} if own.has_order_costs else ()
-        shared = (e for e in shipments if self._aboard.get(shipment_key(own, e), set()) - {item})
+        shared = (e for e in shipments if not self._aboard[shipment_key(own, e)] <= {item})
         return found.model_copy(
             update={"cost": found.cost - sum(shipment_cost(own, e) for e in shared)}
         )

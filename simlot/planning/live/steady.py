@@ -20,24 +20,33 @@ def steadied(scenario: Scenario, plan: Plan, previous: Sequence[Order], seed: in
         return plan
     if (whole := _whole(scenario, plan, previous, seed)) is not None:
         return whole
-    orders = list(plan.orders)
+    pricer, last = (ItemPricer(scenario, orders, seed) for orders in (plan.orders, previous))
+    is_tied = any(e.capacity is not None or e.min_order_value for e in scenario.suppliers.values())
+    is_changed = False
     for item in scenario.items:
-        wanted = [e for e in previous if e.item == item and e.release == scenario.today]
-        own = [order for order in orders if order.item == item]
-        if _lines(wanted) == _lines([order for order in own if order.release == scenario.today]):
+        own = pricer.orders[item]
+        wanted, now = (
+            [e for e in each if e.release == scenario.today] for each in (last.orders[item], own)
+        )
+        if _lines(wanted) == _lines(now):
             continue
-        pricer = ItemPricer(scenario, orders, seed)
-        alone, others = pricer.alone(item), [order for order in orders if order.item != item]
-        best = pricer.result(alone, own)
+        alone = pricer.alone(item)
+        # Only a capacity or a least value makes one item's orders a matter for the others.
+        others = (
+            [e for key, each in pricer.orders.items() if key != item for e in each]
+            if is_tied
+            else []
+        )
+        judged, best = scenario if is_tied else alone, pricer.result(alone, own)
         for tried in _with_todays(scenario, own, wanted):
-            if _is_allowed(scenario, others + tried, plan) and _is_as_good(
+            if _is_allowed(judged, others + tried, Plan.of(others + own)) and _is_as_good(
                 scenario, [item], [pricer.result(alone, tried)], [best]
             ):
-                orders = others + tried
+                pricer.put(item, tried)
+                is_changed = True
                 break
-    return (
-        plan if orders == list(plan.orders) else plan.model_copy(update={"orders": tuple(orders)})
-    )
+    orders = (order for own in pricer.orders.values() for order in own)
+    return Plan.of(orders, plan.safety_stock) if is_changed else plan
 
 
 def _lines(orders: Sequence[Order]) -> list[tuple[object, ...]]:
@@ -61,12 +70,10 @@ def _whole(scenario: Scenario, plan: Plan, previous: Sequence[Order], seed: int)
 
 def _in_turn(scenario: Scenario, orders: Sequence[Order], seed: int) -> list[Result]:
     """Each item pays for the shipments that none before it is in, so that the costs add up."""
-    whole, found, earlier = ItemPricer(scenario, orders, seed), [], list[Order]()
+    whole, earlier, found = ItemPricer(scenario, orders, seed), ItemPricer(scenario, (), seed), []
     for item in scenario.items:
-        found.append(
-            ItemPricer(scenario, earlier, seed).result(whole.alone(item), whole.orders[item])
-        )
-        earlier += whole.orders[item]
+        found.append(earlier.result(whole.alone(item), whole.orders[item]))
+        earlier.put(item, whole.orders[item])
     return found
 
 
