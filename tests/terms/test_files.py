@@ -112,3 +112,52 @@ def test_update_keeps_the_terms_and_reads_prices_in_their_currency(folder, tmp_p
     assert own["offers"]["a"]["price"] == 10 and own["offers"]["a"]["price_breaks"] == {"100": 8}
     assert (abroad["currency"], abroad["offers"]["a"]["price"]) == ("USD", 14)
     assert scenario.lowest_price("a") == 7 and scenario.holidays
+
+
+@pytest.mark.parametrize(
+    ("field", "cell", "value"),
+    [
+        ("order_days", "Mon-Wed-Fri", ["Monday", "Wednesday", "Friday"]),
+        ("order_days", "Sat. TO Mon.", ["Monday", "Saturday", "Sunday"]),
+        ("closed", "Feb 1, 2027 TO Feb 19, 2027", [["2027-02-01", "2027-02-19"]]),
+        ("closed", "01.02.2027-19.02.2027", [["2027-02-01", "2027-02-19"]]),
+        ("closed", "5,7", [5, 7]),
+        ("Code", "S001", None),
+    ],
+)
+def test_a_suppliers_cell_as_typed(folder, field, cell, value):
+    items = "item,holding_cost,backlog_cost\na,0.1,1.175"
+    path = folder(suppliers=f'supplier,{field}\ns,"{cell}"', settings=EUROS, items=items)
+    assert simlot.load(path).to_dict()["suppliers"]["s"].get(field) == value
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Holiday,Start date,End date\nEaster,2027-03-26,2027-03-29",
+        "Date,Day,Date to\n2027-03-26,Friday,2027-03-29",
+        "Holiday,To\n2027-03-26,2027-03-29",
+    ],
+)
+def test_usual_headings_of_holidays(folder, table):
+    holidays = simlot.load(folder(holidays=table)).to_dict()["holidays"]
+    assert holidays == [["2027-03-26", "2027-03-29"]]
+
+
+def test_breaks_alone_are_a_price(folder, caplog):
+    offers = 'supplier,item,price,price_breaks,discount\ns,a,,"1=9, 50=8",All Units\nt,a,9'
+    scenario = simlot.load(folder(offers=offers, suppliers="supplier,lead_time\ns,1\nt,1"))
+    assert scenario.lowest_price("a") == 8 and "free" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"suppliers": "supplier,closed\ns,--5"}, "is not a date"),
+        ({"offers": 'supplier,item,price_breaks\ns,a,"{1,000=8}"'}, "correct 'price_breaks ="),
+        ({"offers": "supplier,item,price_breaks\ns,a,{1.000=8}"}, "no thousands separator"),
+    ],
+)
+def test_a_mistyped_cell_is_explained(folder, tables, message):
+    with pytest.raises(InputError, match=message):
+        simlot.load(folder(**tables))

@@ -8,6 +8,8 @@ from simlot.files.tables.names import name_of
 from simlot.files.tables.records import Records
 from simlot.model.errors import log, shown
 
+_PRICES = {"price", "price_breaks"}
+
 
 def warn_of_blanks(tables: Mapping[str, Records], directory: Directory) -> None:
     document = directory.document
@@ -31,7 +33,7 @@ def _warn_of_prices(table: Records, directory: Directory) -> None:
     for number in suppliers:
         names = {"supplier": name_of(suppliers[number]), "item": name_of(items[number])}
         offers[number] = directory.part(names)[1]
-    free = [number for number, offer in offers.items() if "price" not in offer]
+    free = [number for number, offer in offers.items() if not offer.keys() & _PRICES]
     if len(free) == len(offers):
         if free and "price" in table.columns:
             log.info(f"{table.name}: the column of prices is blank, so all are taken as 0")

@@ -51,18 +51,22 @@ _OTHER_HEADINGS = {
     "order_days": "orderday",
     "closed": "shutdown shutdowns closures",
     "price_breaks": "pricebreak",
-    "currency": "currencycode code",
+    "currency": "currencycode",
     "rate": "exchangerate",
-    "date": "from start first holiday day period",
-    "to": "until end last",
-    "name": "description note reason",
+    "date": "from start first period startdate fromdate datefrom firstday",
+    "to": "until end last enddate todate dateto lastday",
+    "name": "description note reason holidayname",
 }
 _FLAGS = dict.fromkeys(("true", "yes", "1", "wahr", "vrai"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "0", "falsch", "faux"), False)
 # What pandas and pivot tables put in a blank corner.
 _NO_HEADING = re.compile(r"|unnamed: 0|row labels", re.IGNORECASE)
 
-_RANGE = re.compile(r"\s+(?:to|-)\s+|\s*(?:\u2013|\.\.)\s*")
+# A bare hyphen joins two days only where it cannot be part of one, as in 1.2.2027-19.2.2027.
+_RANGE = re.compile(
+    r"\s+(?:to|-)\s+|\s*(?:\u2013|\.\.)\s*|(?<=[./]\d{4})-(?=\d\d?[./])", re.IGNORECASE
+)
+_YEAR_AFTER_COMMA = re.compile(r"([a-z]{3}\.? \d\d?),\s*(\d{4})(?![-/.]\d)", re.IGNORECASE)
 # A spreadsheet's number for a day in 1954. A period's number is smaller.
 _FIRST_DAY_NUMBER = 20_000
 
@@ -150,7 +154,9 @@ class Records:
 
     def values(self) -> Iterator[Any]:
         """The cells that may show how numbers and dates are written: all but names and notes."""
-        kept = {p for field, p in self.columns.items() if field not in (*NAME_FIELDS, *_TEXTS)}
+        # A comma between closed periods is no decimal mark.
+        passed = (*NAME_FIELDS, *_TEXTS, "closed")
+        kept = {p for field, p in self.columns.items() if field not in passed}
         kept.update(series := self.series_columns())
         if "period" not in self.columns:
             yield from (self.headings[position] for position in series)
@@ -298,13 +304,13 @@ def keyword(cell: Any) -> str:
     return name_of(cell).lower()
 
 
-def toml_cell(table: Records, cell: Any) -> Any:
+def toml_cell(table: Records, cell: Any, field: str = "lead_time") -> Any:
     """A number of periods, a history file's name, or any law or table as TOML writes it."""
     text = name_of(cell)
     if text.startswith("{"):
         # Spreadsheets curl quotation marks as they are typed.
         straight = text if '"' in text else text.replace("\u201c", '"').replace("\u201d", '"')
-        return parse_toml(f"lead_time = {straight}")["lead_time"]
+        return parse_toml(f"{field} = {straight}")[field]
     if text.lower().endswith(TABLE_SUFFIXES):
         return {"history": text}
     return table.spelling.number(cell)
@@ -312,7 +318,7 @@ def toml_cell(table: Records, cell: Any) -> Any:
 
 def day_in(table: Records, cell: Any) -> dt.date | float:
     """A date, or else a period's number."""
-    is_number = isinstance(cell, int | float) or name_of(cell).lstrip("-").isdigit()
+    is_number = isinstance(cell, int | float) or name_of(cell).removeprefix("-").isdecimal()
     if not (is_number and abs(float(cell)) < _FIRST_DAY_NUMBER):
         if (date := table.spelling.date(cell)) is None:
             raise InputError(f"{shown(cell)} is not a date; write it as 2027-01-31")
@@ -331,7 +337,19 @@ def _spells(table: Records, cell: Any) -> list[Any]:
 
 
 def _spell_ends(text: str) -> list[list[str]]:
+    text = _YEAR_AFTER_COMMA.sub(r"\1 \2", text)
     return [_RANGE.split(each.strip()) for each in re.split(r"[;,\n]", text) if each.strip()]
+
+
+def _breaks(table: Records, cell: Any) -> Any:
+    text = name_of(cell)
+    return toml_cell(
+        table, f"{{{text}}}" if "=" in text and text[0] != "{" else cell, "price_breaks"
+    )
+
+
+def _choice(cell: Any) -> str:
+    return re.sub(r"[ _]", "-", keyword(cell))
 
 
 def _weekdays(cell: Any) -> list[str]:
@@ -346,8 +364,8 @@ def checked_readers(table: Records, model: type[Record]) -> dict[str, Reader]:
 
     Each makes the model's checks too, so that a value out of range is reported with its cell.
     """
-    by_type: dict[Any, Reader] = {bool: flag, str: name_of, Literal: keyword}
-    by_type |= dict.fromkeys((Law, dict), partial(toml_cell, table))
+    by_type: dict[Any, Reader] = {bool: flag, str: name_of, Literal: _choice}
+    by_type |= {Law: partial(toml_cell, table), dict: partial(_breaks, table)}
     by_type |= {Weekdays: _weekdays, Spells: partial(_spells, table)}
     readers: dict[str, Reader] = {}
     for field in (table.columns.keys() & model.model_fields.keys()) - {*NAME_FIELDS}:

@@ -80,10 +80,14 @@ def read_weekdays(value: Any) -> Weekdays:
     for entry in value if is_list(value) else [value]:
         if not isinstance(entry, str):
             raise ValueError(f'{shown(entry)} is not a weekday; give its name, such as "Monday"')
-        joined = re.sub(r"\s?[-\u2013]\s?|\sto\s", "-", " ".join(entry.split()))
+        joined = re.sub(
+            r"\.?\s?[-\u2013]\s?|\.?\sto\s", "-", " ".join(entry.split()), flags=re.IGNORECASE
+        )
         for word in filter(None, re.split(r"(?:[\s,;/&+.]|\band\b)+", joined)):
-            first, *_, last = map(_weekday, word.split("-") * 2)
-            days.update((first + step) % 7 for step in range((last - first) % 7 + 1))
+            named = list(map(_weekday, word.split("-")))
+            # Mon-Fri is a range, but Mon-Wed-Fri is a list.
+            steps = range((named[1] - named[0]) % 7) if len(named) == 2 else ()
+            days.update(named, ((named[0] + step) % 7 for step in steps))
     if not days:
         raise ValueError("there is no weekday; name one, or leave the field out for all")
     return Weekdays(tuple(sorted(days)))

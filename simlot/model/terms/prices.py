@@ -41,6 +41,11 @@ def _read_breaks(table: Any) -> dict[float, float]:
         raise ValueError(f"{len(table)} breaks is past the limit of {_MOST_BREAKS}; keep fewer")
     breaks: dict[float, float] = {}
     for key, price in table.items():
+        if isinstance(price, Mapping):
+            raise ValueError(
+                f"the quantity that starts with {key} has a point; write it with no thousands "
+                'separator, or a fraction in quotes, as {"2.5" = 8}'
+            )
         try:
             quantity = float(key) if isinstance(key, str) else key
         except ValueError:

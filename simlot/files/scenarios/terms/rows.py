@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from simlot.files.scenarios.layout import Directory, Document
-from simlot.files.tables.names import name_of
+from simlot.files.tables.names import heading_key, name_of
 from simlot.files.tables.records import Records, day_in
 from simlot.model.errors import InputError
 from simlot.model.terms.days import read_spells
@@ -13,7 +13,7 @@ from simlot.model.terms.days import read_spells
 
 def read_holidays(table: Records, directory: Directory) -> None:
     """A row that names a supplier is that supplier's closed time."""
-    table.name_corner("date")
+    name_holiday_columns(table)
     table.leave_out(table.others)
     readers = {key: lambda cell: day_in(table, cell) for key in ("date", "to")}
     for number, row in table.read({**readers, "name": str}, ["date"]):
@@ -27,12 +27,26 @@ def read_holidays(table: Records, directory: Directory) -> None:
             home.setdefault("closed" if "supplier" in row else "holidays", []).append(spell)
 
 
+def name_holiday_columns(table: Records) -> None:
+    """A column headed Holiday or Day has the dates, unless another has."""
+    for position in table.others.copy():
+        if (key := heading_key(table.headings[position])) in ("holiday", "day"):
+            field = "name" if key == "holiday" and "date" in table.columns else "date"
+            if table.columns.setdefault(field, position) == position:
+                table.others.remove(position)
+    table.name_corner("date")
+
+
 def holiday_rows(holidays: Any) -> Iterator[dict[str, dt.date | int | None]]:
     for first, last in read_spells(holidays).spells:
         yield {"date": first, "to": None if last == first else last}
 
 
 def read_exchange_rates(table: Records, document: Document) -> None:
+    for position in (p for p in table.others.copy() if heading_key(table.headings[p]) == "code"):
+        # Beside a code, the column Currency holds names such as US dollar.
+        table.columns["currency"] = position
+        table.others.remove(position)
     table.name_corner("currency")
     table.leave_out(table.others)
     for number, row in table.read({"currency": name_of}, ["currency", "rate"]):
