@@ -161,3 +161,42 @@ def test_breaks_alone_are_a_price(folder, caplog):
 def test_a_mistyped_cell_is_explained(folder, tables, message):
     with pytest.raises(InputError, match=message):
         simlot.load(folder(**tables))
+
+
+def updated(path, heading, cells):
+    days = [dt.date(2026, 10, 1) + dt.timedelta(7 * week) for week in range(12)]
+    lines = [f"s,a,100,{cells},{day},{day + dt.timedelta(7)}" for day in days]
+    head = f"Vendor,Item,Quantity,{heading},Order Date,Receipt Date"
+    (history := path.parent / "history.csv").write_text("\n".join([head, *lines]))
+    simlot.update(path, history=history, today="2027-01-11")
+    return simlot.load(path)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "price"),
+    [("Price", "19", 19), ("Price,Currency", "19,$", 19), ("Price,Currency", "19,€", 38)],
+)
+def test_a_price_with_no_code_is_in_the_suppliers_currency(folder, heading, cells, price):
+    path = folder(
+        settings=EUROS,
+        exchange_rates="currency,rate\nUSD,0.5",
+        suppliers="supplier,currency\ns,USD",
+        offers="supplier,item\ns,a",
+    )
+    assert updated(path, heading, cells).suppliers["s"].offers["a"].price == price
+
+
+def test_update_takes_breaks_for_a_price_and_not_for_a_pack(folder):
+    path = folder(
+        settings=TABLES["settings"] + "\ncarrying_rate,0.2",
+        items="item,backlog_cost\na,9",
+        offers='supplier,item,price_breaks\ns,a,"{ 1 = 600, 100 = 520 }"',
+    )
+    scenario = updated(path, "Price", "520")
+    assert scenario.items["a"].holding_cost == pytest.approx(2, rel=0.01)
+    assert scenario.suppliers["s"].offers["a"].multiple == 1
+
+
+def test_update_keeps_the_names_of_holidays(folder):
+    updated(path := folder(holidays="Holiday,Date\nEaster,26.03.2027"), "Price", "5")
+    assert "2027-03-26,Easter" in (path / "holidays.csv").read_text()

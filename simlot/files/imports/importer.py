@@ -14,6 +14,7 @@ from simlot.files.imports.reading.purchasing import Purchasing, written_law
 from simlot.files.imports.record import ImportRecord
 from simlot.files.scenarios.layout import Document
 from simlot.files.tables.names import Names
+from simlot.files.tables.numbers import fits_currency
 from simlot.model.calendar import PERIODS_A_YEAR, Calendar
 from simlot.model.errors import InputError
 from simlot.model.fields import plain
@@ -104,7 +105,8 @@ class Importer:
         fresh = []
         for item in (item for item in self.items if item in purchasing.lines):
             offers = purchasing.offers(item)
-            for offer in offers.values():
+            for written, offer in offers.items():
+                offer["currency"] = self._code(offer["currency"], source[written])
                 offer["price"] = offer["price"] and offer["price"] * self._rate(offer["currency"])
             # An offer with no price would win every order.
             usual = max(e["price"] or 0 for e in offers.values()) or stock.get(item, {}).get("cost")
@@ -148,6 +150,9 @@ class Importer:
                     if rate == 1 == self._rate(offer["currency"])
                     else plain(float(f"{price / rate:.10g}")),
                 )
+            # Orders that are all at a break show the discount, and no pack.
+            if offer["multiple"] in map(float, known.get("price_breaks", ())):
+                offer["multiple"] = 1
             # A pack size stands once it is seen, since a short history cannot show it.
             if offer["multiple"] != 1 or "multiple" not in known:
                 self.merge.put((*place, "multiple"), offer["multiple"])
@@ -163,6 +168,17 @@ class Importer:
         ]
         fixed = own.get("order_cost") or own.get("min_order_value")
         return bool(fixed) or any(map(self.merge.was_typed, places))
+
+    def _code(self, shown: str | None, supplier: str) -> str | None:
+        """A price with no code is in its supplier's currency, and a sign in the first it fits."""
+        known = self.suppliers.get(supplier, {}).get("currency"), self.document.get("currency")
+        codes = [code.strip().upper() for code in known if code]
+        if not shown:
+            return next(iter(codes), None)
+        rated = (code.strip().upper() for code in self.document.get("exchange_rates", {}))
+        others = [code for code in rated if fits_currency(shown, code)]
+        fitting = [code for code in codes if fits_currency(shown, code)]
+        return fitting[0] if fitting else others[0] if len(others) == 1 else shown
 
     def _rate(self, code: str | None) -> float:
         """What one unit costs in the scenario's currency; 1 if the scenario names none."""
@@ -184,7 +200,7 @@ class Importer:
     def _put_holding_cost(self, item: str) -> None:
         """With no price for the carrying rate to work on, a unit is taken to be worth 1."""
         cost = None
-        if not all(offer.get("price") for offer in self._offers(item)):
+        if not all(e.get("price") or e.get("price_breaks") for e in self._offers(item)):
             rate = self.document.get("carrying_rate", IMPORT.carrying_rate)
             cost = round(rate / PERIODS_A_YEAR[self.calendar.period], 6)
         self.merge.put(("items", item, "holding_cost"), cost)

@@ -15,6 +15,7 @@ from simlot.files.imports.merge import is_same
 from simlot.files.imports.record import NAME, ImportRecord, record_path
 from simlot.files.scenarios.convert import form_of
 from simlot.files.scenarios.layout import COLUMNS, Document, table_named
+from simlot.files.scenarios.terms.rows import name_holiday_columns
 from simlot.files.scenarios.write import Tables, tables_from, write_folder
 from simlot.files.source import naming
 from simlot.files.tables.names import name_of
@@ -22,7 +23,7 @@ from simlot.files.tables.opening import open_sheets, table_files
 from simlot.files.tables.records import Records, is_own
 from simlot.files.tables.spelling import Dialect
 from simlot.files.tables.table import Sheet
-from simlot.model.errors import log
+from simlot.model.errors import InputError, log
 from simlot.model.scenario import Scenario
 
 # What tells one row from another, for the columns that the user keeps beside them.
@@ -120,6 +121,8 @@ def _tables(path: Path, document: Document, scenario: Scenario) -> Tables:
 def _carry_columns(table: str, sheets: list[Sheet], rows: list[list[Any]]) -> None:
     """Add the old table's own columns to the rows that have the same names."""
     old = Records(table, sheets, COLUMNS[table], Dialect())
+    if table == "holidays":
+        name_holiday_columns(old)
     unused = set(old.others) - set(old.series_columns() if table in ("demand", "by_period") else ())
     if table == "holidays" and "name" in old.columns:
         unused.add(old.columns["name"])
@@ -129,6 +132,9 @@ def _carry_columns(table: str, sheets: list[Sheet], rows: list[list[Any]]) -> No
 
     def cell(cells: Any, position: int) -> Any:
         found = cells[position] if position < len(cells) else None
+        if position == old.columns.get("date") and isinstance(found, str):
+            with suppress(InputError):
+                return old.spelling.date(found) or found
         return found.date() if isinstance(found, dt.datetime) else found
 
     def names(cells: Any, places: list[int]) -> tuple[str, ...]:
