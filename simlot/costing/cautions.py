@@ -2,9 +2,12 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
+from simlot.costing.netting import demand_and_receipts
 from simlot.costing.reasons import order_reasons
 from simlot.costing.terms import leftovers
 from simlot.model.errors import InputError
@@ -13,6 +16,7 @@ from simlot.model.parties import OpenOrder
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
 from simlot.model.terms.stock_bounds import breaches, crowded_out
+from simlot.model.terms.working_time import periods_of
 
 _MOST_NAMED = 5
 
@@ -179,6 +183,51 @@ def surplus_cautions(scenario: Scenario, plan: Plan) -> list[str]:
 
 
 def closure_cautions(scenario: Scenario, plan: Plan) -> list[str]:
+    """What closed time does to the plan, or that it does nothing."""
+    if not any(map(scenario.has_calendar, scenario.suppliers)):
+        return []
+    kinds = _waiting(scenario, plan), _ordered_ahead(scenario, plan), _idle_closures(scenario)
+    return [caution for kind in kinds for caution in islice(kind, _MOST_NAMED)]
+
+
+def _waiting(scenario: Scenario, plan: Plan) -> Iterator[str]:
+    """Items that run short while their supplier takes no order, so that none goes today."""
+    if (today := scenario.earliest_release) is None:
+        return
+    first = {e.item: e for e in sorted(plan.orders, key=lambda order: -order.release)}
+    for name in filter(scenario.has_calendar, scenario.suppliers):
+        opens = int(scenario.working_time(name).next_release(today))
+        own = (e for e in first.values() if e.supplier == name and e.release == opens > today)
+        if short := sorted(order.item for order in own if _comes_too_late(scenario, order)):
+            yield (
+                f"{name!r} takes no order before {_in_words(scenario, opens)}, too late for "
+                f"{listed(short)}; expect a shortage, or find another supplier"
+            )
+
+
+def _comes_too_late(scenario: Scenario, order: Order) -> bool:
+    arrival = scenario.first_due(order.supplier or "", order.item, order.release)
+    demand, receipts = demand_and_receipts(scenario, [order.item], scenario.periods)
+    is_short = demand.cumsum() * (1 - 1e-9) > receipts.cumsum()
+    return bool(is_short[: max(arrival - scenario.first_period, 0)].any())
+
+
+def _idle_closures(scenario: Scenario) -> Iterator[str]:
+    """Closed days that close no period. Two are most likely a pair that lacks its brackets."""
+    length = scenario.calendar.period if scenario.calendar else None
+    for name, supplier in scenario.suppliers.items() if length in ("week", "month") else ():
+        spells, timing = supplier.closed.spells, (scenario.calendar, scenario.first_period)
+        periods = np.array([t for spell in spells for t in periods_of(spell, *timing)])
+        is_ahead = ((periods >= scenario.today) & (periods <= scenario.last_period)).any()
+        if is_ahead and scenario.working_time(name).takes_orders(periods).all():
+            days = [spell.first for spell in spells if spell.first == spell.last]
+            fix = "plan in shorter periods, or close the whole of one"
+            if len(days) == len(spells) == 2:
+                fix = f"for all the days between, write [[{days[0]}, {days[1]}]]"
+            yield f"{name!r} is closed for no whole {length}, so the plan takes it as open; {fix}"
+
+
+def _ordered_ahead(scenario: Scenario, plan: Plan) -> list[str]:
     """Why orders are larger or earlier than usual: one line for each closure that they bridge."""
     if not any(each.closed for each in scenario.suppliers.values()):
         return []
@@ -186,13 +235,12 @@ def closure_cautions(scenario: Scenario, plan: Plan) -> list[str]:
     for order, reason in zip(plan.orders, order_reasons(scenario, plan.orders), strict=True):
         if reason.closure:
             ahead[order.supplier or "", reason.closure].append(order)
-    cautions = [
+    return [
         f"{name!r} is closed {closure}, so the plan orders "
         f"{listed(list(dict.fromkeys(order.item for order in orders)))} ahead, by "
         f"{_in_words(scenario, max(order.release for order in orders))}"
         for (name, closure), orders in sorted(ahead.items(), key=lambda e: e[1][0].release)
     ]
-    return cautions[:_MOST_NAMED]
 
 
 def horizon_cautions(scenario: Scenario) -> list[str]:

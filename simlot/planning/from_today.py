@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from simlot.costing.cautions import unpriced_shortage
 from simlot.lotsizing.solve import size_lots
-from simlot.model.errors import InfeasibleError
+from simlot.model.errors import InfeasibleError, MethodError
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.model.terms.stock_bounds import units_outside
@@ -71,7 +71,7 @@ def _lots(scenario: Scenario, seed: int, budget: Budget, effort: float = 1.0) ->
         return size_lots(
             scenario, budget=budget.share(PLANNING.sizing_time), seed=seed, effort=effort
         )
-    except InfeasibleError:
+    except (InfeasibleError, MethodError):
         # It allows no backlog, so a live plan may still exist.
         return None
 

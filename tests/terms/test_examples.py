@@ -186,3 +186,23 @@ def test_a_papers_method_refuses_by_name(solve, method):
 def test_bad_terms_are_refused_with_the_cause(changes, message):
     with pytest.raises(InputError, match=message):
         simlot.load(weekly(**changes))
+
+
+@pytest.mark.parametrize("solve", [simlot.lotsize, simlot.optimize])
+def test_a_shortage_while_the_supplier_is_closed_today_is_explained(solve):
+    warnings = " ".join(solve(weekly(closed=[[1, 2]])).warnings)
+    assert "'s' takes no order before the week of 18 January" in warnings
+    assert "today's" not in warnings
+    stocked = solve(weekly(item={"opening_stock": 80}, closed=[[1, 2]]))
+    assert not stocked.warnings
+
+
+def test_closed_days_that_close_no_week_get_a_warning():
+    (warning,) = simlot.optimize(weekly(closed=["2027-01-11", "2027-01-22"])).warnings
+    assert "no whole week" in warning and "[[2027-01-11, 2027-01-22]]" in warning
+
+
+def test_no_plan_names_only_the_terms_that_can_be_the_cause():
+    document = weekly(item={"min_stock": 5}, capacity=45, min_order_value=500)
+    with pytest.raises(simlot.InfeasibleError, match=r"with min_order_value; .* lower a min_order"):
+        simlot.lotsize(document)

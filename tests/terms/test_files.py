@@ -200,3 +200,9 @@ def test_update_takes_breaks_for_a_price_and_not_for_a_pack(folder):
 def test_update_keeps_the_names_of_holidays(folder):
     updated(path := folder(holidays="Holiday,Date\nEaster,26.03.2027"), "Price", "5")
     assert "2027-03-26,Easter" in (path / "holidays.csv").read_text()
+
+
+def test_a_currency_beside_a_price_is_used_and_not_said_to_be_unused(folder, caplog):
+    offers, rates = "supplier,item,price,currency\ns,a,8,USD", "Code,rate\nUSD,0.5"
+    scenario = simlot.load(folder(offers=offers, exchange_rates=rates, settings=EUROS))
+    assert scenario.lowest_price("a") == 4 and "not used" not in caplog.text

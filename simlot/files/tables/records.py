@@ -216,7 +216,8 @@ class Records:
         keys = {heading_key(field): field for field in self.fields}
         for position in positions:
             heading, cells = name_of(self.headings[position]), list(self.column(position))
-            if not cells:
+            # A currency beside a price is read with the suppliers' codes.
+            if not cells or (heading_key(heading) == "currency" and "min_quantity" in self.fields):
                 continue
             if not heading:
                 self.report(cells[0][0], self._unheaded(cells[0][1]), position)

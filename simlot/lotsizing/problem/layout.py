@@ -201,8 +201,10 @@ def unreachable_demand(
 
 def _shortage(scenario: Scenario, name: str, short: int, first: int, late: float) -> str:
     since, until = (scenario.label(scenario.first_period + t) for t in (short, first))
+    is_open = (scenario.working_time(e).takes_orders(scenario.today) for e in scenario.offers(name))
+    whose = "today's" if all(is_open) else "the first"
     outcome = (
-        f"today's order is marked late, and the first {late:,.10g} of its units clear the shortage"
+        f"{whose} order is marked late, and the first {late:,.10g} of its units clear the shortage"
         if late
         else "open orders clear the shortage by then"
     )

@@ -114,12 +114,18 @@ def _size(group: Scenario, method: Method, run: Run, start: Plan | None) -> _Siz
 
 def _no_plan(group: Scenario, is_proven: bool) -> Exception:
     limited = [name for name, each in group.suppliers.items() if each.capacity is not None]
-    fields = ", ".join(dict.fromkeys(place.rpartition(".")[2] for place in group.terms()))
-    limits = f"the capacity of {listed(limited)} with {fields}" if limited else fields
+    # Stock bounds give way, so they are never the cause.
+    places = (place for place in group.terms() if not place.startswith("items."))
+    fields = ", ".join(dict.fromkeys(place.rpartition(".")[2] for place in places))
+    capacity = f"the capacity of {listed(limited)}" if limited else ""
+    limits = " with ".join(filter(None, [capacity, fields])) or "the offers' terms"
     if is_proven:
+        fixes = ["raise a capacity"] * bool(limited)
+        fixes += ["lower a min_order_value"] * ("min_order_value" in fields)
+        fixes += ["add a supplier or opening_stock", "or move demand later"]
         return InfeasibleError(
             f"the demand for {listed(list(group.items))} cannot be met within {limits}; "
-            "raise a capacity, add a supplier or opening_stock, or move demand later"
+            + ", ".join(fixes)
         )
     return MethodError(
         f"no plan was found for {listed(list(group.items))} within {limits}, nor a proof that "
