@@ -206,3 +206,11 @@ def test_no_plan_names_only_the_terms_that_can_be_the_cause():
     document = weekly(item={"min_stock": 5}, capacity=45, min_order_value=500)
     with pytest.raises(simlot.InfeasibleError, match=r"with min_order_value; .* lower a min_order"):
         simlot.lotsize(document)
+
+
+@pytest.mark.parametrize("how", [{"method": "lot-for-lot"}, {"time_limit": 0}])
+def test_small_shipments_are_joined_rather_than_each_topped_up(how):
+    document = weekly([0] + [40] * 10, min_order_value=4000)
+    document["items"]["b"] = document["items"]["a"]
+    document["suppliers"]["s"]["offers"]["b"] = {"price": 10}
+    assert releases(simlot.lotsize(document, **how)) == [(200, 1), (200, 1), (200, 6), (200, 6)]

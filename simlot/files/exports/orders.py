@@ -43,7 +43,7 @@ def orders_frame(scenario: Scenario, plan: Plan) -> "pd.DataFrame":
     )
     if any(prices) and set(codes) - {scenario.currency}:
         frame["supplier_currency"] = codes
-        frame["supplier_price"] = [float(f"{e:.12g}") for e in frame["price"] / rates]
+        frame["supplier_price"] = [float(f"{e:.12g}") for e in frame["price"] / list(rates)]
         frame["supplier_value"] = (frame["supplier_price"] * frame["quantity"]).round(6)
     if any(notes := [reason.note for reason in order_reasons(scenario, orders)]):
         frame["note"] = notes

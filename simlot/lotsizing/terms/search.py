@@ -10,7 +10,7 @@ from simlot.lotsizing.parameters import TERMS
 from simlot.lotsizing.problem.rearranging import rearranged
 from simlot.lotsizing.terms.arrays import OrderProblem, Quantities
 from simlot.lotsizing.terms.item import FINE, LACKING, MOST, Found, best_quantities, limits_of
-from simlot.lotsizing.terms.values import TopUpEstimate, topped_up
+from simlot.lotsizing.terms.values import TopUpEstimate, needless, topped_up
 from simlot.runtime.effort import CALL, Effort
 from simlot.runtime.progress import report_progress
 
@@ -49,14 +49,24 @@ class ShipmentChoice:
         return found
 
     def kept_to_values(self, opened: np.ndarray) -> Quantities:
-        """Quantities on these shipments, less any that cannot be brought to their least value."""
-        problem, opened = self.problem, opened.copy()
+        """Quantities on these shipments, less any that earlier top-ups make needless."""
+        schedule = self._planned(opened)
+        found = [self._topped_up(schedule)]
+        if (spare := needless(self.problem, schedule.quantities)).any():
+            kept = self.problem.used(schedule.quantities) | ~self._chosen
+            found.append(self._topped_up(self._planned(opened & kept & ~spare)))
+        return min(found, key=self.problem.rank)
+
+    def _topped_up(self, schedule: _Schedule) -> Quantities:
+        """A shipment that cannot be brought to its least value is dropped."""
+        problem, opened = self.problem, schedule.opened.copy()
         limits = [limits_of(np.full(len(item.arrival), np.inf)) for item in problem.items]
         while True:
-            found = topped_up(problem, self._planned(opened).quantities, limits, self.effort.meter)
+            found = topped_up(problem, schedule.quantities, limits, self.effort.meter)
             if not (small := problem.too_small(found) & opened).any():
                 return found
             opened[small] = False
+            schedule = self._planned(opened)
 
     def _planned(self, opened: np.ndarray, before: _Schedule | None = None) -> _Schedule:
         """Only the items that a change concerns are planned again."""

@@ -47,6 +47,20 @@ class TopUpEstimate:
         return cost
 
 
+def needless(problem: OrderProblem, quantities: Quantities) -> np.ndarray:
+    """[shipment]: whether it is below its least value, and better joined to the one before.
+
+    That is so while the one before is below its own, or else topping up would buy the same twice.
+    """
+    values, found = problem.values(quantities), np.zeros(len(problem.fee), bool)
+    lacking: dict[int, float] = {}
+    for shipment in np.flatnonzero(problem.used(quantities) & problem.is_shared).tolist():
+        lane, least = int(problem.lane[shipment]), problem.least_value[shipment] * (1 - 1e-11)
+        found[shipment] = lacking.get(lane, 0.0) > 0 and values[shipment] < least
+        lacking[lane] = (lacking[lane] if found[shipment] else least) - values[shipment]
+    return found
+
+
 def topped_up(
     problem: OrderProblem, quantities: Quantities, limits: Sequence[np.ndarray], meter: Meter
 ) -> list[np.ndarray]:
