@@ -4,7 +4,7 @@ SCENARIO ?= scenarios/workshop.toml
 BIN := .venv/bin
 LOWEST := .venv-lowest
 
-.PHONY: run test test-lowest lint bench reports
+.PHONY: run test test-lowest test-install lint bench reports
 
 run: .venv/installed
 	$(BIN)/simlot run $(SCENARIO)
@@ -15,6 +15,10 @@ test: .venv/installed-dev
 # Numba's cache is kept apart, since the two environments compile different code.
 test-lowest: $(LOWEST)/installed
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/pytest -n 2 --dist loadfile
+
+# It takes minutes, since each new environment installs and compiles everything.
+test-install:
+	PYTHON=$(PYTHON) tests/install.sh
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -6,7 +6,8 @@ These parameters mean the same in every function that has them.
 Parameters
 ----------
 scenario, plan : Scenario or Plan, dict or path
-    The object, what its file holds, or the file.
+    The object, what its file holds, or the file. A scenario may also be a dict of pandas frames,
+    laid out as a workbook's sheets.
 seed : int
     The same seed gives the same result, unless the time limit cut the search.
 time_limit : float, optional

@@ -9,7 +9,7 @@ from simlot.files.guard.inputs import guarded, note_inputs, remember_sources
 from simlot.files.history.fit import fit_history
 from simlot.files.history.options import Options
 from simlot.files.scenarios.load import ScenarioLike, load_scenario
-from simlot.files.source import Location, as_path
+from simlot.files.source import Location, as_path, is_frame
 from simlot.files.tables.spelling import Dialect
 from simlot.model.scenario import Scenario
 
@@ -26,7 +26,8 @@ def load(source: ScenarioLike) -> Scenario:
     Parameters
     ----------
     source : path, dict or Scenario
-        A path names a TOML or JSON file, a workbook or a folder of CSV files.
+        A path names a TOML or JSON file, a workbook or a folder of CSV files. A dict holds what
+        a TOML file does, or data frames by the names of a workbook's sheets.
 
     Returns
     -------
@@ -102,7 +103,7 @@ def fit(
     from simlot.files.exports.laws import check_laws_output, write_laws
     from simlot.report.scorecards import FittedLaws
 
-    if not hasattr(history, "itertuples"):
+    if not is_frame(history):
         note_inputs([as_path(history, "give a path or a data frame")])
     if out is not None:
         check_laws_output(as_path(out))

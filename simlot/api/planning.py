@@ -11,14 +11,16 @@ from simlot.files.guard.inputs import guarded
 from simlot.files.plans import PlanLike, load_plan
 from simlot.files.scenarios.load import ScenarioLike
 from simlot.files.source import Location, as_path
+from simlot.model import plan as plain
 from simlot.model.errors import InputError, MethodError, shown, suggest
-from simlot.model.plan import Plan, Result
+from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
+from simlot.report.views.result import Result
 from simlot.runtime.budget import Budget, interrupted
 from simlot.runtime.incidents import collecting_incidents
 
 if TYPE_CHECKING:
-    from simlot.simulation.summary import Simulation
+    from simlot.report.views.simulation import Simulation
 
 
 @guarded()
@@ -73,7 +75,7 @@ def lotsize(
         )
     checks = bound_cautions, closure_cautions, surplus_cautions
     cautions = [caution for check in checks for caution in check(loaded, result)]
-    return _written(with_warnings(result, [*cautions, *incidents]), loaded, out)
+    return _written(with_warnings(result, [*cautions, *incidents]), loaded, out, is_nominal=True)
 
 
 @guarded()
@@ -211,6 +213,7 @@ def simulate(
     Simulation
         Each plan's figures, and the paired differences.
     """
+    from simlot.report.views.simulation import Simulation
     from simlot.simulation.compare import simulate_plans
     from simlot.simulation.replay import Sampling
 
@@ -226,7 +229,7 @@ def simulate(
         found = simulate_plans(loaded, named, sampling, budget, workers)
     if out is not None:
         write_frames(out, found.to_dict(), {"plans": found.to_frame(), "stock": found.stock()})
-    return found
+    return Simulation.of(found, loaded)
 
 
 def _named(plans: Sequence[Any]) -> list[tuple[str, PlanLike]]:
@@ -243,7 +246,9 @@ def _named(plans: Sequence[Any]) -> list[tuple[str, PlanLike]]:
     return named
 
 
-def _written(result: Result, scenario: Scenario, out: Location | None) -> Result:
+def _written(
+    result: plain.Result, scenario: Scenario, out: Location | None, is_nominal: bool = False
+) -> Result:
     if out is not None:
         write_plan(out, scenario, result)
-    return result
+    return Result.of(result, scenario, is_nominal)

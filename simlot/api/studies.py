@@ -34,8 +34,8 @@ if TYPE_CHECKING:
 
     from simlot.report.backtest.result import Backtest
     from simlot.report.run import Run
+    from simlot.report.views.sensitivity import Sensitivity
     from simlot.studies.backtest.past import History
-    from simlot.studies.sensitivity import Sensitivity
 
 
 @guarded()
@@ -99,7 +99,7 @@ def run(
             # The plan is safe on disk before anything else can go wrong.
             write_plan_files(folder, planned.scenario, planned.result)
         findings = examine(planned, scorecards_of(loaded), last, budget, workers)
-        found = Run(**vars(findings), seconds=budget.elapsed, inputs=files_read())
+        found = Run.of(findings, budget.elapsed, files_read())
         remember_sources(found.scenario)
         if folder:
             found.write(folder)
@@ -141,6 +141,7 @@ def sensitivity(
     from simlot.costing.cautions import check_priced
     from simlot.planning.catalogue import FULL_EFFORT, plan_catalogue
     from simlot.planning.request import Request
+    from simlot.report.views.sensitivity import Sensitivity
     from simlot.studies.factors import check_factor, full_study, read_study
     from simlot.studies.sensitivity import study_sensitivity
 
@@ -169,7 +170,7 @@ def sensitivity(
         found = study_sensitivity(loaded, kept, levels, seed, effort, budget, workers)
     if out is not None:
         write_frames(out, found.to_dict(), {"sensitivity": found.to_frame()})
-    return found
+    return Sensitivity.of(found, loaded)
 
 
 @guarded()

@@ -4,9 +4,9 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from simlot.costing.cautions import listed
-from simlot.files.source import Location, as_path, naming
+from simlot.files.source import Location, as_path, is_frame, naming
 from simlot.files.tables.names import Names
-from simlot.files.tables.opening import frame_sheet, open_sheets
+from simlot.files.tables.opening import open_sheets
 from simlot.files.tables.records import Records
 from simlot.files.tables.spelling import Dialect
 from simlot.files.tables.table import Sheet
@@ -33,7 +33,9 @@ def read_settings(
 
     Times in days need the length of a `period`.
     """
-    if hasattr(source, "itertuples"):
+    if is_frame(source):
+        from simlot.files.frames import frame_sheet
+
         return _read("settings", [frame_sheet(source)], scenario, period)
     with naming(path := as_path(source, "give a path or a data frame")):
         sheets = open_sheets(path)

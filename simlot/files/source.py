@@ -32,6 +32,11 @@ def as_path(source: Any, fix: str = "give a path") -> Path:
     return Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises for an unknown user)
 
 
+def is_frame(source: Any) -> bool:
+    """Told without importing pandas, which is slow."""
+    return hasattr(source, "itertuples")
+
+
 def is_folder(path: Path) -> bool:
     return os.path.isdir(path)  # noqa: PTH112 (Path's raises for a name that is too long)
 

@@ -24,6 +24,10 @@ from simlot.model.errors import InputError, shown, suggest
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
 from simlot.report.records import records
+from simlot.report.views.result import Result as ViewedResult
+from simlot.report.views.run import run_view
+from simlot.report.views.sensitivity import Sensitivity
+from simlot.report.views.simulation import Simulation
 from simlot.report.week import Section, first_screen, used_columns
 from simlot.report.words import Summary, summarise
 from simlot.studies.whole import PLAN, Findings
@@ -55,6 +59,22 @@ class Run(Findings):
     # The files that the run read, which `write` must not replace.
     inputs: frozenset[Path] = frozenset()
 
+    @classmethod
+    def of(cls, findings: Findings, seconds: float, inputs: frozenset[Path]) -> "Run":
+        """The findings, whose parts can each be shown and plotted too."""
+        scenario, study = findings.scenario, findings.sensitivity
+        parts: dict[str, Any] = {
+            "result": ViewedResult.of(findings.result, scenario),
+            "rules": {name: ViewedResult.of(e, scenario) for name, e in findings.rules.items()},
+            "simulation": Simulation.of(findings.simulation, scenario),
+            "confirmation": Simulation.of(findings.confirmation, scenario),
+            "sensitivity": study and Sensitivity.of(study, scenario),
+        }
+        return cls(**vars(findings) | parts, seconds=seconds, inputs=inputs)
+
+    def _repr_html_(self) -> str:
+        return run_view(self, self.warnings)
+
     def __repr__(self) -> str:
         cards = self.summary()
         return "\n".join([*(f"{card.headline}. {card.detail}" for card in cards[:4]), cards.check])
@@ -84,7 +104,9 @@ class Run(Findings):
         ]
         return pd.DataFrame(rows)
 
-    def plot(self, name: str, item: str | None = None, site: str | None = None) -> "Figure":
+    def plot(
+        self, name: str = "stock", item: str | None = None, site: str | None = None
+    ) -> "Figure":
         """One of the run's plots, as a Matplotlib figure.
 
         Parameters
@@ -96,6 +118,7 @@ class Run(Findings):
         """
         from simlot.report.plots import PLOTS
         from simlot.report.style import styled
+        from simlot.report.views.figures import displayable
 
         item = next(iter(self.items)) if item is None else item
         sites = [name for name, each in self.scenario.retailers.items() if item in each.items]
@@ -107,7 +130,7 @@ class Run(Findings):
             if value is not None and value not in choices:
                 raise InputError(f"{what}: unknown {shown(value)}; {suggest(value, choices)}")
         with styled():
-            return PLOTS[name](self, item, site)
+            return displayable(PLOTS[name](self, item, site))
 
     def html(self) -> str:
         """The report: one page that needs no other file."""

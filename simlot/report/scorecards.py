@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from simlot.files.history.fitted import Fitted, Scorecard
+from simlot.files.history.fitted import Estimate, Fitted, Scorecard
 from simlot.model.errors import check_known
+from simlot.report.views.markup import heading, note, notes, percent, table, view, warnings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,10 +25,40 @@ class FittedLaws(Fitted):
 
     def plot(self, supplier: str | None = None) -> "Figure":
         """Lead times by order date, for that supplier or the busiest twelve."""
+        from simlot.report.views.figures import displayable
+
         cards = self.scorecards
         if supplier is not None:
             check_known("supplier", "supplier", supplier, cards)
-        return plot_deliveries(cards if supplier is None else {supplier: cards[supplier]})
+            cards = {supplier: cards[supplier]}
+        return displayable(plot_deliveries(cards))
+
+    def _repr_html_(self) -> str:
+        busiest = sorted(self.suppliers.items(), key=lambda pair: -pair[1].observations)
+        rows = [{"supplier": name} | _figures(each, self.period) for name, each in busiest]
+        items = sum(len(each.items) for each in self.suppliers.values())
+        return view(
+            heading(f"Lead times by supplier, from {self.used:,} of {self.rows:,} rows"),
+            table(rows, "summary()"),
+            note(f"summary() has the {items:,} laws by item too." if items else ""),
+            notes(list(self.account())),
+            warnings(self.warnings),
+        )
+
+
+def _figures(estimate: Estimate, period: str) -> dict[str, Any]:
+    card = estimate.scorecard
+    return {
+        "orders": estimate.observations,
+        "open": estimate.open or None,
+        "median days": card and card.median_days,
+        "90% days": card and card.p90_days,
+        "on time": card and percent(card.on_time),
+        f"mean {period}s": estimate.law.mean,
+        f"95% {period}s": int(estimate.law.quantile(0.95)),
+        "method": estimate.method,
+        "trend": card and trend_in_words(card.trend, card.drift_days_per_year),
+    }
 
 
 def trend_in_words(trend: str | None, days_a_year: float | None) -> str:

@@ -16,8 +16,8 @@ from simlot.files.history.orders import Orders
 from simlot.files.history.promises import Promises, kept_promises
 from simlot.files.history.purchases import BACKWARDS, STILL_OPEN, Purchases, read_purchases
 from simlot.files.history.trends import find_trends
-from simlot.files.source import Location, as_path, naming
-from simlot.files.tables.opening import frame_sheet, open_sheets
+from simlot.files.source import Location, as_path, is_frame, naming
+from simlot.files.tables.opening import open_sheets
 from simlot.model.errors import InputError, shown
 from simlot.model.limits import MAX_CELLS
 
@@ -32,7 +32,9 @@ def read_history(
     with_open: bool = False,
 ) -> Purchases:
     """As `read_purchases`, from a file or a data frame that has at least one receipt."""
-    if hasattr(source, "itertuples"):
+    if is_frame(source):
+        from simlot.files.frames import frame_sheet
+
         return _with_receipts(read_purchases([frame_sheet(source)], options, also, with_open))
     with naming(path := as_path(source, "give a path or a data frame")):
         sheets = open_sheets(path, options.encoding)

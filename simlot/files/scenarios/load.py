@@ -8,7 +8,7 @@ from simlot.files.documents import read_document
 from simlot.files.guard.inputs import note_sources
 from simlot.files.imports.record import read_record
 from simlot.files.scenarios.references import fitted_scenario, remember_scorecards
-from simlot.files.source import Location, as_path, is_folder, naming
+from simlot.files.source import Location, as_path, is_folder, is_frame, naming
 from simlot.files.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from simlot.files.tables.spelling import Dialect
 from simlot.model.errors import InputError
@@ -22,7 +22,16 @@ def load_scenario(source: ScenarioLike) -> Scenario:
         note_sources(source)
         return source
     if isinstance(source, Mapping):
+        if any(map(is_frame, source.values())):
+            from simlot.files.scenarios.frames import read_frames
+
+            source = read_frames(source)
         return fitted_scenario(source, Path())
+    if is_frame(source):
+        raise InputError(
+            "one frame is not a scenario; give a dictionary with frames for items, demand and "
+            "suppliers (for a purchase history, use fit)"
+        )
     path = as_path(source, "give a scenario: a Scenario, a dictionary or a path")
     scenario = read_scenario(path, Dialect())[1]
     cards = read_record(path).scorecards

@@ -1,4 +1,4 @@
-"""A scenario's document from its tables, in a workbook or a folder."""
+"""A scenario's document from its tables, in a workbook, a folder or data frames."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
@@ -45,12 +45,17 @@ _PERIODS = {"daily": "day", "weekly": "week", "monthly": "month"}
 
 
 def read_tables(path: Path, dialect: Dialect) -> Document:
-    sheets: dict[str, list[Sheet]] = {}
     if is_folder(path):
         stems = {file.name: file.stem for file in table_files(path)}
-    else:
-        sheets = {s.name: [s] for s in open_sheets(path, dialect.encoding) if any(s.rows())}
-        stems = {name: name for name in sheets}
+        return read_sheets(stems, lambda name: open_sheets(path / name, dialect.encoding), dialect)
+    sheets = {s.name: [s] for s in open_sheets(path, dialect.encoding) if any(s.rows())}
+    return read_sheets({name: name for name in sheets}, sheets.__getitem__, dialect)
+
+
+def read_sheets(
+    stems: Mapping[str, str], opened: Callable[[str], list[Sheet]], dialect: Dialect
+) -> Document:
+    """`stems` has each source's name without its suffix. Only a scenario's tables are `opened`."""
     with gathering() as faults:
         # A table that cannot be opened is None.
         tables: dict[str, Records | None] = {}
@@ -63,8 +68,7 @@ def read_tables(path: Path, dialect: Dialect) -> Document:
                 continue
             tables[table] = None
             with (own := faults.within(name)).noting():
-                found = sheets.get(name) or open_sheets(path / name, dialect.encoding)
-                tables[table] = Records(name, found, COLUMNS[table], dialect, own)
+                tables[table] = Records(name, opened(name), COLUMNS[table], dialect, own)
         _share_spelling(list(filter(None, tables.values())), dialect)
         document = _document_from(tables, faults)
         others = {name: stem for name, stem in stems.items() if not table_named(stem)}

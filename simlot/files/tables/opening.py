@@ -1,4 +1,4 @@
-"""Sheets from a file or a data frame. A file's first bytes say what it is, not its name."""
+"""Sheets from a file. Its first bytes say what it is, not its name."""
 
 import marshal
 import subprocess
@@ -6,20 +6,15 @@ import sys
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from simlot.files.source import read_bytes, reason
 from simlot.files.tables.delimited import delimited_sheets
 from simlot.files.tables.table import Row, Sheet
 from simlot.model.errors import InputError
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
-_BATCH = 10_000
 
 _WORKBOOK_SIGNATURES = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 _READER = (
@@ -52,19 +47,6 @@ def table_files(folder: Path) -> list[Path]:
 def is_table_file(file: Path) -> bool:
     # Those that start with a dot or a tilde are other programs' drafts and locks.
     return file.suffix.lower() in TABLE_SUFFIXES and file.name[0] not in ".~#"
-
-
-def frame_sheet(frame: "pd.DataFrame") -> Sheet:
-    named_index = any(name is not None and name not in frame for name in frame.index.names)
-    return Sheet("", partial(_frame_rows, frame.reset_index() if named_index else frame))
-
-
-def _frame_rows(frame: "pd.DataFrame") -> Iterator[Row]:
-    yield 0, [str(heading) for heading in frame.columns]
-    for start in range(0, len(frame), _BATCH):
-        part = frame.iloc[start : start + _BATCH]
-        cells = part.astype(object).where(part.notna(), "")
-        yield from enumerate(cells.to_numpy().tolist(), start + 1)
 
 
 def _workbook_sheets(data: bytes) -> list[Sheet]:

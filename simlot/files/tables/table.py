@@ -10,7 +10,7 @@ from simlot.files.tables.workbook_reader.marks import Range
 from simlot.model.errors import InputError, log, shown
 
 # Titles and export details above the headings take no more rows than this.
-_PREAMBLE = 40
+PREAMBLE = 40
 
 Row = tuple[int, Sequence[Any]]
 
@@ -85,7 +85,7 @@ def find_table(sheets: Iterable[Sheet], wanted: Container[str]) -> Table:
         rows: list[Row] = []
         try:
             # A merged title is not spread sideways, where it would look like many headings.
-            for row in islice(unmerged(sheet.rows(), sheet.merged, ()), _PREAMBLE):
+            for row in islice(unmerged(sheet.rows(), sheet.merged, ()), PREAMBLE):
                 rows.append(row)
         except InputError as error:
             # With the right separator, the fault comes up again when the body is read.
@@ -119,7 +119,7 @@ def _with_lower_headings(table: Table, wanted: Container[str]) -> Table:
     known = {column for column, cell in enumerate(headings) if heading_key(cell) in wanted}
     ends = (bottom for top, left, bottom, _ in sheet.merged if top <= first and left in known)
     last = max([first, *ends])
-    for number, cells in islice(sheet.rows(), _PREAMBLE) if last > first else ():
+    for number, cells in islice(sheet.rows(), PREAMBLE) if last > first else ():
         if first < number <= last:
             pairs = zip(headings, cells, strict=True)
             headings = [upper if is_blank(lower) else lower for upper, lower in pairs]

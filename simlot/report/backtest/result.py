@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from simlot.report.backtest.view import backtest_view
 from simlot.report.backtest.words import basis, verdict
 from simlot.simulation.tally import comparison_rows
 from simlot.studies.backtest.outcome import Outcome
@@ -29,6 +30,9 @@ class Backtest(Outcome):
 
     def __repr__(self) -> str:
         return f"{self.summary()}\n{basis(self)}"
+
+    def _repr_html_(self) -> str:
+        return backtest_view(self)
 
     def summary(self) -> str:
         """What following simlot saves or costs, in words."""
@@ -78,6 +82,7 @@ class Backtest(Outcome):
         """The costs and their differences, or their course in time, as a Matplotlib figure."""
         from simlot.report.backtest.plot import plot_backtest
         from simlot.report.style import styled
+        from simlot.report.views.figures import displayable
 
         with styled():
-            return plot_backtest(self)
+            return displayable(plot_backtest(self))

@@ -1,0 +1,36 @@
+"""A run's HTML view: the report's first screen, in short."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from simlot.report.views.markup import MOST_ROWS, Number, heading, note, table, view, warnings
+from simlot.report.views.result import orders_table
+from simlot.report.week import Section, cell_text, first_screen
+from simlot.report.words import summarise
+from simlot.studies.whole import Findings
+
+
+def run_view(findings: Findings, cautions: Sequence[str]) -> str:
+    summary, result = summarise(findings), findings.result
+    cards = summary.action, summary.saving, summary.service
+    if findings.scenario.plans_from_today:
+        tables = "".join(map(_section, first_screen(findings)))
+    else:
+        tables = orders_table(findings.scenario, result, "orders")
+    failures = [f"no plan for {item!r}: {cause}" for item, cause in result.failed.items()]
+    return view(
+        *(heading(f"{card.headline}.", card.detail) for card in cards),
+        heading(f"Largest risk: {summary.risk.headline}.", summary.risk.detail),
+        tables,
+        note(summary.check),
+        warnings([*failures, *cautions]),
+    )
+
+
+def _section(section: Section) -> str:
+    rows = [{key: _cell(key, e) for key, e in row.items()} for row in section.rows[:MOST_ROWS]]
+    return heading(section.title) + table(rows, "the workbook from write()", len(section.rows))
+
+
+def _cell(key: str, value: Any) -> Any:
+    return Number(cell_text(key, value)) if isinstance(value, float) else value
