@@ -83,9 +83,9 @@ def documents(scenarios):
         yield from keys(each.to_dict(), name)
     yield from keys(simlot.optimize(case, "ga").details["logbook"], "optimize.details.logbook")
     attributes = {
-        "optimize": "to_frame",
-        "simulate": "plans differences to_frame stock service trace",
-        "sensitivity": "rows to_frame",
+        "optimize": "to_frame plot",
+        "simulate": "plans differences to_frame stock service trace plot",
+        "sensitivity": "rows to_frame plot",
         "run": "result rules savings simulation confirmation sensitivity orders comparison erp "
         "suppliers plot html write actions shortages changes",
         "backtest": "policies differences settings summary to_frame plot",

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -16,18 +16,23 @@ from simlot.model.errors import InputError
 from simlot.model.law import Law
 
 _BATCH = 10_000
+_PLAIN = frozenset((str, int, float, bool))
 # What pandas calls a column that had no heading.
 _UNNAMED = re.compile(r"Unnamed: \d+(?:_level_\d+)?")
 
 
-def frame_sheet(frame: pd.DataFrame, heading_row: int = 0, with_labels: bool = False) -> Sheet:
-    """The index's named levels come first. `with_labels` adds the others, under no heading."""
-    headings, levels = _headings(frame.columns), {}
-    for level, name in enumerate(frame.index.names):
-        heading = _heading(name)
-        if heading not in headings if heading != "" else with_labels:
-            levels[level] = heading
-    return Sheet("", partial(_rows, frame, [*levels], [*levels.values(), *headings], heading_row))
+def frame_sheet(frame: pd.DataFrame, as_workbook: bool = False, with_labels: bool = False) -> Sheet:
+    """The index's named levels come first. `with_labels` adds the others, under no heading.
+
+    `as_workbook` undoes `read_excel`: the headings are in row 1, and blank ones are blank again.
+    """
+    heading_of = _sheet_heading if as_workbook else cell_of
+    headings, levels = _headings(frame.columns, heading_of), {}
+    for level, name in enumerate(map(heading_of, frame.index.names)):
+        if (name == "" and with_labels) or name not in ("", *headings):
+            levels[level] = name
+    headings = [*levels.values(), *headings]
+    return Sheet("", partial(_rows, frame, [*levels], headings, int(as_workbook)))
 
 
 def _rows(frame: pd.DataFrame, levels: list[int], headings: list[Any], top: int) -> Iterator[Row]:
@@ -42,32 +47,32 @@ def _rows(frame: pd.DataFrame, levels: list[int], headings: list[Any], top: int)
                 yield number, cells
 
 
-def _headings(columns: pd.Index) -> list[Any]:
+def _headings(columns: pd.Index, heading_of: Callable[[Any], Any]) -> list[Any]:
     """Under several levels, as a pivot table has, the lowest heading is the column's own."""
     if columns.nlevels == 1:
-        return list(map(_heading, columns))
-    paths = [[cell for cell in map(_heading, column) if cell != ""] or [""] for column in columns]
+        return list(map(heading_of, columns))
+    paths = [[cell for cell in map(heading_of, column) if cell != ""] or [""] for column in columns]
     if len({tuple(path[:-1]) for path in paths if path[1:]}) > 1:
         raise InputError("the columns have several levels of headings; select or stack one")
     return [path[-1] for path in paths]
 
 
-def _heading(label: Any) -> Any:
+def _sheet_heading(label: Any) -> Any:
     cell = cell_of(label)
     return "" if isinstance(cell, str) and _UNNAMED.fullmatch(cell) else cell
 
 
 def _cells(column: pd.Series) -> list[Any]:
     """As `cell_of`, but quick for the usual types."""
-    if column.dtype.kind == "M":
+    if (kind := column.dtype.kind) == "M":
         days = column.dt.tz_localize(None).to_numpy().astype("M8[D]")
         return np.where(np.isnat(days), "", days.astype(str)).tolist()
-    kind = column.dtype.kind
-    if kind == "f" and column.dtype.itemsize < 8:
-        values = list(column.to_numpy(f"f{column.dtype.itemsize}", na_value=np.nan))
+    if kind == "f" and (size := getattr(column.dtype, "itemsize", 8)) < 8:
+        values = list(column.to_numpy(f"f{size}", na_value=np.nan))
     else:
         values = column.tolist()
-    return [e if type(e) in (str, int, float) and e == e else cell_of(e) for e in values]
+    pairs = zip(values, column.isna().tolist(), strict=True)
+    return ["" if blank else e if type(e) in _PLAIN else cell_of(e) for e, blank in pairs]
 
 
 def cell_of(value: Any) -> Any:
@@ -92,7 +97,7 @@ def cell_of(value: Any) -> Any:
     # NumPy counts a duration among its integers, but it is no number of periods.
     if isinstance(value, np.integer | np.bool_) and not isinstance(value, np.timedelta64):
         return value.item()
-    return value if type(value) in (int, float, bool) else str(value)
+    return value if type(value) in _PLAIN else str(value)
 
 
 def _toml(value: Any) -> str:

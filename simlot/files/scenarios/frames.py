@@ -46,8 +46,7 @@ def _is_absent(table: Any) -> bool:
 
 def _sheet(table: str, given: Any) -> Sheet:
     frame = _frame(table, given)
-    # Rows are numbered as in the workbook, which has the headings in its first.
-    return frame_sheet(frame, heading_row=1, with_labels=_needs_labels(table, frame))
+    return frame_sheet(frame, as_workbook=True, with_labels=_needs_labels(table, frame))
 
 
 def _frame(table: str, given: Any) -> pd.DataFrame:
@@ -77,7 +76,7 @@ def _needs_labels(table: str, frame: pd.DataFrame) -> bool:
         return False
     if frame.columns.empty:
         return True
-    top = frame_sheet(frame.head(PREAMBLE))
+    top = frame_sheet(frame.head(PREAMBLE), as_workbook=True)
     found = Records(table, [top], COLUMNS[table], Dialect(), Faults()).columns.keys()
     if table == "demand":
         return len(found & {"item", "period"}) < 1 + ("demand" in found)

@@ -47,6 +47,7 @@ def _over_time(found: Outcome) -> Figure:
     cost.yaxis.set_major_formatter(amounts())
     service.set_title(f"Demand met on time, over the last {counted(window, period)}")
     service.yaxis.set_major_formatter(PercentFormatter(1))
+    service.set_yticks([tick for tick in service.get_yticks() if tick <= 1 + 1e-9])
     date_axis(service)
     return figure
 

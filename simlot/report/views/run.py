@@ -13,10 +13,10 @@ from simlot.studies.whole import Findings
 def run_view(findings: Findings, cautions: Sequence[str]) -> str:
     summary, result = summarise(findings), findings.result
     cards = summary.action, summary.saving, summary.service
-    if findings.scenario.plans_from_today:
-        tables = "".join(map(_section, first_screen(findings)))
-    else:
-        tables = orders_table(findings.scenario, result, "orders")
+    screen = first_screen(findings) if findings.scenario.plans_from_today else []
+    tables = "".join(map(_section, screen))
+    if not (screen and screen[0].rows):
+        tables = orders_table(findings.scenario, result, "orders") + tables
     failures = [f"no plan for {item!r}: {cause}" for item, cause in result.failed.items()]
     return view(
         *(heading(f"{card.headline}.", card.detail) for card in cards),
@@ -28,6 +28,8 @@ def run_view(findings: Findings, cautions: Sequence[str]) -> str:
 
 
 def _section(section: Section) -> str:
+    if not section.rows:
+        return note(section.title)
     rows = [{key: _cell(key, e) for key, e in row.items()} for row in section.rows[:MOST_ROWS]]
     return heading(section.title) + table(rows, "the workbook from write()", len(section.rows))
 

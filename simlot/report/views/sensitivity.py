@@ -51,6 +51,7 @@ class Sensitivity(sensitivity.Sensitivity):
             ),
             table(rows, "to_frame()"),
             note("The worst changes come first. Regret is what replanning would save."),
+            note("Shortages of items with a fill_rate are not in the costs." * by_service),
             warnings(self.warnings),
         )
 

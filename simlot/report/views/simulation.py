@@ -48,6 +48,6 @@ class Simulation(summary.Simulation):
         return view(
             heading(f"Costs over {self.runs:,} runs"),
             table(rows, "to_frame()"),
-            note(f"Replayed with {self.engine} in {self.seconds:.2f} s; intervals are 95%."),
+            note(f"The {self.engine} engine took {self.seconds:.2f} s; intervals are 95%."),
             warnings(self.warnings),
         )

@@ -1,6 +1,7 @@
 """A sensitivity study: a panel for each factor."""
 
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,6 +15,8 @@ from simlot.report.words import period_name
 from simlot.studies.sensitivity import Row, Sensitivity
 
 _MOST_PANELS, _MOST_TICKS = 12, 5
+# Their level 0 is the model itself, through which the lines must pass.
+_FROM_ZERO = "variance", "mean", "assumed_variance"
 _TITLES = {
     "variance": "Lead times' variance",
     "variance_at_ratio": "Variance, backlog ratio {ratio:g}",
@@ -61,6 +64,9 @@ def plot_factors(scenario: Scenario, study: Sensitivity) -> Figure:
 
 def _draw(axes: Axes, rows: list[Row], measure: str, modelled: float) -> None:
     is_scale = not isinstance(rows[0].level, str | bool)
+    if rows[0].factor in _FROM_ZERO and all(row.level for row in rows):
+        same: dict[str, Any] = dict.fromkeys((f"kept_{measure}", f"replanned_{measure}"), modelled)
+        rows = [*rows, rows[0]._replace(level=0, **same)]
     rows = sorted(rows, key=lambda row: row.level) if is_scale else rows
     places = [row.level for row in rows] if is_scale else list(range(len(rows)))
     for plan, label, colour, size in (

@@ -32,7 +32,9 @@ def plot_orders(scenario: Scenario, plan: Plan, point: Point) -> Figure:
         _quantities(sizes, scenario, orders, colours, point)
         _journeys(times, scenario, orders, colours)
         time_axis(times, scenario)
-        figure.legend(loc="outside lower center", ncols=4, columnspacing=1.2)
+        figure.legend(
+            loc="outside lower center", ncols=4 if len(units) > 1 else 5, columnspacing=1.2
+        )
     return displayable(figure)
 
 

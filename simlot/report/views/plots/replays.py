@@ -47,7 +47,8 @@ def _costs(axes: Axes, plans: list[Replayed]) -> None:
 def _stock(
     level: Axes, risk: Axes, scenario: Scenario, plans: list[Replayed], point: Point
 ) -> None:
-    for plan, colour in zip(plans, SERIES, strict=False):
+    # The first plan is drawn last, on top.
+    for plan, colour in reversed(list(zip(plans, SERIES, strict=False))):
         periods, own = plan.at(*point)
         first = np.flatnonzero((own["stock_p95"] > 0) | (periods >= scenario.first_period))[0]
         lasts = (own["shortage_chance"] > _LEAST_CHANCE) | (periods <= scenario.last_period)
