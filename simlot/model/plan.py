@@ -42,7 +42,7 @@ class Order(Record):
         return self
 
     @staticmethod
-    def of(
+    def unchecked(
         item: str,
         supplier: str | None,
         quantity: float,
@@ -54,7 +54,7 @@ class Order(Record):
         release_date: dt.date | None = None,
         description: str | None = None,
     ) -> "Order":
-        """For a solver's own values, unchecked: a catalogue's plans hold a million orders."""
+        """For a solver's own values: a catalogue's plans hold a million orders."""
         order, put = object.__new__(Order), object.__setattr__
         fields: dict[str, Any] = {
             "item": item,
@@ -71,12 +71,12 @@ class Order(Record):
 
     def released(self, release: int) -> "Order":
         own = self.item, self.supplier, self.quantity, self.due, int(release), self.late, self.site
-        return Order.of(*own, description=self.description)
+        return Order.unchecked(*own, description=self.description)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A fifth of the size of pydantic's own, on the way from a worker."""
         own = self.item, self.supplier, self.quantity, self.due, self.release, self.late, self.site
-        return Order.of, (*own, self.due_date, self.release_date, self.description)
+        return Order.unchecked, (*own, self.due_date, self.release_date, self.description)
 
     @property
     def planned_lead_time(self) -> int:
@@ -118,8 +118,8 @@ class Plan(Checked):
     orders: tuple[Order, ...] = Field(repr=False)
 
     @staticmethod
-    def of(orders: Iterable[Order], safety_stock: Mapping[str, float] = {}) -> "Plan":
-        """For a solver's own values, unchecked."""
+    def unchecked(orders: Iterable[Order], safety_stock: Mapping[str, float] = {}) -> "Plan":
+        """For a solver's own values."""
         return Plan.model_construct(orders=tuple(orders), safety_stock=dict(safety_stock))
 
     def to_dict(self) -> dict[str, Any]:
@@ -227,7 +227,7 @@ def dated(scenario: Scenario, orders: tuple[Order, ...]) -> tuple[Order, ...]:
     periods = {period for order in orders for period in (order.due, order.release)}
     dates = {period: scenario.date_of(period) for period in periods}
     return tuple(
-        Order.of(
+        Order.unchecked(
             *(e.item, e.supplier, e.quantity, e.due, e.release, e.late, e.site),
             *(dates[e.due], dates[e.release], scenario.items[e.item].description),
         )

@@ -164,7 +164,7 @@ def _groups(scenario: Scenario, lots: Plan | None, request: Request) -> list[Gro
         orders[order.item].append(order)
     groups, efforts = [], _efforts(scenario, [list(e.items) for e, _ in parts], request.seconds)
     for (part, supplier), seconds in zip(parts, efforts, strict=True):
-        own = lots and Plan.of(
+        own = lots and Plan.unchecked(
             (order for item in part.items for order in orders[item]),
             {item: lots.safety_stock.get(item, 0.0) for item in part.items},
         )
@@ -209,7 +209,7 @@ def _second_sources(
         orders[order.item].append(order)
     for part, plans in split:
         safety_stock = {item: plan.safety_stock[item] for item in part.items}
-        plans.plan = Plan.of((e for item in part.items for e in orders[item]), safety_stock)
+        plans.plan = Plan.unchecked((e for item in part.items for e in orders[item]), safety_stock)
         plans.others |= {STEPS[-1]: plans.plan} if plans.others else {}
         for item in part.items.keys() & items:
             plans.stock_costs.pop(item, None)
@@ -298,7 +298,7 @@ def _assemble(
 
 
 def _joined(plans: list[Plan]) -> Plan:
-    return Plan.of(
+    return Plan.unchecked(
         (order for plan in plans for order in plan.orders),
         {item: level for plan in plans for item, level in plan.safety_stock.items()},
     )

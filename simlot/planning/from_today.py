@@ -48,7 +48,14 @@ def plan_from_today(
         # Lot sizing finds any plan that fits the capacity, or names the period that none can meet.
         return plan_from_lots(scenario, given, request, budget)
     rivals: list[Plan] = [lots] if lots and is_certain else []
-    if lots and not is_certain and units_outside(scenario, live.plan):
+    # With a target or forecast error, the cheaper plan as it stands need not be the better one.
+    by_cost = all(e.backlog_cost is not None and not e.demand_cv for e in scenario.items.values())
+    if (
+        lots
+        and not rivals
+        and scenario.has_terms
+        and (by_cost or units_outside(scenario, live.plan))
+    ):
         rivals.append(lots)
     if _splits_shipments(scenario):
         share = budget.share(PLANNING.live_time)

@@ -51,7 +51,7 @@ def with_second_sources(
         orders += found.orders
         safety_stock |= found.safety_stock
     orders += (order for order in plan.orders if order.item not in safety_stock)
-    return Plan.of(orders, plan.safety_stock | safety_stock)
+    return Plan.unchecked(orders, plan.safety_stock | safety_stock)
 
 
 def _replanned(task: _Task) -> Plan | None:

@@ -70,11 +70,13 @@ def _seconds_a_run(layouts: list[Layout], engine: str) -> float:
     return sum(layout.cells for layout in layouts) / speed
 
 
-def runs_within(layouts: list[Layout], engine: str, seconds: float, most: int) -> int:
+def runs_within(
+    layouts: list[Layout], engine: str, seconds: float, most: int, least: int = REPLAY.least_runs
+) -> int:
     """About as many runs as fit the time. The size decides, not the clock, so a seed repeats."""
     fit = seconds / _seconds_a_run(layouts, engine)
     digits = 10 ** max(0, int(math.log10(max(fit, 1))))
-    return max(min(REPLAY.least_runs, most), min(most, int(fit // digits * digits)))
+    return max(min(least, most), min(most, int(fit // digits * digits)))
 
 
 def replay(

@@ -73,9 +73,10 @@ class Replayed:
         """Whether the analytic cost lies within the mean's 99.9% interval, if that can be told."""
         if self.expected_cost is None:
             return None
-        allowed = REPLAY.standard_errors_to_disagree * self.standard_error + 1e-9 * (
-            1 + abs(self.mean)
-        )
+        from scipy.special import ndtr, stdtrit
+
+        errors = stdtrit(len(self.costs) - 1, ndtr(REPLAY.standard_errors_to_disagree))
+        allowed = errors * self.standard_error + 1e-9 * (1 + abs(self.mean))
         if abs(self.mean - self.expected_cost) <= allowed:
             return True
         # Runs that met hardly any of a rare delay have an interval that is far too narrow.

@@ -17,6 +17,7 @@ class StudyParameters(NamedTuple):
     replay_seconds: float = 0.4
     fast_runs: int = 20_000
     simpy_runs: int = 2_000
+    least_simpy_runs: int = 5
     # Sensitivity replans at every level, so a run looks only at the items that matter most.
     studied_items: int = 8
     # On a long horizon it takes fewer, to keep within this many periods of all items together.

@@ -19,6 +19,7 @@ from simlot.runtime.progress import report_progress
 from simlot.runtime.workers import Workers
 from simlot.simulation.compare import simulate_layouts
 from simlot.simulation.layout import Layout
+from simlot.simulation.parameters import REPLAY
 from simlot.simulation.pricing import price
 from simlot.simulation.replay import Sampling, layouts_of, runs_within
 from simlot.simulation.summary import Simulation
@@ -195,7 +196,9 @@ def _replayed(
     scenario = layouts[0].scenario
     if not (scenario.has_random_lead_times or scenario.needs_simulation):
         most_runs = 2
-    runs = runs_within(layouts, engine, STUDIES.replay_seconds, most_runs)
+    # SimPy takes seconds over one run of a large catalogue, whose costs scatter little anyway.
+    least = STUDIES.least_simpy_runs if engine == "simpy" else REPLAY.least_runs
+    runs = runs_within(layouts, engine, STUDIES.replay_seconds, most_runs, least)
     sampling = Sampling(runs, engine=engine, seed=results[PLAN].seed)
     costs = {name: None if scenario.needs_simulation else e.cost for name, e in results.items()}
     return simulate_layouts(layouts, costs, sampling, budget, Workers(1))

@@ -82,7 +82,7 @@ def test_a_split_group_keeps_to_its_terms(lower_limits):
 
 def test_an_unchecked_order_is_like_any_other():
     fields = {"item": "a", "supplier": "s", "quantity": 2.0, "due": 3, "release": 1, "late": True}
-    order = Order.of(**fields)
+    order = Order.unchecked(**fields)
     assert order == Order(**fields) == pickle.loads(pickle.dumps(order))
     assert list(vars(order)) == list(Order.model_fields) and hash(order) == hash(Order(**fields))
 

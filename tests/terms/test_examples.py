@@ -214,3 +214,9 @@ def test_small_shipments_are_joined_rather_than_each_topped_up(how):
     document["items"]["b"] = document["items"]["a"]
     document["suppliers"]["s"]["offers"]["b"] = {"price": 10}
     assert releases(simlot.lotsize(document, **how)) == [(200, 1), (200, 1), (200, 6), (200, 6)]
+
+
+def test_max_stock_gives_way_where_only_a_long_shortage_would_keep_it():
+    document = weekly([0] + [40] * 10, item={"max_stock": 50}, offer={"min_quantity": 200})
+    result = simlot.optimize(document)
+    assert result.fill_rate == 1 and "above its max_stock" in result.warnings[0]

@@ -22,7 +22,7 @@ def as_orders(
     rows = zip(*(column.tolist() for column in columns), strict=True)
     for item, party, quantity, due, release, late in rows:
         supplier, site = (parties[party], None) if field == "supplier" else (None, parties[party])
-        yield Order.of(items[item], supplier, tidy(quantity), due, release, bool(late), site)
+        yield Order.unchecked(items[item], supplier, tidy(quantity), due, release, bool(late), site)
 
 
 def first_shortages(warnings: list[str], others: str) -> tuple[str, ...]:
@@ -46,7 +46,7 @@ def priced_result(
 
     The problem's cost leaves out a constant, and the `saving` of deliveries that share shipments.
     """
-    plan, warnings = Plan.of(orders), (*warnings, *solution.warnings)
+    plan, warnings = Plan.unchecked(orders), (*warnings, *solution.warnings)
     result = nominal_result(scenario, plan, method=method, warnings=warnings)
     cost = problem.cost(solution.plan) if solution.costs or not solution.optimal else 0.0
     costs = {name: own + (result.cost - cost) for name, own in solution.costs.items()}

@@ -164,7 +164,7 @@ class ItemModel:
         starts = {lot.slot: lot.start for lot in reversed(plan.lots)}
         today = self.scenario.earliest_release
         return [
-            Order.of(
+            Order.unchecked(
                 *(self.name, slot.supplier, tidy(float(quantity)), slot.due, slot.release),
                 late=slot.release == today and slot.due > self.first_needed(starts[slot]),
             )

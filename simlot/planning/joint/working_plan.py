@@ -139,4 +139,4 @@ class WorkingPlan:
 
     def plan(self, sourcing: Sourcing) -> Plan:
         pairs = zip(self.models, sourcing, strict=True)
-        return Plan.of(order for model, own in pairs for order in model.orders(own))
+        return Plan.unchecked(order for model, own in pairs for order in model.orders(own))

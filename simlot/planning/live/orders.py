@@ -14,7 +14,7 @@ def plan_of(problem: LiveProblem, quantities: list[np.ndarray]) -> Plan:
     pairs = list(zip(problem.items, quantities, strict=True))
     orders = [order for item, own in pairs for order in orders_of(problem, item, own)]
     safety_stock = {item.name: _safety_stock(problem, item, own) for item, own in pairs}
-    return Plan.of(_in_one_shipment(problem, orders), safety_stock)
+    return Plan.unchecked(_in_one_shipment(problem, orders), safety_stock)
 
 
 def orders_of(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> list[Order]:
@@ -47,7 +47,7 @@ def orders_of(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> 
             due = max(due, orders[-1].due)
         is_late = bool(is_needed and release == problem.today and needed[line] < soonest)
         supplier, units = problem.suppliers[item.supplier[line]], tidy(float(quantity[line]))
-        orders.append(Order.of(item.name, supplier, units, due, release, is_late))
+        orders.append(Order.unchecked(item.name, supplier, units, due, release, is_late))
     return orders
 
 

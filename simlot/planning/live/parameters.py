@@ -33,6 +33,8 @@ class LiveParameters(NamedTuple):
     fine_step: float = 0.2
     narrow_law: int = 3
     rounding_depth: int = 3
+    # No buyer would run short for longer than this to stay under `max_stock`.
+    most_periods_crowded_out: int = 2
     # The suppliers tried for an item: the cheapest and the fastest, this many of each.
     most_offers: int = 4
     # The search's effort for each line, in seconds: for a whole plan, and for today's part.

@@ -314,7 +314,7 @@ class LiveProblem:
         course[stock_cost.NEED] = *own.need, own.need[-1], credited
         surplus = PARAMETERS.surplus_periods * max(own.holding_rate.max(), 1e-3 * price.backlog)
         course[stock_cost.HOLDING] = *own.holding_rate, surplus, scenario.lowest_price(name)
-        course[stock_cost.BACKLOG, :-2] = price.backlog * self._charged(name, laws)
+        course[stock_cost.BACKLOG, :-2] = price.backlog * self._charged(name, laws, lines.due.max())
         highest = premium.max() + own.holding_rate.sum() + price.backlog + surplus
         course[stock_cost.BACKLOG, -2] = 2 * highest or 1.0
         if cv := terms.demand_cv:
@@ -323,7 +323,7 @@ class LiveProblem:
         course[stock_cost.BLUR, :-2] = (price.blur * own.demand) ** 2
         return course, np.append(own.demand, [0.0, 0.0])
 
-    def _charged(self, name: str, laws: list[Law]) -> np.ndarray:
+    def _charged(self, name: str, laws: list[Law], last_due: int) -> np.ndarray:
         """The share of each period's backlog that is charged."""
         terms, after = self.scenario.items[name], self.periods - self.scenario.last_period
         if terms.fill_rate is not None:
@@ -332,6 +332,10 @@ class LiveProblem:
             return np.ones(len(after))
         # Past the horizon, demand above the forecast is charged only until the last arrival.
         law = max(laws, key=lambda each: each.mean)
+        # Closed time may put that off, and must not make a late order look free.
+        usual = (self.scenario.law(e, name, last_due).nominal for e in self._offers[name])
+        if any(map(self.scenario.has_calendar, self._offers[name])):
+            after = after - max(last_due - self.scenario.last_period - max(usual), 0)
         waiting = 1 - law.cdf.take(np.maximum(after, 0) + law.shortest, mode="clip")
         return np.where(after <= 0, 1.0, waiting)
 

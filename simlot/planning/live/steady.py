@@ -39,14 +39,14 @@ def steadied(scenario: Scenario, plan: Plan, previous: Sequence[Order], seed: in
         )
         judged, best = scenario if is_tied else alone, pricer.result(alone, own)
         for tried in _with_todays(scenario, own, wanted):
-            if _is_allowed(judged, others + tried, Plan.of(others + own)) and _is_as_good(
+            if _is_allowed(judged, others + tried, Plan.unchecked(others + own)) and _is_as_good(
                 scenario, [item], [pricer.result(alone, tried)], [best]
             ):
                 pricer.put(item, tried)
                 is_changed = True
                 break
     orders = (order for own in pricer.orders.values() for order in own)
-    return Plan.of(orders, plan.safety_stock) if is_changed else plan
+    return Plan.unchecked(orders, plan.safety_stock) if is_changed else plan
 
 
 def _lines(orders: Sequence[Order]) -> list[tuple[object, ...]]:

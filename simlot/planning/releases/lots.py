@@ -138,7 +138,7 @@ class Lots:
 
     def plan(self, timing: Timing) -> Plan:
         orders = [
-            Order.of(
+            Order.unchecked(
                 *(line.item, line.shipment.supplier, tidy(quantity), line.due, release),
                 *(bool(self._late) and self._is_late(line), line.shipment.site),
             )
@@ -151,7 +151,7 @@ class Lots:
             if line.due is not None
         ]
         safety = map(tidy, timing.safety.tolist())
-        return Plan.of(orders, dict(zip(self.items, safety, strict=True)))
+        return Plan.unchecked(orders, dict(zip(self.items, safety, strict=True)))
 
     def _is_late(self, line: Line) -> bool:
         supplier, site, _, release = line.shipment

@@ -37,6 +37,12 @@ def study_backtest(
     if wanted.settings and (unset := [e for e in steady.items if e not in wanted.settings]):
         warnings.append(f"{listed(unset)}: not in the settings, so left out for every policy")
         steady = steady.only(item for item in steady.items if item in wanted.settings)
+    timed = filter(steady.has_calendar, steady.suppliers)
+    if shut := [name for name in timed if not steady.working_time(name).repeats]:
+        warnings.append(
+            f"{listed(shut)}: closed for the whole horizon, so that happens only once, at the "
+            "start; extend the forecast to test it"
+        )
     tuning = budget.share(BACKTEST.tuning_share)
     if history:
         setup = on_history(steady, history, wanted, tuning, workers)

@@ -69,6 +69,6 @@ def _for_lots(scenario: Scenario, uniform: Plan, seed: int) -> _Priced:
         lead_time = max(counts.most_common(1)[0][0] if counts else held, 0)
         routes.append(Route(*route, usual, lead_time))
         orders += [e.released(scheduled(scenario, e, lead_time)) for e in own]
-    plan = Plan.of(orders, uniform.safety_stock)
+    plan = Plan.unchecked(orders, uniform.safety_stock)
     result = price(scenario, plan, method=METHOD, seed=seed)
     return _Priced(routes, result, item_costs(scenario, plan, seed))

@@ -20,6 +20,7 @@ from simlot.lotsizing.terms.arrays import (
 )
 from simlot.lotsizing.terms.item import KEPT, MOST, best_quantities, limits_of
 from simlot.model.terms.stock_bounds import stock_limits
+from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import ItemProblem, LiveProblem
 from simlot.planning.live.stock_cost import BACKLOG, HOLDING, NEED, Supply
 from simlot.runtime.effort import CALL, Meter
@@ -57,15 +58,22 @@ class ItemTerms:
         ).weighed(problem.order_cost.max(), problem.least_value.max(), item.unit_of_account)
         self.is_overfull = scenario.items[item.name].max_stock is not None and self._overfills()
         if self.is_overfull:
-            # Not even a shortage keeps `max_stock`, so there is no point in running short for it.
+            # The bound must give way, so there is no point in running short for it.
             low, reached = self.lines.course[LOW, :-2], self.lines.course[HIGH, :-2] < np.inf
             low[reached] = np.maximum(low, need)[reached]
             self.lines = self.lines._replace(low_weight=2.0 * len(low))
 
     def _overfills(self) -> bool:
+        """Whether `max_stock` cannot be kept, or only by a long shortage."""
         lines, limits = self.lines, limits_of(np.full(len(self.order), np.inf))
-        arrived = lines.arrived(best_quantities(lines, limits).quantity)
-        return bool((arrived > np.maximum(lines.course[HIGH], 0) + 1e-9 * arrived[-1]).any())
+        course, periods = lines.course.copy(), len(lines.course[0])
+        course[UNDER, :-2] = lines.penalty / (10 * periods)
+        arrived = lines.arrived(best_quantities(lines._replace(course=course), limits).quantity)
+        noise = 1e-9 * arrived[-1]
+        is_short = ((arrived < course[TARGET] - noise) & (course[HIGH] < np.inf))[:-2]
+        spells = np.convolve(is_short, np.ones(PARAMETERS.most_periods_crowded_out + 1))
+        is_long = spells.max() > PARAMETERS.most_periods_crowded_out
+        return bool(is_long or (arrived > np.maximum(course[HIGH], 0) + noise).any())
 
     def spread(self, quantity: np.ndarray) -> np.ndarray:
         """Lot sizing's quantities on all of the item's lines."""
