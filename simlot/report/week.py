@@ -30,11 +30,11 @@ class Section(NamedTuple):
 
 def first_screen(findings: Findings) -> list[Section]:
     """Today's purchase orders, what will run out, the other actions, and what changed."""
-    sections = [_today(findings), _run_out(findings), _actions(findings)]
-    return sections if findings.changes is None else [*sections, _changes(findings)]
+    sections = [_today(findings), run_out(findings), to_ask(findings)]
+    return sections if findings.changes is None else [*sections, changed(findings)]
 
 
-def _time(scenario: Scenario, period: int | None) -> Any:
+def time_of(scenario: Scenario, period: int | None) -> Any:
     return None if period is None else scenario.date_of(period) or period
 
 
@@ -51,12 +51,11 @@ def _today(findings: Findings) -> Section:
         later = min((order.release for order in result.orders), default=None)
         then = "" if later is None else f" The next order is due to go {when(scenario, later)}."
         return Section("today", f"Nothing needs ordering today.{then}", [])
-    reasons = order_reasons(scenario, result.orders)
-    notes = {order: reason.note for order, reason in zip(result.orders, reasons, strict=True)}
+    notes = order_notes(findings)
     rows = [
         row
         for name in sorted(by_supplier)
-        for row in _purchase_order(scenario, name, by_supplier[name], notes)
+        for row in purchase_order(scenario, name, by_supplier[name], notes)
     ]
     lines, total = sum(map(len, by_supplier.values())), result.spend.today if result.spend else 0
     title = f"Order today: {counted(lines, 'line')} from {counted(len(by_supplier), 'supplier')}"
@@ -67,10 +66,20 @@ def _today(findings: Findings) -> Section:
     )
 
 
-def _purchase_order(
+def order_notes(findings: Findings) -> dict[Order, str | None]:
+    """Why an order is as it is, for those that a supplier's terms explain."""
+    orders = findings.result.orders
+    reasons = order_reasons(findings.scenario, orders)
+    return {order: e.note for order, e in zip(orders, reasons, strict=True) if e.note}
+
+
+def purchase_order(
     scenario: Scenario, supplier: str, orders: list[Order], notes: dict[Order, str | None]
 ) -> list[Row]:
-    """Money is in the scenario's currency, and also in the supplier's if that differs."""
+    """The lines of one release, then any order cost, then the total.
+
+    Money is in the scenario's currency, and also in the supplier's if that differs.
+    """
     orders = sorted(orders, key=lambda order: order.item)
     code, rate = scenario.quoted_in(supplier)
     is_foreign = code != scenario.currency
@@ -87,10 +96,10 @@ def _purchase_order(
     rows: list[Row] = [
         {"supplier": supplier, **_named(scenario, order.item), "quantity": order.quantity}
         | money(price, price * order.quantity)
-        | {"order_on": _order_day(scenario, supplier)}
-        | {"likely_arrival": _time(scenario, arrival(scenario, order))}
-        | {"nine_in_ten_by": _time(scenario, arrival(scenario, order, WEEK.late_level))}
-        | {"note": "; ".join(filter(None, [LATE * order.late, notes[order]])) or None}
+        | {"order_on": _order_day(scenario, supplier, order.release)}
+        | {"likely_arrival": time_of(scenario, arrival(scenario, order))}
+        | {"nine_in_ten_by": time_of(scenario, arrival(scenario, order, WEEK.late_level))}
+        | {"note": "; ".join(filter(None, [LATE * order.late, notes.get(order)])) or None}
         for order, price in zip(orders, order_prices(scenario, orders), strict=True)
     ]
     unplaced = scenario.model_copy(update={"open_orders": ()})
@@ -101,41 +110,41 @@ def _purchase_order(
     return [*rows, blank | money(None, total) | {"note": "total"}]
 
 
-def _order_day(scenario: Scenario, supplier: str) -> dt.date | None:
-    """The first day of this week or month that takes orders, unless that is the period's first."""
+def _order_day(scenario: Scenario, supplier: str, release: int) -> dt.date | None:
+    """The first day of that week or month that takes orders, unless that is the period's first."""
     own, calendar = scenario.suppliers[supplier], scenario.calendar
     if calendar is None or not scenario.has_calendar(supplier):
         return None
-    after, closed = scenario.today - scenario.first_period, (scenario.holidays, own.closed)
+    after, closed = release - scenario.first_period, (scenario.holidays, own.closed)
     days = order_dates(calendar, after, closed, own.order_days)
-    return days[0] if days and days[0] != scenario.date_of(scenario.today) else None
+    return days[0] if days and days[0] != scenario.date_of(release) else None
 
 
 def _order_name(scenario: Scenario, number: str | None, release: int | None) -> str | None:
     return number or (None if release is None else f"placed {when(scenario, release)}")
 
 
-def _run_out(findings: Findings) -> Section:
+def run_out(findings: Findings) -> Section:
     scenario = findings.scenario
     rows = [
         _named(scenario, each.item)
-        | {"short_from": _time(scenario, each.period), "chance": f"{each.chance:.0%}"}
+        | {"short_from": time_of(scenario, each.period), "chance": f"{each.chance:.0%}"}
         | {"chase": _order_name(scenario, each.number, each.release) or "no open order can help"}
         | {"supplier": each.supplier, "quantity": each.quantity}
-        | {"likely_arrival": _time(scenario, each.arrival)}
+        | {"likely_arrival": time_of(scenario, each.arrival)}
         for each in findings.shortages
     ]
     title = f"Likely to run out: {counted(len({row['item'] for row in rows}), 'item')}"
     return Section("run_out", title if rows else "No item is likely to run out.", rows)
 
 
-def _actions(findings: Findings) -> Section:
+def to_ask(findings: Findings) -> Section:
     scenario = findings.scenario
     actions = [action for action in findings.actions if action.action != "order"]
     rows = [
         {"action": each.action, "order": _order_name(scenario, each.number, each.release)}
         | {"supplier": each.supplier, **_named(scenario, each.item), "quantity": each.quantity}
-        | {"likely_arrival": _time(scenario, each.arrival), "ask_for": _time(scenario, each.period)}
+        | {"likely_arrival": time_of(scenario, each.arrival), "ask_for": time_of(scenario, each.period)}
         | {"saving": round(each.saving, 2), "goods_value": _goods(each)}
         for each in actions
     ]
@@ -152,7 +161,7 @@ def _goods(action: Action) -> float | None:
     return round(action.value, 2) if action.action == "cancel" else None
 
 
-def _changes(findings: Findings) -> Section:
+def changed(findings: Findings) -> Section:
     scenario = findings.scenario
 
     def order(quantity: float, release: int | None) -> str:

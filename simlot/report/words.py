@@ -1,6 +1,7 @@
 """A run's findings in a planner's words."""
 
 import datetime as dt
+import re
 from typing import NamedTuple
 
 from simlot.costing.cautions import unpriced_shortage
@@ -10,6 +11,14 @@ from simlot.studies.sensitivity import Row
 from simlot.studies.whole import Findings
 
 _MOST_NAMED = 4
+# A message quotes the user's names, and those stay as they are.
+_TIMES = re.compile(
+    r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
+    r"|(?P<lead>\bin )?period -?\d+ \((?P<date>\d{4}-\d\d-\d\d)\)"
+    r"|in periods (?P<first>-?\d+) to (?P<last>-?\d+)"
+    r"|(?P<count>\d+) periods\b"
+    r"|\b\d\d? [^\W\d]+ \((?P<again>\d{4}-\d\d-\d\d)\)"
+)
 
 
 class Card(NamedTuple):
@@ -45,6 +54,26 @@ def day(date: dt.date) -> str:
 def when(scenario: Scenario, period: int) -> str:
     date = scenario.date_of(period)
     return f"on {day(date)}" if date else f"in period {period}"
+
+
+def dates_alone(scenario: Scenario, message: str) -> str:
+    """The message without periods' numbers, where there is a calendar."""
+    if (calendar := scenario.calendar) is None:
+        return message
+
+    def replace(found: re.Match[str]) -> str:
+        if found["date"] and calendar.period in ("week", "month"):
+            return f"{found['lead'] or ''}the {calendar.period} of {found['date']}"
+        if found["date"]:
+            return "on " * bool(found["lead"]) + found["date"]
+        if found["first"]:
+            end = calendar.date_after(int(found["last"]) + 1 - scenario.first_period)
+            return f"from {scenario.date_of(int(found['first']))} to {end - dt.timedelta(1)}"
+        if found["count"]:
+            return counted(int(found["count"]), calendar.period)
+        return found["again"] or found[0]
+
+    return _TIMES.sub(replace, message)
 
 
 def summarise(findings: Findings) -> Summary:
@@ -96,12 +125,26 @@ def _saving(findings: Findings) -> Card:
     if abs(saving) <= 1e-9 * abs(mean.cost):
         return Card("No saving to be had", f"It costs {amount(result.cost)}, the same as {usual}.")
     detail = f"It costs {amount(result.cost)}, against {amount(mean.cost)} for {usual}."
+    detail += f" {fill_rates_in_words(findings)}"
     if saving < 0:
-        detail += f" That rule fills {mean.fill_rate:.1%} of demand on time."
         return Card(f"Costs {amount(-saving)} more", detail)
     if mean.costs.purchase > 0 and (rest := mean.cost - mean.costs.purchase) > saving:
         detail += f" The saving is {saving / rest:.0%} of that rule's costs other than purchase."
     return Card(f"Saves {amount(saving)} ({saving / mean.cost:.1%})", detail)
+
+
+def fill_rates_in_words(findings: Findings) -> str:
+    """To stand beside a saving against the mean rule, which may have been bought with service."""
+    own, rule = findings.result.fill_rate, findings.rules["mean"].fill_rate
+    return f"The plan meets {own:.1%} of demand on time, and that rule {rule:.1%}."
+
+
+def never_replanned(findings: Findings) -> str | None:
+    """Why a usual rule can show the lower cost."""
+    cheaper = any(rule.cost < findings.result.cost for rule in findings.rules.values())
+    if findings.scenario.needs_simulation == "demand_cv" and cheaper:
+        return "These costs are for plans that never change. simlot's is made to be planned again."
+    return None
 
 
 def _service(findings: Findings) -> Card:
@@ -145,15 +188,18 @@ def erp_in_words(findings: Findings) -> str:
     """What the ERP settings are for, and what they cost beside the plan."""
     scenario, extra = findings.scenario, findings.erp_result.cost - findings.result.cost
     cost = f"{amount(abs(extra))} {'less' if extra < 0 else 'more'}"
+    service = (
+        f"and meets {findings.erp_result.fill_rate:.1%} of demand on time against the plan's "
+        f"{findings.result.fill_rate:.1%}."
+    )
     if not scenario.plans_from_today:
         return (
             "One lead time for each item and source, for this plan's lots. That costs "
-            f"{cost} than releasing each order as planned above."
+            f"{cost} than releasing each order as planned above, {service}"
         )
     words = (
         "The settings with which MRP costs least in the long run. From today's stock to the "
-        f"horizon's end, following them costs {cost} than the plan above, and meets "
-        f"{findings.erp_result.fill_rate:.1%} of demand on time."
+        f"horizon's end, following them costs {cost} than the plan above, {service}"
     )
     if any(item.demand_cv for item in scenario.items.values()):
         words += " That favours MRP, which reacts to demand while the plan is priced as it stands."

@@ -100,9 +100,13 @@ class Replayed:
             "shortage_chance": tally.shortages / runs,
         }
 
+    @cached_property
+    def _rows(self) -> dict[tuple[str | None, str], int]:
+        return {point: row for row, point in enumerate(self._layout.points)}
+
     def at(self, site: str | None, item: str) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         """The periods, and one stock point's figures in each."""
-        row = list(self._layout.points).index((site, item))
+        row = self._rows[site, item]
         return self._layout.periods, {key: each[row] for key, each in self._by_period.items()}
 
 

@@ -1,0 +1,87 @@
+"""What the page's script works from: the tables, and the series behind each item's chart."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from simlot.model.scenario import Scenario
+from simlot.model.terms.days import Spells
+from simlot.model.terms.working_time import HOLIDAY, STOPPED
+from simlot.report.page.columns import short, table
+from simlot.report.page.outlook import Outlook
+from simlot.report.page.tables import ERP, ITEMS, ORDERS, erp_rows, item_rows, order_rows
+from simlot.report.words import dates_alone, period_name
+from simlot.studies.whole import Findings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A chart is a few hundred pixels high, so more would only make the file larger.
+_SIGNIFICANT_DIGITS = 3
+
+
+def page_data(findings: Findings, outlook: Outlook, frame: "pd.DataFrame") -> dict[str, Any]:
+    scenario = findings.scenario
+    orders = order_rows(findings, outlook, frame)
+    first = min(outlook.today, scenario.first_period)
+    periods = np.arange(first, max([scenario.last_period, *(e["arrival"] for e in orders)]) + 1)
+    times = {e[key] for key in ("release", "arrival", "latest", "due") for e in orders} - {None}
+    dates = {t: str(scenario.date_of(t)) for t in sorted(times.union(periods.tolist()))}
+    return {
+        "unit": period_name(scenario),
+        "currency": scenario.currency,
+        "dates": dates if scenario.calendar else None,
+        "today": scenario.earliest_release,
+        "horizon": [scenario.first_period, scenario.last_period],
+        "names": [item for _, item in outlook.points],
+        "orders": table(ORDERS, orders),
+        "items": table(ITEMS, item_rows(findings, outlook, orders)),
+        "erp": table(ERP, erp_rows(findings, outlook)),
+        "start": first,
+        "series": _series(outlook, periods),
+        **_closed_time(scenario, periods),
+    }
+
+
+def _series(outlook: Outlook, periods: np.ndarray) -> list[list[Any]]:
+    """For each stock point: a scale; in units of its inverse the median stock, the band below and
+    above it, and the forecast; and the chance of a shortage in per cent.
+    """
+    columns = periods - outlook.periods[0]
+    low, median, high, chance = (
+        outlook.figure(name).take(columns, axis=1, mode="clip") * (columns >= 0)
+        for name in ("stock_p05", "stock_p50", "stock_p95", "shortage_chance")
+    )
+    none = (0.0,) * outlook.scenario.periods
+    demand = np.array([point.demand or none for point in outlook.points.values()])
+    largest = np.abs(np.hstack([low, high, demand])).max(axis=1, keepdims=True)
+    digits = np.floor(np.log10(np.where(largest > 1e-9, largest, 1))) + 1
+    scale = 10 ** np.maximum(_SIGNIFICANT_DIGITS - digits, 0)
+    low, median, high, demand = (np.rint(each * scale) for each in (low, median, high, demand))
+    parts = median, median - low, high - median, demand, np.rint(100 * chance)
+    lists = ([list(map(int, row)) for row in part.tolist()] for part in parts)
+    return [list(row) for row in zip(map(short, scale.ravel().tolist()), *lists, strict=True)]
+
+
+def _closed_time(scenario: Scenario, periods: np.ndarray) -> dict[str, Any]:
+    """The periods that are closed whole, and all closed days in words."""
+
+    def closed(supplier: str, row: int, spells: Spells) -> dict[str, Any]:
+        words = (
+            (str(e.first) if e.first == e.last else f"from {e.first} to {e.last}")
+            if e.is_dated
+            else dates_alone(scenario, f"in periods {e.first} to {e.last}")
+            for e in spells.spells
+        )
+        flags = scenario.working_time(supplier).flags(periods)[row]
+        return {"periods": periods[flags].tolist(), "words": ", ".join(words)}
+
+    anyone = next(iter(scenario.suppliers), None) if scenario.holidays else None
+    return {
+        "closed": [
+            {"supplier": name} | closed(name, STOPPED, own.closed)
+            for name, own in scenario.suppliers.items()
+            if own.closed
+        ],
+        "holidays": closed(anyone, HOLIDAY, scenario.holidays) if anyone else None,
+    }
