@@ -96,7 +96,7 @@ def purchase_order(
     rows: list[Row] = [
         {"supplier": supplier, **_named(scenario, order.item), "quantity": order.quantity}
         | money(price, price * order.quantity)
-        | {"order_on": _order_day(scenario, supplier, order.release)}
+        | {"order_on": order_day(scenario, supplier, order.release)}
         | {"likely_arrival": time_of(scenario, arrival(scenario, order))}
         | {"nine_in_ten_by": time_of(scenario, arrival(scenario, order, WEEK.late_level))}
         | {"note": "; ".join(filter(None, [LATE * order.late, notes.get(order)])) or None}
@@ -110,7 +110,7 @@ def purchase_order(
     return [*rows, blank | money(None, total) | {"note": "total"}]
 
 
-def _order_day(scenario: Scenario, supplier: str, release: int) -> dt.date | None:
+def order_day(scenario: Scenario, supplier: str, release: int) -> dt.date | None:
     """The first day of that week or month that takes orders, unless that is the period's first."""
     own, calendar = scenario.suppliers[supplier], scenario.calendar
     if calendar is None or not scenario.has_calendar(supplier):
@@ -144,7 +144,10 @@ def to_ask(findings: Findings) -> Section:
     rows = [
         {"action": each.action, "order": _order_name(scenario, each.number, each.release)}
         | {"supplier": each.supplier, **_named(scenario, each.item), "quantity": each.quantity}
-        | {"likely_arrival": time_of(scenario, each.arrival), "ask_for": time_of(scenario, each.period)}
+        | {
+            "likely_arrival": time_of(scenario, each.arrival),
+            "ask_for": time_of(scenario, each.period),
+        }
         | {"saving": round(each.saving, 2), "goods_value": _goods(each)}
         for each in actions
     ]

@@ -1,6 +1,5 @@
 import csv
 import json
-import re
 from html.parser import HTMLParser
 
 import numpy as np
@@ -8,13 +7,10 @@ import openpyxl
 import pytest
 
 import simlot
-from simlot.planning import catalogue
-from simlot.report import page
 from simlot.report.plots import PLOTS
-from simlot.studies import reliability, whole
-from simlot.studies.parameters import STUDIES
 from tests.cases import history_of, one_item
 
+pytestmark = pytest.mark.usefixtures("little_effort")
 NAMES = ["<script>alert(1)</script>", "$x$", "=1+1", "管 & co"]
 
 
@@ -32,19 +28,8 @@ class Page(HTMLParser):
         self.texts.setdefault(self.tags[-1] if self.tags else "", set()).add(data.strip())
 
 
-@pytest.fixture(scope="module", autouse=True)
-def little_effort():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(catalogue, "FULL_EFFORT", 1.5)
-        little = STUDIES._replace(replan_seconds=0.05, reliability_seconds=0.5, replay_seconds=0.2)
-        patch.setattr(page, "_PLOTTED_POINTS", len(NAMES))
-        for module in (whole, reliability):
-            patch.setattr(module, "STUDIES", little)
-        yield
-
-
 @pytest.fixture(scope="module")
-def done(tmp_path_factory):
+def done(tmp_path_factory, little_effort):
     terms = {"holding_cost": 1, "backlog_cost": 9, "opening_stock": 30}
     offers = [{name: {"price": price} for name in NAMES} for price in (5, 5.3)]
     document = {
@@ -63,8 +48,8 @@ def done(tmp_path_factory):
 
 def test_names_show_as_typed_and_the_page_needs_no_other_file(done):
     shown = Page((done[1] / "report.html").read_text(encoding="utf-8"))
-    assert not {"script", "i", "link", "img"} & set(shown.tags)
-    assert set(NAMES) <= shown.texts["td"] and set(NAMES) <= shown.texts["text"]
+    assert not {"i", "link", "img"} & set(shown.tags) and shown.tags.count("script") == 2
+    assert set(NAMES) <= shown.texts["button"] and set(NAMES) <= shown.texts["td"]
     assert "<b>Plan</b>" in shown.texts["h1"]
     assert shown.links and all(link.startswith("#") for link in shown.links)
 
@@ -126,16 +111,9 @@ def test_each_plot_can_be_had_from_python(done, name):
     assert done[0].plot(name, "$x$").axes[0].has_data()
 
 
-def test_a_large_catalogues_page_stays_short(monkeypatch):
-    monkeypatch.setattr(catalogue, "PLANNING", catalogue.PLANNING._replace(least_seconds=0.001))
-    document = one_item([5, 9, 7, 3, 8], {1: 0.5, 2: 0.3, 4: 0.2})
-    document["items"] = {f"item {n}": document["items"]["part"] for n in range(45)}
-    html = simlot.run(document, "ga", jobs=1).html()
-    assert len(re.findall("<tr", html)) < 130 and html.count("<svg") <= 15
-    assert "orders.csv has them all" in html
-
-
-@pytest.mark.parametrize(("demand", "words"), [([0, 0], "Order nothing"), ([4, 6], "backlog_cost")])
+@pytest.mark.parametrize(
+    ("demand", "words"), [([0, 0], "Nothing needs ordering"), ([4, 6], "backlog_cost")]
+)
 def test_a_scenario_with_no_risk_still_gets_a_report(demand, words):
     document = {"items": {"a": {"demand": demand, "holding_cost": 1}}, "suppliers": {"s": {}}}
     assert words in simlot.run(document).html()

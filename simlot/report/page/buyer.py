@@ -1,16 +1,27 @@
 """The first screen. It is plain HTML, so it reads and prints without the script."""
 
 from collections import defaultdict
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from simlot.model.plan import Order
 from simlot.report.page.outlook import Outlook
-from simlot.report.week import Row, changed, order_notes, purchase_order, run_out, time_of, to_ask
+from simlot.report.week import (
+    Row,
+    Section,
+    changed,
+    order_notes,
+    purchase_order,
+    run_out,
+    time_of,
+    to_ask,
+)
 from simlot.report.words import counted, dates_alone, when
 from simlot.studies.whole import Findings
 
-# About as many table rows as a laptop's screen has room for; a supplier's heading takes three.
-_SCREEN_ROWS, _HEADING_ROWS = 20, 3
+# About as many table rows as a laptop's screen has room for, and the share of a supplier's name.
+_SCREEN_ROWS, _SUPPLIER_ROWS = 20, 1.6
+_LISTED_SUPPLIERS = 10
 
 
 class PurchaseOrder(NamedTuple):
@@ -28,7 +39,6 @@ def buyer_part(findings: Findings, outlook: Outlook, warnings: list[str]) -> dic
     bought = [order for order in result.orders if order.supplier is not None]
     release = min((order.release for order in bought), default=outlook.today)
     purchases = _purchase_orders(findings, [order for order in bought if order.release == release])
-    rows = sum(len(each.lines) + _HEADING_ROWS for each in purchases)
     is_live = scenario.plans_from_today
     failures = [
         f"No plan for {item!r}, which this report leaves out: {cause}"
@@ -42,11 +52,12 @@ def buyer_part(findings: Findings, outlook: Outlook, warnings: list[str]) -> dic
         # Where nothing is bought today, the next purchase orders show what is coming.
         "purchases": purchases,
         "is_due": release <= outlook.today or scenario.earliest_release is None,
-        "unfolded": rows <= _SCREEN_ROWS or len(purchases) == 1,
+        "listed": _LISTED_SUPPLIERS,
+        "unfolded": _unfolded(purchases),
         "transfers": [e for e in result.orders if e.site and e.release <= outlook.today],
         "shortages": run_out(findings).rows if is_live else _at_risk(outlook),
         "running_out": counted(len({item for _, item in outlook.running_out}), "item"),
-        "actions": to_ask(findings) if is_live else None,
+        "actions": _expedites_first(to_ask(findings)) if is_live else None,
         "changes": None if findings.changes is None else changed(findings),
         "warnings": [dates_alone(scenario, each) for each in (*failures, *warnings)],
         "dates_alone": lambda message: dates_alone(scenario, message),
@@ -65,6 +76,18 @@ def _purchase_orders(findings: Findings, orders: list[Order]) -> list[PurchaseOr
         date = lines[0]["order_on"] or time_of(scenario, own[0].release)
         found.append(PurchaseOrder(supplier, date, lines, next(iter(fees), None), total))
     return sorted(found, key=lambda each: (-each.total["value"], each.supplier))
+
+
+def _unfolded(purchases: list[PurchaseOrder]) -> int:
+    """How many can show their lines and still leave every supplier's total on the screen."""
+    room = _SCREEN_ROWS - _SUPPLIER_ROWS * min(len(purchases), _LISTED_SUPPLIERS)
+    rows = accumulate(len(each.lines) + 1 for each in purchases)
+    return 1 if len(purchases) == 1 else sum(used <= room for used in rows)
+
+
+def _expedites_first(actions: Section) -> Section:
+    """They cannot wait, so they must not be folded away behind larger savings."""
+    return actions._replace(rows=sorted(actions.rows, key=lambda row: row["action"] != "expedite"))
 
 
 def _at_risk(outlook: Outlook) -> list[Row]:

@@ -25,8 +25,10 @@ def table(columns: Sequence[Column], rows: list[Row]) -> dict[str, Any]:
 
 
 def _encoded(column: Column, values: list[Any]) -> dict[str, Any] | None:
-    if all(value is None for value in values):
+    if values.count(None) == len(values):
         return None
+    if column.kind in ("item", "time"):
+        return column._asdict() | {"values": values}
     if column.kind not in ("text", "tags"):
         return column._asdict() | {"values": [short(value) for value in values]}
     labels: dict[Any, int] = {}

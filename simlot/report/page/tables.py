@@ -1,13 +1,17 @@
 """The rows of the tables that can be searched: every order, every item and the ERP settings."""
 
+import math
 from collections import defaultdict
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 from simlot.files.exports.orders import LATE
 from simlot.model.law import Law
+from simlot.model.scenario import Scenario
 from simlot.report.page.columns import Column, Row
 from simlot.report.page.outlook import Outlook
 from simlot.report.records import records
+from simlot.report.week import order_day
 from simlot.report.words import dates_alone
 from simlot.studies.parameters import WEEK
 from simlot.studies.whole import Findings
@@ -47,8 +51,8 @@ ITEMS = (
     Column("on_order", "On order", "quantity"),
     Column("demand", "Forecast", "quantity"),
     Column("safety_stock", "Safety stock", "quantity"),
-    Column("min_stock", "Least stock", "quantity", "item"),
-    Column("max_stock", "Most stock", "quantity", "item"),
+    Column("min_stock", "Minimum stock", "quantity", "item"),
+    Column("max_stock", "Maximum stock", "quantity", "item"),
     Column("next_order", "Next order", "time", "always"),
     Column("short_from", "Likely short from", "time"),
     Column("fill_rate", "Fill rate", "percent", "always"),
@@ -71,15 +75,22 @@ def order_rows(findings: Findings, outlook: Outlook, orders: "pd.DataFrame") -> 
     scenario = findings.scenario
     planned = {(e.item, e.supplier, e.site, e.due, e.release): e for e in findings.result.orders}
     now = "first release" if scenario.earliest_release is None else "order today"
+    note_of = cache(partial(_note, scenario))
     rows = records(orders.drop(columns=["due_date", "release_date"], errors="ignore"))
     for row in rows:
         order = planned[row["item"], row["supplier"], row.get("site"), row["due"], row["release"]]
         row |= _route(outlook, row) | _arrivals(order.release, order.law(scenario))
         row["status"] = (now if order.release <= outlook.today else "planned", *[LATE] * order.late)
-        row["note"] = row.get("note") and dates_alone(scenario, row["note"])
+        row["note"] = note_of(order.supplier, order.release, row.get("note"))
         if row.get("supplier_currency") == scenario.currency:
             row |= dict.fromkeys(("supplier_currency", "supplier_price", "supplier_value"))
     return rows + _open_rows(findings, outlook)
+
+
+def _note(scenario: Scenario, supplier: str | None, release: int, why: str | None) -> str | None:
+    day = order_day(scenario, supplier, release) if supplier else None
+    notes = [day and f"order on {day:%A} {day}", why and dates_alone(scenario, why)]
+    return "; ".join(filter(None, notes)) or None
 
 
 def _open_rows(findings: Findings, outlook: Outlook) -> list[Row]:
@@ -98,7 +109,10 @@ def _open_rows(findings: Findings, outlook: Outlook) -> list[Row]:
 
 
 def _arrivals(release: int, law: Law) -> Row:
-    return {"arrival": release + law.quantile(0.5), "latest": release + law.quantile(WEEK.late_level)}
+    return {
+        "arrival": release + law.quantile(0.5),
+        "latest": release + law.quantile(WEEK.late_level),
+    }
 
 
 def _route(outlook: Outlook, row: Row) -> Row:
@@ -122,8 +136,10 @@ def item_rows(findings: Findings, outlook: Outlook, orders: list[Row]) -> list[R
     for row, ((site, name), point) in enumerate(outlook.points.items()):
         item, own = scenario.items[name], by_point[row]
         placed = [order["quantity"] for order in own if "open" in order["status"]]
-        # A missed target's rate is exact, and the warnings quote it.
-        fill_rate = result.missed_targets.get(name, fill_rates.get((site, name)))
+        fill_rate = fill_rates.get((site, name))
+        if name in result.missed_targets:
+            # As its warning has it: rounded down, so that it never reads as the target.
+            fill_rate = math.floor(1e3 * result.missed_targets[name] + 1e-9) / 1e3
         keeps_safety = site is None and not scenario.plans_from_today
         rows.append(
             {
@@ -133,9 +149,11 @@ def item_rows(findings: Findings, outlook: Outlook, orders: list[Row]) -> list[R
                 "suppliers": tuple(sorted({e["supplier"] for e in own} or scenario.offers(name))),
                 "status": _item_status(outlook, site, name, own),
                 "stock": None if site else item.opening_stock,
-                "on_order": round(sum(placed), 6) if placed else None,
-                "demand": round(sum(point.demand), 2) if point.demand else None,
-                "safety_stock": result.safety_stock.get(name, 0) if keeps_safety else None,
+                "on_order": sum(placed) if placed else None,
+                "demand": _rounded(sum(point.demand)) if point.demand else None,
+                "safety_stock": _rounded(result.safety_stock.get(name, 0))
+                if keeps_safety
+                else None,
                 "min_stock": item.min_stock,
                 "max_stock": item.max_stock,
                 "next_order": next((e["release"] for e in own if "open" not in e["status"]), None),
@@ -145,6 +163,10 @@ def item_rows(findings: Findings, outlook: Outlook, orders: list[Row]) -> list[R
             }
         )
     return rows
+
+
+def _rounded(quantity: float) -> float:
+    return round(quantity, 0 if quantity >= 100 else 2)
 
 
 def _item_status(

@@ -113,7 +113,7 @@ class StockChart {
       const tall = Math.max(1, (height * chance) / Math.max(most, 30)), width = 0.8 * this.step;
       return svg("rect", { class: "short", x: this.x(period + 0.1), y: base - tall, width, height: tall });
     };
-    const label = [this.margin(base - 20, "Short"), this.margin(base - 7, `to ${most}%`)];
+    const label = [this.margin(base - 20, "Short"), this.margin(base - 7, `≤ ${most}%`)];
     return [...label, ...this.steps.filter((e) => e.chance).map(bar)];
   }
 
@@ -124,6 +124,9 @@ class StockChart {
     for (const order of [...orders].sort((a, b) => a.arrival - b.arrival)) {
       byPeriod.set(order.arrival, [...(byPeriod.get(order.arrival) ?? []), order]);
     }
+    const size = Math.min(6, Math.max(3, this.step / 2));
+    const shape = (x) =>
+      kind === "open" ? `M${x},${y - 6}l6,6l-6,6l-6,-6z` : `M${x},${y - size}l${size},${1.7 * size}h${-2 * size}z`;
     let free = 0;
     const marks = [...byPeriod].map(([period, own]) => {
       const x = this.x(period + 0.5), latest = Math.max(...own.map((e) => e.latest));
@@ -135,7 +138,7 @@ class StockChart {
         { class: `mark ${kind}${own.some((e) => e.isToday) ? " today" : ""}` },
         svg("title", {}, own.map((e) => e.words).join("\n")),
         svg("line", { x1: x, x2: Math.min(this.x(latest + 0.5), this.right), y1: y, y2: y }),
-        svg("path", { d: kind === "open" ? `M${x},${y - 6}l6,6l-6,6l-6,-6z` : `M${x},${y - 6}l5.5,10h-11z` }),
+        svg("path", { d: shape(x) }),
         fits && svg("text", { x, y: y + 18, "text-anchor": "middle" }, text),
       );
     });

@@ -25,7 +25,7 @@ function itemAt(point) {
       .map((each) => ({ ...each, name: `${each.supplier} is closed ${each.words}` })),
     ...(data.holidays ? [{ ...data.holidays, name: `Holidays: ${data.holidays.words}` }] : []),
   ];
-  const bounds = [{ name: "least", level: own("min_stock") }, { name: "most", level: own("max_stock") }];
+  const bounds = [{ name: "minimum", level: own("min_stock") }, { name: "maximum", level: own("max_stock") }];
   return {
     orders,
     steps: projection(point).filter((step) => step.period <= last),
@@ -63,10 +63,17 @@ function stepInWords({ period, low, median, high, demand, chance }) {
 function ordersOf(orders) {
   if (!orders.length) return html("p", {}, "It has no open or planned order.");
   const isUsed = (column) =>
-    !["point", "description"].includes(column.key) && orders.some(({ row }) => textOf(column, row));
+    !["point", "description", "note"].includes(column.key) && orders.some(({ row }) => textOf(column, row));
   const columns = data.orders.columns.filter(isUsed).map((column) => ({ ...column, shown: "always" }));
+  // A phone shows these without scrolling sideways.
+  const isFirst = (column) => ["status", "quantity", "release", "arrival"].includes(column.key);
+  columns.sort((a, b) => isFirst(b) - isFirst(a));
   const head = columns.map((column) => html("th", { class: classesOf(column) }, titleOf(column)));
-  const rows = orders.map(({ row }) => html("tr", {}, columns.map((column) => cell(column, row))));
+  const remark = (note) => note && html("tr", { class: "remark" }, html("td", { colspan: columns.length }, note));
+  const rows = orders.flatMap(({ row }) => [
+    html("tr", {}, columns.map((column) => cell(column, row))),
+    remark(orderValue("note", row)),
+  ]);
   const table = html("table", {}, html("thead", {}, html("tr", {}, head)), html("tbody", {}, rows));
   return html("div", { class: "scroll" }, table);
 }

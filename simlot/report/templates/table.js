@@ -124,6 +124,6 @@ class Table {
   worth() {
     const values = columnOf(this.table, "value")?.values;
     const sum = values && this.rows.reduce((total, row) => total + values[row], 0);
-    return sum ? `; new goods for ${formats.money(sum)} ${data.currency ?? ""}`.trimEnd() : "";
+    return sum ? `; new orders are worth ${formats.money(sum)} ${data.currency ?? ""}`.trimEnd() : "";
   }
 }
