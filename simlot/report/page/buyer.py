@@ -81,7 +81,10 @@ def _purchase_orders(findings: Findings, orders: list[Order]) -> list[PurchaseOr
 def _unfolded(purchases: list[PurchaseOrder]) -> int:
     """How many can show their lines and still leave every supplier's total on the screen."""
     room = _SCREEN_ROWS - _SUPPLIER_ROWS * min(len(purchases), _LISTED_SUPPLIERS)
-    rows = accumulate(len(each.lines) + 1 for each in purchases)
+    rows = accumulate(
+        1 + bool(each.order_cost) + sum(2 if line["note"] else 1 for line in each.lines)
+        for each in purchases
+    )
     return 1 if len(purchases) == 1 else sum(used <= room for used in rows)
 
 

@@ -46,8 +46,11 @@ class Outlook:
         first, last = self.scenario.first_period, self.scenario.last_period
         chances = self.figure("shortage_chance") * (self.periods >= first) * (self.periods <= last)
         likely = chances >= WEEK.shortage_chance
-        starts = np.where(likely.any(axis=1), self.periods[likely.argmax(axis=1)], None)  # type: ignore[call-overload]
-        return dict(zip(self.points, map(Risk, starts, chances.max(axis=1).tolist()), strict=True))
+        starts, highest = self.periods[likely.argmax(axis=1)].tolist(), chances.max(axis=1).tolist()
+        return {
+            point: Risk(start if chance >= WEEK.shortage_chance else None, chance)
+            for point, start, chance in zip(self.points, starts, highest, strict=True)
+        }
 
     @cached_property
     def running_out(self) -> dict[Point, Risk]:

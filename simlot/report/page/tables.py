@@ -89,7 +89,7 @@ def order_rows(findings: Findings, outlook: Outlook, orders: "pd.DataFrame") -> 
 
 def _note(scenario: Scenario, supplier: str | None, release: int, why: str | None) -> str | None:
     day = order_day(scenario, supplier, release) if supplier else None
-    notes = [day and f"order on {day:%A} {day}", why and dates_alone(scenario, why)]
+    notes = [f"order on {day:%A} {day}" if day else None, why and dates_alone(scenario, why)]
     return "; ".join(filter(None, notes)) or None
 
 
