@@ -51,7 +51,7 @@ def run(
 
 
 def _print_run(found: "Run", scenario: Path, out: Path) -> None:
-    from simlot.report.words import backtest_hint
+    from simlot.report.words import backtest_hint, never_replanned
 
     if found.scenario.plans_from_today:
         _print_first_screen(found)
@@ -63,8 +63,8 @@ def _print_run(found: "Run", scenario: Path, out: Path) -> None:
         (e.plan, e.cost, e.extra_cost, f"{e.fill_rate:.1%}") for e in found.comparison.itertuples()
     ]
     print_table(["plan", "expected cost", "extra cost", "fill rate"], rows)
-    if found.scenario.needs_simulation == "demand_cv" and found.comparison.extra_cost.min() < 0:
-        print("These costs are for plans that never change. simlot's is made to be planned again.")
+    if caution := never_replanned(found):
+        print(caution)
     print(f"\n{found.summary().check}")
     print(printable(f"The plan and orders are in {out}; open {out / 'report.html'}"))
     if hint := backtest_hint(found.scenario, f"simlot backtest {shlex.quote(str(scenario))}"):
