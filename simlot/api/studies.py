@@ -24,7 +24,7 @@ from simlot.files.scenarios.references import period_of, scorecards_of
 from simlot.files.source import Location, as_path, naming
 from simlot.model.errors import InputError, log
 from simlot.model.scenario import Scenario
-from simlot.runtime.budget import interrupted
+from simlot.runtime.budget import interrupted, off_the_clock
 from simlot.runtime.incidents import collecting_incidents
 from simlot.runtime.workers import Workers
 from simlot.studies.parameters import STUDIES
@@ -67,6 +67,8 @@ def run(
     Run
         The plan as `result`, with the findings, their plots and the report.
     """
+    import pandas  # noqa: F401 (loading it is start-up, so it comes before the clock starts)
+
     from simlot.files.exports.checkpoint import CheckpointFile
     from simlot.files.previous import load_previous
     from simlot.planning.catalogue import FULL_EFFORT, plan_catalogue
@@ -97,7 +99,8 @@ def run(
         planned = replace(planned, result=result)
         if folder:
             # The plan is safe on disk before anything else can go wrong.
-            write_plan_files(folder, planned.scenario, planned.result)
+            with off_the_clock():
+                write_plan_files(folder, planned.scenario, planned.result)
         findings = examine(planned, scorecards_of(loaded), last, budget, workers)
         found = Run.of(findings, budget.elapsed, files_read())
         remember_sources(found.scenario)

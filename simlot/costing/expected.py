@@ -54,18 +54,27 @@ def expected_result(
     `known` has the items whose stock is priced already.
     """
     lines = lines_of(scenario, plan)
-    costs = {
-        item: known.get(item)
-        or expected_stock_cost(scenario, item, own, plan.safety_stock.get(item, 0.0), by_subsets)
-        for item, own in by_item(scenario, lines).items()
-    }
+    costs = _stock_costs(scenario, plan, lines, known, by_subsets)
     return priced(scenario, plan, lines, costs, **fields)
 
 
-def expected_stock_costs(scenario: Scenario, plan: Plan) -> dict[str, StockCost]:
+def expected_stock_costs(
+    scenario: Scenario, plan: Plan, known: Mapping[str, StockCost] = {}
+) -> dict[str, StockCost]:
+    return _stock_costs(scenario, plan, lines_of(scenario, plan), known)
+
+
+def _stock_costs(
+    scenario: Scenario,
+    plan: Plan,
+    lines: list[Line],
+    known: Mapping[str, StockCost],
+    by_subsets: bool = False,
+) -> dict[str, StockCost]:
     return {
-        item: expected_stock_cost(scenario, item, own, plan.safety_stock.get(item, 0.0))
-        for item, own in by_item(scenario, lines_of(scenario, plan)).items()
+        item: known.get(item)
+        or expected_stock_cost(scenario, item, own, plan.safety_stock.get(item, 0.0), by_subsets)
+        for item, own in by_item(scenario, lines).items()
     }
 
 

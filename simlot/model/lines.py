@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from simlot.model.law import Law
@@ -53,10 +54,12 @@ def lines_of(scenario: Scenario, plan: Plan) -> list[Line]:
         )
         if placed.quantity > 0:
             aboard.setdefault((placed.item, law), [0.0, law])[0] += placed.quantity
+    steady_law = cache(scenario.steady_law)
     for order in plan.orders:
         if order.quantity > 0:
+            law = steady_law(order.supplier, order.item) or order.law(scenario)
             aboard = shipments[order.supplier, order.site, order.due, order.release]
-            aboard.setdefault((order.item, None), [0.0, order.law(scenario)])[0] += order.quantity
+            aboard.setdefault((order.item, None), [0.0, law])[0] += order.quantity
     sites = {site: rank for rank, site in enumerate([None, *scenario.retailers])}
 
     def turn(shipment: Shipment) -> tuple[int, float, int]:

@@ -310,6 +310,13 @@ class Scenario(Checked):
         law = self.law(supplier, item, due)
         return self.working_time(supplier).law(law, release) if self.has_calendar(supplier) else law
 
+    def steady_law(self, supplier: str | None, item: str) -> Law | None:
+        """`arrival_law`, where it is the same for all of an offer's orders."""
+        if supplier is None or self.has_calendar(supplier):
+            return None
+        laws = self.suppliers[supplier].lead_time_of(item)
+        return laws if isinstance(laws, Law) else None
+
     def first_due(self, supplier: str, item: str, release: int) -> int:
         """The first period that an order can reach at that period's own nominal lead time."""
         laws = self.suppliers[supplier].lead_time_of(item)

@@ -17,6 +17,7 @@ from simlot.costing.cautions import (
     target_cautions,
 )
 from simlot.costing.expected import expected_result, expected_stock_costs
+from simlot.costing.outcome import StockCost
 from simlot.model.errors import SimlotError, log
 from simlot.model.groups import independent_groups
 from simlot.model.plan import Order, Plan, Result
@@ -56,6 +57,8 @@ class Planned:
     result: Result
     scenario: Scenario
     others: dict[str, Plan]
+    # The best plan's, for the items that were priced with their group.
+    stock_costs: dict[str, StockCost]
 
 
 class _Batch(NamedTuple):
@@ -294,7 +297,7 @@ def _assemble(
         bound = result.cost if optimal else min(result.cost, sum(bounds))
         update |= {"lower_bound": bound, "optimal": optimal}
     others = {name: _joined([each.others[name] for each in groups]) for name in groups[0].others}
-    return Planned(result.model_copy(update=update), scenario, others)
+    return Planned(result.model_copy(update=update), scenario, others, known)
 
 
 def _joined(plans: list[Plan]) -> Plan:

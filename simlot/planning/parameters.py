@@ -20,7 +20,7 @@ class Breeding(NamedTuple):
 
 class PlanningParameters(NamedTuple):
     # A group's least effort, in seconds, and how much makes a batch worth a message to a worker.
-    least_seconds: float = 0.02
+    least_seconds: float = 0.016
     batch_seconds: float = 0.4
     quick_groups_a_second: float = 200
     live_seconds_a_line: float = 0.005

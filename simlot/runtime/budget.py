@@ -31,6 +31,16 @@ def discount(seconds: float) -> None:
     _Process.spells.append((time.time(), seconds))
 
 
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    """For start-up and writing, in the middle of a solve."""
+    began = now()
+    try:
+        yield
+    finally:
+        discount(now() - began)
+
+
 def interrupted() -> bool:
     return _Process.interrupted or bool(_Process.stop_file and _Process.stop_file.exists())
 

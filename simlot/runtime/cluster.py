@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from simlot.model.errors import InputError, log
 from simlot.model.version import __version__
-from simlot.runtime.budget import Budget, discount, interrupted
+from simlot.runtime.budget import Budget, interrupted, off_the_clock
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -53,12 +53,10 @@ class Cluster:
 
     def thread_count(self) -> int:
         if not self._threads:
-            began = time.perf_counter()
-            with _in_background(lambda: _inspect(self.address)) as news:
+            with off_the_clock(), _in_background(lambda: _inspect(self.address)) as news:
                 while news.empty() and not interrupted():
                     time.sleep(WAITS.poll)
                 self._threads = 1 if news.empty() else _unless_error(news.get())
-            discount(time.perf_counter() - began)
         return self._threads
 
     def results(self, function: Callable[[T], R], tasks: Sequence[T]) -> Iterator[tuple[int, R]]:

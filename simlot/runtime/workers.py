@@ -25,6 +25,8 @@ R = TypeVar("R")
 
 # About what starting processes and loading kernels in them takes.
 _START_SECONDS = 4
+# And what it takes to send tasks to those that are running.
+_SEND_SECONDS = 1
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Workers:
     jobs: int | None = None
     cluster: str | None = None
     budget: Budget = field(default_factory=Budget, compare=False, repr=False)
+    # The sizes of the pools that it has started, which stay up between calls.
+    _started: set[int] = field(default_factory=set, compare=False, repr=False, init=False)
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1:
@@ -53,7 +57,8 @@ class Workers:
 
     def if_worth(self, seconds: float) -> "Workers":
         """These workers, or this process alone for work shorter than starting others."""
-        return self if self.cluster or seconds > _START_SECONDS else Workers(1)
+        least = _SEND_SECONDS if self._started else _START_SECONDS
+        return self if self.cluster or seconds > least else Workers(1)
 
     def map(self, function: Callable[[T], R], tasks: Sequence[T], stage: str = "") -> Iterator[R]:
         """The results in the tasks' order, each as soon as it is ready."""
@@ -70,6 +75,7 @@ class Workers:
     def _map_here(self, function: Callable[[T], R], tasks: Sequence[T]) -> Iterator[R]:
         if len(tasks) <= 1 or self.count == 1:
             return (_quietly(function, task) for task in tasks)
+        self._started.add(self.count)
         return _map_on_cores(min(self.count, len(tasks)), function, tasks)
 
     def _map_on_cluster(self, function: Callable[[T], R], tasks: Sequence[T]) -> Iterator[R]:

@@ -9,6 +9,8 @@ class ReplayParameters(NamedTuple):
     fast_cells_a_second: float = 1.2e8
     # A task is long enough to spare the messages, and short enough to stop promptly.
     task_seconds: float = 0.25
+    # Even past a time limit it takes this long, or its stock bands would say nothing.
+    least_task_seconds: float = 0.05
     tasks_a_core: int = 4
     # A block of runs fits the processor's cache, unless that leaves too few to vectorise.
     block_cells: int = 60_000

@@ -86,7 +86,8 @@ def replay(
     engine = SimPyEngine if sampling.engine == "simpy" else FastEngine
     engines: list[SimPyEngine | FastEngine] = [engine(layout) for layout in layouts]
     seconds_a_run = _seconds_a_run(layouts, sampling.engine)
-    step = max(2, int(REPLAY.task_seconds / seconds_a_run))
+    seconds = max(min(REPLAY.task_seconds, budget.remaining), REPLAY.least_task_seconds)
+    step = max(2, int(seconds / seconds_a_run))
     wanted = sampling.runs or REPLAY.pilot_runs
     if sampling.runs is None and sampling.precision is None:
         wanted = runs_within(layouts, sampling.engine, *REPLAY.default)

@@ -1,8 +1,10 @@
 """A plan's expected cost, item by item."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 from simlot.costing.expected import expected_stock_costs
+from simlot.costing.outcome import StockCost
 from simlot.costing.terms import offers_order_cost, purchase_cost, shipment_cost
 from simlot.costing.timeline import by_item
 from simlot.model.lines import lines_of
@@ -15,11 +17,15 @@ from simlot.simulation.replay import layouts_of, runs_within
 
 
 def stock_costs(
-    scenario: Scenario, plan: Plan, seed: int, most_runs: int = REPLAY.item_estimate[1]
+    scenario: Scenario,
+    plan: Plan,
+    seed: int,
+    most_runs: int = REPLAY.item_estimate[1],
+    known: Mapping[str, StockCost] = {},
 ) -> dict[str, float]:
     """Each item's holding and backlog cost: exact where that can be, else simulated."""
     if not (scenario.needs_simulation or scenario.retailers):
-        found = expected_stock_costs(scenario, plan)
+        found = expected_stock_costs(scenario, plan, known)
         return {item: cost.holding + cost.backlog for item, cost in found.items()}
     (layout,) = layouts = layouts_of(scenario, [plan])
     engine = FastEngine(layout)

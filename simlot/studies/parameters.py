@@ -6,9 +6,9 @@ from typing import NamedTuple
 class StudyParameters(NamedTuple):
     # Shares of what is left of a time limit, in the order in which `run` spends it.
     plan_share: float = 0.7
-    # The plan leaves this long for each item and period to price and replay it, but keeps a share.
-    seconds_to_examine: float = 1.5e-4
-    least_plan_share: float = 0.3
+    # The plan leaves this long for each item and period to finish and replay it, but keeps a share.
+    seconds_to_examine: float = 2.6e-4
+    least_plan_share: float = 0.15
     actions_share: float = 0.3
     erp_share: float = 0.3
     replay_share: float = 0.25

@@ -87,7 +87,8 @@ def supplier_reliability(
     largest = sorted(alone, key=lambda name: -sum(map(stake.__getitem__, supplied[name])))
     largest = largest[: STUDIES.priced_suppliers]
     request = Request("best", seed, STUDIES.reliability_seconds / max(2, len(largest)))
-    team = workers if len(largest) > 1 and workers.cluster else Workers(1)
+    likely = min(2 * STUDIES.reliability_seconds, budget.remaining)
+    team = workers.if_worth(likely) if len(largest) > 1 else Workers(1)
     seconds = budget.remaining / max(1, len(largest))
     tasks = [_Task(alone[name], request, seconds, budget) for name in largest]
     costs = dict(

@@ -101,7 +101,7 @@ def examine(
     rules = {name: priced[name] for name in RULES}
     path = [rules["mean"].cost, *(priced[step].cost for step in STEPS)]
     savings = {step: a - b for step, (a, b) in zip(STEPS, pairwise(path), strict=True)}
-    items = stock_costs(scenario, result, seed)
+    items = stock_costs(scenario, result, seed, known=planned.stock_costs)
     plan_costs = {item: cost + items[item] for item, cost in buying_costs(scenario, result).items()}
     items = dict(sorted(items.items(), key=lambda entry: -entry[1]))
     compared = {PLAN: result, **{name: rules[name] for name in COMPARED_RULES}}

@@ -57,3 +57,11 @@ def test_a_worker_s_incidents_reach_the_caller():
     with collecting_incidents() as incidents:
         list(Workers(2).map(report_incident, ["a", "b", "a"]))
     assert incidents == ["a", "b"]
+
+
+def test_workers_that_are_running_take_work_too_short_to_start_them_for():
+    workers = Workers(2)
+    assert workers.if_worth(2).count == 1
+    list(workers.map(process_id, [1, 2]))
+    assert workers.if_worth(2) is workers
+    assert workers.if_worth(0.1).count == 1

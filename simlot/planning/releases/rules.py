@@ -69,6 +69,8 @@ class Rule(NamedTuple):
     def timing(self, objective: Objective, effort: Effort, rough: Timing | None = None) -> Scored:
         """The best of its kind on this objective, from scratch or from a rougher one's answer."""
         lots, starts = objective.lots, [rough] if rough else []
+        if rough and effort.budget.expired and not objective.allowed_unmet:
+            return Scored(objective.cost(rough), rough)
         if not rough:
             release = lots.released(self.planned(lots))
             # A warehouse fills orders whole, so its cost is not convex in safety stock.
