@@ -180,7 +180,8 @@ def _efforts(scenario: Scenario, members: list[list[str]], seconds: float) -> li
     a few items hold most of what can be saved.
     """
     stakes, least = scenario.stakes(), PLANNING.least_seconds
-    whole = max(seconds, least * len(members), PLANNING.least_seconds_an_item * len(stakes))
+    ample = min(PLANNING.ample_seconds * len(members), PLANNING.catalogue_seconds)
+    whole = max(seconds, ample, least * len(members), PLANNING.least_seconds_an_item * len(stakes))
     total = sum(stakes.values())
     efforts = (
         whole / 2 * sum(1 / len(stakes) + stakes[e] / total for e in items) for items in members

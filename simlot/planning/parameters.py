@@ -22,6 +22,9 @@ class PlanningParameters(NamedTuple):
     # A group's least effort, in seconds, and how much makes a batch worth a message to a worker.
     least_seconds: float = 0.016
     batch_seconds: float = 0.4
+    # Each group gets more, for as long as all of them come to no more than the second figure.
+    ample_seconds: float = 0.025
+    catalogue_seconds: float = 16.0
     quick_groups_a_second: float = 200
     live_seconds_a_line: float = 0.005
     # A larger live group is planned by supplier. Its items with a second source then go this many
