@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.order_terms import rounded_up
-from simlot.model.lines import Shipment, order_prices, shipment_key
+from simlot.model.lines import Shipment, order_prices, shipment_of
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
 from simlot.model.terms.working_time import STOPPED, periods_of
@@ -34,7 +34,7 @@ def order_reasons(scenario: Scenario, orders: Sequence[Order]) -> list[Reason]:
 
 
 def _raised_to(scenario: Scenario, orders: Sequence[Order]) -> Iterator[str | None]:
-    keys = [shipment_key(scenario, Shipment(e.supplier, None, e.due, e.release)) for e in orders]
+    keys = [shipment_of(scenario, e) for e in orders]
     values: dict[Shipment, float] = defaultdict(float)
     packs: dict[Shipment, float] = defaultdict(float)
     offers = [scenario.suppliers[order.supplier or ""].offer(order.item) for order in orders]

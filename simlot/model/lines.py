@@ -82,6 +82,11 @@ def shipment_key(scenario: Scenario, shipment: Shipment) -> Shipment:
     return Shipment(supplier, site, None, release) if joins else shipment
 
 
+def shipment_of(scenario: Scenario, order: Order) -> Shipment:
+    """The key of the shipment that the order travels in."""
+    return shipment_key(scenario, Shipment(order.supplier, order.site, order.due, order.release))
+
+
 def consolidated(scenario: Scenario, lines: list[Line]) -> list[Line]:
     """The lines, with all that a consolidating supplier is sent in one period as one shipment."""
     if not any(map(scenario.consolidates, scenario.suppliers)):
@@ -148,10 +153,6 @@ def shipment_values(scenario: Scenario, lines: list[Line]) -> dict[Shipment, flo
 def order_prices(scenario: Scenario, orders: Sequence[Order]) -> list[float]:
     """As `unit_prices`, for orders in the sequence given."""
     lines = [
-        Line(
-            shipment_key(scenario, Shipment(e.supplier, e.site, e.due, e.release)),
-            *(e.item, e.quantity, e.law(scenario), e.due),
-        )
-        for e in orders
+        Line(shipment_of(scenario, e), e.item, e.quantity, e.law(scenario), e.due) for e in orders
     ]
     return unit_prices(scenario, lines)

@@ -134,9 +134,7 @@ def _keep_steady(
 ) -> None:
     from simlot.planning.live.steady import steadied
 
-    by_item: dict[str, list[Order]] = defaultdict(list)
-    for order in previous:
-        by_item[order.item].append(order)
+    by_item = _by_item(previous)
     for (scenario, _, request), plans in zip(groups, found, strict=True):
         own = [order for item in scenario.items for order in by_item[item]]
         # Other parts of a split group may count on this one's shipments for their least value.
@@ -162,9 +160,7 @@ def _groups(scenario: Scenario, lots: Plan | None, request: Request) -> list[Gro
             parts.append((group, None))
     if len(parts) == 1:
         return [Group(scenario, lots, request)]
-    orders: dict[str, list[Order]] = defaultdict(list)
-    for order in lots.orders if lots else ():
-        orders[order.item].append(order)
+    orders = _by_item(lots.orders if lots else ())
     groups, efforts = [], _efforts(scenario, [list(e.items) for e, _ in parts], request.seconds)
     for (part, supplier), seconds in zip(parts, efforts, strict=True):
         own = lots and Plan.unchecked(
@@ -208,9 +204,7 @@ def _second_sources(
         return
     first = _joined([plans.plan for _, plans in split])
     plan = with_second_sources(scenario, first, items, groups[0].request.seed, budget, workers)
-    orders: dict[str, list[Order]] = defaultdict(list)
-    for order in plan.orders:
-        orders[order.item].append(order)
+    orders = _by_item(plan.orders)
     for part, plans in split:
         safety_stock = {item: plan.safety_stock[item] for item in part.items}
         plans.plan = Plan.unchecked((e for item in part.items for e in orders[item]), safety_stock)
@@ -299,6 +293,13 @@ def _assemble(
         update |= {"lower_bound": bound, "optimal": optimal}
     others = {name: _joined([each.others[name] for each in groups]) for name in groups[0].others}
     return Planned(result.model_copy(update=update), scenario, others, known)
+
+
+def _by_item(orders: Sequence[Order]) -> dict[str, list[Order]]:
+    grouped: dict[str, list[Order]] = defaultdict(list)
+    for order in orders:
+        grouped[order.item].append(order)
+    return grouped
 
 
 def _joined(plans: list[Plan]) -> Plan:

@@ -12,7 +12,7 @@ import numpy as np
 from simlot.costing.expected import expected_stock_cost
 from simlot.costing.terms import ordering_cost, purchase_cost
 from simlot.costing.timeline import by_item
-from simlot.model.lines import Shipment, lines_of, shipment_key
+from simlot.model.lines import Shipment, lines_of, shipment_of
 from simlot.model.plan import Order, Plan
 from simlot.model.plan_checks import is_allowed
 from simlot.model.scenario import Scenario
@@ -24,7 +24,7 @@ def loosened(scenario: Scenario, lots: Plan) -> Plan:
     """The lots as they would be released with no closed time."""
     today = -np.inf if scenario.earliest_release is None else scenario.earliest_release
     orders = (
-        _at(e, max(e.due - scenario.law(e.supplier or "", e.item, e.due).nominal, today))
+        e.released(int(max(e.due - scenario.law(e.supplier or "", e.item, e.due).nominal, today)))
         if scenario.has_calendar(e.supplier or "")
         else e
         for e in lots.orders
@@ -42,10 +42,6 @@ def scheduled(scenario: Scenario, order: Order, lead_time: int) -> int:
     time = scenario.working_time(order.supplier)
     release = time.latest_release(order.due, lead_time)
     return release if today is None else max(release, int(time.next_release(today)))
-
-
-def _at(order: Order, release: float) -> Order:
-    return order.model_copy(update={"release": int(release), "release_date": None})
 
 
 def fitted(scenario: Scenario, lots: Plan, timed: Plan, effort: Effort | None = None) -> Plan:
@@ -71,9 +67,9 @@ class _Fit:
         self.safety = self._allowed_safety(lots, timed, sent)
         for order in timed.orders:
             own = sent[order.item, order.supplier, order.due]
-            key = shipment_key(scenario, Shipment(own.supplier, None, own.due, own.release))
+            key = shipment_of(scenario, own)
             kept = order if order.item in self.safety else own
-            members[key].append(_at(kept, own.release))
+            members[key].append(kept.released(own.release))
             wished[key] = min(
                 release := scheduled(scenario, order, max(order.planned_lead_time, 0)),
                 wished.get(key, release),
@@ -84,7 +80,7 @@ class _Fit:
         self, lots: Plan, timed: Plan, sent: dict[tuple[str, str | None, int], Order]
     ) -> dict[str, float]:
         """That of the items whose bounds leave room for it."""
-        orders = [_at(e, sent[e.item, e.supplier, e.due].release) for e in timed.orders]
+        orders = [e.released(sent[e.item, e.supplier, e.due].release) for e in timed.orders]
         stocked = timed.model_copy(update={"orders": tuple(orders)})
 
         def fits(item: str) -> bool:
@@ -140,7 +136,7 @@ class _Fit:
             plan = _of_items(self.plan(), set(items)) if is_judged else None
             return (units_outside(own, plan), cost(own, plan)) if plan else (0.0, 0.0)
 
-        before, self.shipments[number] = rank(), [_at(order, release) for order in old]
+        before, self.shipments[number] = rank(), [order.released(release) for order in old]
         outside, after = rank()
         if outside <= before[0] and after + strictly * 1e-9 * (1 + abs(after)) <= before[1]:
             return True

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from simlot.costing.terms import shipment_cost
-from simlot.model.lines import Shipment, lines_of, shipment_key
+from simlot.model.lines import Shipment, lines_of, shipment_key, shipment_of
 from simlot.model.plan import Order, Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.planning.live.parameters import PARAMETERS
@@ -22,18 +22,15 @@ class ItemPricer:
         self._aboard: dict[Shipment, set[str]] = defaultdict(set)
         for order in sorted(orders, key=lambda order: order.release):
             self.orders[order.item].append(order)
-            self._aboard[self._shipment(order)].add(order.item)
-
-    def _shipment(self, order: Order) -> Shipment:
-        return shipment_key(self.scenario, Shipment(order.supplier, None, order.due, order.release))
+            self._aboard[shipment_of(self.scenario, order)].add(order.item)
 
     def put(self, item: str, orders: Sequence[Order]) -> None:
         """In place of the item's present orders."""
         for order in self.orders[item]:
-            self._aboard[self._shipment(order)].discard(item)
+            self._aboard[shipment_of(self.scenario, order)].discard(item)
         self.orders[item] = sorted(orders, key=lambda order: order.release)
         for order in orders:
-            self._aboard[self._shipment(order)].add(item)
+            self._aboard[shipment_of(self.scenario, order)].add(item)
 
     def alone(self, item: str) -> Scenario:
         """The item's own scenario, in which a fill rate is the price on shortage that meets it."""

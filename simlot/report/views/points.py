@@ -32,10 +32,6 @@ def chosen_point(scenario: Scenario, item: str | None, site: str | None) -> Poin
         for own_site, name, own in scenario.demand_points():
             if site in (None, own_site):
                 units[name] += sum(own.demand or ())
-        item = max(units, key=lambda e: (units[e] * _price(scenario, e), units[e]), default="")
+        item = max(units, key=lambda e: (units[e] * scenario.lowest_price(e), units[e]), default="")
     check_known("item", "item", item, items)
     return Point(site, item)
-
-
-def _price(scenario: Scenario, item: str) -> float:
-    return scenario.lowest_price(item) if scenario.is_sold(item) else 0.0
