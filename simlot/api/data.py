@@ -100,7 +100,7 @@ def fit(
         With `to_frame()` for the laws, `summary()` for a row on each, `plot()` and `to_dict()`.
     """
     options = Options(**{k: v for k, v in locals().items() if k in Options.model_fields})
-    from simlot.files.exports.laws import check_laws_output, write_laws
+    from simlot.files.results.laws import check_laws_output, write_laws
     from simlot.report.scorecards import FittedLaws
 
     if not is_frame(history):

@@ -158,11 +158,11 @@ def update(
 
 
 def _import(path: Path, given: dict[str, Any], is_new: bool) -> Update:
-    from simlot.files.imports.account import assumptions, cautions, changes_in_words, kept_in_words
-    from simlot.files.imports.importer import Importer, Terms
-    from simlot.files.imports.opening import calendar_for, checked_terms, opened, validated
-    from simlot.files.imports.reading.facts import Exports, read_facts
-    from simlot.files.imports.saving import save
+    from simlot.files.erp.account import assumptions, cautions, changes_in_words, kept_in_words
+    from simlot.files.erp.importer import Importer, Terms
+    from simlot.files.erp.opening import calendar_for, checked_terms, opened, validated
+    from simlot.files.erp.reading.facts import Exports, read_facts
+    from simlot.files.erp.saving import save
 
     exports = Exports(*(given[key] and as_path(given[key]) for key in Exports._fields))
     terms = checked_terms(Terms(*(given[key] for key in Terms._fields)))

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simlot.api.arguments import checked_input, solving, whole_number, with_warnings
-from simlot.files.exports.orders import write_plan
-from simlot.files.exports.write import write_frames
 from simlot.files.guard.inputs import guarded
 from simlot.files.plans import PlanLike, load_plan
+from simlot.files.results.orders import write_plan
+from simlot.files.results.write import write_frames
 from simlot.files.scenarios.load import ScenarioLike
 from simlot.files.source import Location, as_path
 from simlot.model import plan as plain
@@ -108,7 +108,7 @@ def optimize(
     Result
         The plan at its expected cost. Items that could not be planned are in `failed`.
     """
-    from simlot.files.exports.checkpoint import CheckpointFile
+    from simlot.files.results.checkpoint import CheckpointFile
     from simlot.planning.catalogue import FULL_EFFORT, plan_catalogue
     from simlot.planning.methods import check_method
     from simlot.planning.request import Request

@@ -15,10 +15,10 @@ from simlot.api.arguments import (
     write_plot,
 )
 from simlot.files.documents import read_document
-from simlot.files.exports.write import write_frames
 from simlot.files.guard.inputs import files_read, guarded, remember_sources
 from simlot.files.history.options import Options
 from simlot.files.plans import PlanLike, load_plan
+from simlot.files.results.write import write_frames
 from simlot.files.scenarios.load import ScenarioLike
 from simlot.files.scenarios.references import period_of, scorecards_of
 from simlot.files.source import Location, as_path, naming
@@ -69,14 +69,15 @@ def run(
     """
     import pandas  # noqa: F401 (loading it is start-up, so it comes before the clock starts)
 
-    from simlot.files.exports.checkpoint import CheckpointFile
+    from simlot.buying.basis import basis_of
+    from simlot.buying.findings import findings_of
     from simlot.files.previous import load_previous
+    from simlot.files.results.checkpoint import CheckpointFile
     from simlot.planning.catalogue import FULL_EFFORT, plan_catalogue
     from simlot.planning.methods import check_method
     from simlot.planning.request import Request
     from simlot.report.run import Run, check_run_folder, write_plan_files
-    from simlot.studies.week.basis import basis_of
-    from simlot.studies.whole import examine, planning_budget
+    from simlot.studies.whole import planning_budget
 
     if method is not None:
         check_method(method)
@@ -101,7 +102,7 @@ def run(
             # The plan is safe on disk before anything else can go wrong.
             with off_the_clock():
                 write_plan_files(folder, planned.scenario, planned.result)
-        findings = examine(planned, scorecards_of(loaded), last, budget, workers)
+        findings = findings_of(planned, scorecards_of(loaded), last, budget, workers)
         found = Run.of(findings, budget.elapsed, files_read())
         remember_sources(found.scenario)
         if folder:

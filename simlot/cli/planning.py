@@ -104,8 +104,8 @@ def simulate(
     """Replay plans under sampled lead times, and compare them."""
     options = {k: v for k, v in locals().items() if k not in ("scenario", "plans", "trace")}
     from simlot.api.arguments import check_out
-    from simlot.files.exports.write import write_csv
     from simlot.files.guard.inputs import guarded, real_path
+    from simlot.files.results.write import write_csv
     from simlot.files.source import as_path
 
     with guarded():

@@ -21,7 +21,7 @@ def print_plan(result: "Result", kind: str, most: int = 30) -> None:
 
 
 def _print_orders(result: "Result", most: int) -> None:
-    from simlot.files.exports.orders import status_of
+    from simlot.files.results.orders import status_of
 
     if not result.orders:
         print("Nothing needs ordering.")

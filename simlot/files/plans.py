@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import read_document
-from simlot.files.exports.orders import LATE, SHOWN
+from simlot.files.results.orders import LATE, SHOWN
 from simlot.files.source import Location, as_path, naming
 from simlot.files.tables.dates import DATE_ORDERS, date_readings
 from simlot.files.tables.names import Names, heading_key, name_of

@@ -5,8 +5,8 @@ import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from simlot.files.erp.reading.flows import Flows
 from simlot.files.guard.inputs import guarded
-from simlot.files.imports.reading.flows import Flows
 from simlot.files.plans import read_plan_document
 from simlot.files.source import as_path, is_folder, naming
 from simlot.model.calendar import DAYS, Calendar

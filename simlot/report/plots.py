@@ -7,11 +7,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from simlot.buying.findings import Findings
 from simlot.model.plan import Plan
 from simlot.report.style import BLUE, GREY, ORANGE, RED, SERIES, amounts, canvas, short, time_axis
 from simlot.report.words import change_in_words
 from simlot.studies.safety_curve import safety_curves
-from simlot.studies.whole import COMPARED_RULES, PLAN, Findings
+from simlot.studies.whole import COMPARED_RULES, PLAN
 
 _TIMELINE_ROWS = 60
 

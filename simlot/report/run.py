@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlot.files.exports.orders import orders_frame, plan_sheets
-from simlot.files.exports.write import (
+from simlot.buying.findings import Findings
+from simlot.files.guard.edits import DIGESTS
+from simlot.files.guard.inputs import guarded, note_inputs
+from simlot.files.results.orders import orders_frame, plan_sheets
+from simlot.files.results.write import (
     Rows,
     check_output,
     check_writable,
@@ -17,8 +20,6 @@ from simlot.files.exports.write import (
     workbook_bytes,
     write_bytes,
 )
-from simlot.files.guard.edits import DIGESTS
-from simlot.files.guard.inputs import guarded, note_inputs
 from simlot.files.source import Location, as_path
 from simlot.model.errors import InputError, shown, suggest
 from simlot.model.plan import Result
@@ -30,7 +31,7 @@ from simlot.report.views.sensitivity import Sensitivity
 from simlot.report.views.simulation import Simulation
 from simlot.report.week import Section, first_screen, used_columns
 from simlot.report.words import Summary, summarise
-from simlot.studies.whole import PLAN, Findings
+from simlot.studies.whole import PLAN
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,18 +4,18 @@ import datetime as dt
 from collections import defaultdict
 from typing import Any, NamedTuple
 
+from simlot.buying.actions import Action
+from simlot.buying.findings import Findings
+from simlot.buying.requests import arrival
 from simlot.costing.reasons import order_reasons
 from simlot.costing.terms import spend_on
-from simlot.files.exports.orders import LATE
+from simlot.files.results.orders import LATE
 from simlot.model.lines import lines_of, order_prices
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
 from simlot.model.terms.working_time import order_dates
 from simlot.report.words import amount, counted, when
 from simlot.studies.parameters import WEEK
-from simlot.studies.week.actions import Action
-from simlot.studies.week.requests import arrival
-from simlot.studies.whole import Findings
 
 Row = dict[str, Any]
 

@@ -4,11 +4,11 @@ import datetime as dt
 import re
 from typing import NamedTuple
 
+from simlot.buying.findings import Findings
 from simlot.costing.cautions import unpriced_shortage
 from simlot.model.plan import Order, Result
 from simlot.model.scenario import Scenario
 from simlot.studies.sensitivity import Row
-from simlot.studies.whole import Findings
 
 _MOST_NAMED = 4
 # A message quotes the user's names, and those stay as they are.

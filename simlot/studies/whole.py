@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from simlot.costing.cautions import unpriced_shortage
 from simlot.files.history.fitted import Scorecard
-from simlot.files.previous import Previous
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.planning.catalogue import Planned
@@ -30,9 +29,6 @@ from simlot.studies.parameters import STUDIES
 from simlot.studies.reliability import supplier_reliability
 from simlot.studies.sensitivity import Sensitivity, study_sensitivity
 from simlot.studies.variants import part
-from simlot.studies.week.actions import Action, actions_for
-from simlot.studies.week.changes import Change, changes_since
-from simlot.studies.week.shortages import Shortage, shortages_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,16 +39,15 @@ COMPARED_RULES = ("mean", "uniform", "newsboy")
 
 
 @dataclass(frozen=True, repr=False)
-class Findings:
-    """All that a run found.
+class Analysis:
+    """A plan, and what the studies of it found.
 
     `rules` are the usual rules' plans, and `savings` splits the saving against `mean` by source.
     `simulation` replays the plan beside those rules; `confirmation` replays it alone, in SimPy.
     `items` has each item's holding and backlog cost, largest first. `sensitivity` covers the
     `studied` items, and is None where shortages have no price or time ran out. `erp` has the
     settings for an ERP, and `erp_result` the orders that they give, with their cost.
-    `scorecards` are of the suppliers whose laws came from a history. A live plan has a buyer's
-    `actions` and `shortages` and, against a previous one, `changes`.
+    `scorecards` are of the suppliers whose laws came from a history.
     """
 
     scenario: Scenario
@@ -68,9 +63,21 @@ class Findings:
     erp_result: Result
     suppliers: "pd.DataFrame"
     scorecards: dict[str, Scorecard]
-    actions: list[Action]
-    shortages: list[Shortage]
-    changes: list[Change] | None
+
+
+class StudyClock:
+    """Shares a run's time among its studies, and remembers those that the time cut short."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self.cut_short: list[str] = []
+
+    @contextmanager
+    def study(self, name: str, share: float) -> Iterator[Budget]:
+        study_budget = self.budget.share(share)
+        yield study_budget
+        if study_budget.expired:
+            self.cut_short.append(name)
 
 
 def planning_budget(scenario: Scenario, budget: Budget) -> Budget:
@@ -81,21 +88,10 @@ def planning_budget(scenario: Scenario, budget: Budget) -> Budget:
 
 
 def examine(
-    planned: Planned,
-    scorecards: dict[str, Scorecard],
-    previous: Previous | None,
-    budget: Budget,
-    workers: Workers,
-) -> Findings:
+    planned: Planned, scorecards: dict[str, Scorecard], clock: StudyClock, workers: Workers
+) -> Analysis:
     scenario, result, seed = planned.scenario, planned.result, planned.result.seed
-    is_live, cut_short = scenario.plans_from_today, list[str]()
-
-    @contextmanager
-    def study(name: str, share: float) -> Iterator[Budget]:
-        yield (own := budget.share(share))
-        if own.expired:
-            cut_short.append(name)
-
+    budget, study, cut_short = clock.budget, clock.study, clock.cut_short
     report_progress("Comparing with the usual rules", 0)
     priced = _priced(planned)
     rules = {name: priced[name] for name in RULES}
@@ -106,10 +102,7 @@ def examine(
     items = dict(sorted(items.items(), key=lambda entry: -entry[1]))
     compared = {PLAN: result, **{name: rules[name] for name in COMPARED_RULES}}
     layouts = layouts_of(scenario, list(compared.values()))
-    actions: list[Action] = []
-    if is_live:
-        with study("the actions' savings", STUDIES.actions_share) as own:
-            actions = actions_for(scenario, result, seed, own)
+    if scenario.plans_from_today:
         with study("the search for ERP settings", STUDIES.erp_share) as own:
             erp, erp_result = erp_settings(planned, plan_costs, own, workers)
     else:
@@ -131,7 +124,7 @@ def examine(
         result = result.model_copy(
             update={"warnings": (*result.warnings, warning), "details": details}
         )
-    return Findings(
+    return Analysis(
         scenario,
         result,
         rules,
@@ -145,9 +138,6 @@ def examine(
         erp_result,
         suppliers,
         scorecards,
-        actions,
-        shortages_in(scenario, simulation.plans[0]) if is_live else [],
-        None if previous is None else changes_since(scenario, result, previous),
     )
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import parse_toml, toml_text
-from simlot.files.exports.write import (
+from simlot.files.erp.record import record_path
+from simlot.files.guard.inputs import note_inputs, note_output, real_path
+from simlot.files.results.write import (
     check_writable,
     replace_file,
     workbook_bytes,
@@ -15,8 +17,6 @@ from simlot.files.exports.write import (
     write_json,
     write_text,
 )
-from simlot.files.guard.inputs import note_inputs, note_output, real_path
-from simlot.files.imports.record import record_path
 from simlot.files.scenarios.layout import Document
 from simlot.files.scenarios.load import folder_of, read_scenario
 from simlot.files.scenarios.references import moved

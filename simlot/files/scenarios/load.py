@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import read_document
+from simlot.files.erp.record import read_record
 from simlot.files.guard.inputs import note_sources
-from simlot.files.imports.record import read_record
 from simlot.files.scenarios.references import fitted_scenario, remember_scorecards
 from simlot.files.source import Location, as_path, is_folder, is_frame, naming
 from simlot.files.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import inline
-from simlot.files.exports.write import csv_bytes, draft_beside, writing
 from simlot.files.guard.inputs import guarded, note_output, real_path
+from simlot.files.results.write import csv_bytes, draft_beside, writing
 from simlot.files.scenarios.layout import (
     COLUMNS,
     OWNERS,

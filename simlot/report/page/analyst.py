@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
+from simlot.buying.findings import Findings
 from simlot.report.plots import PLOTS
 from simlot.report.records import records
 from simlot.report.scorecards import plot_deliveries, trend_in_words
@@ -16,7 +17,6 @@ from simlot.report.words import (
     proof_in_words,
     untested,
 )
-from simlot.studies.whole import Findings
 
 if TYPE_CHECKING:
     import pandas as pd

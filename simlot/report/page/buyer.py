@@ -4,6 +4,7 @@ from collections import defaultdict
 from itertools import accumulate
 from typing import Any, NamedTuple
 
+from simlot.buying.findings import Findings
 from simlot.model.plan import Order
 from simlot.report.page.outlook import Outlook
 from simlot.report.week import (
@@ -17,7 +18,6 @@ from simlot.report.week import (
     to_ask,
 )
 from simlot.report.words import counted, dates_alone, when
-from simlot.studies.whole import Findings
 
 # About as many table rows as a laptop's screen has room for, and the share of a supplier's name.
 _SCREEN_ROWS, _SUPPLIER_ROWS = 20, 1.6

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from simlot.buying.findings import Findings
 from simlot.model.scenario import Scenario
 from simlot.model.terms.days import Spells
 from simlot.model.terms.working_time import HOLIDAY, STOPPED
@@ -11,7 +12,6 @@ from simlot.report.page.columns import short, table
 from simlot.report.page.outlook import Outlook
 from simlot.report.page.tables import ERP, ITEMS, ORDERS, erp_rows, item_rows, order_rows
 from simlot.report.words import dates_alone, period_name
-from simlot.studies.whole import Findings
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from simlot.buying.findings import Findings
 from simlot.model.version import __version__
 from simlot.report.page.analyst import analyst_part
 from simlot.report.page.buyer import buyer_part
@@ -15,7 +16,6 @@ from simlot.report.page.data import page_data
 from simlot.report.page.outlook import Outlook
 from simlot.report.week import cell_text
 from simlot.report.words import amount, counted, never_replanned, period_name, summarise
-from simlot.studies.whole import Findings
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simlot.buying.findings import Findings
 from simlot.simulation.layout import Point, stock_points
 from simlot.studies.parameters import WEEK
-from simlot.studies.whole import Findings
 
 
 class Risk(NamedTuple):

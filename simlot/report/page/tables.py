@@ -5,7 +5,8 @@ from collections import defaultdict
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
-from simlot.files.exports.orders import LATE
+from simlot.buying.findings import Findings
+from simlot.files.results.orders import LATE
 from simlot.model.law import Law
 from simlot.model.scenario import Scenario
 from simlot.report.page.columns import Column, Row
@@ -14,7 +15,6 @@ from simlot.report.records import records
 from simlot.report.week import order_day
 from simlot.report.words import dates_alone
 from simlot.studies.parameters import WEEK
-from simlot.studies.whole import Findings
 
 if TYPE_CHECKING:
     import pandas as pd

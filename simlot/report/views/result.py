@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import PrivateAttr
 
-from simlot.files.exports.orders import status_of
+from simlot.files.results.orders import status_of
 from simlot.model import plan
 from simlot.model.errors import InputError
 from simlot.model.scenario import Scenario

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from simlot.buying.findings import Findings
 from simlot.report.views.markup import MOST_ROWS, Number, heading, note, table, view, warnings
 from simlot.report.views.result import orders_table
 from simlot.report.week import Section, cell_text, first_screen
 from simlot.report.words import summarise
-from simlot.studies.whole import Findings
 
 
 def run_view(findings: Findings, cautions: Sequence[str]) -> str:

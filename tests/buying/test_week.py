@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import simlot
+from simlot.buying.actions import actions_for
 from simlot.report.run import Run
 from simlot.runtime.budget import Budget
 from simlot.studies import whole
-from simlot.studies.week.actions import actions_for
 from tests.cases import one_item
 
 WEEKS = {"start": "2027-01-04", "period": "week"}

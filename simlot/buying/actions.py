@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from simlot.buying.requests import Asked, arrival, requests
 from simlot.model.errors import SimlotError
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
@@ -15,7 +16,6 @@ from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening
 from simlot.studies.erp.rules import service_level
 from simlot.studies.parameters import WEEK
-from simlot.studies.week.requests import Asked, arrival, requests
 
 
 class Action(NamedTuple):

@@ -4,12 +4,12 @@ import datetime as dt
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from simlot.buying.requests import arrival
 from simlot.files.previous import Previous
 from simlot.model.parties import OpenOrder
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
 from simlot.studies.parameters import WEEK
-from simlot.studies.week.requests import arrival
 
 
 class Change(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from simlot.files.imports.reading.flows import Flows
+from simlot.files.erp.reading.flows import Flows
 from simlot.files.scenarios.layout import Document, parts_of
 from simlot.model.calendar import Calendar, read_date
 from simlot.model.fields import plain

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.files.imports.parameters import IMPORT
-from simlot.files.imports.reading.flows import Flows
+from simlot.files.erp.parameters import IMPORT
+from simlot.files.erp.reading.flows import Flows
 from simlot.model.calendar import DAYS, Calendar
 
 _MONTH_DAYS, _MOST_CV = 365.25 / 12, 10

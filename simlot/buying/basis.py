@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from simlot.buying.requests import particulars
 from simlot.model.fields import plain
 from simlot.model.scenario import Scenario
-from simlot.studies.week.requests import particulars
 
 
 def basis_of(scenario: Scenario) -> dict[str, Any]:

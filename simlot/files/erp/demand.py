@@ -4,11 +4,11 @@ import datetime as dt
 
 import numpy as np
 
-from simlot.files.imports.merge import Merge
-from simlot.files.imports.moving import fit_lists, written_demand
-from simlot.files.imports.parameters import IMPORT
-from simlot.files.imports.reading.facts import Facts
-from simlot.files.imports.reading.flows import Flows
+from simlot.files.erp.merge import Merge
+from simlot.files.erp.moving import fit_lists, written_demand
+from simlot.files.erp.parameters import IMPORT
+from simlot.files.erp.reading.facts import Facts
+from simlot.files.erp.reading.flows import Flows
 from simlot.model.calendar import Calendar
 from simlot.model.errors import InputError
 

@@ -6,7 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from simlot.files.documents import toml_text
-from simlot.files.exports.write import (
+from simlot.files.guard.inputs import guarded, note_output, real_path
+from simlot.files.guard.user_data import folder_table
+from simlot.files.history.fitted import Estimate, Fitted
+from simlot.files.results.write import (
     FRAME_SUFFIXES,
     check_output,
     check_writable,
@@ -18,9 +21,6 @@ from simlot.files.exports.write import (
     write_json,
     write_text,
 )
-from simlot.files.guard.inputs import guarded, note_output, real_path
-from simlot.files.guard.user_data import folder_table
-from simlot.files.history.fitted import Estimate, Fitted
 from simlot.files.scenarios.layout import COLUMNS, table_named
 from simlot.files.source import naming
 from simlot.files.tables.names import Names, escaped, name_of

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from simlot.costing.order_terms import tidy
 from simlot.costing.reasons import order_reasons
-from simlot.files.exports.write import write_frames, write_json
+from simlot.files.results.write import write_frames, write_json
 from simlot.files.source import Location, as_path
 from simlot.model.errors import log
 from simlot.model.lines import order_prices

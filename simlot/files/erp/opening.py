@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from simlot.files.erp.importer import Terms
+from simlot.files.erp.record import ImportRecord, read_record
 from simlot.files.guard.inputs import guarded
-from simlot.files.imports.importer import Terms
-from simlot.files.imports.record import ImportRecord, read_record
 from simlot.files.scenarios.convert import form_of, tidied
 from simlot.files.scenarios.layout import Document
 from simlot.files.scenarios.load import folder_of, read_scenario

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simlot.files.imports.reading.export_table import Export
+from simlot.files.erp.reading.export_table import Export
 from simlot.files.scenarios.horizon import month_of, months_among, spacing_of
 from simlot.files.scenarios.layout import Directory
 from simlot.files.scenarios.lists import check_year_end

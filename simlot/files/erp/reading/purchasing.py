@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from simlot.files.erp.parameters import IMPORT
 from simlot.files.history.cells import NO_DATE, Status, date_of
 from simlot.files.history.fit import fit_purchases
 from simlot.files.history.options import Options
 from simlot.files.history.purchases import TOGETHER, Purchases, account
-from simlot.files.imports.parameters import IMPORT
 from simlot.files.scenarios.layout import Document
 from simlot.files.tables.names import name_of
 from simlot.model.errors import InputError

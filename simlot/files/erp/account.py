@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from simlot.costing.cautions import listed
-from simlot.files.imports.importer import Imported
-from simlot.files.imports.merge import Change
-from simlot.files.imports.parameters import IMPORT
-from simlot.files.imports.reading.facts import Facts
+from simlot.files.erp.importer import Imported
+from simlot.files.erp.merge import Change
+from simlot.files.erp.parameters import IMPORT
+from simlot.files.erp.reading.facts import Facts
 from simlot.files.scenarios.layout import Document
 from simlot.model.law import read_law
 from simlot.model.scenario import Scenario

@@ -8,11 +8,11 @@ from typing import Any
 
 from simlot.files.documents import inline, parse_toml, toml_text
 from simlot.files.encoding import find_encoding
-from simlot.files.exports.write import json_bytes, replace_file, text_bytes, workbook_bytes, writing
+from simlot.files.erp.merge import is_same
+from simlot.files.erp.record import NAME, ImportRecord, record_path
 from simlot.files.guard.edits import digest, free_name
 from simlot.files.guard.inputs import guarded
-from simlot.files.imports.merge import is_same
-from simlot.files.imports.record import NAME, ImportRecord, record_path
+from simlot.files.results.write import json_bytes, replace_file, text_bytes, workbook_bytes, writing
 from simlot.files.scenarios.convert import form_of
 from simlot.files.scenarios.layout import COLUMNS, Document, table_named
 from simlot.files.scenarios.terms.rows import name_holiday_columns

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Callable
 from typing import NamedTuple
 
-from simlot.files.imports.merge import is_same
+from simlot.files.erp.merge import is_same
 from simlot.files.scenarios.layout import Document
 
 # An order that the user typed with no number may be dated this much apart from the ERP's.

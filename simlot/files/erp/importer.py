@@ -4,14 +4,14 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from simlot.files.imports.demand import put_demand
-from simlot.files.imports.merge import Change, Merge
-from simlot.files.imports.moving import move_to
-from simlot.files.imports.open_orders import Reconciled, reconcile
-from simlot.files.imports.parameters import IMPORT
-from simlot.files.imports.reading.facts import Facts
-from simlot.files.imports.reading.purchasing import Purchasing, written_law
-from simlot.files.imports.record import ImportRecord
+from simlot.files.erp.demand import put_demand
+from simlot.files.erp.merge import Change, Merge
+from simlot.files.erp.moving import move_to
+from simlot.files.erp.open_orders import Reconciled, reconcile
+from simlot.files.erp.parameters import IMPORT
+from simlot.files.erp.reading.facts import Facts
+from simlot.files.erp.reading.purchasing import Purchasing, written_law
+from simlot.files.erp.record import ImportRecord
 from simlot.files.scenarios.layout import Document
 from simlot.files.tables.names import Names
 from simlot.files.tables.numbers import fits_currency

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from simlot.costing.cautions import listed
-from simlot.files.imports.reading.export_table import Export
+from simlot.files.erp.reading.export_table import Export
 from simlot.files.source import naming
 from simlot.files.tables.names import Names, name_of
 from simlot.files.tables.numbers import number_readings

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simlot.buying.requests import arrival, particulars
 from simlot.model.parties import OpenOrder
 from simlot.model.scenario import Scenario
 from simlot.simulation.summary import Replayed
 from simlot.studies.parameters import WEEK
-from simlot.studies.week.requests import arrival, particulars
 
 
 class Shortage(NamedTuple):

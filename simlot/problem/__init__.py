@@ -1,0 +1,1 @@
+"""A scenario prepared once for the engines: its demand, shortage rules and offers."""
