@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from simlot.buying.actions import Action, actions_for
 from simlot.buying.changes import Change, changes_since
 from simlot.buying.shortages import Shortage, shortages_in
-from simlot.files.history.fitted import Scorecard
+from simlot.estimation.lead_times.estimates import Scorecard
 from simlot.files.previous import Previous
 from simlot.planning.catalogue import Planned
 from simlot.runtime.budget import Budget

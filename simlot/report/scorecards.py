@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from simlot.files.history.fitted import Estimate, Fitted, Scorecard
+from simlot.estimation.lead_times.estimates import Estimate, Scorecard
+from simlot.files.history.fitted import Fitted
 from simlot.model.errors import check_known
 from simlot.report.views.markup import heading, note, notes, percent, table, view, warnings
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from simlot.costing.cautions import unpriced_shortage
-from simlot.files.history.fitted import SCORES, Scorecard
+from simlot.estimation.lead_times.estimates import SCORES, Scorecard
 from simlot.model.calendar import PERIODS_A_YEAR
 from simlot.model.law import Law
 from simlot.model.plan import Plan

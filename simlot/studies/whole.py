@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from simlot.costing.cautions import unpriced_shortage
-from simlot.files.history.fitted import Scorecard
+from simlot.estimation.lead_times.estimates import Scorecard
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.planning.catalogue import Planned

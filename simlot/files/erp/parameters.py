@@ -22,9 +22,6 @@ class ImportParameters(NamedTuple):
     remainder_lead_times: float = 1.5
     # A later history with less than this share of a supplier's orders is only an excerpt.
     least_history_share: float = 0.5
-    # Exponential smoothing: the least periods of sales, and the weights tried.
-    least_sales: int = 6
-    smoothing_weights: tuple[float, ...] = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 0.9)
     # With no forecast, the horizon is this many days, or this many long lead times.
     sales_horizon: tuple[int, int] = 182, 3
     # Exports this many days older than today are probably not meant.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from simlot.files.history.fitted import Scorecard
+from simlot.estimation.lead_times.estimates import Scorecard
 from simlot.files.source import is_folder
 from simlot.model.errors import log
 from simlot.model.limits import FORMAT

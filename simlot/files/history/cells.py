@@ -1,6 +1,5 @@
 """A history's columns of cells, read as dates, names, numbers and statuses."""
 
-import datetime as dt
 import re
 from array import array
 from collections import defaultdict
@@ -13,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simlot.estimation.lead_times.days import NO_DATE, day_of
 from simlot.files.tables.dates import without_time
 from simlot.files.tables.error_values import is_error
 from simlot.files.tables.names import folded, heading_key, is_blank, name_of
@@ -22,10 +22,9 @@ from simlot.files.tables.table import Table
 from simlot.model.errors import InputError
 
 DATED = ("ordered", "received", "promised")
-# Dates are days from 1970, and these two come after them all.
-NO_DATE, UNREADABLE = 10**6, 10**6 + 1
+# A cell that holds no date, and is not blank either. Like `NO_DATE`, it comes after all days.
+UNREADABLE = NO_DATE + 1
 
-_EPOCH = dt.date(1970, 1, 1).toordinal()
 _NOT_YET = {"", "-", "--", "0", "na", "n/a", "nan", "nat", "none", "null", "open", "pending"}
 _NOT_YET |= {"00.00.0000", "00/00/0000", "0000-00-00", "00000000", "00:00:00"}
 _UNIT = re.compile(r"(?<=[\d)])\s*[^\W\d_]{1,8}\.?$")
@@ -85,14 +84,6 @@ def read_columns(
         raise InputError("there is no row under the headings; export the orders again")
     columns = {role: Column(list(indexes[role]), np.array(codes[role])) for role in positions}
     return np.array(numbers), np.isin(numbers, ragged), columns
-
-
-def day_of(date: dt.date) -> int:
-    return date.toordinal() - _EPOCH
-
-
-def date_of(day: int) -> dt.date:
-    return dt.date.fromordinal(int(day) + _EPOCH)
 
 
 def days_in(column: Column, spelling: Spelling) -> np.ndarray:

@@ -2,24 +2,21 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from simlot.costing.cautions import listed
-from simlot.files.history.cells import day_of
-from simlot.files.history.fitted import Estimate, Fitted, Scorecard
-from simlot.files.history.laws import Fit, curve_of, item_law, supplier_laws
-from simlot.files.history.options import FIT, Options
-from simlot.files.history.orders import Orders
-from simlot.files.history.promises import Promises, kept_promises
+from simlot.estimation.lead_times.days import day_of
+from simlot.estimation.lead_times.estimates import Estimate
+from simlot.estimation.lead_times.parameters import FIT
+from simlot.estimation.lead_times.suppliers import Lines, SupplierHistory, estimate_suppliers
+from simlot.files.history.fitted import Fitted
+from simlot.files.history.options import Options
 from simlot.files.history.purchases import BACKWARDS, STILL_OPEN, Purchases, read_purchases
-from simlot.files.history.trends import find_trends
 from simlot.files.source import Location, as_path, is_frame, naming
 from simlot.files.tables.opening import open_sheets
 from simlot.model.errors import InputError, shown
-from simlot.model.limits import MAX_CELLS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,8 +43,13 @@ def fit_history(source: "Location | pd.DataFrame", options: Options) -> Fitted:
 
 
 def fit_purchases(purchases: Purchases, options: Options) -> Fitted:
-    fitter = _Fitter(purchases, options)
-    suppliers = fitter.suppliers()
+    histories = {
+        name: _supplier_history(purchases, rows, options.fits_items)
+        for name, rows in purchases.groups("supplier").items()
+    }
+    last_day = purchases.last_day
+    today = day_of(options.as_of) if options.as_of else last_day
+    suppliers = estimate_suppliers(histories, today, last_day, options.fit_settings)
     lives: Counter[float | None] = Counter()
     for each in suppliers.values():
         lives[each.half_life_days] += each.observations
@@ -61,7 +63,7 @@ def fit_purchases(purchases: Purchases, options: Options) -> Fitted:
         skipped=purchases.skipped,
         skipped_examples=purchases.examples,
         notes=(*purchases.notes, *_smoothing_notes(suppliers), *_notes(suppliers, options)),
-        warnings=tuple(_warnings(purchases, suppliers, fitter.today)),
+        warnings=tuple(_warnings(purchases, suppliers, today)),
         suppliers=suppliers,
     )
 
@@ -79,66 +81,19 @@ def _with_receipts(purchases: Purchases) -> Purchases:
     return purchases
 
 
-class _Fitter:
-    def __init__(self, purchases: Purchases, options: Options) -> None:
-        self.purchases, self.arrays, self.options = purchases, purchases.arrays, options
-        self.last_day = purchases.last_day
-        self.today = day_of(options.as_of) if options.as_of else self.last_day
-        self.entries = 0
-
-    def suppliers(self) -> dict[str, Estimate]:
-        lines = self.purchases.groups("supplier")
-        orders = {name: self.purchases.orders(rows) for name, rows in lines.items()}
-        fits = supplier_laws(orders, self.today, self.options)
-        return {name: self._supplier(name, lines[name], orders[name], fits[name]) for name in lines}
-
-    def _supplier(self, name: str, rows: np.ndarray, orders: Orders, fit: Fit) -> Estimate:
-        promises, period = Promises(), self.options.period
-        if "promised" in self.arrays:
-            item = self.arrays["item"][rows] if "item" in self.arrays else None
-            promised = self.arrays["promised"][rows]
-            promises = kept_promises(orders, promised, item, self.today, fit.half_life, period)
-        counts = self.arrays["counts"][rows]
-        trends = find_trends(orders.where(~orders.open), self.last_day)
-        curve, shown_lines = curve_of(orders, self.today, fit.half_life), orders.where(counts)
-        latest = shown_lines.where(np.argsort(shown_lines.ordered, kind="stable")[-FIT.plotted :])
-        scorecard = Scorecard(
-            name=name,
-            orders=round(orders.share.sum()),
-            median_days=curve.quantile(0.5),
-            p90_days=curve.quantile(0.9),
-            on_time=promises.on_time,
-            trend=trends.direction,
-            drift_days_per_year=trends.drift_days_per_year,
-            ordered=latest.ordered.tolist(),
-            days=latest.lengths(self.today).tolist(),
-            open=latest.open.tolist(),
-        )
-        return replace(
-            self._estimate(orders, counts, fit),
-            trends=trends,
-            items=dict(self._items(rows, fit)) if self.options.fits_items else {},
-            promises=promises,
-            scorecard=scorecard,
-        )
-
-    def _items(self, lines: np.ndarray, supplier: Fit) -> Iterator[tuple[str, Estimate]]:
-        for name, rows in self.purchases.groups("item", lines).items():
-            orders = self.purchases.orders(rows, of_item=True)
-            fit = item_law(orders, supplier, self.today, self.options)
-            yield name, self._estimate(orders, self.arrays["item_counts"][rows], fit)
-
-    def _estimate(self, orders: Orders, counts: np.ndarray, fit: Fit) -> Estimate:
-        self.entries += int(np.count_nonzero(fit.masses))
-        if self.entries > MAX_CELLS // 10:
-            raise InputError(
-                f"the laws are past the limit of {MAX_CELLS // 10:,} probabilities; "
-                "use a longer --period, fit by supplier alone, or split the history"
-            )
-        days = curve_of(orders, self.today, fit.half_life)
-        rows, still_open = int(counts.sum()), int(counts[orders.open].sum())
-        spread = days.variance**0.5
-        return Estimate(fit.law, rows, still_open, days.mean, spread, fit.method, fit.half_life)
+def _supplier_history(purchases: Purchases, rows: np.ndarray, by_item: bool) -> SupplierHistory:
+    arrays = purchases.arrays
+    items = {}
+    if by_item:
+        for item, item_rows in purchases.groups("item", rows).items():
+            item_orders = purchases.orders(item_rows, of_item=True)
+            items[item] = Lines(item_orders, arrays["item_counts"][item_rows])
+    return SupplierHistory(
+        Lines(purchases.orders(rows), arrays["counts"][rows]),
+        items,
+        promised=arrays["promised"][rows] if "promised" in arrays else None,
+        item_codes=arrays["item"][rows] if "item" in arrays else None,
+    )
 
 
 def _smoothing_notes(suppliers: dict[str, Estimate]) -> Iterator[str]:

@@ -1,16 +1,14 @@
 """How to read a history: the options of `fit` and of a scenario, and the tuning constants."""
 
-import math
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
+from simlot.estimation.lead_times.parameters import FitSettings, HalfLife
 from simlot.files.tables.spelling import Dialect
 from simlot.model.calendar import Date, PeriodLength
 from simlot.model.errors import shown
 from simlot.model.fields import Checked, Flag, Name, number
-
-HalfLife = float | Literal["auto"] | None
 
 
 def _half_life(value: Any) -> HalfLife:
@@ -49,33 +47,9 @@ class Options(Checked):
         return Dialect(self.encoding, date_order=self.date_order)
 
     @property
+    def fit_settings(self) -> FitSettings:
+        return FitSettings(self.period, self.half_life, self.smooth)
+
+    @property
     def fits_items(self) -> bool:
         return self.by_item or self.item is not None
-
-
-class FitParameters(NamedTuple):
-    # A law from n < `thin` orders keeps the weight n / (n + prior); a smoother one gets the rest.
-    thin: int = 30
-    prior: int = 10
-    # How many observations the other suppliers' spread counts for, against a supplier's own.
-    pooled: int = 4
-    # A smooth law's tail past this joins its last period, so that plans are not sized for it.
-    tail: float = 0.002
-    # A trend needs this many order dates, and this many standard errors to get a warning: with
-    # dozens of suppliers, two would flag some by chance.
-    fewest_dates: int = 10
-    clear: int = 3
-    # The half-lives that `auto` tries, in days; the one it starts from; and on how many dates.
-    half_lives: tuple[float, ...] = math.inf, 730, 365, 180, 90
-    usual_half_life: float = 365
-    trials: int = 24
-    # The standard errors by which a longer half-life must gain, and a shorter one.
-    evidence: tuple[float, float] = 1.0, 2.0
-    # Promised dates follow a rule if this share of them do, over at least this many order dates.
-    rule_share: float = 0.9
-    rule_dates: int = 5
-    # A scorecard keeps this many of the latest orders, for its plot.
-    plotted: int = 400
-
-
-FIT = FitParameters()

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from simlot.estimation.lead_times.days import NO_DATE, day_of
+from simlot.estimation.lead_times.orders import PERIOD_LENGTHS, Orders, shares
 from simlot.files.history.cells import (
-    NO_DATE,
     UNREADABLE,
     Column,
     Status,
-    day_of,
     days_in,
     names_in,
     numbers_in,
@@ -22,7 +22,6 @@ from simlot.files.history.cells import (
 )
 from simlot.files.history.columns import choose_columns, choose_table
 from simlot.files.history.options import Options
-from simlot.files.history.orders import PERIOD_LENGTHS, Orders, shares
 from simlot.files.tables.error_values import UNCALCULATED, cause_of, is_error
 from simlot.files.tables.names import name_of
 from simlot.files.tables.spelling import Spelling

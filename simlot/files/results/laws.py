@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from simlot.estimation.lead_times.estimates import Estimate
 from simlot.files.documents import toml_text
 from simlot.files.guard.inputs import guarded, note_output, real_path
 from simlot.files.guard.user_data import folder_table
-from simlot.files.history.fitted import Estimate, Fitted
+from simlot.files.history.fitted import Fitted
 from simlot.files.results.write import (
     FRAME_SUFFIXES,
     check_output,

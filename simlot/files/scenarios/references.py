@@ -7,8 +7,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from simlot.estimation.lead_times.estimates import Scorecard
 from simlot.files.history.fit import fit_history
-from simlot.files.history.fitted import Fitted, Scorecard
+from simlot.files.history.fitted import Fitted
 from simlot.files.history.options import Options
 from simlot.files.scenarios.layout import parts_of
 from simlot.files.source import as_path, naming

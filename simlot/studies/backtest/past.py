@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.cautions import listed
-from simlot.files.history.cells import date_of, day_of
-from simlot.files.history.laws import item_law, supplier_laws
+from simlot.estimation.lead_times.days import date_of, day_of
+from simlot.estimation.lead_times.distributions import item_law, supplier_laws
+from simlot.estimation.lead_times.orders import PERIOD_LENGTHS, Orders
 from simlot.files.history.options import Options
-from simlot.files.history.orders import PERIOD_LENGTHS, Orders
 from simlot.files.history.purchases import Purchases
 from simlot.files.tables.names import Names
 from simlot.model.calendar import Calendar
@@ -78,12 +78,12 @@ class Past:
         eve = int(self.starts[period]) - 1
         known = {source: own.known_on(eve) for source, own in self.orders.items()}
         fits = supplier_laws(
-            {name: known[name, None] for name in self.suppliers}, eve, self.options
+            {name: known[name, None] for name in self.suppliers}, eve, self.options.fit_settings
         )
         laws = {}
         for (name, item), own in known.items():
             apart = item is not None and len(own.share) > 0
-            fit = item_law(own, fits[name], eve, self.options) if apart else fits[name]
+            fit = item_law(own, fits[name], eve, self.options.fit_settings) if apart else fits[name]
             laws[name, item] = fit.law
         return laws
 

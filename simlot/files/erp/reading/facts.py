@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from simlot.estimation.lead_times.days import day_of
+from simlot.estimation.smoothing import Smoothed, smoothed_sales
 from simlot.files.erp.reading.flows import Flows, read_flows
 from simlot.files.erp.reading.purchasing import ROLES, Purchasing
-from simlot.files.erp.reading.smoothing import Smoothed, smoothed_sales
 from simlot.files.erp.reading.stock import read_stock
-from simlot.files.history.cells import day_of
 from simlot.files.history.fit import read_history
 from simlot.files.history.options import Options
 from simlot.files.source import naming

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from simlot.estimation.lead_times.days import NO_DATE, date_of
 from simlot.files.erp.parameters import IMPORT
-from simlot.files.history.cells import NO_DATE, Status, date_of
+from simlot.files.history.cells import Status
 from simlot.files.history.fit import fit_purchases
 from simlot.files.history.options import Options
 from simlot.files.history.purchases import TOGETHER, Purchases, account

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.files.history.options import FIT
-from simlot.files.history.orders import Orders
+from simlot.estimation.lead_times.orders import Orders
+from simlot.estimation.lead_times.parameters import FIT
 
 
 class Trends(NamedTuple):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.files.history.cells import NO_DATE
+from simlot.estimation.lead_times.days import NO_DATE
 
 # In days; a workday's lead times are counted in workdays already.
 PERIOD_LENGTHS = {"day": 1, "workday": 1, "week": 7, "month": 30}

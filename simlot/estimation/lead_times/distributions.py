@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.files.history.estimate import (
+from simlot.estimation.lead_times.curves import (
     Curve,
     blended,
     gamma_like,
     kaplan_meier,
     squared_variation,
 )
-from simlot.files.history.options import FIT, Options
-from simlot.files.history.orders import PERIOD_LENGTHS, Orders
-from simlot.files.history.recency import chosen_half_life
+from simlot.estimation.lead_times.orders import PERIOD_LENGTHS, Orders
+from simlot.estimation.lead_times.parameters import FIT, FitSettings
+from simlot.estimation.lead_times.recency import chosen_half_life
 from simlot.model.law import Law
 
 
@@ -38,38 +38,43 @@ def curve_of(orders: Orders, today: int, half_life: float | None, period: str = 
     return curve if half_life is None else curve.without_tail(FIT.tail)
 
 
-def supplier_laws(suppliers: Mapping[str, Orders], today: int, options: Options) -> dict[str, Fit]:
+def supplier_laws(
+    suppliers: Mapping[str, Orders], today: int, settings: FitSettings
+) -> dict[str, Fit]:
     """At least one of the suppliers must have a receipt."""
-    lives = {e: chosen_half_life(options.half_life, own, today) for e, own in suppliers.items()}
-    curves = {e: curve_of(own, today, lives[e], options.period) for e, own in suppliers.items()}
+    lives = {
+        name: chosen_half_life(settings.half_life, orders, today)
+        for name, orders in suppliers.items()
+    }
+    curves = {e: curve_of(own, today, lives[e], settings.period) for e, own in suppliers.items()}
     worth = {name: own.worth(lives[name]) for name, own in suppliers.items()}
     spreads = [squared_variation(curves[name], worth[name]) for name in suppliers]
     known = [spread for spread in spreads if spread is not None]
-    typical, length = float(np.median(known)) if known else None, PERIOD_LENGTHS[options.period]
+    typical, length = float(np.median(known)) if known else None, PERIOD_LENGTHS[settings.period]
     fits, everyone = {}, None
     for name, curve in curves.items():
         masses, method = curve.by_period(length), _plain_method(suppliers[name])
         if not worth[name]:
             if everyone is None:
                 pooled = Orders(*map(np.concatenate, zip(*suppliers.values(), strict=True)))
-                everyone = curve_of(pooled, today, None, options.period)
+                everyone = curve_of(pooled, today, None, settings.period)
             # All that is known is that its orders take longer than their age.
             longer = Curve(np.maximum(everyone.lengths, curve.lengths[-1]), everyone.masses)
             masses, method = longer.by_period(length), "pooled"
-        elif worth[name] < FIT.thin and options.smooth and typical is not None:
+        elif worth[name] < FIT.thin and settings.smooth and typical is not None:
             smooth = gamma_like(curve, max(worth[name], 1), typical, length)
             masses, method = blended(masses, worth[name], smooth), "smoothed"
         fits[name] = Fit(masses, method, lives[name])
     return fits
 
 
-def item_law(orders: Orders, supplier: Fit, today: int, options: Options) -> Fit:
-    curve = curve_of(orders, today, supplier.half_life, options.period)
+def item_law(orders: Orders, supplier: Fit, today: int, settings: FitSettings) -> Fit:
+    curve = curve_of(orders, today, supplier.half_life, settings.period)
     masses, worth = (
-        curve.by_period(PERIOD_LENGTHS[options.period]),
+        curve.by_period(PERIOD_LENGTHS[settings.period]),
         orders.worth(supplier.half_life),
     )
-    if worth < FIT.thin if options.smooth else not worth:
+    if worth < FIT.thin if settings.smooth else not worth:
         return Fit(blended(masses, worth, supplier.masses), "pooled", supplier.half_life)
     return Fit(masses, _plain_method(orders), supplier.half_life)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.files.history.options import FIT
+from simlot.estimation.lead_times.parameters import FIT
 from simlot.model.limits import MAX_LEAD_TIME
 
 

@@ -2,15 +2,26 @@
 
 import datetime as dt
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from simlot.files.erp.parameters import IMPORT
-from simlot.files.erp.reading.flows import Flows
 from simlot.model.calendar import DAYS, Calendar
 
 _MONTH_DAYS, _MOST_CV = 365.25 / 12, 10
+# The least periods of sales for a forecast, and the smoothing weights that are tried.
+_LEAST_SALES = 6
+_WEIGHTS = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 0.9)
+
+
+class Sales(Protocol):
+    """Quantities sold in `spans` of days: each a first day, and the day after the last."""
+
+    @property
+    def spans(self) -> list[tuple[dt.date, dt.date]]: ...
+
+    def on(self, calendar: Calendar) -> dict[str, np.ndarray]:
+        """Each item's sales by period of the calendar."""
 
 
 class Smoothed(NamedTuple):
@@ -20,7 +31,7 @@ class Smoothed(NamedTuple):
     cv: float
 
 
-def smoothed_sales(sales: Flows, calendar: Calendar) -> dict[str, Smoothed]:
+def smoothed_sales(sales: Sales, calendar: Calendar) -> dict[str, Smoothed]:
     """For the items with enough periods of sales before today.
 
     Sales are smoothed by month or week where they come so, and else by the scenario's period.
@@ -42,7 +53,7 @@ def smoothed_sales(sales: Flows, calendar: Calendar) -> dict[str, Smoothed]:
     for item, series in sales.on(steps).items():
         # An item has no history before its first sale.
         series = np.trim_zeros(np.maximum(series[:whole], 0), "f")
-        if len(series) >= IMPORT.least_sales:
+        if len(series) >= _LEAST_SALES:
             level, cv = _smoothed(series)
             cv = min(cv * math.sqrt(days / period_days), _MOST_CV)
             found[item] = Smoothed(level * period_days / days, round(cv, 3))
@@ -51,7 +62,7 @@ def smoothed_sales(sales: Flows, calendar: Calendar) -> dict[str, Smoothed]:
 
 def _smoothed(series: np.ndarray) -> Smoothed:
     """With the weight that forecasts best. `cv` is the root mean square error over the mean."""
-    weights, start = np.array(IMPORT.smoothing_weights), min(len(series) // 2, IMPORT.least_sales)
+    weights, start = np.array(_WEIGHTS), min(len(series) // 2, _LEAST_SALES)
     levels, squares = np.full(len(weights), series[:start].mean()), np.zeros(len(weights))
     for sold in series[start:]:
         squares += (sold - levels) ** 2

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.files.history.cells import NO_DATE
-from simlot.files.history.laws import curve_of
-from simlot.files.history.options import FIT
-from simlot.files.history.orders import PERIOD_LENGTHS, Orders
+from simlot.estimation.lead_times.days import NO_DATE
+from simlot.estimation.lead_times.distributions import curve_of
+from simlot.estimation.lead_times.orders import PERIOD_LENGTHS, Orders
+from simlot.estimation.lead_times.parameters import FIT
 from simlot.model.law import Law
 from simlot.model.limits import MAX_LEAD_TIME
 

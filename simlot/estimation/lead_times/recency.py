@@ -8,8 +8,8 @@ placed, so that open orders count as well as quick ones.
 
 import numpy as np
 
-from simlot.files.history.options import FIT, HalfLife
-from simlot.files.history.orders import Orders
+from simlot.estimation.lead_times.orders import Orders
+from simlot.estimation.lead_times.parameters import FIT, HalfLife
 
 # Lead times are scored in at most this many steps.
 _STEPS = 40
