@@ -25,6 +25,7 @@ from simlot.model.errors import InputError, shown, suggest
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
 from simlot.report.records import records
+from simlot.report.views.points import Point
 from simlot.report.views.result import Result as ViewedResult
 from simlot.report.views.run import run_view
 from simlot.report.views.sensitivity import Sensitivity
@@ -117,9 +118,7 @@ class Run(Findings):
         item, site
             For the plots of one item: by default the costliest, at the warehouse.
         """
-        from simlot.report.plots import PLOTS
-        from simlot.report.style import styled
-        from simlot.report.views.figures import displayable
+        from simlot.report.plots.run import PLOTS
 
         item = next(iter(self.items)) if item is None else item
         sites = [name for name, each in self.scenario.retailers.items() if item in each.items]
@@ -130,8 +129,7 @@ class Run(Findings):
         ):
             if value is not None and value not in choices:
                 raise InputError(f"{what}: unknown {shown(value)}; {suggest(value, choices)}")
-        with styled():
-            return displayable(PLOTS[name](self, item, site))
+        return PLOTS[name](self, Point(site, item))
 
     def html(self) -> str:
         """The report: one page that needs no other file."""

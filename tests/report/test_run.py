@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import simlot
-from simlot.report.plots import PLOTS
+from simlot.report.plots.run import PLOTS
 from tests.cases import history_of, one_item
 
 pytestmark = pytest.mark.usefixtures("little_effort")

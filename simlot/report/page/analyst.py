@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 from markupsafe import Markup
 
 from simlot.buying.findings import Findings
-from simlot.report.plots import PLOTS
+from simlot.report.plots.run import PLOTS
 from simlot.report.records import records
 from simlot.report.scorecards import plot_deliveries, trend_in_words
-from simlot.report.style import styled, svg
+from simlot.report.style import svg
+from simlot.report.views.points import Point
 from simlot.report.words import (
     backtest_hint,
     change_in_words,
@@ -33,8 +34,8 @@ def analyst_part(findings: Findings, comparison: "pd.DataFrame") -> dict[str, An
 
     # Matplotlib escapes the text that it puts in an SVG.
     def plot(name: str) -> Markup:
-        with styled():
-            return Markup(svg(PLOTS[name](findings, next(iter(findings.items)), None), name))
+        costliest = Point(site=None, item=next(iter(findings.items)))
+        return Markup(svg(PLOTS[name](findings, costliest), name))
 
     def deliveries(name: str) -> Markup:
         return Markup(svg(plot_deliveries({name: findings.scorecards[name]}), f"deliveries {name}"))

@@ -39,7 +39,7 @@ class Result(plan.Result):
 
         By default it is the item whose demand is worth most, at the warehouse if there is one.
         """
-        from simlot.report.views.plots.orders import plot_orders
+        from simlot.report.plots.orders import plot_orders
 
         if (scenario := self._scenario) is None:
             raise InputError("this result has no scenario to plot; pass both to evaluate")

@@ -26,7 +26,7 @@ class Sensitivity(sensitivity.Sensitivity):
 
     def plot(self) -> "Figure":
         """A panel for each factor: the cost of the plan kept, and of replanning, by level."""
-        from simlot.report.views.plots.factors import plot_factors
+        from simlot.report.plots.sensitivity import plot_factors
 
         return plot_factors(self._scenario, self)
 

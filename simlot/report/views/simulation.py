@@ -29,7 +29,7 @@ class Simulation(summary.Simulation):
 
         By default it is the item whose demand is worth most, at the warehouse if there is one.
         """
-        from simlot.report.views.plots.replays import plot_replays
+        from simlot.report.plots.replays import plot_replays
 
         return plot_replays(self._scenario, self, chosen_point(self._scenario, item, site))
 

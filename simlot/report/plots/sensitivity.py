@@ -1,4 +1,4 @@
-"""A sensitivity study: a panel for each factor."""
+"""A sensitivity study: its changes ranked by cost, or a panel for each factor."""
 
 from collections import defaultdict
 from typing import Any
@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from simlot.model.scenario import Scenario
-from simlot.report.style import BLUE, GREY, ORANGE, amounts, styled
+from simlot.report.style import BLUE, GREY, ORANGE, amounts, canvas, styled
 from simlot.report.views.figures import displayable
-from simlot.report.words import period_name
+from simlot.report.words import change_in_words, period_name
 from simlot.studies.sensitivity import Row, Sensitivity
 
 _MOST_PANELS, _MOST_TICKS = 12, 5
@@ -29,7 +29,29 @@ _TITLES = {
 }
 
 
+def plot_changes(scenario: Scenario, study: Sensitivity | None) -> Figure:
+    """The change in cost under each change to the world, keeping the plan and replanning."""
+    rows = sorted(study.rows, key=lambda row: -row.kept_cost) if study else []
+    modelled, places = study.cost if study else 0.0, np.arange(len(rows))
+    kept = np.array([row.kept_cost for row in rows], float)
+    replanned = np.array([row.replanned_cost for row in rows], float)
+    with styled():
+        figure, axes = canvas(1.4 + 0.36 * len(rows))
+        axes.barh(places - 0.2, kept - modelled, 0.4, color=ORANGE, label="plan kept")
+        axes.barh(places + 0.2, replanned - modelled, 0.4, color=BLUE, label="replanned")
+        axes.set_yticks(places, [change_in_words(scenario, row)[0] for row in rows], fontsize=9)
+        axes.axvline(0, color=GREY, linewidth=0.8)
+        axes.invert_yaxis()
+        axes.grid(axis="y", visible=False)
+        axes.set_xlabel("change in cost")
+        axes.xaxis.set_major_locator(MaxNLocator(4))
+        axes.xaxis.set_major_formatter(amounts())
+        figure.legend(loc="outside lower center", ncols=2)
+    return displayable(figure)
+
+
 def plot_factors(scenario: Scenario, study: Sensitivity) -> Figure:
+    """The cost of the plan kept, and of replanning, by each factor's level."""
     panels: dict[str, list[Row]] = defaultdict(list)
     for row in sorted(study.rows, key=lambda row: row.backlog_ratio is not None):
         title = _TITLES.get(row.factor, row.factor)

@@ -1,0 +1,1 @@
+"""The plots of plans, replays and studies, for `Run.plot`, the page and a notebook alike."""

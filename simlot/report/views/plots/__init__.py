@@ -1,1 +1,0 @@
-"""The plots of a result, a simulation and a sensitivity study."""
