@@ -1,0 +1,1 @@
+"""Demand forecasts from past sales. Start at `forecast.py`."""

@@ -1,0 +1,66 @@
+"""A plain word for how each item sells."""
+
+import numpy as np
+
+from simlot.estimation.demand.arrays import ratio
+from simlot.estimation.demand.history import History
+from simlot.estimation.demand.level import Levels
+from simlot.estimation.demand.parameters import PatternParameters
+from simlot.estimation.demand.results import Pattern
+from simlot.estimation.demand.season import Season
+from simlot.model.calendar import PERIODS_A_YEAR
+
+
+def idle_periods(demand: np.ndarray) -> np.ndarray:
+    """By item and period: whether it is known, and later than the item's last sale."""
+    sells_later = np.logical_or.accumulate(demand[:, ::-1] > 0, axis=1)[:, ::-1]
+    return ~sells_later & ~np.isnan(demand)
+
+
+def has_stopped(demand: np.ndarray, season: Season, parameters: PatternParameters) -> np.ndarray:
+    """By item: whether too many sales have failed to come since its last one."""
+    idle = idle_periods(demand)
+    index = season.fitted[:, : demand.shape[1]] * ~np.isnan(demand)
+    # The last sale ends the stretch that it is counted in, so it would overstate the rate.
+    rate = ratio((demand > 0).sum(axis=1) - 1, (index * ~idle).sum(axis=1))
+    return rate * (index * idle).sum(axis=1) >= parameters.missed_sales
+
+
+def patterns(
+    history: History, season: Season, levels: Levels, pace: float, parameters: PatternParameters
+) -> list[Pattern]:
+    """Each item's pattern. New and stopped items get a note too."""
+    demand = history.demand
+    periods = demand.shape[1]
+    year = PERIODS_A_YEAR[history.calendar.period]
+    known = ~np.isnan(demand)
+    sold = np.nan_to_num(demand)
+    index = season.fitted[:, :periods]
+    selling_share = ratio((sold > 0).sum(axis=1), (known * np.minimum(index, 1)).sum(axis=1))
+    sale_size = ratio((sold**2).sum(axis=1), sold.sum(axis=1))
+    intermittent = selling_share < parameters.intermittent_share
+    yearly = (season.fitted / season.weekday)[:, -year:]
+    trend_to_come = ratio(levels.trend[:, -1] / (1 - levels.damping), levels.level[:, -1])
+    age = np.logical_or.accumulate(known, axis=1).sum(axis=1)
+    conditions: dict[Pattern, np.ndarray] = {
+        "unsold": ~(sold > 0).any(axis=1),
+        "stopped": has_stopped(demand, season, parameters),
+        "new": age <= parameters.new_periods / pace,
+        "lumpy": intermittent & (sale_size >= parameters.lumpy_dispersion),
+        "slow": intermittent,
+        "seasonal": yearly.std(axis=1) >= parameters.seasonal_deviation,
+        "rising": trend_to_come >= parameters.trend_share,
+        "falling": trend_to_come <= -parameters.trend_share,
+        "steady": np.ones(len(demand), dtype=bool),
+    }
+    names = list(conditions)
+    item_patterns = [names[first] for first in np.argmax(list(conditions.values()), axis=0)]
+
+    for row, pattern in enumerate(item_patterns):
+        if pattern == "new" and age[row] < periods:
+            text = "is new: it is forecast from its sales {when}, with a wide range."
+            history.note(row, "new", periods - age[row], periods, text)
+        elif pattern == "stopped":
+            text = "has sold nothing {when}, so its forecast fades away."
+            history.note(row, "stopped", np.flatnonzero(sold[row])[-1] + 1, periods, text)
+    return item_patterns
