@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from simlot.files.guard.inputs import note_inputs
-from simlot.files.results.write import FRAME_SUFFIXES, check_output, check_writable, write_bytes
+from simlot.files.disk.inputs import note_inputs
+from simlot.files.disk.source import Location, as_path
+from simlot.files.guard.write import FRAME_SUFFIXES, check_output, check_writable, write_bytes
 from simlot.files.scenarios.load import ScenarioLike, load_scenario
 from simlot.files.scenarios.references import remember_scorecards, scorecards_of
-from simlot.files.source import Location, as_path
 from simlot.model.errors import InputError, shown
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario

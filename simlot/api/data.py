@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simlot.api.arguments import PLOT_SUFFIXES, check_out, write_plot
-from simlot.files.guard.inputs import guarded, note_inputs, remember_sources
-from simlot.files.history.fit import fit_history
-from simlot.files.history.options import Options
+from simlot.files.disk.inputs import guarded, note_inputs, remember_sources
+from simlot.files.disk.source import Location, as_path, is_frame
+from simlot.files.erp.history.fit import fit_history
+from simlot.files.erp.history.options import Options
 from simlot.files.scenarios.load import ScenarioLike, load_scenario
-from simlot.files.source import Location, as_path, is_frame
-from simlot.files.tables.spelling import Dialect
+from simlot.files.tables.cells.spelling import Dialect
 from simlot.model.scenario import Scenario
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from simlot.files.guard.inputs import guarded
-from simlot.files.history.options import Options
-from simlot.files.source import Location, as_path
+from simlot.files.disk.inputs import guarded
+from simlot.files.disk.source import Location, as_path
+from simlot.files.erp.history.options import Options
 from simlot.model.errors import InputError, log
 
 
@@ -158,11 +158,21 @@ def update(
 
 
 def _import(path: Path, given: dict[str, Any], is_new: bool) -> Update:
-    from simlot.files.erp.account import assumptions, cautions, changes_in_words, kept_in_words
-    from simlot.files.erp.importer import Importer, Terms
-    from simlot.files.erp.opening import calendar_for, checked_terms, opened, validated
-    from simlot.files.erp.reading.facts import Exports, read_facts
-    from simlot.files.erp.saving import save
+    from simlot.files.erp.facts import Exports, read_facts
+    from simlot.files.scenarios.importing.account import (
+        assumptions,
+        cautions,
+        changes_in_words,
+        kept_in_words,
+    )
+    from simlot.files.scenarios.importing.importer import Importer, Terms
+    from simlot.files.scenarios.importing.opening import (
+        calendar_for,
+        checked_terms,
+        opened,
+        validated,
+    )
+    from simlot.files.scenarios.importing.saving import save
 
     exports = Exports(*(given[key] and as_path(given[key]) for key in Exports._fields))
     terms = checked_terms(Terms(*(given[key] for key in Terms._fields)))

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simlot.api.arguments import checked_input, solving, whole_number, with_warnings
-from simlot.files.guard.inputs import guarded
-from simlot.files.plans import PlanLike, load_plan
+from simlot.files.disk.inputs import guarded
+from simlot.files.disk.source import Location, as_path
+from simlot.files.guard.write import write_frames
 from simlot.files.results.orders import write_plan
-from simlot.files.results.write import write_frames
+from simlot.files.results.plans import PlanLike, load_plan
 from simlot.files.scenarios.load import ScenarioLike
-from simlot.files.source import Location, as_path
 from simlot.model import plan as plain
 from simlot.model.errors import InputError, MethodError, shown, suggest
 from simlot.model.plan import Plan

@@ -14,14 +14,14 @@ from simlot.api.arguments import (
     with_warnings,
     write_plot,
 )
-from simlot.files.documents import read_document
-from simlot.files.guard.inputs import files_read, guarded, remember_sources
-from simlot.files.history.options import Options
-from simlot.files.plans import PlanLike, load_plan
-from simlot.files.results.write import write_frames
+from simlot.files.disk.documents import read_document
+from simlot.files.disk.inputs import files_read, guarded, remember_sources
+from simlot.files.disk.source import Location, as_path, naming
+from simlot.files.erp.history.options import Options
+from simlot.files.guard.write import write_frames
+from simlot.files.results.plans import PlanLike, load_plan
 from simlot.files.scenarios.load import ScenarioLike
 from simlot.files.scenarios.references import period_of, scorecards_of
-from simlot.files.source import Location, as_path, naming
 from simlot.model.errors import InputError, log
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import interrupted, off_the_clock
@@ -71,8 +71,8 @@ def run(
 
     from simlot.buying.basis import basis_of
     from simlot.buying.findings import findings_of
-    from simlot.files.previous import load_previous
     from simlot.files.results.checkpoint import CheckpointFile
+    from simlot.files.results.previous import load_previous
     from simlot.planning.catalogue import FULL_EFFORT, plan_catalogue
     from simlot.planning.methods import check_method
     from simlot.planning.request import Request
@@ -273,7 +273,7 @@ def backtest(
         Each policy's figures, and the paired differences.
     """
     reading = {key: value for key, value in locals().items() if key in Options.model_fields}
-    from simlot.files.erp_settings import read_settings
+    from simlot.files.erp.settings import read_settings
     from simlot.report.backtest.result import Backtest
     from simlot.studies.backtest.setup import Wanted
     from simlot.studies.backtest.study import study_backtest
@@ -299,7 +299,7 @@ def backtest(
 
 
 def _history_for(scenario: Scenario, history: Any, reading: dict[str, Any]) -> "History | None":
-    from simlot.files.history.fit import read_history
+    from simlot.files.erp.history.fit import read_history
     from simlot.studies.backtest.past import History
 
     if history is None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from simlot.buying.requests import arrival
-from simlot.files.previous import Previous
+from simlot.files.results.previous import Previous
 from simlot.model.parties import OpenOrder
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario

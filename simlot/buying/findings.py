@@ -6,7 +6,7 @@ from simlot.buying.actions import Action, actions_for
 from simlot.buying.changes import Change, changes_since
 from simlot.buying.shortages import Shortage, shortages_in
 from simlot.estimation.lead_times.estimates import Scorecard
-from simlot.files.previous import Previous
+from simlot.files.results.previous import Previous
 from simlot.planning.catalogue import Planned
 from simlot.runtime.budget import Budget
 from simlot.runtime.workers import Workers

@@ -11,7 +11,7 @@ from simlot.cli.options import DateOrder, Encoding, Json
 from simlot.cli.output import call, print_table, print_written, say, show
 
 if TYPE_CHECKING:
-    from simlot.files.history.fitted import Fitted
+    from simlot.files.erp.history.fitted import Fitted
 
 
 def fit(

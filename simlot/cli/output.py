@@ -47,7 +47,7 @@ def show_notices() -> None:
 
 
 def print_json(document: Any) -> None:
-    from simlot.files.results.write import json_text
+    from simlot.files.guard.write import json_text
 
     print(json_text(document))
 

@@ -104,9 +104,9 @@ def simulate(
     """Replay plans under sampled lead times, and compare them."""
     options = {k: v for k, v in locals().items() if k not in ("scenario", "plans", "trace")}
     from simlot.api.arguments import check_out
-    from simlot.files.guard.inputs import guarded, real_path
-    from simlot.files.results.write import write_csv
-    from simlot.files.source import as_path
+    from simlot.files.disk.inputs import guarded, real_path
+    from simlot.files.disk.source import as_path
+    from simlot.files.guard.write import write_csv
 
     with guarded():
         check_out(trace, suffixes=[".csv"])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from simlot.files.results.write import check_writable, write_bytes, write_csv, write_text, writing
+from simlot.files.guard.write import check_writable, write_bytes, write_csv, write_text, writing
 from simlot.model.errors import InputError
 from simlot.report.records import records
 from simlot.report.style import SERIES, amounts, canvas, image, styled

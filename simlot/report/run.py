@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simlot.buying.findings import Findings
+from simlot.files.disk.inputs import guarded, note_inputs
+from simlot.files.disk.source import Location, as_path
 from simlot.files.guard.edits import DIGESTS
-from simlot.files.guard.inputs import guarded, note_inputs
-from simlot.files.results.orders import orders_frame, plan_sheets
-from simlot.files.results.write import (
+from simlot.files.guard.write import (
     Rows,
     check_output,
     check_writable,
@@ -20,7 +20,7 @@ from simlot.files.results.write import (
     workbook_bytes,
     write_bytes,
 )
-from simlot.files.source import Location, as_path
+from simlot.files.results.orders import orders_frame, plan_sheets
 from simlot.model.errors import InputError, shown, suggest
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario

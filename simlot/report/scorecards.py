@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simlot.estimation.lead_times.estimates import Estimate, Scorecard
-from simlot.files.history.fitted import Fitted
+from simlot.files.erp.history.fitted import Fitted
 from simlot.model.errors import check_known
 from simlot.report.views.markup import heading, note, notes, percent, table, view, warnings
 

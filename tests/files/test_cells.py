@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simlot import InputError
-from simlot.files.tables.dates import period_start
-from simlot.files.tables.names import Names, defused, escaped, name_of
-from simlot.files.tables.spelling import Dialect, Spelling
+from simlot.files.tables.cells.dates import period_start
+from simlot.files.tables.cells.names import Names, defused, escaped, name_of
+from simlot.files.tables.cells.spelling import Dialect, Spelling
 
 
 def spelling(*cells, separator="", **dialect):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import simlot
 from simlot import InputError
-from simlot.files.plans import load_plan
+from simlot.files.results.plans import load_plan
 from tests.files.helpers import BASIC, repacked
 from tests.files.test_format1 import EXPECTED, FROZEN
 from tests.files.workbooks import saved

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import simlot
-from simlot.files.plans import load_plan
+from simlot.files.results.plans import load_plan
 from simlot.model.fields import Record
 from simlot.model.law import Law
 from simlot.model.parties import Item, Offer, OpenOrder, Retailer, RetailerItem, Supplier

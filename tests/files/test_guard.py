@@ -52,7 +52,7 @@ def originals(tmp_path_factory):
 def unusual_history():
     """A history with headings of its own is safe only by being read, so that is what is tested."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("simlot.files.results.write.check_no_history", lambda _: None)
+        patch.setattr("simlot.files.guard.write.check_no_history", lambda _: None)
         yield
 
 
@@ -135,7 +135,7 @@ def test_a_scenario_is_not_replaced_by_something_else(home, no_work, line, messa
     ],
 )
 def test_a_history_that_is_not_read_is_kept_too(home, no_work, monkeypatch, line):
-    monkeypatch.setattr("simlot.files.results.write.check_no_history", check_no_history)
+    monkeypatch.setattr("simlot.files.guard.write.check_no_history", check_no_history)
     (home / "old.csv").write_text("Export\n" + HISTORY.replace(",", ";"))
     workbook(home / "old.xlsx", blank=[], po=[row.split(",") for row in HISTORY.splitlines()])
     assert_refused(line, "is a purchase history")

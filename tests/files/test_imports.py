@@ -9,7 +9,7 @@ import pytest
 
 import simlot
 from simlot import InputError
-from simlot.files.erp import saving
+from simlot.files.scenarios.importing import saving
 
 TODAY = dt.date(2027, 1, 4)
 FORMS = ["s.toml", "s.json", "s.xlsx", "s"]

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import simlot
 from simlot import InputError
-from simlot.files.plans import load_plan
-from simlot.files.tables.spelling import Dialect, Spelling
+from simlot.files.results.plans import load_plan
+from simlot.files.tables.cells.spelling import Dialect, Spelling
 from simlot.model.errors import SCREENFUL
 from tests.files.helpers import BASIC, folder
 from tests.files.workbooks import saved

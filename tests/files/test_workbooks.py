@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import simlot
 from simlot import InputError
-from simlot.files.plans import load_plan
+from simlot.files.results.plans import load_plan
 from simlot.files.tables.table import unmerged
 from simlot.files.tables.workbook_reader.marks import currency_of_format
 from tests.files.helpers import BASIC, repacked, workbook

@@ -8,9 +8,9 @@ import pytest
 
 import simlot
 from simlot import InputError
-from simlot.files.plans import load_plan
+from simlot.files.guard.write import check_writable, write_frames, write_text
 from simlot.files.results.orders import orders_frame, write_plan
-from simlot.files.results.write import check_writable, write_frames, write_text
+from simlot.files.results.plans import load_plan
 
 NAMES = ["=1+1", "+a", "-a", "@a", "007", "{=a}", "http://a"]
 SCENARIO = simlot.Scenario(

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 import simlot
 from simlot import InputError
-from simlot.files.results.write import write_json
+from simlot.files.guard.write import write_json
 from tests.cases import seeds
 from tests.terms import cases
 

@@ -1,1 +1,1 @@
-"""From an ERP's raw exports to a live scenario, and from one week's to the next."""
+"""What an ERP writes: purchase history, stock, forecasts, sales and MRP settings."""

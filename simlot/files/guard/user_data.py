@@ -11,8 +11,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from simlot.files.guard.inputs import guarded, real_path
-from simlot.files.history.columns import is_history
+from simlot.files.disk.inputs import guarded, real_path
+from simlot.files.erp.history.columns import is_history
 from simlot.files.scenarios.layout import table_named
 from simlot.files.tables.opening import TABLE_SUFFIXES, is_table_file, open_sheets
 from simlot.model.errors import InputError, shown

@@ -5,7 +5,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from simlot.files.results.write import check_output
+from simlot.files.guard.write import check_output
 from simlot.model.errors import SimlotError
 from simlot.model.plan import Plan
 from simlot.model.version import __version__

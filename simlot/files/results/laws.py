@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from simlot.estimation.lead_times.estimates import Estimate
-from simlot.files.documents import toml_text
-from simlot.files.guard.inputs import guarded, note_output, real_path
+from simlot.files.disk.documents import toml_text
+from simlot.files.disk.inputs import guarded, note_output, real_path
+from simlot.files.disk.source import naming
+from simlot.files.erp.history.fitted import Fitted
 from simlot.files.guard.user_data import folder_table
-from simlot.files.history.fitted import Fitted
-from simlot.files.results.write import (
+from simlot.files.guard.write import (
     FRAME_SUFFIXES,
     check_output,
     check_writable,
@@ -23,11 +24,10 @@ from simlot.files.results.write import (
     write_text,
 )
 from simlot.files.scenarios.layout import COLUMNS, table_named
-from simlot.files.source import naming
-from simlot.files.tables.names import Names, escaped, name_of
+from simlot.files.tables.cells.names import Names, escaped, name_of
+from simlot.files.tables.cells.spelling import Dialect
 from simlot.files.tables.opening import open_sheets, table_files
 from simlot.files.tables.records import Records, keyword
-from simlot.files.tables.spelling import Dialect
 from simlot.model.errors import InputError, log, shown
 
 _TABLE, _SUMMARY = "lead_times", "#fit"

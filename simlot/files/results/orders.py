@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from simlot.costing.order_terms import tidy
 from simlot.costing.reasons import order_reasons
-from simlot.files.results.write import write_frames, write_json
-from simlot.files.source import Location, as_path
+from simlot.files.disk.source import Location, as_path
+from simlot.files.guard.write import write_frames, write_json
 from simlot.model.errors import log
 from simlot.model.lines import order_prices
 from simlot.model.plan import Order, Plan, dated

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
+from simlot.files.disk.documents import Document
 from simlot.files.scenarios.laws import without_law
-from simlot.files.scenarios.layout import Directory, Document
-from simlot.files.tables.names import name_of
+from simlot.files.scenarios.layout import Directory
+from simlot.files.tables.cells.names import name_of
 from simlot.files.tables.records import Records
 from simlot.model.errors import log, shown
 

@@ -6,10 +6,10 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from simlot.files.documents import parse_toml, toml_text
-from simlot.files.erp.record import record_path
-from simlot.files.guard.inputs import note_inputs, note_output, real_path
-from simlot.files.results.write import (
+from simlot.files.disk.documents import Document, parse_toml, toml_text
+from simlot.files.disk.inputs import note_inputs, note_output, real_path
+from simlot.files.disk.source import is_folder, naming, read_bytes
+from simlot.files.guard.write import (
     check_writable,
     replace_file,
     workbook_bytes,
@@ -17,12 +17,11 @@ from simlot.files.results.write import (
     write_json,
     write_text,
 )
-from simlot.files.scenarios.layout import Document
+from simlot.files.scenarios.importing.record import record_path
 from simlot.files.scenarios.load import folder_of, read_scenario
 from simlot.files.scenarios.references import moved
 from simlot.files.scenarios.write import Tables, tables_from, write_folder
-from simlot.files.source import is_folder, naming, read_bytes
-from simlot.files.tables.spelling import Dialect
+from simlot.files.tables.cells.spelling import Dialect
 from simlot.model.calendar import read_date
 from simlot.model.errors import InputError
 from simlot.model.limits import FORMAT

@@ -5,11 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from simlot.files.frames import frame_sheet
-from simlot.files.scenarios.layout import COLUMNS, PARTS, SETTINGS, Document, table_named
+from simlot.files.disk.documents import Document
+from simlot.files.scenarios.layout import COLUMNS, PARTS, SETTINGS, table_named
 from simlot.files.scenarios.read import read_sheets
+from simlot.files.tables.cells.spelling import Dialect
+from simlot.files.tables.frames import frame_sheet
 from simlot.files.tables.records import Records
-from simlot.files.tables.spelling import Dialect
 from simlot.files.tables.table import PREAMBLE, Sheet
 from simlot.model.errors import Faults, InputError, gathering
 

@@ -1,13 +1,12 @@
 """The periods that a scenario's tables cover."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cache
-from itertools import pairwise
 
-from simlot.files.scenarios.layout import Document
-from simlot.files.tables.dates import Month
-from simlot.files.tables.periods import When
+from simlot.files.disk.documents import Document
+from simlot.files.tables.by_time.periods import When
+from simlot.files.tables.by_time.spans import Span, spacing_of
 from simlot.model.calendar import Calendar, as_period
 from simlot.model.errors import InputError
 from simlot.model.limits import MAX_CELLS, MAX_PERIODS
@@ -30,36 +29,6 @@ def inferred_calendar(times: Iterable[When]) -> Document | None:
     )
 
 
-def spacing_of(dates: Sequence[dt.date]) -> str | None:
-    """`week` or `month`, if each of the sorted dates is one after the last."""
-    gaps = {(b - a).days for a, b in pairwise(dates)}
-    if gaps == {7}:
-        return "week"
-    return "month" if gaps and gaps <= {28, 29, 30, 31} else None
-
-
-def months_among(times: Iterable[When], calendar: Calendar) -> dict[When, tuple[dt.date, dt.date]]:
-    """The times that stand for months, each with its first day and the next month's.
-
-    A spreadsheet saves Jan-27 as a date, so dates that all start or end their months count too,
-    unless they are too few to tell or could be the calendar's own weeks.
-    """
-    dates = sorted({time for time in times if isinstance(time, dt.date)})
-    at_edges = len(dates) > 1 and any(
-        all((date + dt.timedelta(days)).day == 1 for date in dates) for days in (0, 1)
-    )
-    if calendar.period == "week":
-        at_edges &= any((date - calendar.start).days % 7 for date in dates)
-    else:
-        at_edges &= len(dates) > 2 and spacing_of(dates) == "month"
-    return {date: month_of(date) for date in dates if at_edges or isinstance(date, Month)}
-
-
-def month_of(date: dt.date) -> tuple[dt.date, dt.date]:
-    months = Calendar(start=dt.date(date.year, date.month, 1), period="month")
-    return months.start, months.date_after(1)
-
-
 class Horizon:
     """Turns periods and dates into positions in a list. `periods` is None until demand is read."""
 
@@ -68,6 +37,7 @@ class Horizon:
         self.periods: int | None = None
         self._cells = 0
         self.position = cache(self._position)
+        self.last_position = cache(self._last_position)
         self.calendar = Calendar(**document["calendar"]) if "calendar" in document else None
 
     def _position(self, when: When) -> int:
@@ -83,6 +53,16 @@ class Horizon:
         if self.periods is not None and position >= self.periods:
             raise InputError(f"{when} is after the last period of demand; remove it")
         return position
+
+    def _last_position(self, span: Span) -> int:
+        """That of the last period which has a share of these days."""
+        assert self.calendar is not None
+        return self._position(self.calendar.date_after(max(self.calendar.shares(*span))))
+
+    def is_before(self, span: Span) -> bool:
+        """Whether no period has a share of these days."""
+        assert self.calendar is not None
+        return max(self.calendar.shares(*span)) < 0
 
     def reserve(self, lists: int) -> int:
         """The horizon's length, once it is known that so many more lists fit in memory."""

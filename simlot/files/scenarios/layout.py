@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from simlot.files.tables.names import Names, heading_key
+from simlot.files.disk.documents import Document
+from simlot.files.tables.by_time.runs import Known
+from simlot.files.tables.cells.names import Names, heading_key
 from simlot.model.errors import InputError, suggest
 from simlot.model.fields import Record
 from simlot.model.parties import Item, Offer, OpenOrder, Retailer, RetailerItem, Supplier
@@ -43,8 +45,6 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "exchange_rates": ("currency", "rate"),
 }
 _TABLES = {heading_key(table): table for table in COLUMNS}
-
-Document = dict[str, Any]
 
 
 def table_named(name: str) -> str | None:
@@ -93,6 +93,9 @@ class Directory:
     def timing(self) -> tuple[int, str | None]:
         """The first period's number, and the calendar's period."""
         return self.document.get("first_period", 1), self.document.get("calendar", {}).get("period")
+
+    def known(self) -> Known:
+        return Known(self.knows, *self.timing())
 
     def names(self, record: Mapping[str, Any]) -> dict[str, str]:
         return {owner: self.name(owner, record[owner]) for owner in OWNERS if owner in record}

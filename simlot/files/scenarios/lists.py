@@ -1,15 +1,18 @@
 """The tables of lists: `demand`, and `by_period` for costs and capacities that change."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from simlot.files.scenarios.horizon import Horizon, inferred_calendar, months_among, spacing_of
-from simlot.files.scenarios.layout import COLUMNS, PARTS, Directory, Document
-from simlot.files.scenarios.series import Run, read_runs
-from simlot.files.tables.names import heading_key, name_of
-from simlot.files.tables.periods import FAR, When
+from simlot.files.disk.documents import Document
+from simlot.files.scenarios.horizon import Horizon, inferred_calendar
+from simlot.files.scenarios.layout import COLUMNS, PARTS, Directory
+from simlot.files.tables.by_time.flows import Flows
+from simlot.files.tables.by_time.periods import FAR, When
+from simlot.files.tables.by_time.runs import Run, check_year_end, read_runs
+from simlot.files.tables.by_time.spans import Span, months_among, spacing_of
+from simlot.files.tables.cells.names import heading_key, name_of
 from simlot.files.tables.records import Records
 from simlot.files.tables.totals import warn_of_month_totals
 from simlot.model.calendar import Calendar
@@ -22,12 +25,16 @@ _LONGEST_USUAL_GAP = 30
 
 
 class _List(NamedTuple):
-    """The values given for one field of one part, by position; `run` is the first to give any."""
+    """The values given for one field of one part, by position; `run` is the first to give any.
+
+    `by_month` has the demand that is still to be spread over shorter periods.
+    """
 
     run: Run
     part: Document
     field: str
     values: dict[int, float]
+    by_month: list[tuple[Span, float]]
 
 
 def read_demand(table: Records, directory: Directory) -> Horizon:
@@ -35,7 +42,7 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
     _name_corner(table, directory)
     if "period" not in table.columns or "demand" in table.columns:
         table.require("item")
-    runs = read_runs(table, "demand", directory)
+    runs = read_runs(table, "demand", directory.known())
     if not runs:
         raise InputError("there is no demand; add a row for each item")
     check_year_end(runs)
@@ -50,20 +57,19 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
         document["calendar"] = calendar
         log.info(f"{table.name}: the dates are by {calendar['period']} from {calendar['start']}")
     horizon = Horizon(document)
-    shorter = horizon.calendar if horizon.calendar and horizon.calendar.period != "month" else None
-    months = months_among(times, shorter) if shorter else {}
-    if shorter and months:
-        runs = _spread(table, runs, months, shorter)
-        times = {time for run in runs for time in run.times}
-    lists = _gather(table, runs, directory, horizon, is_spread=bool(months))
-    horizon.periods = 1 + max(map(horizon.position, times))
-    _warn_of_coarse_dates(table, times, horizon)
+    months = _months_to_spread(table, times, horizon.calendar)
+    lists = _gather(table, runs, directory, horizon, months)
+    horizon.periods = 1 + _last_position(times, months, horizon)
+    if not months:
+        _warn_of_coarse_dates(table, times, horizon)
     warn_of_month_totals(table)
     if not months:
         _warn_of_stray_heading(table, runs[0], horizon)
     periods = horizon.reserve(len(lists))
-    for _, part, field, values in lists:
-        part[field] = [values.get(position, 0.0) for position in range(periods)]
+    if horizon.calendar and months:
+        _spread_months(lists, horizon.calendar)
+    for demand in lists:
+        demand.part["demand"] = [demand.values.get(position, 0.0) for position in range(periods)]
     blank = sum(periods - len(each.values) for each in lists)
     if blank and not table.has_faulty_rows:
         log.info(
@@ -73,27 +79,43 @@ def read_demand(table: Records, directory: Directory) -> Horizon:
     return horizon
 
 
-def _spread(
-    table: Records, runs: list[Run], months: dict[When, tuple[dt.date, dt.date]], calendar: Calendar
-) -> list[Run]:
-    """The runs with each month's value shared among its periods, less any before the first."""
-    if max(end for _, end in months.values()) <= calendar.start:
-        raise InputError("every month is before the first period; add some, or set calendar_start")
-    shares = {
-        month: {calendar.date_after(n): e for n, e in calendar.shares(*days).items() if n >= 0}
-        for month, days in months.items()
-    }
-    log.info(f"{table.name}: spread each month's demand evenly over its days")
-    spread = []
-    for run in runs:
-        cells = [
-            (column, start, None if value is None else value * share)
-            for column, time, value in zip(run.columns, run.times, run.values, strict=True)
-            for start, share in shares.get(time, {time: 1}).items()
-        ]
-        if cells:
-            spread.append(Run(run.row, run.names, *map(list, zip(*cells, strict=True))))
-    return spread
+def _months_to_spread(
+    table: Records, times: set[When], calendar: Calendar | None
+) -> dict[When, Span]:
+    """The times that stand for months, on a calendar of shorter periods."""
+    if calendar is None or calendar.period == "month":
+        return {}
+    months = months_among(times, calendar)
+    if months:
+        if max(end for _, end in months.values()) <= calendar.start:
+            raise InputError(
+                "every month is before the first period; add some, or set calendar_start"
+            )
+        log.info(f"{table.name}: spread each month's demand evenly over its days")
+    return months
+
+
+def _last_position(times: set[When], months: Mapping[When, Span], horizon: Horizon) -> int:
+    positions = [horizon.position(time) for time in times - months.keys()]
+    if months:
+        positions.append(horizon.last_position(max(months.values())))
+    return max(positions)
+
+
+def _spread_months(lists: list[_List], calendar: Calendar) -> None:
+    """Add each month's demand to the values of its periods. Other periods stay blank."""
+    entries = [
+        (str(number), month, quantity)
+        for number, demand in enumerate(lists)
+        for month, quantity in demand.by_month
+    ]
+    months = {month for _, month, _ in entries}
+    quantities = Flows.summed(months, entries).on(calendar)
+    given = Flows.summed(months, ((name, month, 1) for name, month, _ in entries)).on(calendar)
+    for name, by_period in quantities.items():
+        values = lists[int(name)].values
+        for position in given[name].nonzero()[0].tolist():
+            values[position] = values.get(position, 0.0) + float(by_period[position])
 
 
 def _name_corner(table: Records, directory: Directory) -> None:
@@ -131,22 +153,6 @@ def _gap(times: set[When], first: int) -> tuple[int, str] | None:
     return None
 
 
-def check_year_end(runs: Iterable[Run]) -> None:
-    """Weeks 51, 52, 1, 2 are no periods' numbers: January would come before December."""
-    listed: dict[tuple[str, ...], list[When]] = {}
-    for run in runs:
-        listed.setdefault(tuple(run.names.values()), []).extend(run.times)
-    for times in listed.values():
-        numbers = [time for time in times if isinstance(time, int)]
-        falls = [(a, b) for a, b in pairwise(numbers) if b < a]
-        if falls in ([(12, 1)], [(52, 1)], [(53, 1)]) and numbers[-1] < numbers[0]:
-            last = falls[0][0]
-            raise InputError(
-                f"period 1 follows period {last}, as at a year's end; give dates, months "
-                f"(2027-01) or weeks (2027-W01), or number on from {last + 1}"
-            )
-
-
 def _warn_of_coarse_dates(table: Records, times: set[When], horizon: Horizon) -> None:
     """A forecast whose dates are not plainly months would otherwise pass for lumpy demand."""
     dates = sorted(time for time in times if isinstance(time, dt.date))
@@ -180,9 +186,9 @@ def _warn_of_stray_heading(table: Records, run: Run, horizon: Horizon) -> None:
 def read_by_period(table: Records, directory: Directory, horizon: Horizon) -> None:
     """Periods that the table leaves out take the one value in the part's own table."""
     table.require("field")
-    lists = _gather(table, read_runs(table, "value", directory), directory, horizon)
+    lists = _gather(table, read_runs(table, "value", directory.known()), directory, horizon, {})
     horizon.reserve(len(lists))
-    for run, part, field, values in lists:
+    for run, part, field, values, _ in lists:
         with table.reporting(run.row):
             part[field] = filled(values, part.get(field), field, horizon)
 
@@ -202,29 +208,38 @@ def _gather(
     runs: Iterable[Run],
     directory: Directory,
     horizon: Horizon,
-    is_spread: bool = False,
+    months: Mapping[When, Span],
 ) -> list[_List]:
     lists: dict[tuple[int, str], _List] = {}
     # A long table repeats each list's names on every row, and a wide one its periods.
     seen: dict[tuple[tuple[str, str], ...], _List | None] = {}
     refused: set[When] = set()
     added = 0
+    past = {time for time, month in months.items() if horizon.is_before(month)}
     for run in runs:
+        if past and past.issuperset(run.times):
+            continue
         if (key := tuple(run.names.items())) not in seen:
             seen[key] = None
             with table.reporting(run.row):
                 part, field = _target(table, run, directory)
-                seen[key] = lists.setdefault((id(part), field), _List(run, part, field, {}))
+                seen[key] = lists.setdefault((id(part), field), _List(run, part, field, {}, []))
         if (target := seen[key]) is None:
             continue
         for column, time, value in zip(run.columns, run.times, run.values, strict=True):
             try:
-                added += _put(target, horizon.position(time), time, value)
+                if time not in months:
+                    added += _put(target, horizon.position(time), time, value)
+                elif time not in past:
+                    # A month past the limit is refused here, where its cell is known.
+                    horizon.last_position(months[time])
+                    if value is not None:
+                        target.by_month.append((months[time], value))
             except InputError as error:
                 if time not in refused:
                     table.report(run.row, error, column)
                 refused.add(time)
-    if added and not is_spread:
+    if added and not months:
         log.info(f"{table.name}: added {added:,} values to others dated in the same period")
     return list(lists.values())
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from simlot.files.documents import read_document
-from simlot.files.erp.record import read_record
-from simlot.files.guard.inputs import note_sources
+from simlot.files.disk.documents import read_document
+from simlot.files.disk.inputs import note_sources
+from simlot.files.disk.source import Location, as_path, is_folder, is_frame, naming
+from simlot.files.scenarios.importing.record import read_record
 from simlot.files.scenarios.references import fitted_scenario, remember_scorecards
-from simlot.files.source import Location, as_path, is_folder, is_frame, naming
+from simlot.files.tables.cells.spelling import Dialect
 from simlot.files.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
-from simlot.files.tables.spelling import Dialect
 from simlot.model.errors import InputError
 from simlot.model.scenario import Scenario
 

@@ -10,6 +10,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from simlot.files.disk.documents import Document
+from simlot.files.disk.source import is_folder
 from simlot.files.scenarios.cautions import warn_of_blanks
 from simlot.files.scenarios.laws import read_lead_times
 from simlot.files.scenarios.layout import (
@@ -18,19 +20,17 @@ from simlot.files.scenarios.layout import (
     RATES,
     SETTINGS,
     Directory,
-    Document,
     parts_of,
     table_named,
 )
 from simlot.files.scenarios.lists import read_by_period, read_demand
 from simlot.files.scenarios.terms.currencies import check_currencies
 from simlot.files.scenarios.terms.rows import as_price_list, read_exchange_rates, read_holidays
-from simlot.files.source import is_folder
-from simlot.files.tables.names import heading_key, name_of
+from simlot.files.tables.by_time.periods import Periods, periods_in
+from simlot.files.tables.cells.names import heading_key, name_of
+from simlot.files.tables.cells.spelling import Dialect, Spelling
 from simlot.files.tables.opening import open_sheets, table_files
-from simlot.files.tables.periods import Periods, periods_in
 from simlot.files.tables.records import Reader, Records, checked_readers, keyword
-from simlot.files.tables.spelling import Dialect, Spelling
 from simlot.files.tables.table import Sheet
 from simlot.files.tables.thousands import warn_of_thousands
 from simlot.files.tables.totals import trim

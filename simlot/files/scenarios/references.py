@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from simlot.estimation.lead_times.estimates import Scorecard
-from simlot.files.history.fit import fit_history
-from simlot.files.history.fitted import Fitted
-from simlot.files.history.options import Options
+from simlot.files.disk.source import as_path, naming
+from simlot.files.erp.history.fit import fit_history
+from simlot.files.erp.history.fitted import Fitted
+from simlot.files.erp.history.options import Options
 from simlot.files.scenarios.layout import parts_of
-from simlot.files.source import as_path, naming
-from simlot.files.tables.names import Names
+from simlot.files.tables.cells.names import Names
 from simlot.model.errors import InputError, log, shown, suggest
 from simlot.model.fields import is_list
 from simlot.model.law import Law

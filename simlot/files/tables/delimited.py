@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from simlot.files.encoding import find_encoding
+from simlot.files.disk.encoding import find_encoding
 from simlot.files.tables.table import Row, Sheet
 from simlot.model.errors import InputError
 

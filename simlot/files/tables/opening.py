@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from simlot.files.source import read_bytes, reason
+from simlot.files.disk.source import read_bytes, reason
 from simlot.files.tables.delimited import delimited_sheets
 from simlot.files.tables.table import Row, Sheet
 from simlot.model.errors import InputError

@@ -11,12 +11,12 @@ from typing import Any, Literal
 
 from pydantic import TypeAdapter, ValidationError
 
-from simlot.files.documents import parse_toml
-from simlot.files.tables.error_values import cause_of, is_error
-from simlot.files.tables.names import heading_key, is_blank, name_of
-from simlot.files.tables.numbers import number_readings
+from simlot.files.disk.documents import parse_toml
+from simlot.files.tables.cells.error_values import cause_of, is_error
+from simlot.files.tables.cells.names import heading_key, is_blank, name_of
+from simlot.files.tables.cells.numbers import number_readings
+from simlot.files.tables.cells.spelling import Dialect, FileWideError, Spelling
 from simlot.files.tables.opening import TABLE_SUFFIXES
-from simlot.files.tables.spelling import Dialect, FileWideError, Spelling
 from simlot.files.tables.table import Row, Sheet, find_table
 from simlot.model.errors import Faults, InputError, log, shown, suggest
 from simlot.model.fields import Record, explanations, types_of

@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Container, Iterable, Iterator,
 from itertools import dropwhile, islice
 from typing import Any, NamedTuple
 
-from simlot.files.tables.error_values import is_error
-from simlot.files.tables.names import heading_key, is_blank, name_of
+from simlot.files.tables.cells.error_values import is_error
+from simlot.files.tables.cells.names import heading_key, is_blank, name_of
 from simlot.files.tables.workbook_reader.marks import Range
 from simlot.model.errors import InputError, log, shown
 

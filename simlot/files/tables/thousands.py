@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import NamedTuple
 
-from simlot.files.tables.numbers import number_readings
+from simlot.files.tables.cells.numbers import number_readings
 from simlot.files.tables.records import NAME_FIELDS, Records
 from simlot.model.errors import log
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from simlot.files.tables.dates import date_readings, period_start
-from simlot.files.tables.names import is_total, mentions_total, name_of
+from simlot.files.tables.cells.dates import date_readings, period_start
+from simlot.files.tables.cells.names import is_total, mentions_total, name_of
 from simlot.files.tables.records import NAME_FIELDS, Records
 from simlot.files.tables.table import Row
 from simlot.model.errors import log, shown

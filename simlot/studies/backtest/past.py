@@ -14,9 +14,9 @@ from simlot.costing.cautions import listed
 from simlot.estimation.lead_times.days import date_of, day_of
 from simlot.estimation.lead_times.distributions import item_law, supplier_laws
 from simlot.estimation.lead_times.orders import PERIOD_LENGTHS, Orders
-from simlot.files.history.options import Options
-from simlot.files.history.purchases import Purchases
-from simlot.files.tables.names import Names
+from simlot.files.erp.history.options import Options
+from simlot.files.erp.history.purchases import Purchases
+from simlot.files.tables.cells.names import Names
 from simlot.model.calendar import Calendar
 from simlot.model.errors import InputError, log, suggest
 from simlot.model.law import Law

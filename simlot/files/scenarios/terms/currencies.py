@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from simlot.files.history.columns import usual_headings
-from simlot.files.scenarios.layout import PARTS, Directory, Document
-from simlot.files.tables.error_values import is_error
-from simlot.files.tables.names import heading_key, name_of
-from simlot.files.tables.numbers import currency_in, fits_currency, number_readings
+from simlot.files.disk.documents import Document
+from simlot.files.erp.history.columns import usual_headings
+from simlot.files.scenarios.layout import PARTS, Directory
+from simlot.files.tables.cells.error_values import is_error
+from simlot.files.tables.cells.names import heading_key, name_of
+from simlot.files.tables.cells.numbers import currency_in, fits_currency, number_readings
 from simlot.files.tables.records import Records
 from simlot.model.errors import log
 

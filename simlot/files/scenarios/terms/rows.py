@@ -4,8 +4,9 @@ import datetime as dt
 from collections.abc import Iterator
 from typing import Any
 
-from simlot.files.scenarios.layout import Directory, Document
-from simlot.files.tables.names import heading_key, name_of
+from simlot.files.disk.documents import Document
+from simlot.files.scenarios.layout import Directory
+from simlot.files.tables.cells.names import heading_key, name_of
 from simlot.files.tables.records import Records, day_in
 from simlot.model.errors import InputError
 from simlot.model.terms.days import read_spells

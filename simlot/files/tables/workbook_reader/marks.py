@@ -2,7 +2,7 @@
 
 import re
 
-from simlot.files.tables.numbers import currency_in, currency_named
+from simlot.files.tables.cells.numbers import currency_in, currency_named
 
 # A merged range's top row, left column, bottom row and right column.
 Range = tuple[int, int, int, int]

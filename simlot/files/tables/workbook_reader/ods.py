@@ -4,8 +4,8 @@ import io
 from itertools import product
 from xml.etree.ElementTree import Element, iterparse
 
-from simlot.files.tables.error_values import UNCALCULATED, is_error
-from simlot.files.tables.numbers import currency_named
+from simlot.files.tables.cells.error_values import UNCALCULATED, is_error
+from simlot.files.tables.cells.numbers import currency_named
 from simlot.files.tables.workbook_reader.marks import Marks
 from simlot.files.tables.workbook_reader.package import Package
 

@@ -9,7 +9,7 @@ from struct import unpack_from
 
 import olefile
 
-from simlot.files.tables.error_values import UNCALCULATED
+from simlot.files.tables.cells.error_values import UNCALCULATED
 from simlot.files.tables.workbook_reader.marks import Marks, currency_of_format, error_with_code
 
 _FORMULA, _END, _SHEET, _NUMBER_RUN, _STYLE = 0x06, 0x0A, 0x85, 0xBD, 0xE0

@@ -2,7 +2,7 @@
 
 import re
 
-from simlot.files.tables.error_values import UNCALCULATED
+from simlot.files.tables.cells.error_values import UNCALCULATED
 from simlot.files.tables.workbook_reader.marks import Marks, currency_of_format
 from simlot.files.tables.workbook_reader.package import Package
 

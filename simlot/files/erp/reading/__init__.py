@@ -1,1 +1,0 @@
-"""Raw exports, in any ERP's spelling, as facts about items."""

@@ -1,1 +1,0 @@
-"""Lead-time laws from a purchase history."""

@@ -1,0 +1,154 @@
+"""An import in words: what it assumed, what the exports lack, and what changed."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from simlot.costing.cautions import listed
+from simlot.files.disk.documents import Document
+from simlot.files.erp.facts import Facts
+from simlot.files.erp.parameters import IMPORT
+from simlot.files.scenarios.importing.importer import Imported
+from simlot.files.scenarios.importing.merge import Change
+from simlot.model.law import read_law
+from simlot.model.scenario import Scenario
+
+_LACKING = {
+    "forecast": "has no forecast, so it is not planned; add it to the forecast, or give --sales",
+    "new forecast": "is not in the new forecast, so its old one stands as far as it goes",
+    "stock": "is not in the stock export, so its opening_stock is 0",
+    "supplier": "is not in the history, so nobody sells it; add it to a supplier's offers",
+    "price": "has no price, so a unit is taken to be worth 1; give its offers a price",
+    "recent price": "looks cheapest from a supplier not used for months; check that offer's price",
+    "sales": "has too few periods of sales to give a demand_cv",
+    "offer": "is on order from a supplier whose offer you removed; that order is not counted",
+    "history": "has far fewer orders in this history than before, so its laws stay as they were",
+}
+_MOST_SHOWN = 6
+
+
+def assumptions(scenario: Scenario, done: Imported, from_sales: list[str]) -> Iterator[str]:
+    """Each with where to change it."""
+    for key in done.defaults:
+        yield f"a {key} of {getattr(IMPORT, key):.0%}; give --{key.replace('_', '-')}, or set {key}"
+    packs: dict[int, list[str]] = defaultdict(list)
+    for place, _, after, kept in done.changes:
+        if place[-1] == "multiple" and not kept and (after or 0) > 1:
+            packs[after].append(place[-2])
+    if packs:
+        usual = sorted(packs.items(), key=lambda pair: -len(pair[1]))
+        sizes = [f"{size:,} for {listed(list(dict.fromkeys(items)))}" for size, items in usual[:3]]
+        sizes += ["and others"] * (len(usual) > 3)
+        yield f"pack sizes as in the history: {'; '.join(sizes)}; set an offer's multiple"
+    if not scenario.has_order_costs and any(
+        c.place[-1] == "lead_time" and c.before is None for c in done.changes
+    ):
+        yield (
+            "no order cost, so the plan will have many small orders; if placing one takes effort, "
+            "give --order-cost, or set each supplier's order_cost"
+        )
+    if from_sales and any(c.place[-1] == "demand" for c in done.changes):
+        yield f"a level forecast from the sales of {listed(from_sales)}; give --forecast"
+    if not any(item.demand_cv for item in scenario.items.values()):
+        yield "the forecast is exact, which keeps too little stock; give --sales or --demand-cv"
+
+
+def cautions(
+    scenario: Scenario, done: Imported, facts: Facts, moved_from: dt.date | None
+) -> Iterator[str]:
+    """`moved_from` is the scenario's earlier day, and None for a new one."""
+    assert scenario.calendar is not None
+    today, purchasing = scenario.calendar.start, facts.purchasing
+    for what, words in _LACKING.items():
+        if names := list(dict.fromkeys(done.lacking[what])):
+            yield f"{listed(names)}: {'each ' * (len(names) > 1)}{words}"
+    if purchasing:
+        yield from purchasing.fitted.warnings
+        if len(currencies := purchasing.currencies) > 1 and scenario.currency is None:
+            yield (
+                f"prices are in {listed(currencies)}, but are taken as one currency; give the "
+                "scenario its currency and exchange_rates, and run update with this history"
+            )
+        if (today - purchasing.last_date).days > IMPORT.stale_days:
+            yield f"the history ends on {purchasing.last_date}, long before {today}; check --today"
+    if moved_from is None:
+        if facts.stock is None:
+            yield "with no --stock, every item's opening_stock is 0"
+        first, end = facts.forecast.spans[0] if facts.forecast else (today, today)
+        if first > today and (end - first).days > 1:
+            yield f"the forecast starts on {first}, so there is no demand until then"
+    elif moved_from < today:
+        if facts.stock is None:
+            yield "with no --stock, it is worked out from the forecast and the receipts"
+        if purchasing is None:
+            yield (
+                "with no --history, the open orders stay as they were; remove those received and "
+                "add those placed, or they will count twice or be ordered again"
+            )
+
+
+def changes_in_words(done: Imported, unit: str) -> Iterator[str]:
+    closed, added, changed = done.orders[1:]
+    for verb, orders in (("closed", closed), ("added", added)):
+        for name, lines in _by_order(orders).items():
+            goods = ", ".join(f"{e['quantity']:,.10g} {e['item']}" for e in lines[:_MOST_SHOWN])
+            yield f"{verb} {name}: {goods}" + ", ..." * (len(lines) > _MOST_SHOWN)
+    for before, after in changed:
+        (name,) = _by_order([after])
+        for key in ("quantity", "expected"):
+            if str(before.get(key)) != str(after.get(key)):
+                was, now = _shown(before.get(key)), _shown(after.get(key))
+                yield f"{name}, {after['item']}: {key} {was} to {now}"
+    made = [change for change in done.changes if not change.kept]
+    for key, count in Counter(change.place[-1] for change in made).items():
+        own = [change for change in made if change.place[-1] == key]
+        if key in ("opening_stock", "demand", "description", "delay"):
+            yield f"new {key} for {listed([change.place[1] for change in own])}"
+        else:
+            more = f"; and {count - _MOST_SHOWN:,} more" * (count > _MOST_SHOWN)
+            yield f"{key}: {'; '.join(_change(e, unit) for e in own[:_MOST_SHOWN])}{more}"
+
+
+def kept_in_words(done: Imported, unit: str) -> Iterator[str]:
+    for change in (change for change in done.changes if change.kept):
+        key = change.place[-1]
+        theirs = (
+            "" if key == "demand" else f", against the exports' {_value(key, change.after, unit)}"
+        )
+        yield f"{key} of {_owner(change)}{theirs}"
+
+
+def _by_order(orders: list[Document]) -> dict[str, list[Document]]:
+    found: dict[str, list[Document]] = defaultdict(list)
+    for order in orders:
+        name = order.get("number") or f"the order of {order.get('release', order.get('expected'))}"
+        found[f"{name} from {order['supplier']}"].append(order)
+    return found
+
+
+def _owner(change: Change) -> str:
+    return " from ".join(reversed(change.place[1::2])) or "the scenario"
+
+
+def _change(change: Change, unit: str) -> str:
+    before, after = (_value(change.place[-1], e, unit) for e in (change.before, change.after))
+    if change.before is None or before == after:
+        return f"{_owner(change)} {after}"
+    return f"{_owner(change)} {before} to {after}"
+
+
+def _value(key: str, value: Any, unit: str) -> str:
+    if key in ("lead_time", "delay") and value is not None:
+        return f"{read_law(value).mean:.1f} {unit}s"
+    return _shown(value)
+
+
+def _shown(value: Any) -> str:
+    return (
+        "none"
+        if value is None
+        else f"{value:,.10g}"
+        if isinstance(value, int | float)
+        else str(value)
+    )

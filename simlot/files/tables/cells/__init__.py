@@ -1,0 +1,1 @@
+"""One cell at a time: names, numbers and dates as people and programs write them."""
