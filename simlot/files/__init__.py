@@ -1,1 +1,1 @@
-"""Users' files: tables, scenarios, plans, purchase history, exports and the guard on outputs."""
+"""Users' files: tables, an ERP's exports, scenarios, results and the guard on outputs."""

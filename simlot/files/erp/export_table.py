@@ -4,40 +4,14 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
-from simlot.files.erp.history.columns import candidates, usual_headings
 from simlot.files.tables.cells.names import Names, name_of
 from simlot.files.tables.cells.spelling import Dialect
+from simlot.files.tables.headings import candidates, usual_headings
 from simlot.files.tables.records import Records
 from simlot.files.tables.table import Row, Sheet, Table, find_table
 from simlot.model.errors import Faults, InputError, shown
 
-_USUAL = {
-    "opening_stock": (
-        "onhand qtyonhand quantityonhand onhandqty onhandquantity stockonhand instock openingstock "
-        "unrestricted unrestrictedstock unrestricteduse labst physicalinventory soh qoh",
-        "stock stockqty stockquantity stocklevel currentstock inventory bestand lagerbestand "
-        "freiverwendbar voorraad existencias giacenza quantitéenstock",
-        "quantity qty menge quantité cantidad aantal balance units available availableqty",
-    ),
-    "cost": (
-        "unitcost standardcost averagecost avgcost costprice standardprice movingaverageprice",
-        "cost unitprice price preis einstandspreis prix coût costo precio prijs",
-    ),
-    "period": (
-        "period date week month day weekstart weekstarting weekcommencing periode datum woche "
-        "monat mois semaine fecha mes semana",
-        "forecastdate demanddate requirementdate postingdate invoicedate salesdate shipdate "
-        "orderdate duedate yearmonth",
-    ),
-    "demand": (
-        "demand forecast forecastqty forecastquantity sales salesqty salesquantity qtysold "
-        "quantitysold unitssold usage consumption bedarf prognose absatz prévision",
-        "quantity qty units menge quantité cantidad aantal",
-    ),
-}
-_TIERS = {field: [tier.split() for tier in tiers] for field, tiers in _USUAL.items()}
-_TIERS |= {field: usual_headings(field) for field in ("item", "description")}
-_WANTED = {key for tiers in _TIERS.values() for tier in tiers for key in tier}
+_WANTED = usual_headings(("item", "description", "opening_stock", "cost", "period", "demand"))
 # The rows that are looked at to tell what a column holds.
 _SAMPLE = 200
 
@@ -59,7 +33,7 @@ class Export:
     def find(self, field: str, fits: Callable[[Any], object] | None = None) -> bool:
         """By its heading or, failing that, as the only column whose cells all `fits`."""
         taken = self.columns.values()
-        found = candidates(self.headings, _TIERS[field], taken)
+        found = candidates(self.headings, field, taken)
         if not found and fits:
             others = (p for p in range(len(self.headings)) if p not in taken and self.cells(p))
             found = [p for p in others if all(map(fits, self.cells(p)))]
@@ -69,7 +43,7 @@ class Export:
 
     def find_items(self) -> bool:
         """The column with the most names that the other exports have; else by its heading."""
-        usual = candidates(self.headings, _TIERS["item"])
+        usual = candidates(self.headings, "item")
         shared = [
             len({name for cell in self.cells(p) if (name := self.known.find(name_of(cell)))})
             for p in range(len(self.headings))

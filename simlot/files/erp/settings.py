@@ -47,7 +47,9 @@ def _read(
 ) -> dict[str, Setting]:
     items, settings, unknown = Names(scenario.items), {}, {}
     with gathering() as faults:
-        table = Records(name, sheets, ("item", "supplier", *_AMOUNTS, *_UNUSED), Dialect(), faults)
+        fields = ("item", "supplier", *_AMOUNTS, *_UNUSED)
+        table = Records(name, sheets, fields, Dialect(), faults, needed=[("item",)])
+        table.tell_of_guesses()
         trim(table, ["item"], ["item"], lambda _, written: bool(items.find(written)))
         if "planned_lead_time_days" not in table.columns:
             table.require("planned_lead_time")

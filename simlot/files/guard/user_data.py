@@ -12,8 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from simlot.files.disk.inputs import guarded, real_path
-from simlot.files.erp.history.columns import is_history
-from simlot.files.scenarios.layout import table_named
+from simlot.files.tables.kinds import is_history, table_named
 from simlot.files.tables.opening import TABLE_SUFFIXES, is_table_file, open_sheets
 from simlot.model.errors import InputError, shown
 

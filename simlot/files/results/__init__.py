@@ -1,1 +1,1 @@
-"""What commands write: orders, fitted laws and the means to resume, whole or not at all."""
+"""What commands write, and read again: orders, plans, fitted distributions and checkpoints."""

@@ -23,9 +23,9 @@ from simlot.files.guard.write import (
     write_json,
     write_text,
 )
-from simlot.files.scenarios.layout import COLUMNS, table_named
 from simlot.files.tables.cells.names import Names, escaped, name_of
 from simlot.files.tables.cells.spelling import Dialect
+from simlot.files.tables.kinds import scenario_records, table_named
 from simlot.files.tables.opening import open_sheets, table_files
 from simlot.files.tables.records import Records, keyword
 from simlot.model.errors import InputError, log, shown
@@ -102,7 +102,7 @@ def _merged(path: Path, fitted: Fitted) -> tuple[list[Sequence[Any]], str]:
             "save it as CSV, or give the output another name"
         )
     sheets = [sheet for sheet in sheets if sheet.name != _SUMMARY]
-    table = Records(path.name, sheets, COLUMNS[_TABLE], Dialect())
+    table = scenario_records(_TABLE, path.name, sheets, Dialect())
     table.require("lead_time")
     stale = _refitted_rows(table, fitted)
     if kept := len(table.rows) - len(stale):

@@ -54,12 +54,13 @@ def _read_orders(path: Path, scenario: Scenario) -> dict[str, Any]:
     with gathering() as faults:
         found = named.get("orders", sheets)
         with (own := faults.within(found[0].name) if "orders" in named else faults).noting():
-            document["orders"] = _orders(
-                Records(path.name, found, _COLUMNS, Dialect(), own), scenario
-            )
+            needed = [("item",), ("supplier", "site"), ("quantity",)]
+            table = Records(path.name, found, _COLUMNS, Dialect(), own, needed)
+            document["orders"] = _orders(table, scenario)
         if found := named.get("safetystock", []):
             with (own := faults.within(found[0].name)).noting():
-                stocks = Records(found[0].name, found, ("item", "safety_stock"), Dialect(), own)
+                fields = ("item", "safety_stock")
+                stocks = Records(found[0].name, found, fields, Dialect(), own, [("item",)])
                 document["safety_stock"] = _safety_stock(stocks, scenario)
     if "safety_stock" not in document and scenario.earliest_release is None:
         log.info(f"{path}: lists orders only, so the plan has no safety stock")
@@ -94,6 +95,7 @@ def _trimmed(table: Records, scenario: Scenario, amount: str) -> dict[str, Reade
     known: dict[str, Iterable[str]]
     known = {"item": scenario.items, "supplier": scenario.suppliers, "site": scenario.retailers}
     names = {field: Names(own) for field, own in known.items()}
+    table.tell_of_guesses()
     trim(table, ["item"], ["item", amount], lambda field, name: bool(names[field].find(name)))
     return {field: partial(_among, own) for field, own in names.items()}
 

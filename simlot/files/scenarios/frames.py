@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from simlot.files.disk.documents import Document
-from simlot.files.scenarios.layout import COLUMNS, PARTS, SETTINGS, table_named
+from simlot.files.scenarios.layout import SETTINGS
 from simlot.files.scenarios.read import read_sheets
 from simlot.files.tables.cells.spelling import Dialect
 from simlot.files.tables.frames import frame_sheet
-from simlot.files.tables.records import Records
+from simlot.files.tables.kinds import COLUMNS, PARTS, scenario_records, table_named
 from simlot.files.tables.table import PREAMBLE, Sheet
 from simlot.model.errors import Faults, InputError, gathering
 
@@ -78,7 +78,8 @@ def _needs_labels(table: str, frame: pd.DataFrame) -> bool:
     if frame.columns.empty:
         return True
     top = frame_sheet(frame.head(PREAMBLE), as_workbook=True)
-    found = Records(table, [top], COLUMNS[table], Dialect(), Faults()).columns.keys()
+    records = scenario_records(table, table, [top], Dialect(), Faults())
+    found = records.columns.keys() - set(records.guessed)
     if table == "demand":
         return len(found & {"item", "period"}) < 1 + ("demand" in found)
     return not found >= set(_KEYS.get(table, ()))

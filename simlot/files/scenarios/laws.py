@@ -5,10 +5,11 @@ from typing import Any
 
 from simlot.files.disk.documents import Document
 from simlot.files.scenarios.horizon import Horizon
-from simlot.files.scenarios.layout import OWNERS, Directory
+from simlot.files.scenarios.layout import Directory
 from simlot.files.scenarios.lists import filled
 from simlot.files.tables.by_time.periods import periods_in
 from simlot.files.tables.cells.spelling import FileWideError
+from simlot.files.tables.kinds import OWNERS
 from simlot.files.tables.records import Reader, Records, keyword, toml_cell
 from simlot.files.tables.totals import drop_total_rows
 from simlot.model.errors import InputError, log, shown

@@ -1,17 +1,15 @@
-"""Which tables there are, and where in a scenario's document their rows belong."""
+"""A scenario's settings, and where in its document the rows of its tables belong."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from simlot.files.disk.documents import Document
 from simlot.files.tables.by_time.runs import Known
-from simlot.files.tables.cells.names import Names, heading_key
+from simlot.files.tables.cells.names import Names
+from simlot.files.tables.kinds import OWNERS, PARTS
 from simlot.model.errors import InputError, suggest
-from simlot.model.fields import Record
-from simlot.model.parties import Item, Offer, OpenOrder, Retailer, RetailerItem, Supplier
 from simlot.model.scenario import PERIOD_FIELDS
 
-OWNERS = ("supplier", "retailer", "item")
 RATES = ("carrying_rate", "fill_rate")
 SETTINGS = (
     "format",
@@ -23,32 +21,6 @@ SETTINGS = (
     *RATES,
     "currency",
 )
-# The tables with one row for each part of a scenario: the columns that name it, and its model.
-PARTS: dict[str, tuple[tuple[str, ...], type[Record]]] = {
-    "items": (("item",), Item),
-    "suppliers": (("supplier",), Supplier),
-    "offers": (("supplier", "item"), Offer),
-    "retailers": (("retailer",), Retailer),
-    "retailer_items": (("retailer", "item"), RetailerItem),
-}
-COLUMNS: dict[str, tuple[str, ...]] = {
-    "settings": ("setting", "value"),
-    **{
-        table: (*keys, *(f for f in model.model_fields if f not in ("demand", "offers", "items")))
-        for table, (keys, model) in PARTS.items()
-    },
-    "demand": ("retailer", "item", "period", "demand"),
-    "lead_times": (*OWNERS, "period", "lead_time", "probability", "unit"),
-    "by_period": (*OWNERS, "field", "period", "value"),
-    "open_orders": tuple(OpenOrder.model_fields),
-    "holidays": ("date", "to", "supplier", "name"),
-    "exchange_rates": ("currency", "rate"),
-}
-_TABLES = {heading_key(table): table for table in COLUMNS}
-
-
-def table_named(name: str) -> str | None:
-    return _TABLES.get(heading_key(name))
 
 
 def parts_of(document: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, str], Any]]:

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 from simlot.files.disk.documents import Document
 from simlot.files.scenarios.horizon import Horizon, inferred_calendar
-from simlot.files.scenarios.layout import COLUMNS, PARTS, Directory
+from simlot.files.scenarios.layout import Directory
 from simlot.files.tables.by_time.flows import Flows
 from simlot.files.tables.by_time.periods import FAR, When
 from simlot.files.tables.by_time.runs import Run, check_year_end, read_runs
 from simlot.files.tables.by_time.spans import Span, months_among, spacing_of
 from simlot.files.tables.cells.names import heading_key, name_of
+from simlot.files.tables.kinds import COLUMNS, PARTS
 from simlot.files.tables.records import Records
 from simlot.files.tables.totals import warn_of_month_totals
 from simlot.model.calendar import Calendar

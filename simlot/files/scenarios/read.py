@@ -14,21 +14,14 @@ from simlot.files.disk.documents import Document
 from simlot.files.disk.source import is_folder
 from simlot.files.scenarios.cautions import warn_of_blanks
 from simlot.files.scenarios.laws import read_lead_times
-from simlot.files.scenarios.layout import (
-    COLUMNS,
-    PARTS,
-    RATES,
-    SETTINGS,
-    Directory,
-    parts_of,
-    table_named,
-)
+from simlot.files.scenarios.layout import RATES, SETTINGS, Directory, parts_of
 from simlot.files.scenarios.lists import read_by_period, read_demand
 from simlot.files.scenarios.terms.currencies import check_currencies
 from simlot.files.scenarios.terms.rows import as_price_list, read_exchange_rates, read_holidays
 from simlot.files.tables.by_time.periods import Periods, periods_in
 from simlot.files.tables.cells.names import heading_key, name_of
 from simlot.files.tables.cells.spelling import Dialect, Spelling
+from simlot.files.tables.kinds import COLUMNS, PARTS, scenario_records, table_named
 from simlot.files.tables.opening import open_sheets, table_files
 from simlot.files.tables.records import Reader, Records, checked_readers, keyword
 from simlot.files.tables.table import Sheet
@@ -68,7 +61,8 @@ def read_sheets(
                 continue
             tables[table] = None
             with (own := faults.within(name)).noting():
-                tables[table] = Records(name, opened(name), COLUMNS[table], dialect, own)
+                tables[table] = records = scenario_records(table, name, opened(name), dialect, own)
+                records.tell_of_guesses()
         _share_spelling(list(filter(None, tables.values())), dialect)
         document = _document_from(tables, faults)
         others = {name: stem for name, stem in stems.items() if not table_named(stem)}

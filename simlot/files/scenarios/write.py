@@ -9,9 +9,10 @@ from typing import Any
 from simlot.files.disk.documents import Document, inline
 from simlot.files.disk.inputs import guarded, note_output, real_path
 from simlot.files.guard.write import csv_bytes, draft_beside, writing
-from simlot.files.scenarios.layout import COLUMNS, OWNERS, PARTS, SETTINGS, parts_of, table_named
+from simlot.files.scenarios.layout import SETTINGS, parts_of
 from simlot.files.scenarios.terms.rows import holiday_rows
 from simlot.files.tables.cells.names import escaped, heading_key, name_of
+from simlot.files.tables.kinds import COLUMNS, OWNERS, PARTS, table_named
 from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets, table_files
 from simlot.files.tables.records import is_own
 from simlot.files.tables.table import find_table

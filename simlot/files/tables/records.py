@@ -16,8 +16,9 @@ from simlot.files.tables.cells.error_values import cause_of, is_error
 from simlot.files.tables.cells.names import heading_key, is_blank, name_of
 from simlot.files.tables.cells.numbers import number_readings
 from simlot.files.tables.cells.spelling import Dialect, FileWideError, Spelling
+from simlot.files.tables.headings import candidates, exact_headings, meanings_of, usual_headings
 from simlot.files.tables.opening import TABLE_SUFFIXES
-from simlot.files.tables.table import Row, Sheet, find_table
+from simlot.files.tables.table import Row, Sheet, Table, find_table
 from simlot.model.errors import Faults, InputError, log, shown, suggest
 from simlot.model.fields import Record, explanations, types_of
 from simlot.model.law import Law
@@ -26,37 +27,8 @@ from simlot.model.terms.days import Spells, Weekdays, read_weekdays
 
 NAME_FIELDS = ("supplier", "retailer", "site", "item")
 _TEXTS = ("number", "description", "name")
-_OTHER_HEADINGS = {
-    "item": "sku product material part article itemcode itemno itemnumber itemname "
-    "partno partnumber materialno materialnumber productcode",
-    "supplier": "vendor vendorname suppliername",
-    "retailer": "site",
-    "site": "retailer",
-    "quantity": "qty openqty openquantity",
-    "demand": "quantity qty forecast",
-    "period": "date day week month",
-    "opening_stock": "stock onhand stockonhand",
-    "min_quantity": "moq minimum",
-    "multiple": "packsize",
-    "price": "unitprice",
-    "release": "orderdate podate released",
-    "expected": "expecteddate expecteddeliverydate expectedreceiptdate expectedarrival eta "
-    "confirmed confirmeddate confirmeddeliverydate promised promiseddate promiseddeliverydate",
-    "number": "po pono ponumber orderno ordernumber purchaseorder",
-    "description": "itemdescription",
-    "setting": "key field",
-    "min_stock": "safetystock minimumstock",
-    "max_stock": "maximumstock",
-    "min_order_value": "minimumordervalue minorderamount minimumorderamount",
-    "order_days": "orderday",
-    "closed": "shutdown shutdowns closures",
-    "price_breaks": "pricebreak",
-    "currency": "currencycode",
-    "rate": "exchangerate",
-    "date": "from start first period startdate fromdate datefrom firstday",
-    "to": "until end last enddate todate dateto lastday",
-    "name": "description note reason holidayname",
-}
+# The columns of demand, and of other values by period, where each has a row of its own.
+_LONG_FORMS = ({"item", "period", "demand"}, {"field", "period", "value"})
 _FLAGS = dict.fromkeys(("true", "yes", "1", "wahr", "vrai"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "0", "falsch", "faux"), False)
 # What pandas and pivot tables put in a blank corner.
@@ -77,6 +49,9 @@ class Records:
     """`columns` has each field's position; `others` lists the columns with other headings.
 
     Faults in cells go to `faults`, and the reading goes on; with none, the first is raised.
+
+    The table is `needed` to have a column for one field of each group. Where the exact headings
+    are not enough to read it, the usual ones count too, and `guessed` lists the fields found so.
     """
 
     def __init__(
@@ -86,11 +61,18 @@ class Records:
         fields: Collection[str],
         dialect: Dialect,
         faults: Faults | None = None,
+        needed: Sequence[Collection[str]] = (),
     ) -> None:
-        known = {key: field for field in fields for key in _OTHER_HEADINGS.get(field, "").split()}
-        known |= {heading_key(field): field for field in fields}
-        table = find_table(sheets, known)
         self.name, self.fields, self.faults = name, fields, faults
+        exact = exact_headings(fields)
+        self._open(_find_headings(list(sheets), fields, needed), exact)
+        self.guessed: list[str] = []
+        usual = self._usual_columns()
+        if self._is_unreadable_without(usual, needed):
+            self._take_columns(usual)
+        self.spelling = Spelling(dialect, self.values, self.separator)
+
+    def _open(self, table: Table, exact: Mapping[str, str]) -> None:
         self.sheet, self.separator = table.sheet, table.sheet.separator
         self.heading_row, self.place = table.heading_row, table.place
         self.has_faulty_rows = False
@@ -102,8 +84,63 @@ class Records:
         self.others: list[int] = []
         for position, heading in enumerate(self.headings):
             if position not in own:
-                self._place_column(position, known.get(heading_key(heading)))
-        self.spelling = Spelling(dialect, self.values, self.separator)
+                self._place_column(position, exact.get(heading_key(heading)))
+
+    def _usual_columns(self) -> dict[str, int]:
+        """For each field with no column yet, the other column whose heading is the surest."""
+        taken = set(range(len(self.headings))) - set(self.others)
+        usual = {}
+        for field in self.fields:
+            if field in self.columns:
+                continue
+            by_meaning = (
+                candidates(self.headings, meaning, taken) for meaning in meanings_of(field)
+            )
+            positions = next(filter(None, by_meaning), [])
+            if len(positions) == 1:
+                usual[field] = positions[0]
+                taken.add(positions[0])
+        return usual
+
+    def _is_unreadable_without(
+        self, usual: Mapping[str, int], needed: Sequence[Collection[str]]
+    ) -> bool:
+        """Only then may the `usual` columns be taken, as they could be the user's own notes."""
+        if not usual:
+            return False
+        # A first column with no heading stands for one missing name.
+        has_corner = self.corner() is not None
+        lacking = _lacking(needed, self.columns)
+        if len(lacking) > 1:
+            return True
+        if lacking and not (has_corner and set(lacking[0]) & {*NAME_FIELDS, "currency"}):
+            return True
+        suspects = list(usual.values())
+        for long_form in _LONG_FORMS:
+            if long_form <= set(self.fields):
+                missing = long_form - self.columns.keys()
+                from_corner = has_corner and missing in ({"item"}, {"period"})
+                if missing and missing <= usual.keys() and not from_corner:
+                    return True
+                # In the other forms, numbers may stand under an item's name or a total's.
+                suspects = [position for field, position in usual.items() if field not in missing]
+        return any(map(self._is_refused, suspects))
+
+    def _take_columns(self, usual: Mapping[str, int]) -> None:
+        for field, position in usual.items():
+            self.columns[field] = position
+            self.others.remove(position)
+            self.guessed.append(field)
+
+    def tell_of_guesses(self) -> None:
+        """A wrong column of names fails at once, but a wrong date or amount could change orders."""
+        for field in self.guessed:
+            heading = shown(name_of(self.headings[self.columns[field]]))
+            notice = f"{self.name}: read the column {heading} as {field}"
+            if field in (*NAME_FIELDS, *_TEXTS):
+                log.info(notice)
+            else:
+                log.warning(f"{notice}; if it is not, start its heading with #")
 
     @staticmethod
     def _body(rows: Iterable[Row], own: Collection[int]) -> list[Row]:
@@ -213,7 +250,6 @@ class Records:
 
     def leave_out(self, positions: Iterable[int]) -> None:
         """A column of words is a note. One of numbers, or with a misspelt heading, is an error."""
-        keys = {heading_key(field): field for field in self.fields}
         for position in positions:
             heading, cells = name_of(self.headings[position]), list(self.column(position))
             # A currency beside a price is read with the suppliers' codes.
@@ -221,12 +257,10 @@ class Records:
                 continue
             if not heading:
                 self.report(cells[0][0], self._unheaded(cells[0][1]), position)
-                continue
-            near = get_close_matches(heading_key(heading), keys, 1, 0.8)
-            sample = list(islice((cell for _, cell in cells if not is_error(cell)), 20))
-            if near or (sample and all(number_readings(str(cell)) for cell in sample)):
-                fix = suggest(keys[near[0]] if near else heading, self.fields)
-                if near == ["leadtime"]:
+            elif self._is_refused(position) and not self._is_second_name(heading):
+                near = self._misspelt_field(heading)
+                fix = suggest(near or heading, self.fields)
+                if near == "lead_time":
                     fix += " It counts the scenario's periods, which may not be days"
                 self.report(
                     None,
@@ -234,7 +268,32 @@ class Records:
                     "start its heading with #)",
                 )
             else:
-                log.warning(f"{self.name}: the column {shown(heading)} is not used")
+                log.warning(
+                    f"{self.name}: the column {shown(heading)} is not used{self._hint(position)}"
+                )
+
+    def _is_refused(self, position: int) -> bool:
+        """Whether the column cannot pass for a note."""
+        cells = [cell for _, cell in self.column(position)]
+        if cells and self._misspelt_field(name_of(self.headings[position])):
+            return True
+        sample = list(islice((cell for cell in cells if not is_error(cell)), 20))
+        return bool(sample) and all(number_readings(str(cell)) for cell in sample)
+
+    def _misspelt_field(self, heading: str) -> str | None:
+        fields = {heading_key(field): field for field in self.fields}
+        near = get_close_matches(heading_key(heading), fields, 1, 0.8)
+        return fields[near[0]] if near else None
+
+    def _is_second_name(self, heading: str) -> bool:
+        """Exports have Supplier No beside Supplier Name."""
+        return heading_key(heading) in usual_headings(self.columns.keys() & {"supplier", "item"})
+
+    def _hint(self, position: int) -> str:
+        for field, usual_position in self._usual_columns().items():
+            if usual_position == position:
+                return f"; if it gives {field}, head it so"
+        return ""
 
     def _unheaded(self, cell: Any) -> str:
         fix = "look for a stray separator"
@@ -289,6 +348,23 @@ class Records:
         except InputError as error:
             self.report(number, error, position)
             return None
+
+
+def _find_headings(
+    sheets: list[Sheet], fields: Collection[str], needed: Sequence[Collection[str]]
+) -> Table:
+    """By the exact headings or, if no row has any, by the usual ones."""
+    table = find_table(sheets, exact_headings(fields))
+    if table.known or not needed:
+        return table
+    usual = usual_headings(meaning for field in fields for meaning in meanings_of(field))
+    first = next(iter(table.headings), "")
+    # A blank corner heads a table that needs no known heading.
+    return table if _NO_HEADING.fullmatch(name_of(first)) else find_table(sheets, usual)
+
+
+def _lacking(needed: Sequence[Collection[str]], columns: Collection[str]) -> list[Collection[str]]:
+    return [group for group in needed if not set(group) & set(columns)]
 
 
 def is_own(heading: Any) -> bool:

@@ -15,13 +15,13 @@ from simlot.files.guard.write import json_bytes, replace_file, text_bytes, workb
 from simlot.files.scenarios.convert import form_of
 from simlot.files.scenarios.importing.merge import is_same
 from simlot.files.scenarios.importing.record import NAME, ImportRecord, record_path
-from simlot.files.scenarios.layout import COLUMNS, table_named
 from simlot.files.scenarios.terms.rows import name_holiday_columns
 from simlot.files.scenarios.write import Tables, tables_from, write_folder
 from simlot.files.tables.cells.names import name_of
 from simlot.files.tables.cells.spelling import Dialect
+from simlot.files.tables.kinds import COLUMNS, scenario_records, table_named
 from simlot.files.tables.opening import open_sheets, table_files
-from simlot.files.tables.records import Records, is_own
+from simlot.files.tables.records import is_own
 from simlot.files.tables.table import Sheet
 from simlot.model.errors import InputError, log
 from simlot.model.scenario import Scenario
@@ -120,7 +120,7 @@ def _tables(path: Path, document: Document, scenario: Scenario) -> Tables:
 
 def _carry_columns(table: str, sheets: list[Sheet], rows: list[list[Any]]) -> None:
     """Add the old table's own columns to the rows that have the same names."""
-    old = Records(table, sheets, COLUMNS[table], Dialect())
+    old = scenario_records(table, table, sheets, Dialect())
     if table == "holidays":
         name_holiday_columns(old)
     unused = set(old.others) - set(old.series_columns() if table in ("demand", "by_period") else ())

@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Mapping
 
 from simlot.files.disk.documents import Document
-from simlot.files.erp.history.columns import usual_headings
-from simlot.files.scenarios.layout import PARTS, Directory
+from simlot.files.scenarios.layout import Directory
 from simlot.files.tables.cells.error_values import is_error
 from simlot.files.tables.cells.names import heading_key, name_of
 from simlot.files.tables.cells.numbers import currency_in, fits_currency, number_readings
+from simlot.files.tables.headings import usual_headings
+from simlot.files.tables.kinds import PARTS
 from simlot.files.tables.records import Records
 from simlot.model.errors import log
 
-(_HEADINGS,) = usual_headings("currency")
+_HEADINGS = usual_headings(["currency"])
 _ASK = (
     "give each supplier's code in a currency column of suppliers, your own as the setting "
     "currency, and the others' rates in an exchange_rates table"

@@ -1,0 +1,67 @@
+"""The kinds of table that hold a user's own data: a scenario's tables, and a purchase history."""
+
+from simlot.files.tables.cells.names import heading_key
+from simlot.files.tables.cells.spelling import Dialect
+from simlot.files.tables.headings import usual_headings
+from simlot.files.tables.records import Records
+from simlot.files.tables.table import Sheet, find_table
+from simlot.model.errors import Faults
+from simlot.model.fields import Record
+from simlot.model.parties import Item, Offer, OpenOrder, Retailer, RetailerItem, Supplier
+
+OWNERS = ("supplier", "retailer", "item")
+# The tables with one row for each part of a scenario: the columns that name it, and its model.
+PARTS: dict[str, tuple[tuple[str, ...], type[Record]]] = {
+    "items": (("item",), Item),
+    "suppliers": (("supplier",), Supplier),
+    "offers": (("supplier", "item"), Offer),
+    "retailers": (("retailer",), Retailer),
+    "retailer_items": (("retailer", "item"), RetailerItem),
+}
+COLUMNS: dict[str, tuple[str, ...]] = {
+    "settings": ("setting", "value"),
+    **{
+        table: (*keys, *(f for f in model.model_fields if f not in ("demand", "offers", "items")))
+        for table, (keys, model) in PARTS.items()
+    },
+    "demand": ("retailer", "item", "period", "demand"),
+    "lead_times": (*OWNERS, "period", "lead_time", "probability", "unit"),
+    "by_period": (*OWNERS, "field", "period", "value"),
+    "open_orders": tuple(OpenOrder.model_fields),
+    "holidays": ("date", "to", "supplier", "name"),
+    "exchange_rates": ("currency", "rate"),
+}
+# What a table cannot be read without: a column for one field of each group.
+_NEEDED: dict[str, tuple[tuple[str, ...], ...]] = {
+    **{table: tuple((key,) for key in keys) for table, (keys, _) in PARTS.items()},
+    "demand": (("item", "period"),),
+    "lead_times": (("supplier", "retailer"),),
+    "by_period": (OWNERS,),
+    "open_orders": (("item",), ("supplier",), ("quantity",), ("release", "expected")),
+    "exchange_rates": (("currency",),),
+}
+_HISTORY_NEEDS = ("supplier", "ordered", "received")
+_TABLES = {heading_key(table): table for table in COLUMNS}
+
+
+def table_named(name: str) -> str | None:
+    return _TABLES.get(heading_key(name))
+
+
+def scenario_records(
+    table: str, name: str, sheets: list[Sheet], dialect: Dialect, faults: Faults | None = None
+) -> Records:
+    """One of a scenario's tables, from the sheets of the source that messages call `name`."""
+    return Records(name, sheets, COLUMNS[table], dialect, faults, _NEEDED.get(table, ()))
+
+
+def history_headings() -> set[str]:
+    """Those by which a history's row of headings is found."""
+    return usual_headings((*_HISTORY_NEEDS, "item"))
+
+
+def is_history(sheet: Sheet) -> bool:
+    """By its headings alone. A buyer may note receipts beside a plan's orders, too."""
+    keys = set(map(heading_key, find_table([sheet], history_headings()).headings))
+    is_complete = all(keys & usual_headings([meaning]) for meaning in _HISTORY_NEEDS)
+    return is_complete and heading_key("planned_lead_time") not in keys
