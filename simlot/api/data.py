@@ -1,14 +1,15 @@
 """The functions that read and write users' files."""
 
-import datetime as dt
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simlot.api.arguments import PLOT_SUFFIXES, check_out, write_plot
+from simlot.api.history_options import Reading, with_history_keywords
 from simlot.files.disk.inputs import guarded, note_inputs, remember_sources
 from simlot.files.disk.source import Location, as_path, is_frame
+from simlot.files.erp.history.checks import checked_options
 from simlot.files.erp.history.fit import fit_history
-from simlot.files.erp.history.options import Options
+from simlot.files.erp.history.options import DEFAULTS
 from simlot.files.scenarios.load import ScenarioLike, load_scenario
 from simlot.files.tables.cells.spelling import Dialect
 from simlot.model.scenario import Scenario
@@ -45,25 +46,11 @@ def load(source: ScenarioLike) -> Scenario:
 
 
 @guarded()
+@with_history_keywords(DEFAULTS)
 def fit(
     history: "Location | pd.DataFrame",
     *,
-    supplier: str | None = None,
-    ordered: str | None = None,
-    received: str | None = None,
-    item: str | None = None,
-    order_number: str | None = None,
-    quantity: str | None = None,
-    status: str | None = None,
-    promised: str | None = None,
-    by_item: bool = False,
-    period: str = "week",
-    as_of: dt.date | str | None = None,
-    half_life: float | str | None = None,
-    smooth: bool = True,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    date_order: str | None = None,
+    reading: Reading,
     out: Location | None = None,
     plot: Location | None = None,
 ) -> "FittedLaws":
@@ -73,22 +60,7 @@ def fit(
     ----------
     history : path or DataFrame
         A path names a CSV file or a workbook.
-    supplier, ordered, received, quantity, status, promised : str, optional
-        The columns, where their headings are not usual ones.
-    item, by_item : str or bool, optional
-        Name the column of items, or have it found, to fit each supplier's items too.
-    order_number : str, optional
-        The column by which an order counts once, its receipts sharing that by quantity.
-    period : {"day", "workday", "week", "month"}
-        The unit of the laws.
-    as_of : date, optional
-        The export's date. Open orders then count as lasting at least until it.
-    half_life : float or "auto", optional
-        The days after which an order counts half; `auto` finds what predicts best.
-    smooth : bool
-        Smooth or pool the laws that have few receipts.
-    sheet, encoding, date_order : str, optional
-        What the file leaves in doubt: the sheet, the code page, and dmy, mdy or ymd.
+    {options}
     out : path, optional
         A .csv, .xlsx, .toml or .json file. In a `lead_times` table, laws not fitted now stay.
     plot : path, optional
@@ -99,7 +71,7 @@ def fit(
     FittedLaws
         With `to_frame()` for the laws, `summary()` for a row on each, `plot()` and `to_dict()`.
     """
-    options = Options(**{k: v for k, v in locals().items() if k in Options.model_fields})
+    options = checked_options(reading)
     from simlot.files.results.laws import check_laws_output, write_laws
     from simlot.report.scorecards import FittedLaws
 

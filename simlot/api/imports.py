@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from simlot.api.history_options import Reading, with_history_keywords
 from simlot.files.disk.inputs import guarded
 from simlot.files.disk.source import Location, as_path
-from simlot.files.erp.history.options import Options
+from simlot.files.erp.history.checks import checked_options
+from simlot.files.erp.history.options import IMPORT_DEFAULTS
 from simlot.model.errors import InputError, log
 
 
@@ -31,6 +33,7 @@ class Update:
 
 
 @guarded()
+@with_history_keywords(IMPORT_DEFAULTS)
 def init(
     path: Location = "scenario.toml",
     *,
@@ -44,18 +47,7 @@ def init(
     fill_rate: float | None = None,
     demand_cv: float | None = None,
     order_cost: float | None = None,
-    supplier: str | None = None,
-    ordered: str | None = None,
-    received: str | None = None,
-    item: str | None = None,
-    order_number: str | None = None,
-    quantity: str | None = None,
-    status: str | None = None,
-    promised: str | None = None,
-    half_life: float | str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    date_order: str | None = None,
+    reading: Reading,
 ) -> Path:
     """Write a live scenario from an ERP's exports or, with none, a small one to start from.
 
@@ -75,8 +67,8 @@ def init(
         Holding cost as a yearly share of the price (0.25), and the service target (0.95).
     demand_cv, order_cost : float, optional
         Every item's forecast error, and every supplier's cost of a shipment.
-    supplier, ordered, received, item, order_number, quantity, status, promised : as in `fit`
-    half_life, sheet, encoding, date_order : as in `fit`
+    {columns} : as in `fit`
+    {others} : as in `fit`
         How to read the history. The half-life is by default `auto`.
 
     Returns
@@ -85,6 +77,7 @@ def init(
         What was written.
     """
     given, target = dict(locals()), as_path(path)
+    given |= given.pop("reading")
     from simlot.files.scenarios.convert import check_new, write_template
 
     if not (history or forecast or sales or stock):
@@ -108,6 +101,7 @@ def init(
 
 
 @guarded()
+@with_history_keywords(IMPORT_DEFAULTS)
 def update(
     scenario: Location,
     *,
@@ -121,18 +115,7 @@ def update(
     fill_rate: float | None = None,
     demand_cv: float | None = None,
     order_cost: float | None = None,
-    supplier: str | None = None,
-    ordered: str | None = None,
-    received: str | None = None,
-    item: str | None = None,
-    order_number: str | None = None,
-    quantity: str | None = None,
-    status: str | None = None,
-    promised: str | None = None,
-    half_life: float | str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    date_order: str | None = None,
+    reading: Reading,
 ) -> Update:
     """Move a scenario on to today, with any of the newer exports.
 
@@ -144,8 +127,8 @@ def update(
         The file or folder, which is changed in place.
     history, stock, forecast, sales, today, period : as in `init`
     carrying_rate, fill_rate, demand_cv, order_cost : as in `init`
-    supplier, ordered, received, item, order_number, quantity, status, promised : as in `init`
-    half_life, sheet, encoding, date_order : as in `init`
+    {columns} : as in `init`
+    {others} : as in `init`
         The way to read the history is remembered, so it need not be given again.
 
     Returns
@@ -153,7 +136,7 @@ def update(
     Update
         What changed, and what was kept.
     """
-    given = dict(locals())
+    given = locals() | reading
     return _import(as_path(scenario, "give the scenario's file"), given, is_new=False)
 
 
@@ -178,10 +161,9 @@ def _import(path: Path, given: dict[str, Any], is_new: bool) -> Update:
     terms = checked_terms(Terms(*(given[key] for key in Terms._fields)))
     document, before, record = opened(path, is_new)
     calendar = calendar_for(before, given["today"], given["period"])
-    reading = Options.model_fields.keys() - {"period"}
-    record.reading |= {key: e for key, e in given.items() if key in reading and e is not None}
+    record.reading |= {name: given[name] for name in IMPORT_DEFAULTS if given[name] is not None}
     timing = {"period": calendar.period, "as_of": calendar.start}
-    options = Options.model_validate({"half_life": "auto"} | record.reading | timing)
+    options = checked_options({"half_life": "auto"} | record.reading | timing)
     facts = read_facts(exports, document.get("items", ()), calendar, options)
     for line in facts.purchasing.account() if facts.purchasing and exports.history else ():
         log.info(f"{exports.history and exports.history.name}: {line}")

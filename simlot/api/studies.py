@@ -1,6 +1,5 @@
 """The whole job, sensitivity studies, backtests and the papers' tables."""
 
-import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -14,10 +13,12 @@ from simlot.api.arguments import (
     with_warnings,
     write_plot,
 )
+from simlot.api.history_options import Reading, with_history_keywords
 from simlot.files.disk.documents import read_document
 from simlot.files.disk.inputs import files_read, guarded, remember_sources
 from simlot.files.disk.source import Location, as_path, naming
-from simlot.files.erp.history.options import Options
+from simlot.files.erp.history.checks import checked_options
+from simlot.files.erp.history.options import BACKTEST_DEFAULTS
 from simlot.files.guard.write import write_frames
 from simlot.files.results.plans import PlanLike, load_plan
 from simlot.files.scenarios.load import ScenarioLike
@@ -217,6 +218,7 @@ def reproduce(
 
 
 @guarded()
+@with_history_keywords(BACKTEST_DEFAULTS)
 def backtest(
     scenario: ScenarioLike,
     *,
@@ -225,22 +227,7 @@ def backtest(
     policies: Sequence[str] | None = None,
     settings: "Location | pd.DataFrame | None" = None,
     history: "Location | pd.DataFrame | None" = None,
-    supplier: str | None = None,
-    ordered: str | None = None,
-    received: str | None = None,
-    item: str | None = None,
-    order_number: str | None = None,
-    quantity: str | None = None,
-    status: str | None = None,
-    promised: str | None = None,
-    by_item: bool = False,
-    period: str | None = None,
-    as_of: dt.date | str | None = None,
-    half_life: float | str | None = "auto",
-    smooth: bool = True,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    date_order: str | None = None,
+    reading: Reading,
     seed: int = 0,
     time_limit: float | None = None,
     jobs: int | None = None,
@@ -260,8 +247,8 @@ def backtest(
         A table like erp.csv with your own settings, which adds the policy `settings`.
     history : path or DataFrame, optional
         A purchase history, whose real lead times replace the drawn ones.
-    supplier, ordered, received, item, order_number, quantity, status, promised : as in `fit`
-    by_item, period, as_of, half_life, smooth, sheet, encoding, date_order : as in `fit`
+    {columns} : as in `fit`
+    {others} : as in `fit`
         How to read the history. The period is by default the calendar's.
     plot : path, optional
         A .png, .svg or .pdf file for the result's plot.
@@ -272,7 +259,6 @@ def backtest(
     Backtest
         Each policy's figures, and the paired differences.
     """
-    reading = {key: value for key, value in locals().items() if key in Options.model_fields}
     from simlot.files.erp.settings import read_settings
     from simlot.report.backtest.result import Backtest
     from simlot.studies.backtest.setup import Wanted
@@ -298,18 +284,17 @@ def backtest(
     return found
 
 
-def _history_for(scenario: Scenario, history: Any, reading: dict[str, Any]) -> "History | None":
+def _history_for(scenario: Scenario, history: Any, reading: Reading) -> "History | None":
     from simlot.files.erp.history.fit import read_history
     from simlot.studies.backtest.past import History
 
     if history is None:
-        usual = Options(half_life="auto").model_dump() | {"period": None}
-        for name in (name for name, value in reading.items() if value != usual[name]):
+        for name in (name for name, value in reading.items() if value != BACKTEST_DEFAULTS[name]):
             raise InputError(f"{name}: says how to read a history; give one with --history")
         return None
     how = "give --period week (or day, workday, month)"
     period = period_of(reading["period"], getattr(scenario.calendar, "period", None), how)
-    options = Options(**reading | {"period": period})
+    options = checked_options(reading | {"period": period})
     purchases = read_history(history, options, ["order_number"], with_open=True)
     for line in purchases.account():
         log.info(line)

@@ -6,34 +6,25 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import simlot
+from simlot.api.history_options import Reading
 from simlot.cli import options
 from simlot.cli.options import DateOrder, Encoding, Json
 from simlot.cli.output import call, print_table, print_written, say, show
+from simlot.files.erp.history.options import DEFAULTS
 
 if TYPE_CHECKING:
     from simlot.files.erp.history.fitted import Fitted
 
 
+@options.with_history_flags(
+    DEFAULTS, period=Annotated[str, Option(help="day, workday, week or month.")]
+)
 def fit(
     history: Annotated[
         Path, Argument(metavar="HISTORY", help="A CSV file or a workbook of purchase orders.")
     ],
-    supplier: options.Supplier = None,
-    ordered: options.Ordered = None,
-    received: options.Received = None,
-    item: options.Item = None,
-    order_number: options.OrderNumber = None,
-    quantity: options.Quantity = None,
-    status: options.Status = None,
-    promised: options.Promised = None,
-    by_item: options.ByItem = False,
-    period: Annotated[str, Option(help="day, workday, week or month.")] = "week",
-    as_of: options.AsOf = None,
-    half_life: options.HalfLife = None,
-    smooth: options.Smooth = True,
-    sheet: options.Sheet = None,
-    encoding: Encoding = None,
-    date_order: DateOrder = None,
+    *,
+    reading: Reading,
     out: Annotated[
         Path | None, Option(help="Write the laws to this .csv, .xlsx, .toml or .json file.")
     ] = None,

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import simlot
+from simlot.api.history_options import Reading
 from simlot.cli import options
 from simlot.cli.output import call, print_written, printable, show
+from simlot.files.erp.history.options import IMPORT_DEFAULTS
 
 if TYPE_CHECKING:
     from simlot.api.imports import Update
@@ -32,6 +34,7 @@ _DemandCv = Annotated[float | None, Option(help="Every item's forecast error, su
 _OrderCost = Annotated[float | None, Option(help="Every supplier's cost of a shipment.")]
 
 
+@options.with_history_flags(IMPORT_DEFAULTS, for_import=True)
 def init(
     path: Annotated[Path, Argument(metavar="[PATH]", help=options.FORMS)] = Path("scenario.toml"),
     history: _History = None,
@@ -44,18 +47,8 @@ def init(
     fill_rate: _FillRate = None,
     demand_cv: _DemandCv = None,
     order_cost: _OrderCost = None,
-    supplier: options.Supplier = None,
-    ordered: options.Ordered = None,
-    received: options.Received = None,
-    item: Annotated[str | None, options.reading("The item's code.")] = None,
-    order_number: Annotated[str | None, options.reading("The order's number.")] = None,
-    quantity: options.Quantity = None,
-    status: options.Status = None,
-    promised: options.Promised = None,
-    half_life: options.HalfLife = None,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
-    date_order: options.DateOrder = None,
+    *,
+    reading: Reading,
     as_json: options.Json = False,
 ) -> None:
     """Make a scenario from an ERP's exports or, with none, write a small one to start from."""
@@ -64,6 +57,7 @@ def init(
     print_written(written, as_json, f" {then}: simlot run {shlex.quote(str(written))}")
 
 
+@options.with_history_flags(IMPORT_DEFAULTS, for_import=True)
 def update(
     scenario: options.ScenarioPath,
     history: _History = None,
@@ -76,18 +70,8 @@ def update(
     fill_rate: _FillRate = None,
     demand_cv: _DemandCv = None,
     order_cost: _OrderCost = None,
-    supplier: options.Supplier = None,
-    ordered: options.Ordered = None,
-    received: options.Received = None,
-    item: Annotated[str | None, options.reading("The item's code.")] = None,
-    order_number: Annotated[str | None, options.reading("The order's number.")] = None,
-    quantity: options.Quantity = None,
-    status: options.Status = None,
-    promised: options.Promised = None,
-    half_life: options.HalfLife = None,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
-    date_order: options.DateOrder = None,
+    *,
+    reading: Reading,
     as_json: options.Json = False,
 ) -> None:
     """Move a scenario on to today, with any of the newer exports. What you typed stays."""

@@ -1,9 +1,13 @@
 """The arguments and flags that several commands share."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from simlot.api.history_options import Decorator, with_parameters
+from simlot.files.erp.history.options import ABOUT, DEFAULTS, Kind
 
 FORMS = "A .toml, .json or .xlsx file, or a folder for CSV files."
 ScenarioPath = Annotated[
@@ -22,36 +26,30 @@ Jobs = Annotated[int | None, Option(help="Processes to use.  [default: all cores
 Cluster = Annotated[
     str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")
 ]
-Encoding = Annotated[
-    str | None, Option(metavar="NAME", help="The text's code page, such as cp1250 or gbk.")
-]
-DateOrder = Annotated[
-    str | None, Option(metavar="ORDER", help="How to read 01/02/2027: dmy, mdy or ymd.")
-]
+
+# These flags fit any table, so they are not listed as the history's own.
+_OF_ANY_TABLE = ("encoding", "date_order")
 
 
-def reading(meaning: str, *flags: str, metavar: str | None = "COLUMN") -> Any:
-    return Option(*flags, metavar=metavar, help=meaning, rich_help_panel="Reading the history")
+def with_history_flags(
+    defaults: Mapping[str, Any], for_import: bool = False, **replaced: Any
+) -> Decorator:
+    """Give a command a flag for each of these options. Those `replaced` are declared as given."""
+    annotations: dict[str, Any] = {}
+    for name in defaults:
+        value_type = bool if ABOUT[name].kind is Kind.FLAG else str | None
+        annotations[name] = Annotated[value_type, _history_flag(name, for_import)]
+    return lambda command: with_parameters(command, defaults, annotations | replaced)
 
 
-Supplier = Annotated[str | None, reading("The supplier's name.")]
-Ordered = Annotated[str | None, reading("The date of the order.")]
-Received = Annotated[str | None, reading("The date of the actual receipt.")]
-Item = Annotated[str | None, reading("Also fit each supplier's items, named here.")]
-OrderNumber = Annotated[
-    str | None, reading("Count each order once, and weight its receipts by quantity.")
-]
-Quantity = Annotated[str | None, reading("The line's quantity; negative for a return.")]
-Status = Annotated[str | None, reading("Says whether a line is cancelled or delivered.")]
-Promised = Annotated[str | None, reading("The date that the supplier confirmed.")]
-ByItem = Annotated[
-    bool, reading("As --item, finding the column by its heading.", "--by-item", metavar=None)
-]
-AsOf = Annotated[
-    str | None, reading("The export's date, as 2027-01-31, for open orders' ages.", metavar="DATE")
-]
-HalfLife = Annotated[
-    str | None, reading("An order this old counts half; or auto, or none.", metavar="DAYS")
-]
-Smooth = Annotated[bool, reading("Smooth or pool laws that have few receipts.", metavar=None)]
-Sheet = Annotated[str | None, reading("The workbook's sheet.", metavar="NAME")]
+def _history_flag(name: str, for_import: bool = False) -> Any:
+    about = ABOUT[name]
+    text = about.import_help if for_import and about.import_help else about.help
+    panel = None if name in _OF_ANY_TABLE else "Reading the history"
+    # A switch that is off by default needs no --no- form.
+    flags = [f"--{name.replace('_', '-')}"] if DEFAULTS[name] is False else []
+    return Option(*flags, metavar=about.metavar, help=text, rich_help_panel=panel)
+
+
+Encoding = Annotated[str | None, _history_flag("encoding")]
+DateOrder = Annotated[str | None, _history_flag("date_order")]

@@ -61,8 +61,10 @@ def print_written(path: Path, as_json: bool, then: str = "") -> None:
 
 def call(function: Callable[..., T], arguments: Mapping[str, Any]) -> T:
     """A public function, on a command's `locals()`: their parameters have the same names."""
+    keywords = {key: value for key, value in arguments.items() if key != "as_json"}
+    keywords |= keywords.pop("reading", {})
     with progress_bar():
-        return function(**{key: value for key, value in arguments.items() if key != "as_json"})
+        return function(**keywords)
 
 
 def show(found: Any, as_json: bool, print_short: Callable[[Any], None]) -> None:

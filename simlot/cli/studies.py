@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import simlot
+from simlot.api.history_options import Reading
 from simlot.cli import options
 from simlot.cli.options import Cluster, Jobs, Json, ScenarioPath, Seed, TableOut, TimeLimit
 from simlot.cli.output import call, print_json, print_table, printable, show
 from simlot.cli.results import exit_if_failed, print_cost, print_plan
+from simlot.files.erp.history.options import BACKTEST_DEFAULTS
 
 if TYPE_CHECKING:
     from simlot.report.backtest.result import Backtest
@@ -125,6 +127,7 @@ def _print_sensitivity(found: "Sensitivity") -> None:
     print(f"\nAs modelled, the plan costs {found.cost:,.2f} and fills {found.fill_rate:.1%}.")
 
 
+@options.with_history_flags(BACKTEST_DEFAULTS)
 def backtest(
     scenario: ScenarioPath,
     periods: Annotated[int | None, Option(help="In a run, after its warm-up." + _BY_SIZE)] = None,
@@ -136,24 +139,8 @@ def backtest(
     history: Annotated[
         Path | None, Option(metavar="FILE", help="A purchase history: test on its real deliveries.")
     ] = None,
-    supplier: options.Supplier = None,
-    ordered: options.Ordered = None,
-    received: options.Received = None,
-    item: options.Item = None,
-    order_number: options.OrderNumber = None,
-    quantity: options.Quantity = None,
-    status: options.Status = None,
-    promised: options.Promised = None,
-    by_item: options.ByItem = False,
-    period: Annotated[
-        str | None, options.reading("day, workday, week or month, if no calendar.", metavar="UNIT")
-    ] = None,
-    as_of: options.AsOf = None,
-    half_life: options.HalfLife = "auto",
-    smooth: options.Smooth = True,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
-    date_order: options.DateOrder = None,
+    *,
+    reading: Reading,
     plot: Annotated[
         Path | None, Option(help="Draw the result in this .png, .svg or .pdf file.")
     ] = None,

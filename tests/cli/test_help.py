@@ -8,6 +8,7 @@ from typer.main import get_command
 
 import simlot
 from simlot.cli import app
+from simlot.files.erp.history.options import ABOUT, IMPORT_DEFAULTS
 from simlot.studies.factors import FACTORS
 from simlot.studies.papers.all import PAPERS
 from tests.conftest import ROOT
@@ -64,3 +65,13 @@ def test_the_help_lists_each_choice(name, flag, choices):
     (text,) = (e.help for e in get_command(app).commands[name].params if flag in e.opts)
     listing = re.split(r"[.:] ", text)[-1].removesuffix(".")
     assert sorted(re.split(", | or ", listing)) == sorted(choices)
+
+
+@pytest.mark.parametrize("name", ["fit", "init", "update", "backtest"])
+def test_a_history_s_option_has_one_default_as_a_flag_and_as_a_keyword(name):
+    flags = inspect.signature(COMMANDS[name]).parameters
+    keywords = inspect.signature(PUBLIC[name]).parameters
+    options = ABOUT.keys() & keywords.keys()
+    assert options >= IMPORT_DEFAULTS.keys()
+    for option in options:
+        assert flags[option].default == keywords[option].default

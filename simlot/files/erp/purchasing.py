@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ class Purchasing:
                     f"{self._place(int(doubtful.argmax()), role)}: nothing shows whether its "
                     "mark is for decimals or thousands; export numbers with no thousands separator"
                 )
-        self.fitted = fit_purchases(purchases, options.model_copy(update={"item": None}))
+        self.fitted = fit_purchases(purchases, replace(options, item=None))
         self.currencies = list(map(name_of, purchases.names.get("currency", ())))
         self.first_date, self.last_date = map(
             date_of, (self.arrays["ordered"].min(), purchases.last_day)

@@ -9,6 +9,7 @@ from typing import Any
 
 from simlot.estimation.lead_times.estimates import Scorecard
 from simlot.files.disk.source import as_path, naming
+from simlot.files.erp.history.checks import checked_options
 from simlot.files.erp.history.fit import fit_history
 from simlot.files.erp.history.fitted import Fitted
 from simlot.files.erp.history.options import Options
@@ -137,7 +138,7 @@ class _Histories:
     def _options(self, given: dict[str, Any]) -> Options:
         how = 'period = "week" (or day, workday, month) beside history'
         period = period_of(given.get("period"), self.period, how)
-        return Options.model_validate(given | {"period": period})
+        return checked_options(given | {"period": period})
 
 
 def _fitted(path: Path, options: Options) -> tuple[Fitted, Names]:

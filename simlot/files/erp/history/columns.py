@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from simlot.files.erp.history.options import Options
+from simlot.files.erp.history.options import ROLES, Options
 from simlot.files.tables.cells.names import Names, heading_key, name_of
 from simlot.files.tables.headings import candidates
 from simlot.files.tables.kinds import history_headings
@@ -15,16 +15,6 @@ _MEANINGS = {
     "received": "the date of the actual receipt (not a scheduled or expected one)",
     "item": "the item",
 }
-ROLES = (
-    "supplier",
-    "ordered",
-    "received",
-    "item",
-    "order_number",
-    "quantity",
-    "status",
-    "promised",
-)
 
 
 def choose_table(sheets: Sequence[Sheet], options: Options) -> Table:
@@ -53,7 +43,9 @@ def choose_columns(
 ) -> tuple[dict[str, int], list[str]]:
     """The position of each role's column, and a warning for each optional one that is in doubt."""
     headings = [name_of(cell) for cell in table.headings]
-    needed = ROLES[: 4 if options.by_item else 3]
+    needed = ["supplier", "ordered", "received"]
+    if options.by_item:
+        needed.append("item")
     columns = {}
     with gathering() as faults:
         for role in ROLES:

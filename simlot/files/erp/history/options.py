@@ -1,49 +1,158 @@
-"""How to read a history: the options of `fit` and of a scenario, and the tuning constants."""
+"""How to read a history. An option is declared here, and nowhere else.
 
-from typing import Annotated, Any
+The keywords of `fit`, `init`, `update` and `backtest`, their docstrings and flags, and the keys
+beside `history` in a scenario all follow from these fields. The command line imports this module
+at its start, so it imports nothing slow.
+"""
 
-from pydantic import PlainValidator
+# ruff: noqa: RUF009 (the calls in the defaults only return `field`)
+
+import datetime as dt
+from dataclasses import dataclass, field, fields
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from simlot.estimation.lead_times.parameters import FitSettings, HalfLife
-from simlot.files.tables.cells.spelling import Dialect
-from simlot.model.calendar import Date, PeriodLength
-from simlot.model.errors import shown
-from simlot.model.fields import Checked, Flag, Name, number
+
+if TYPE_CHECKING:
+    from simlot.files.tables.cells.spelling import Dialect
+    from simlot.model.calendar import PeriodLength
 
 
-def _half_life(value: Any) -> HalfLife:
-    if value is None or value in ("auto", "none"):
-        return "auto" if value == "auto" else None
-    try:
-        return number(float(value) if isinstance(value, str) else value, 1)
-    except ValueError:
-        raise ValueError(
-            f"{shown(value)} does not fit; give 1 day or more, auto, or none"
-        ) from None
+class Kind(Enum):
+    """What an option holds, which decides its type and its check."""
+
+    COLUMN = auto()
+    NAME = auto()
+    FLAG = auto()
+    PERIOD = auto()
+    DATE = auto()
+    HALF_LIFE = auto()
 
 
-class Options(Checked):
-    """The first eight name columns; those left out are found by their usual headings."""
+class Entry(NamedTuple):
+    """An entry of `fit`'s docstring, which several options may share."""
 
-    supplier: Name | None = None
-    ordered: Name | None = None
-    received: Name | None = None
-    item: Name | None = None
-    order_number: Name | None = None
-    quantity: Name | None = None
-    status: Name | None = None
-    promised: Name | None = None
-    by_item: Flag = False
-    period: PeriodLength = "week"
-    as_of: Date | None = None
-    half_life: Annotated[HalfLife, PlainValidator(_half_life)] = None
-    smooth: Flag = True
-    sheet: Name | None = None
-    encoding: Name | None = None
-    date_order: Name | None = None
+    type: str
+    text: str
+
+
+class About(NamedTuple):
+    """How an option is offered. `help` and `metavar` are its flag's.
+
+    An option that is not `for_imports` is left out of `init` and `update`, which decide it
+    themselves. `import_help` is its flag's help there, if that differs.
+    """
+
+    kind: Kind
+    help: str
+    entry: Entry
+    metavar: str | None = None
+    for_imports: bool = True
+    import_help: str | None = None
+
+
+_COLUMNS = Entry("str, optional", "The columns, where their headings are not usual ones.")
+_ITEMS = Entry(
+    "str or bool, optional",
+    "Name the column of items, or have it found, to fit each supplier's items too.",
+)
+_DOUBTS = Entry(
+    "str, optional", "What the file leaves in doubt: the sheet, the code page, and dmy, mdy or ymd."
+)
+
+
+def _option(default: Any, about: About) -> Any:
+    return field(default=default, metadata={"about": about})
+
+
+def _column(help: str, entry: Entry = _COLUMNS, import_help: str | None = None) -> Any:
+    return _option(None, About(Kind.COLUMN, help, entry, "COLUMN", import_help=import_help))
+
+
+@dataclass(frozen=True)
+class Options:
+    """A column that is not named is found by its usual headings. `checked_options` makes one."""
+
+    supplier: str | None = _column("The supplier's name.")
+    ordered: str | None = _column("The date of the order.")
+    received: str | None = _column("The date of the actual receipt.")
+    item: str | None = _column(
+        "Also fit each supplier's items, named here.", _ITEMS, import_help="The item's code."
+    )
+    order_number: str | None = _column(
+        "Count each order once, and weight its receipts by quantity.",
+        Entry(
+            "str, optional",
+            "The column by which an order counts once, its receipts sharing that by quantity.",
+        ),
+        import_help="The order's number.",
+    )
+    quantity: str | None = _column("The line's quantity; negative for a return.")
+    status: str | None = _column("Says whether a line is cancelled or delivered.")
+    promised: str | None = _column("The date that the supplier confirmed.")
+    by_item: bool = _option(
+        False,
+        About(
+            Kind.FLAG, "As --item, finding the column by its heading.", _ITEMS, for_imports=False
+        ),
+    )
+    period: "PeriodLength" = _option(
+        "week",
+        About(
+            Kind.PERIOD,
+            "day, workday, week or month, if no calendar.",
+            Entry('{"day", "workday", "week", "month"}', "The unit of the laws."),
+            "UNIT",
+            for_imports=False,
+        ),
+    )
+    as_of: dt.date | None = _option(
+        None,
+        About(
+            Kind.DATE,
+            "The export's date, as 2027-01-31, for open orders' ages.",
+            Entry(
+                "date, optional",
+                "The export's date. Open orders then count as lasting at least until it.",
+            ),
+            "DATE",
+            for_imports=False,
+        ),
+    )
+    half_life: HalfLife = _option(
+        None,
+        About(
+            Kind.HALF_LIFE,
+            "An order this old counts half; or auto, or none.",
+            Entry(
+                'float or "auto", optional',
+                "The days after which an order counts half; `auto` finds what predicts best.",
+            ),
+            "DAYS",
+        ),
+    )
+    smooth: bool = _option(
+        True,
+        About(
+            Kind.FLAG,
+            "Smooth or pool laws that have few receipts.",
+            Entry("bool", "Smooth or pool the laws that have few receipts."),
+            for_imports=False,
+        ),
+    )
+    sheet: str | None = _option(None, About(Kind.NAME, "The workbook's sheet.", _DOUBTS, "NAME"))
+    encoding: str | None = _option(
+        None, About(Kind.NAME, "The text's code page, such as cp1250 or gbk.", _DOUBTS, "NAME")
+    )
+    date_order: str | None = _option(
+        None, About(Kind.NAME, "How to read 01/02/2027: dmy, mdy or ymd.", _DOUBTS, "ORDER")
+    )
 
     @property
-    def dialect(self) -> Dialect:
+    def dialect(self) -> "Dialect":
+        from simlot.files.tables.cells.spelling import Dialect
+
         return Dialect(self.encoding, date_order=self.date_order)
 
     @property
@@ -53,3 +162,13 @@ class Options(Checked):
     @property
     def fits_items(self) -> bool:
         return self.by_item or self.item is not None
+
+
+ABOUT: dict[str, About] = {option.name: option.metadata["about"] for option in fields(Options)}
+DEFAULTS: dict[str, Any] = {option.name: option.default for option in fields(Options)}
+# The options that name a column.
+ROLES = tuple(name for name, about in ABOUT.items() if about.kind is Kind.COLUMN)
+# `init` and `update` have a period of their own, and take the export's date from `today`.
+IMPORT_DEFAULTS = {name: DEFAULTS[name] for name, about in ABOUT.items() if about.for_imports}
+# A backtest takes its period from the calendar.
+BACKTEST_DEFAULTS = DEFAULTS | {"period": None, "half_life": "auto"}
