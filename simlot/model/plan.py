@@ -11,7 +11,8 @@ from simlot.model.errors import InputError
 from simlot.model.fields import Amount, Checked, Flag, Format, Name, Period, Record, plain
 from simlot.model.law import Law
 from simlot.model.limits import FORMAT
-from simlot.model.scenario import Scenario, dated_entries
+from simlot.model.scenario import Scenario
+from simlot.model.scenario.defaults import dated_entries
 
 if TYPE_CHECKING:
     import pandas as pd

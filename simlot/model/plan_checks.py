@@ -7,7 +7,8 @@ from simlot.model.errors import InputError, check_known, one_error, suggest
 from simlot.model.lines import Line, lines_of, purchases, shipment_values
 from simlot.model.parties import Offer
 from simlot.model.plan import Order, Plan
-from simlot.model.scenario import Scenario, check_offer, check_reach
+from simlot.model.scenario import Scenario
+from simlot.model.scenario.checks import check_offer, check_reach
 from simlot.model.terms.stock_bounds import breaches
 from simlot.model.terms.working_time import HOLIDAY, STOPPED
 

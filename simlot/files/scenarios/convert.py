@@ -25,7 +25,8 @@ from simlot.files.tables.cells.spelling import Dialect
 from simlot.model.calendar import read_date
 from simlot.model.errors import InputError
 from simlot.model.limits import FORMAT
-from simlot.model.scenario import PERIOD_FIELDS, Scenario
+from simlot.model.scenario import Scenario
+from simlot.model.scenario.horizon import PERIOD_FIELDS
 
 _DATED = ("start", *PERIOD_FIELDS, "release", "expected", "as_of", "holidays", "closed")
 _NOTES = [

@@ -8,7 +8,7 @@ from simlot.files.tables.by_time.runs import Known
 from simlot.files.tables.cells.names import Names
 from simlot.files.tables.kinds import OWNERS, PARTS
 from simlot.model.errors import InputError, suggest
-from simlot.model.scenario import PERIOD_FIELDS
+from simlot.model.scenario.horizon import PERIOD_FIELDS
 
 RATES = ("carrying_rate", "fill_rate")
 SETTINGS = (

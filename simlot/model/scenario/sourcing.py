@@ -1,0 +1,159 @@
+"""Who sells each item of a scenario, in which currency and on what terms."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Self
+
+import numpy as np
+from pydantic import PrivateAttr
+
+from simlot.model.parties import Offer
+from simlot.model.scenario.horizon import Horizon
+from simlot.model.terms.days import Spells
+
+_FEW_SUPPLIERS = 10
+
+
+class _SellerIndex:
+    """The suppliers that it was made for, and their places by item; under None if they sell all.
+
+    It is no part of a scenario, so it neither counts in a comparison nor travels to a worker.
+    """
+
+    def __init__(self, suppliers: object = None, places: Mapping[str | None, Any] = {}) -> None:
+        self.suppliers, self.places = suppliers, places
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _SellerIndex)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _SellerIndex, ()
+
+
+class Sourcing(Horizon):
+    """The offers, their money and their terms."""
+
+    # By supplier: its own currency, once its money is converted.
+    _quoted_in: Mapping[str, str] = PrivateAttr(default={})
+    _index: _SellerIndex = PrivateAttr(default_factory=_SellerIndex)
+
+    def offers(self, item: str) -> dict[str, Offer]:
+        """The item's offers, by supplier."""
+        found = ((name, self.suppliers[name].offer(item)) for name in self._sellers([item]))
+        return {name: offer for name, offer in found if offer is not None}
+
+    def _sellers(self, items: Iterable[str]) -> Iterable[str]:
+        """In order, the suppliers that may sell any of the items; not one by one, if many."""
+        if len(self.suppliers) < _FEW_SUPPLIERS:
+            return self.suppliers
+        if self._index.suppliers is not self.suppliers:
+            places: dict[str | None, list[tuple[int, str]]] = defaultdict(list)
+            for place in enumerate(self.suppliers):
+                for item in self.suppliers[place[1]].offers or [None]:
+                    places[item].append(place)
+            self._index = _SellerIndex(self.suppliers, dict(places))
+        index = self._index.places
+        return [name for _, name in sorted({e for k in (None, *items) for e in index.get(k, ())})]
+
+    def is_sold(self, item: str) -> bool:
+        return bool(self.offers(item))
+
+    def runs_out(self, item: str) -> bool:
+        """Whether nobody sells the item, and its stock falls short of its demand."""
+        terms = self.items[item]
+        return not self.is_sold(item) and (
+            sum(terms.demand or ()) * (1 - 1e-12) > terms.opening_stock
+        )
+
+    def consolidates(self, supplier: str) -> bool:
+        """Whether all that is released to the supplier in one period is one shipment."""
+        chosen = self.suppliers[supplier].consolidate
+        return self.earliest_release is not None if chosen is None else chosen
+
+    @property
+    def has_order_costs(self) -> bool:
+        costs = [own.order_cost for own in self.suppliers.values()]
+        costs += [e.order_cost for own in self.suppliers.values() for e in own.offers.values()]
+        return any(map(np.any, costs))
+
+    def only(self, items: Iterable[str]) -> Self:
+        """The part of the scenario that concerns these items."""
+        kept = {name: self.items[name] for name in items}
+        suppliers = {}
+        for name in self._sellers(kept):
+            supplier = self.suppliers[name]
+            offers = {item: supplier.offers[item] for item in kept if item in supplier.offers}
+            if offers or not supplier.offers:
+                suppliers[name] = supplier.model_copy(update={"offers": offers})
+        retailers = {}
+        for name, retailer in self.retailers.items():
+            if sold := {item: retailer.items[item] for item in kept if item in retailer.items}:
+                retailers[name] = retailer.model_copy(update={"items": sold})
+        open_orders = tuple(order for order in self.open_orders if order.item in kept)
+        parts = {"items": kept, "suppliers": suppliers, "retailers": retailers}
+        return self.model_copy(update={**parts, "open_orders": open_orders})
+
+    # Money
+
+    def rate(self, supplier: str) -> float:
+        """What one unit of the money in the supplier's fields is worth in the scenario's."""
+        return self.exchange_rates.get(self.suppliers[supplier].currency or "", 1.0)
+
+    def in_one_currency(self) -> Self:
+        """With every supplier's money converted. Solvers and costs take a scenario in this form."""
+        foreign = {
+            name: own.currency
+            for name, own in self.suppliers.items()
+            if own.currency and own.currency != self.currency
+        }
+        if not foreign:
+            return self
+        converted = {name: self.suppliers[name].converted(self.rate(name)) for name in foreign}
+        copy = self.model_copy(update={"suppliers": self.suppliers | converted})
+        copy._quoted_in = foreign
+        return copy
+
+    def quoted_in(self, supplier: str | None) -> tuple[str | None, float]:
+        """After `in_one_currency`: the code on the supplier's purchase orders, and its rate."""
+        code = self._quoted_in.get(supplier or "")
+        return (code, self.exchange_rates[code]) if code else (self.currency, 1.0)
+
+    def lowest_price(self, item: str) -> float:
+        """From any supplier, in any period and at any quantity."""
+        prices = (e.lowest_price * self.rate(name) for name, e in self.offers(item).items())
+        return min(prices, default=0)
+
+    def most_credited(self, item: str) -> float:
+        """The most units left over that are credited, at the lowest price."""
+        if any(offer.price_breaks for offer in self.offers(item).values()):
+            return 0.0
+        return sum(self.items[item].demand or ()) if self.plans_from_today else math.inf
+
+    def terms(self) -> Iterator[str]:
+        """The places of the terms that not every method can plan with, as a file names them."""
+        yield from ["holidays"] * bool(self.holidays)
+        for name, own in self.suppliers.items():
+            keys = ("min_order_value", "order_days", "closed")
+            yield from (f"suppliers.{name}.{key}" for key in keys if getattr(own, key))
+            for item in (item for item, offer in own.offers.items() if offer.price_breaks):
+                yield f"suppliers.{name}.offers.{item}.price_breaks"
+        for name, terms in self.items.items():
+            bounds = ("min_stock", "max_stock") if terms.is_bounded else ()
+            yield from (f"items.{name}.{key}" for key in bounds if getattr(terms, key) is not None)
+
+    @property
+    def has_terms(self) -> bool:
+        return any(self.terms())
+
+    def without_terms(self) -> Self:
+        loose = {"min_order_value": 0.0, "order_days": None, "closed": Spells()}
+        suppliers = {}
+        for name, own in self.suppliers.items():
+            offers = {k: e.model_copy(update={"price_breaks": {}}) for k, e in own.offers.items()}
+            suppliers[name] = own.model_copy(update=loose | {"offers": offers})
+        unbounded = {"min_stock": None, "max_stock": None}
+        items = {name: item.model_copy(update=unbounded) for name, item in self.items.items()}
+        return self.model_copy(
+            update={"items": items, "suppliers": suppliers, "holidays": Spells()}
+        )
