@@ -123,7 +123,7 @@ class _Item:
     def _without_action(self) -> float:
         """A plan may aim at a target or at replanning. Dropping that is no saving."""
         terms = self.pricer.scenario.items[self.item]
-        is_its_aim = terms.fill_rate is None and not terms.demand_cv
+        is_its_aim = terms.fill_rate is None and not terms.error_field
         return min(self.as_planned.cost, float("inf") if is_its_aim else self._replanned(self.own))
 
     def _replanned(self, own: Scenario) -> float:

@@ -12,6 +12,7 @@ from simlot.model.calendar import DAYS
 from simlot.model.parties import OpenOrder
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
+from simlot.problem.demand import Demand
 from simlot.studies.parameters import WEEK
 
 
@@ -51,10 +52,10 @@ def particulars(scenario: Scenario, order: OpenOrder) -> dict[str, Any]:
 def requests(own: Scenario, planned: list[Order], level: float) -> Iterator[Asked]:
     """For a scenario of one item, with the plan's orders for it and a service `level` from 0.5."""
     (item,) = own.items.values()
-    demand = np.array(item.demand)
-    need = np.cumsum(demand) - item.opening_stock
+    demand = Demand.of(item)
+    need = np.cumsum(demand.mean) - item.opening_stock
     # What should stay in hand for the forecast's error, or as the least stock.
-    spare = float(ndtri(level)) * item.demand_cv * np.sqrt(np.cumsum(demand**2))
+    spare = float(ndtri(level)) * np.sqrt(demand.variance_so_far)
     spare = np.maximum(spare, item.min_stock or 0.0)
     turn = sorted(range(len(own.open_orders)), key=lambda n: arrival(own, own.open_orders[n]))
     yield from _expedites(own, planned, turn, need)

@@ -38,7 +38,7 @@ def unpriced_shortage(scenario: Scenario) -> list[str]:
 
 def risks_shortage(scenario: Scenario) -> bool:
     """Whether chance can leave a plan short, so that planning needs a price on shortage."""
-    return scenario.has_random_lead_times or scenario.needs_simulation == "demand_cv"
+    return scenario.has_random_lead_times or scenario.has_uncertain_demand
 
 
 def check_priced(scenario: Scenario) -> None:

@@ -12,8 +12,8 @@ from simlot.runtime.kernel import in_kernels
 ROUNDING = 1e-12
 # With this much demand a period, a fraction of a unit is of no account.
 _MANY = 10
-# The last axis of a table of tiers.
-LEAST, FIXED, PRICE = range(3)
+# A `Tier` in an array, so that kernels read its fields by name.
+TIER = np.dtype([(field, float) for field in Tier._fields])
 
 
 @in_kernels
@@ -46,35 +46,45 @@ def tier_table(lists: Sequence[Sequence[Tier]]) -> np.ndarray:
     """[line, tier]. A short list is filled with copies of its last that no quantity reaches."""
     width = max(map(len, lists), default=1)
     rows = [[*own, *[own[-1]._replace(least=np.inf)] * (width - len(own))] for own in lists]
-    return np.array(rows, dtype=float).reshape(len(lists), width, 3)
+    return np.array(rows, dtype=TIER).reshape(len(lists), width)
+
+
+def flat_tiers(price: np.ndarray) -> np.ndarray:
+    """The same, for lines that have these prices at any quantity."""
+    tiers = np.zeros((len(price), 1), TIER)
+    tiers["price"][:, 0] = price
+    return tiers
 
 
 @in_kernels
 def goods_value(tiers: np.ndarray, quantity: float) -> float:
     """For one line of a table of tiers."""
     tier = len(tiers) - 1
-    while tier and quantity < REACHES * tiers[tier, LEAST]:
+    while tier and quantity < REACHES * tiers[tier]["least"]:
         tier -= 1
-    return float(tiers[tier, FIXED] + tiers[tier, PRICE] * quantity)
+    return float(tiers[tier]["fixed"] + tiers[tier]["price"] * quantity)
 
 
 def tiers_at(tiers: np.ndarray, quantity: np.ndarray) -> np.ndarray:
     """Each line's own tier, for these quantities."""
-    reached = (quantity[:, None] >= REACHES * tiers[:, 1:, LEAST]).sum(axis=1)
+    reached = (quantity[:, None] >= REACHES * tiers["least"][:, 1:]).sum(axis=1)
     return tiers[np.arange(len(tiers)), reached]
 
 
 def goods_values(tiers: np.ndarray, quantity: np.ndarray) -> np.ndarray:
-    own = tiers_at(tiers, quantity)
-    return own[:, FIXED] + own[:, PRICE] * quantity
+    reached = tiers_at(tiers, quantity)
+    return reached["fixed"] + reached["price"] * quantity
 
 
-def least_worth(tiers: Sequence[Tier], value: float, minimum: float, multiple: float) -> float:
-    """The least quantity that can be ordered and costs that much; with no price, the minimum."""
-    table, least = tier_table([tiers])[0], rounded_up(minimum, multiple, multiple)
-    enough = [max(e.least, (value - e.fixed) / e.price) for e in tiers if e.price]
-    lots = (rounded_up(each, least, multiple) for each in enough)
-    return min((e for e in lots if goods_value(table, e) >= value * REACHES), default=least)
+def least_worth(tiers: np.ndarray, value: float, minimum: float, multiple: float) -> float:
+    """For one line of a table of tiers: the least quantity that can be ordered and costs that much.
+
+    With no price, it is the minimum.
+    """
+    least, priced = rounded_up(minimum, multiple, multiple), tiers[tiers["price"] > 0]
+    enough = np.maximum(priced["least"], (value - priced["fixed"]) / priced["price"])
+    lots = (rounded_up(quantity, least, multiple) for quantity in enough[enough < np.inf])
+    return min((lot for lot in lots if goods_value(tiers, lot) >= value * REACHES), default=least)
 
 
 def tidy(quantity: float) -> float:

@@ -20,6 +20,9 @@ from simlot.model.law import Law, LeadTime, OneLaw
 from simlot.model.terms.days import ClosedTime, OrderDays, Spells
 from simlot.model.terms.prices import REACHES, Currency, Discount, PriceBreaks, Tier, price_tiers
 
+# The fields that make an item's demand uncertain.
+ERROR_FIELDS = ("demand_cv",)
+
 
 class Item(Record):
     """An item at the one stock point, or at the warehouse where there are retailers."""
@@ -43,6 +46,11 @@ class Item(Record):
                 f"min_stock {self.min_stock:g} is above max_stock {self.max_stock:g}; correct one"
             )
         return self
+
+    @property
+    def error_field(self) -> str | None:
+        """The first field that makes its demand uncertain, or None where that is known."""
+        return next((field for field in ERROR_FIELDS if getattr(self, field)), None)
 
     @property
     def is_bounded(self) -> bool:

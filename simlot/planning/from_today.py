@@ -12,6 +12,7 @@ from simlot.planning.from_lots import cheapest_plan, plan_from_lots, usual_plans
 from simlot.planning.live.solve import plan_live
 from simlot.planning.parameters import PLANNING
 from simlot.planning.request import STEPS, GroupPlans, Request
+from simlot.problem.shortage import shortage_of
 from simlot.runtime.budget import Budget
 from simlot.runtime.effort import Effort
 from simlot.simulation.pricing import price
@@ -49,7 +50,8 @@ def plan_from_today(
         return plan_from_lots(scenario, given, request, budget)
     rivals: list[Plan] = [lots] if lots and is_certain else []
     # With a target or forecast error, the cheaper plan as it stands need not be the better one.
-    by_cost = all(e.backlog_cost is not None and not e.demand_cv for e in scenario.items.values())
+    is_priced = all(shortage_of(item).cost is not None for item in scenario.items.values())
+    by_cost = is_priced and not scenario.has_uncertain_demand
     if (
         lots
         and not rivals

@@ -142,7 +142,7 @@ def fill_rates_in_words(findings: Findings) -> str:
 def never_replanned(findings: Findings) -> str | None:
     """Why a usual rule can show the lower cost."""
     cheaper = any(rule.cost < findings.result.cost for rule in findings.rules.values())
-    if findings.scenario.needs_simulation == "demand_cv" and cheaper:
+    if findings.scenario.has_uncertain_demand and cheaper:
         return "These costs are for plans that never change. simlot's is made to be planned again."
     return None
 
@@ -201,7 +201,7 @@ def erp_in_words(findings: Findings) -> str:
         "The settings with which MRP costs least in the long run. From today's stock to the "
         f"horizon's end, following them costs {cost} than the plan above, {service}"
     )
-    if any(item.demand_cv for item in scenario.items.values()):
+    if scenario.has_uncertain_demand:
         words += " That favours MRP, which reacts to demand while the plan is priced as it stands."
     return words
 

@@ -40,6 +40,15 @@ def normal_scores(keys: np.ndarray, seed: int, purpose: Purpose, runs: range) ->
     return ndtri(uniforms, out=uniforms)
 
 
+def scores_by_step(
+    streams: list[int], steps: range, seed: int, purpose: Purpose, runs: range
+) -> np.ndarray:
+    """Independent standard normal numbers, by stream, step and run."""
+    offsets = np.arange(steps.start, steps.stop).astype(np.uint64)
+    keys = np.array(streams, dtype=np.uint64)[:, None] + offsets
+    return normal_scores(keys.ravel(), seed, purpose, runs).reshape(*keys.shape, len(runs))
+
+
 def lead_times(
     layout: Layout, scores: np.ndarray, release: np.ndarray, joins: np.ndarray | None = None
 ) -> np.ndarray:
@@ -57,19 +66,16 @@ def lead_times(
 
 
 def demand(layout: Layout, seed: int, purpose: Purpose, runs: range) -> np.ndarray:
-    """The forecast times a lognormal factor of mean 1, drawn anew for each period and site."""
-    forecast = layout.forecast[:, :, None]
-    if not layout.demand_cv.any():
-        return forecast.copy()
-    points = np.array([key_of("demand", *point) for point in layout.points], dtype=np.uint64)
-    keys = points[:, None] + np.arange(forecast.shape[1], dtype=np.uint64)
-    scores = normal_scores(keys.ravel(), seed, purpose, runs).reshape(*keys.shape, len(runs))
-    return forecast * lognormal_factor(layout.demand_cv[:, None, None], scores)
+    """By stock point, period and run."""
+    if layout.demand.is_known:
+        return layout.demand.mean[:, :, None].copy()
 
+    def scores(stream: str, steps: range) -> np.ndarray:
+        streams = [key_of(stream, *point) for point in layout.points]
+        return np.moveaxis(scores_by_step(streams, steps, seed, purpose, runs), 2, 0)
 
-def lognormal_factor(cv: np.ndarray, scores: np.ndarray) -> np.ndarray:
-    sigma = np.sqrt(np.log1p(cv**2))
-    return np.exp(sigma * scores - sigma**2 / 2)
+    by_run = layout.demand.draw(scores, range(layout.scenario.periods))
+    return np.ascontiguousarray(np.moveaxis(by_run, 0, 2))
 
 
 @inner

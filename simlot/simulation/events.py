@@ -20,6 +20,7 @@ from simlot.model.lines import Line, Shipment
 from simlot.model.plan import Order
 from simlot.model.plan_checks import slack
 from simlot.model.scenario import Scenario
+from simlot.problem.shortage import shortage_of
 from simlot.simulation.books import invoiced_price, received_in
 from simlot.simulation.draws import Draws, normal_scores
 from simlot.simulation.layout import Layout, Point, shipment_keys
@@ -219,6 +220,7 @@ class _Chain:
         scenario, books = self.scenario, self.books
         first, last = scenario.first_period, scenario.last_period
         last_held = scenario.last_holding_period
+        shortages = {point: shortage_of(terms) for point, terms in self.layout.points.items()}
         places = list(zip(self.layout.points.items(), demand, levels, strict=True))
         for period in self.layout.periods.tolist():
             yield self._until(period + 0.5)
@@ -230,11 +232,12 @@ class _Chain:
                     self._note("demand", point, None, quantity)
                     if missed > slack(quantity):
                         self._note("shortage", point, None, missed)
-                on_hand = self.stock[point]
+                on_hand, charge = shortages[point].settle(self.stock[point])
+                self.stock[point] = on_hand
                 if on_hand > 0 and period <= last_held:
                     books.holding += on_hand * scenario.at(terms.holding_cost, period)
-                elif on_hand < 0 and (period <= last or self.awaited[point]):
-                    books.backlog -= on_hand * (terms.backlog_cost or 0.0)
+                elif charge and (period <= last or self.awaited[point]):
+                    books.backlog += charge
                 level.append(on_hand)
 
     def _invoice(self, line: Line) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from simlot.costing.terms import ordering_cost, purchase_cost
 from simlot.costing.timeline import timeline
 from simlot.model.plan_checks import slack
+from simlot.problem.shortage import shortage_of
 from simlot.runtime.compiled import compiled, inner
 from simlot.simulation.draws import Draws
 from simlot.simulation.layout import Layout
@@ -47,7 +48,7 @@ class FastEngine:
         self.quantity = np.array([line.quantity for line in lines])
         self.safety = np.array([layout.safety_stock.get(name, 0.0) for name in scenario.items])
         points = list(layout.points.values())
-        self.backlog_cost = np.array([point.backlog_cost or 0.0 for point in points])
+        self.backlog_cost = np.array([shortage_of(point).cost or 0.0 for point in points])
         self.purchase = purchase_cost(scenario, lines)
         self.ordering = ordering_cost(scenario, lines)
 

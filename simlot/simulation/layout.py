@@ -14,6 +14,7 @@ from simlot.model.lines import Line, Shipment
 from simlot.model.parties import Item, RetailerItem
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
+from simlot.problem.demand import Demand
 
 Point = tuple[str | None, str]
 
@@ -126,15 +127,11 @@ class Layout:
         return shipment_keys(self.scenario, self.shipments)
 
     @cached_property
-    def demand_cv(self) -> np.ndarray:
-        items = self.scenario.items
-        return np.array([items[item].demand_cv for _, item in self.points])
-
-    @cached_property
-    def forecast(self) -> np.ndarray:
-        """Demand by stock point and period of the horizon."""
+    def demand(self) -> Demand:
+        """With a row for each stock point."""
         none = [0.0] * self.scenario.periods
-        return np.array([point.demand or none for point in self.points.values()])
+        forecast = np.array([point.demand or none for point in self.points.values()])
+        return Demand.of_all([self.scenario.items[item] for _, item in self.points], forecast)
 
     @property
     def cells(self) -> int:

@@ -13,23 +13,21 @@ between `low` and `high`, or else as few units outside as can be.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from simlot.costing.order_terms import FIXED, LEAST, PRICE, goods_values
+from simlot.costing.order_terms import goods_values
 
-# The rows of `ItemLines.course`, by period.
-TARGET, OVER, UNDER, LOW, HIGH = range(5)
 # Each rank of penalty outweighs the one below by this factor: costs, bounds, then what is barred.
 _RANK = 1e3
 
 
 class ItemLines(NamedTuple):
-    """Arrays by line, in order of arrival. `tiers` is as from `tier_table`.
+    """Arrays by line, in order of arrival, and then by period. `tiers` is as from `tier_table`.
 
-    The course ends with two periods in which all has arrived. The first bars buying too little, and
-    the second withholds the credit for what is left over. An UNDER of infinity bars a shortage.
+    The periods end with two in which all has arrived. The first bars buying too little, and the
+    second withholds the credit for what is left over. An `under` of infinity bars a shortage.
     """
 
     arrival: np.ndarray
@@ -39,9 +37,13 @@ class ItemLines(NamedTuple):
     line_cost: np.ndarray
     minimum: np.ndarray
     step: np.ndarray  # 0 for any quantity
-    course: np.ndarray
+    target: np.ndarray
+    over: np.ndarray
+    under: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
     lowest_price: float
-    # What a unit outside a bound counts as for a period, and how many a unit below LOW counts as.
+    # What a unit outside a bound counts as for a period, and how many a unit below `low` counts as.
     penalty: float = 0.0
     low_weight: float = 1.0
 
@@ -49,33 +51,33 @@ class ItemLines(NamedTuple):
         return goods_values(self.tiers, quantity)
 
     def arrived(self, quantity: np.ndarray) -> np.ndarray:
-        return np.bincount(self.arrival, quantity, self.course.shape[1]).cumsum()
+        return np.bincount(self.arrival, quantity, len(self.target)).cumsum()
 
     def units_outside(self, quantity: np.ndarray) -> float:
         arrived = self.arrived(quantity)
-        outside = np.array([self.course[LOW] - arrived, arrived - self.course[HIGH]])
+        outside = np.array([self.low - arrived, arrived - self.high])
         below, above = outside.sum(axis=1, where=outside > 1e-9 * arrived[-1] + 1e-12)
         return float(self.low_weight * below + above)
 
     def is_short(self, quantity: np.ndarray) -> bool:
-        barred, arrived = np.isinf(self.course[UNDER]), self.arrived(quantity)
-        return bool((self.course[TARGET, barred] > arrived[barred] * (1 + 1e-11) + 1e-12).any())
+        barred, arrived = np.isinf(self.under), self.arrived(quantity)
+        return bool((self.target[barred] > arrived[barred] * (1 + 1e-11) + 1e-12).any())
 
     def cost(self, quantity: np.ndarray) -> float:
         """Without fees and penalties."""
-        spare = self.arrived(quantity) - self.course[TARGET]
-        under = np.nan_to_num(self.course[UNDER], posinf=0.0)
+        spare = self.arrived(quantity) - self.target
+        under = np.nan_to_num(self.under, posinf=0.0)
         goods = self.values(quantity).sum() - self.lowest_price * quantity.sum()
-        stock = np.maximum(self.course[OVER] * spare, -under * spare).sum()
+        stock = np.maximum(self.over * spare, -under * spare).sum()
         return float(goods + self.line_cost @ (quantity > 0) + stock)
 
     def weighed(self, fee: float, least_value: float, unit: float) -> "ItemLines":
         """With a penalty at which a `unit` outside a bound outweighs any cost of avoiding it."""
-        least = self.tiers[:, :, LEAST]
+        least = self.tiers["least"]
         lot = max(least[least < np.inf].max(initial=0), self.minimum.max(initial=0), unit)
-        rates = self.course[[OVER, UNDER]]
-        a_unit = self.tiers[:, 0, PRICE].max(initial=0) + rates[rates < np.inf].sum()
-        fixed = fee + least_value + self.line_cost.max(initial=0) + self.tiers[:, :, FIXED].sum(1)
+        rates = np.array([self.over, self.under])
+        a_unit = self.tiers["price"][:, 0].max(initial=0) + rates[rates < np.inf].sum()
+        fixed = fee + least_value + self.line_cost.max(initial=0) + self.tiers["fixed"].sum(1)
         return self._replace(penalty=float(fixed.max(initial=0) + a_unit * lot + 1) * 10 / unit)
 
     @property
@@ -84,14 +86,26 @@ class ItemLines(NamedTuple):
         return _RANK * self.penalty * self.low_weight
 
 
-def closed(
-    rows: Sequence[np.ndarray], need: float, credited: float, lowest_price: float
-) -> np.ndarray:
-    """The rows as a course, with its last two periods, for an item that must buy `need` in all."""
-    need, bounds = max(need, 0.0), rows[HIGH][rows[HIGH] < np.inf]
-    withheld = (need + credited, lowest_price) if credited < np.inf else (need, 0.0)
-    covered = need, 0.0, np.inf, -np.inf, bounds[-1] if len(bounds) else np.inf
-    return np.column_stack([np.array(rows), covered, (*withheld, 0.0, -np.inf, np.inf)])
+class StockRates(NamedTuple):
+    """The fields of `ItemLines` that go by period."""
+
+    target: np.ndarray
+    over: np.ndarray
+    under: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+    def closed(self, need: float, credited: float, lowest_price: float) -> dict[str, Any]:
+        """By field, with the last two periods, for an item that must buy `need` in all."""
+        need, bounds = max(need, 0.0), self.high[self.high < np.inf]
+        is_capped = credited < np.inf
+        return {
+            "target": np.append(self.target, [need, need + credited if is_capped else need]),
+            "over": np.append(self.over, [0.0, lowest_price if is_capped else 0.0]),
+            "under": np.append(self.under, [np.inf, 0.0]),
+            "low": np.append(self.low, [-np.inf, -np.inf]),
+            "high": np.append(self.high, [bounds[-1] if len(bounds) else np.inf, np.inf]),
+        }
 
 
 Quantities = Sequence[np.ndarray]
@@ -127,7 +141,7 @@ class OrderProblem:
     @property
     def size(self) -> int:
         """The lines, counting each of their price tiers."""
-        return sum(int(np.isfinite(item.tiers[:, :, LEAST]).sum()) for item in self.items)
+        return sum(int(np.isfinite(item.tiers["least"]).sum()) for item in self.items)
 
     def item_values(self, number: int, quantity: np.ndarray) -> np.ndarray:
         item = self.items[number]

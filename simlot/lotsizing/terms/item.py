@@ -10,20 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.order_terms import (
-    FIXED,
-    LEAST,
-    PRICE,
     goods_value,
     rounded_down,
     rounded_up,
 )
-from simlot.lotsizing.terms.arrays import HIGH, LOW, OVER, TARGET, UNDER, ItemLines
+from simlot.lotsizing.terms.arrays import ItemLines
 from simlot.runtime.compiled import compiled, inner
 
-# The rows of a solve's `limits`, by line. A line holds at MOST that much; with KEPT, just that.
-# Its shipment is LACKING that value without it, and each unit of that costs the FINE. If the fine
-# is infinite, the line reaches the value or stays empty.
-MOST, KEPT, LACKING, FINE = range(4)
 # The totals kept between one goal and the next, and past the last.
 _BETWEEN, _BEYOND = 3, 8
 # Trying one quantity, in `Effort`'s units.
@@ -38,23 +31,35 @@ class Found(NamedTuple):
     work: int
 
 
-def limits_of(most: np.ndarray) -> np.ndarray:
-    limits = np.zeros((4, len(most)))
-    limits[MOST] = most
-    return limits
+class Limits(NamedTuple):
+    """By line. A line holds at `most` that much; where it is `kept`, just that.
+
+    Its shipment is `lacking` that value without it, and each unit of that costs the `fine`. If the
+    fine is infinite, the line reaches the value or stays empty.
+    """
+
+    most: np.ndarray
+    kept: np.ndarray
+    lacking: np.ndarray
+    fine: np.ndarray
 
 
-def best_quantities(item: ItemLines, limits: np.ndarray) -> Found:
+def limits_of(most: np.ndarray) -> Limits:
+    lines = len(most)
+    return Limits(most.astype(float), np.zeros(lines, bool), np.zeros(lines), np.zeros(lines))
+
+
+def best_quantities(item: ItemLines, limits: Limits) -> Found:
     return Found(*_programme(item, limits, item.barred))
 
 
 @compiled
-def _programme(item: ItemLines, limits: np.ndarray, barred: float) -> tuple[np.ndarray, float, int]:
-    lines, periods = np.flatnonzero(limits[MOST] > 0), item.course.shape[1]
+def _programme(item: ItemLines, limits: Limits, barred: float) -> tuple[np.ndarray, float, int]:
+    lines, periods = np.flatnonzero(limits.most > 0), len(item.target)
     ends = np.full(len(lines) + 1, periods)
     dearest = 0.0
     for k in range(len(lines)):
-        ends[k], dearest = item.arrival[lines[k]], max(dearest, item.tiers[lines[k], 0, PRICE])
+        ends[k], dearest = item.arrival[lines[k]], max(dearest, item.tiers[lines[k], 0]["price"])
     goals, held, pressed = _goals(item, ends)
     width = _BETWEEN * (len(goals) + 1) + _BEYOND
     cost, total = np.full((2, width), np.inf), np.zeros((2, width))
@@ -91,26 +96,26 @@ def _goals(item: ItemLines, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
     """The totals that last until each line arrives, each with its period; what a unit costs to hold
     before each period; and the most that one more can cost from each period on.
     """
-    course, periods = item.course, item.course.shape[1]
+    periods = len(item.target)
     goals, count, goal, k = np.zeros((len(ends) + 1, 2)), 0, 0.0, 0
     held, pressed = np.zeros(periods + 1), np.zeros(periods + 1)
     since = 0
     for t in range(periods - 1):
-        goal, held[t + 1] = max(goal, course[TARGET, t], course[LOW, t]), held[t] + course[OVER, t]
+        goal, held[t + 1] = max(goal, item.target[t], item.low[t]), held[t] + item.over[t]
         while ends[k] <= t:
             k, since = k + 1, t
         if (ends[k] == t + 1 or t == periods - 2) and goal > (goals[count - 1, 0] if count else 0):
             goals[count, 0], goals[count, 1] = goal, since
             count += 1
     for t in range(periods - 1, -1, -1):
-        pressed[t] = pressed[t + 1] + course[OVER, t] + item.penalty * (course[HIGH, t] < np.inf)
+        pressed[t] = pressed[t + 1] + item.over[t] + item.penalty * (item.high[t] < np.inf)
     return goals[:count], held, pressed
 
 
 @inner
 def _worth_trying(
     item: ItemLines,
-    limits: np.ndarray,
+    limits: Limits,
     line: int,
     so_far: float,
     goals: np.ndarray,
@@ -119,23 +124,23 @@ def _worth_trying(
     tried: np.ndarray,
 ) -> int:
     """Fill `tried`, and return how many there are."""
-    most, lacking = limits[MOST, line], limits[LACKING, line]
-    if limits[KEPT, line]:
+    most, lacking = limits.most[line], limits.lacking[line]
+    if limits.kept[line]:
         tried[0] = most
         return 1
     minimum, step, arrival = item.minimum[line], item.step[line], item.arrival[line]
     tried[0], count, largest = 0.0, 1, minimum
     for tier in item.tiers[line]:
-        enough = (lacking - tier[FIXED]) / tier[PRICE] if tier[PRICE] > 0 else 0.0
-        for wanted in (tier[LEAST], enough if enough > tier[LEAST] else np.inf):
+        enough = (lacking - tier["fixed"]) / tier["price"] if tier["price"] > 0 else 0.0
+        for wanted in (tier["least"], enough if enough > tier["least"] else np.inf):
             if 0 < max(wanted, minimum) < np.inf:
                 tried[count] = rounded_up(wanted, minimum, step)
                 largest, count = max(largest, tried[count]), count + 1
-    for room in (most, item.course[HIGH, arrival] - so_far):
+    for room in (most, item.high[arrival] - so_far):
         if 0 < room < np.inf:
             tried[count] = rounded_down(room, minimum, step)
             count += 1
-    saved = dearest - item.tiers[line, -1, PRICE]
+    saved = dearest - item.tiers[line, -1]["price"]
     holding, before, goes_on = 0.0, so_far, 3
     for goal in goals:
         wanted = goal[0] - so_far
@@ -158,29 +163,29 @@ def _worth_trying(
 
 
 @inner
-def _line_cost(item: ItemLines, limits: np.ndarray, line: int, quantity: float) -> float:
-    fine, value = limits[FINE, line], goods_value(item.tiers[line], quantity)
-    if quantity > limits[MOST, line] * (1 + 1e-12):
+def _line_cost(item: ItemLines, limits: Limits, line: int, quantity: float) -> float:
+    fine, value = limits.fine[line], goods_value(item.tiers[line], quantity)
+    if quantity > limits.most[line] * (1 + 1e-12):
         return np.inf
     cost = value - item.lowest_price * quantity + item.line_cost[line] * (quantity > 0)
-    if value >= limits[LACKING, line] * (1 - 1e-12) or (fine == np.inf and not quantity):
+    if value >= limits.lacking[line] * (1 - 1e-12) or (fine == np.inf and not quantity):
         return cost
-    return cost + fine * (limits[LACKING, line] - value)
+    return cost + fine * (limits.lacking[line] - value)
 
 
 @inner
 def _stock_cost(item: ItemLines, barred: float, first: int, end: int, arrived: float) -> float:
-    course, cost, noise = item.course, 0.0, 1e-12 * arrived
+    cost, noise = 0.0, 1e-12 * arrived
     for t in range(first, end):
-        spare = arrived - course[TARGET, t]
+        spare = arrived - item.target[t]
         if spare >= -noise:
-            cost += course[OVER, t] * spare
+            cost += item.over[t] * spare
         else:
-            cost -= spare * (barred if course[UNDER, t] == np.inf else course[UNDER, t])
-        if arrived < course[LOW, t] - noise:
-            cost += item.penalty * item.low_weight * (course[LOW, t] - arrived)
-        elif arrived > course[HIGH, t] + noise:
-            cost += item.penalty * (arrived - course[HIGH, t])
+            cost -= spare * (barred if item.under[t] == np.inf else item.under[t])
+        if arrived < item.low[t] - noise:
+            cost += item.penalty * item.low_weight * (item.low[t] - arrived)
+        elif arrived > item.high[t] + noise:
+            cost += item.penalty * (arrived - item.high[t])
     return cost
 
 

@@ -7,15 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.netting import demand_and_receipts, net_of
-from simlot.costing.order_terms import common_unit, is_counted, rounded_up, tidy, tier_table
+from simlot.costing.order_terms import common_unit, each_rounded_up, tidy
 from simlot.costing.timeline import timeline
 from simlot.lotsizing.problem.layout import unreachable_demand
-from simlot.lotsizing.terms.arrays import ItemLines, OrderProblem, Quantities, closed
-from simlot.model.law import Law
+from simlot.lotsizing.terms.arrays import ItemLines, OrderProblem, Quantities, StockRates
 from simlot.model.lines import Shipment, shipment_key
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
 from simlot.model.terms.stock_bounds import first_reach, stock_limits
+from simlot.problem.item import ItemProblem, item_problems
+from simlot.problem.suppliers import SupplierTerms
 
 
 class _Line(NamedTuple):
@@ -60,11 +61,12 @@ class Layout:
 def lay_out(scenario: Scenario) -> Layout:
     """For items that are all sold."""
     reach = {item: _first(scenario, item) for item in scenario.items}
-    lines, is_complete = _lines(scenario, reach)
+    problems, suppliers = item_problems(scenario), SupplierTerms.of(scenario)
+    lines, is_complete = _lines(scenario, problems, reach)
     dues = [line.due for own in lines for line in own]
     end = max(scenario.last_period, scenario.last_holding_period, *dues)
     periods = np.arange(min(scenario.first_period, *dues), end + 1)
-    shipments = _Shipments(scenario, lines)
+    shipments = _Shipments(scenario, suppliers, lines)
     demand, receipts = demand_and_receipts(
         scenario, scenario.items, end + 1 - scenario.first_period
     )
@@ -75,11 +77,10 @@ def lay_out(scenario: Scenario) -> Layout:
         2
     )
     items = [
-        _item(scenario, name, own, shipments, periods, needs[:, number])
-        for number, (name, own) in enumerate(zip(scenario.items, lines, strict=True))
+        _item(item, lines[number], shipments, periods, needs[:, number])
+        for number, item in enumerate(problems)
     ]
-    limits = (np.inf if e.capacity is None else e.capacity for e in scenario.suppliers.values())
-    capacity = np.concatenate([scenario.over(limit, periods) for limit in limits])
+    capacity = suppliers.capacity.take(periods - scenario.first_period, axis=1, mode="clip").ravel()
     problem = OrderProblem(items, *shipments.arrays(), capacity)
     marks = [due if units else None for due, units in zip(reach.values(), late, strict=True)]
     return Layout(scenario, problem, lines, marks, shortages, is_complete and shipments.is_exact)
@@ -91,17 +92,18 @@ def _first(scenario: Scenario, item: str) -> int:
     return reach
 
 
-def _lines(scenario: Scenario, reach: dict[str, int]) -> tuple[list[list[_Line]], bool]:
+def _lines(
+    scenario: Scenario, problems: list[ItemProblem], reach: dict[str, int]
+) -> tuple[list[list[_Line]], bool]:
     """By item, in order of due period; and whether none was left out."""
     found: dict[str, list[_Line]] = {item: [] for item in scenario.items}
     is_complete, today = True, scenario.earliest_release
+    nominal: dict[str, dict[str, tuple[int, ...]]] = {name: {} for name in scenario.suppliers}
+    for problem in problems:
+        for name, laws in zip(problem.offers.suppliers, problem.offers.lead_times, strict=True):
+            nominal[name][problem.name] = tuple(law.nominal for law in laws)
     for name, supplier in scenario.suppliers.items():
-        time = scenario.working_time(name)
-        laws = {item: supplier.lead_time_of(item) for item in supplier.offers or scenario.items}
-        leads = {
-            item: (own.nominal,) if isinstance(own, Law) else tuple(e.nominal for e in own)
-            for item, own in laws.items()
-        }
+        time, leads = scenario.working_time(name), nominal[name]
         starts = {e: time.latest_release(scenario.first_period, max(leads[e])) for e in leads}
         # Any item may be wanted to fill a shipment up to its least value.
         fills = supplier.min_order_value > 0 and scenario.consolidates(name)
@@ -126,7 +128,9 @@ def _lines(scenario: Scenario, reach: dict[str, int]) -> tuple[list[list[_Line]]
 class _Shipments:
     """The lines' shipments, numbered lane by lane. A fee that one item pays goes on its line."""
 
-    def __init__(self, scenario: Scenario, lines: list[list[_Line]]) -> None:
+    def __init__(
+        self, scenario: Scenario, suppliers: SupplierTerms, lines: list[list[_Line]]
+    ) -> None:
         self.scenario = scenario
         dues: dict[Shipment, list[int]] = {}
         for line in (line for own in lines for line in own):
@@ -139,15 +143,16 @@ class _Shipments:
             seen[key.supplier, key.release] += 1
         self.keys = sorted(dues, key=lambda key: (self.lanes[key], key.release))
         self.number = {key: number for number, key in enumerate(self.keys)}
-        sources = [scenario.suppliers[key.supplier or ""] for key in self.keys]
+        sources = [suppliers.names.index(key.supplier or "") for key in self.keys]
+        order_costs = list(map(tuple, suppliers.order_cost.tolist()))
         fees = [
-            [scenario.at(source.order_cost, due) for due in sorted(dues[key])]
+            [scenario.at(order_costs[source], due) for due in sorted(dues[key])]
             for key, source in zip(self.keys, sources, strict=True)
         ]
         self.fee = np.array([own[0] for own in fees], dtype=float)
         self.is_exact = all(len(set(own)) == 1 for own in fees)
         self.is_shared = np.array([len(own) > 1 for own in fees], dtype=bool)
-        self.least_value = np.array([source.min_order_value for source in sources])
+        self.least_value = suppliers.least_value[sources]
 
     def key(self, line: _Line) -> Shipment:
         return shipment_key(self.scenario, Shipment(line.supplier, None, line.due, line.release))
@@ -160,49 +165,44 @@ class _Shipments:
 
 
 def _item(
-    scenario: Scenario,
-    name: str,
+    problem: ItemProblem,
     lines: list[_Line],
     shipments: _Shipments,
     periods: np.ndarray,
     needs: np.ndarray,
 ) -> ItemLines:
     """`needs` has the running totals of the net demand, and of demand less receipts."""
-    offers, (net, gross) = scenario.offers(name), needs
-    own = [offers[line.supplier] for line in lines]
+    scenario, name, (net, gross) = problem.scenario, problem.name, needs
+    offer = np.array([problem.offers.number(line.supplier) for line in lines], dtype=np.int64)
+    due = np.array([line.due for line in lines], dtype=np.int64)
+    options, arrival = problem.offers.options(offer, due), due - periods[0]
     shipment = np.array([shipments.number[shipments.key(line)] for line in lines], dtype=np.int64)
-    arrival = np.array([line.due for line in lines], dtype=np.int64) - periods[0]
     place = {supplier: number * len(periods) for number, supplier in enumerate(scenario.suppliers)}
-    pairs = list(zip(own, lines, strict=True))
-    line_cost = np.array([scenario.at(offer.order_cost, line.due) for offer, line in pairs], float)
     # A least value would otherwise be met to the cent, with a fraction of a unit.
-    whole = is_counted(scenario, name) * (shipments.least_value[shipment] > 0)
-    step = np.array([offer.multiple or float(e) for offer, e in zip(own, whole, strict=True)])
-    terms, lowest = scenario.items[name], scenario.lowest_price(name)
-    rates = timeline(scenario, terms, periods).holding_rate
-    course = [
+    whole = problem.is_counted * (shipments.least_value[shipment] > 0)
+    step = np.where(options.multiple > 0, options.multiple, whole)
+    item, demand = scenario.items[name], problem.demand.mean
+    rates = StockRates(
         net,
-        rates,
+        timeline(scenario, item, periods).holding_rate,
         np.full(len(net), np.inf),
         *(gross + stock_limits(scenario, name, periods)),
-    ]
-    placed = sum(order.quantity for order in scenario.open_orders if order.item == name)
+    )
+    placed = sum(order.quantity for order in problem.open_orders)
     # Stock and open orders may leave units over already, and these use up the credit.
-    spare = terms.opening_stock + placed + net[-1] - sum(terms.demand or ())
+    spare = item.opening_stock + placed + net[-1] - sum(demand.tolist())
     credited = max(scenario.most_credited(name) - min(spare, net[-1]), 0.0)
-    item = ItemLines(
+    item_lines = ItemLines(
         arrival=arrival,
         shipment=shipment,
         cell=arrival + np.array([place[line.supplier] for line in lines], dtype=np.int64),
-        tiers=tier_table([offer.tiers(scenario.at(offer.price, e.due)) for offer, e in pairs]),
-        line_cost=line_cost + (shipments.fee * ~shipments.is_shared)[shipment],
-        minimum=np.array(
-            [rounded_up(e.min_quantity, s, s) for e, s in zip(own, step, strict=True)]
-        ),
+        tiers=problem.offers.tiers(offer, options.price),
+        line_cost=options.line_cost + (shipments.fee * ~shipments.is_shared)[shipment],
+        minimum=each_rounded_up(options.minimum, step, step),
         step=step,
-        course=closed(course, net[-1], credited, lowest),
-        lowest_price=float(lowest),
+        lowest_price=problem.lowest_price,
+        **rates.closed(net[-1], credited, problem.lowest_price),
     )
-    usual = float(np.mean(terms.demand or 0)) or 1.0
-    unit = max(min(common_unit(np.array(terms.demand)) or 0.0, 1.0), 1e-3 * usual)
-    return item.weighed(shipments.fee.max(), shipments.least_value.max(), unit)
+    usual = float(demand.mean()) or 1.0
+    unit = max(min(common_unit(demand) or 0.0, 1.0), 1e-3 * usual)
+    return item_lines.weighed(shipments.fee.max(), shipments.least_value.max(), unit)

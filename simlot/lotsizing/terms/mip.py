@@ -10,16 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.costing.order_terms import FIXED, LEAST, PRICE, each_rounded_up
+from simlot.costing.order_terms import each_rounded_up
 from simlot.lotsizing.mip.highs import Answer
 from simlot.lotsizing.mip.model import Model, minimise, polished, usual_unit
 from simlot.lotsizing.mip.orders import rounded
 from simlot.lotsizing.parameters import TERMS
 from simlot.lotsizing.problem.arrays import ranges
 from simlot.lotsizing.terms.arrays import (
-    LOW,
-    TARGET,
-    UNDER,
     ItemLines,
     OrderProblem,
     Quantities,
@@ -78,7 +75,7 @@ class _Programme:
         self._parts = [self._add_item(item) for item in problem.items]
 
     def _add_item(self, item: ItemLines) -> _Parts:
-        goal = np.maximum.accumulate(np.maximum(item.course[TARGET], item.course[LOW])[:-1])
+        goal = np.maximum.accumulate(np.maximum(item.target, item.low)[:-1])
         unit = usual_unit(np.diff(goal, prepend=0))
         parts = self._add_lines(item, goal[-1], unit)
         over = self._add_stock(item, parts, unit)
@@ -87,9 +84,11 @@ class _Programme:
 
     def _add_lines(self, item: ItemLines, needed: float, unit: float) -> _Parts:
         problem, model = self.problem, self.model
-        line, tier = np.nonzero(item.tiers[:, :, LEAST] < np.inf)
-        starts, fixed, price = item.tiers[line, tier][:, [LEAST, FIXED, PRICE]].T
-        below = np.pad(item.tiers[:, 1:, LEAST], ((0, 0), (0, 1)), constant_values=np.inf)
+        line, tier = np.nonzero(item.tiers["least"] < np.inf)
+        starts, fixed, price = (
+            item.tiers[field][line, tier] for field in ("least", "fixed", "price")
+        )
+        below = np.pad(item.tiers["least"][:, 1:], ((0, 0), (0, 1)), constant_values=np.inf)
         below, step, shipment = below[line, tier], item.step[line], item.shipment[line]
         least = each_rounded_up(starts, item.minimum[line], step) if len(line) else starts
         enough = np.divide(problem.least_value[shipment], price, where=price > 0, out=0 * price)
@@ -117,10 +116,10 @@ class _Programme:
         return _Parts(line, least, below, size, count, chosen)
 
     def _add_stock(self, item: ItemLines, parts: _Parts, unit: float) -> np.ndarray:
-        model, (target, rate, under_rate, low, high) = self.model, item.course
-        may_wait = under_rate < np.inf
-        over = model.columns(self._priced * unit * rate, np.inf)
-        waiting = self._priced * unit * np.where(may_wait, under_rate, 0.0)
+        model, target, low, high = self.model, item.target, item.low, item.high
+        may_wait = item.under < np.inf
+        over = model.columns(self._priced * unit * item.over, np.inf)
+        waiting = self._priced * unit * np.where(may_wait, item.under, 0.0)
         under = model.columns(waiting, np.where(may_wait, np.inf, 0.0))
         change = np.diff(target, prepend=0) / unit
         balance = model.rows(len(target), change, change)
@@ -139,7 +138,7 @@ class _Programme:
 
     def _add_covers(self, item: ItemLines, parts: _Parts, over: np.ndarray, unit: float) -> None:
         """Wagner and Whitin's inequalities: the demand before the next order is in stock now."""
-        target, barred = item.course[TARGET], np.isinf(item.course[UNDER])
+        target, barred = item.target, np.isinf(item.under)
         if not barred[:-1].all():
             return
         arrival, before = item.arrival[parts.line], np.append(0.0, target)

@@ -9,7 +9,7 @@ import numpy as np
 from simlot.lotsizing.parameters import TERMS
 from simlot.lotsizing.problem.rearranging import rearranged
 from simlot.lotsizing.terms.arrays import OrderProblem, Quantities
-from simlot.lotsizing.terms.item import FINE, LACKING, MOST, Found, best_quantities, limits_of
+from simlot.lotsizing.terms.item import Found, best_quantities, limits_of
 from simlot.lotsizing.terms.values import TopUpEstimate, needless, topped_up
 from simlot.runtime.effort import CALL, Effort
 from simlot.runtime.progress import report_progress
@@ -96,9 +96,10 @@ class ShipmentChoice:
         return _Schedule(opened, items, cost)
 
     def _item(self, number: int, most: np.ndarray) -> Found:
-        problem, item, limits = self.problem, self.problem.items[number], limits_of(most)
-        limits[LACKING] = (problem.least_value * ~problem.is_shared)[item.shipment]
-        limits[FINE], limits[MOST] = np.inf, np.maximum(most, 0)
+        problem, item = self.problem, self.problem.items[number]
+        limits = limits_of(np.maximum(most, 0))
+        limits.lacking[:] = (problem.least_value * ~problem.is_shared)[item.shipment]
+        limits.fine[:] = np.inf
         found = best_quantities(item, limits)
         self.effort.spend(found.work + 2 * CALL)
         return found

@@ -9,7 +9,7 @@ from simlot.lotsizing.options import Run
 from simlot.lotsizing.parameters import TERMS
 from simlot.lotsizing.problem.layout import net
 from simlot.lotsizing.single_item.rules import Rule, solve_by
-from simlot.lotsizing.terms.arrays import HIGH, OVER, TARGET, OrderProblem, Quantities
+from simlot.lotsizing.terms.arrays import OrderProblem, Quantities
 from simlot.lotsizing.terms.layout import Layout
 from simlot.lotsizing.terms.mip import Proven, solve_orders
 from simlot.lotsizing.terms.search import ShipmentChoice
@@ -55,9 +55,8 @@ def _near(problem: OrderProblem, wished: Quantities) -> OrderProblem:
     """The problem whose only cost, in effect, is stock beyond that of these quantities."""
     items = []
     for item, quantity in zip(problem.items, wished, strict=True):
-        course = item.course.copy()
-        wanted = np.minimum(item.arrived(quantity), course[HIGH])
-        course[TARGET, :-1] = np.maximum(course[TARGET], wanted)[:-1]
-        course[OVER] = item.penalty / (10 * course.shape[1])
-        items.append(item._replace(course=course, line_cost=0 * item.line_cost))
+        target = np.maximum(item.target, np.minimum(item.arrived(quantity), item.high))
+        target[-1] = item.target[-1]
+        over = np.full(len(target), item.penalty / (10 * len(target)))
+        items.append(item._replace(target=target, over=over, line_cost=0 * item.line_cost))
     return replace(problem, items=items, fee=0 * problem.fee)

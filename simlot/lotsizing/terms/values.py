@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from simlot.lotsizing.parameters import TERMS
-from simlot.lotsizing.terms.arrays import OVER, TARGET, OrderProblem, Quantities
-from simlot.lotsizing.terms.item import FINE, KEPT, LACKING, MOST, best_quantities
+from simlot.lotsizing.terms.arrays import OrderProblem, Quantities
+from simlot.lotsizing.terms.item import Limits, best_quantities
 from simlot.runtime.effort import CALL, Meter
 
 
@@ -24,11 +24,8 @@ class TopUpEstimate:
             own = np.flatnonzero(problem.lane == lane)
             items = [problem.items[n] for n in np.flatnonzero(problem.aboard[:, own].any(axis=1))]
             priced = [item for item in items if item.lowest_price] or items
-            rates = [e.course[OVER, :-2].max() / (e.lowest_price or 1) for e in priced]
-            lost = min(
-                float(e.course[TARGET, -1] <= e.course[TARGET, -2] and e.course[OVER, -1] > 0)
-                for e in priced
-            )
+            rates = [e.over[:-2].max() / (e.lowest_price or 1) for e in priced]
+            lost = min(float(e.target[-1] <= e.target[-2] and e.over[-1] > 0) for e in priced)
             self._lanes.append((own, float(np.median(rates)), lost))
 
     def __bool__(self) -> bool:
@@ -62,7 +59,7 @@ def needless(problem: OrderProblem, quantities: Quantities) -> np.ndarray:
 
 
 def topped_up(
-    problem: OrderProblem, quantities: Quantities, limits: Sequence[np.ndarray], meter: Meter
+    problem: OrderProblem, quantities: Quantities, limits: Sequence[Limits], meter: Meter
 ) -> list[np.ndarray]:
     """The quantities with each shipment at its least value, as far as there is room for that.
 
@@ -81,12 +78,15 @@ def topped_up(
         for number, (item, old) in enumerate(zip(problem.items, found, strict=True)):
             if not lacking(values)[item.shipment].any():
                 continue
-            others, own = values - problem.item_values(number, old), limits[number].copy()
-            room = np.minimum(own[MOST], old + (problem.capacity - loads)[item.cell])
+            others, given = values - problem.item_values(number, old), limits[number]
+            room = np.minimum(given.most, old + (problem.capacity - loads)[item.cell])
             room[(problem.least_value > wanted)[item.shipment]] = 0.0
-            own[MOST] = np.where(own[KEPT], own[MOST], room)
-            own[LACKING], own[FINE] = lacking(others)[item.shipment], fine
-            new, _, work = best_quantities(item, own)
+            fined = given._replace(
+                most=np.where(given.kept, given.most, room),
+                lacking=lacking(others)[item.shipment],
+                fine=np.full(len(old), fine),
+            )
+            new, _, work = best_quantities(item, fined)
             meter.work += work + 10 * CALL
             reached = others + problem.item_values(number, new)
             if lacking(reached).sum() < lacking(values).sum():

@@ -63,8 +63,9 @@ class Scenario(LeadTimes):
     @property
     def needs_simulation(self) -> str | None:
         """The field for which the scenario has no exact cost, or None where it has one."""
-        if any(item.demand_cv for item in self.items.values()):
-            return "demand_cv"
+        for item in self.items.values():
+            if item.error_field:
+                return item.error_field
         if not all(supplier.overtaking for supplier in self.suppliers.values()):
             return "overtaking"
         if self.has_random_lead_times:

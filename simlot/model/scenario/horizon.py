@@ -103,6 +103,10 @@ class Horizon(Checked):
         for site, retailer in self.retailers.items():
             yield from ((site, name, item) for name, item in retailer.items.items())
 
+    @property
+    def has_uncertain_demand(self) -> bool:
+        return any(item.error_field for item in self.items.values())
+
     def stakes(self) -> dict[str, float]:
         """By item: what it costs to hold all its demand for a period. Effort goes by this."""
         stakes = dict.fromkeys(self.items, 1e-12)

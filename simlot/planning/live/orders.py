@@ -6,8 +6,8 @@ import numpy as np
 
 from simlot.costing.order_terms import tidy
 from simlot.model.plan import Order, Plan
-from simlot.planning.live.problem import ItemProblem, LiveProblem
-from simlot.planning.live.stock_cost import NEED, START
+from simlot.planning.live.item import LiveItem
+from simlot.planning.live.problem import LiveProblem
 
 
 def plan_of(problem: LiveProblem, quantities: list[np.ndarray]) -> Plan:
@@ -17,18 +17,18 @@ def plan_of(problem: LiveProblem, quantities: list[np.ndarray]) -> Plan:
     return Plan.unchecked(_in_one_shipment(problem, orders), safety_stock)
 
 
-def orders_of(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> list[Order]:
+def orders_of(problem: LiveProblem, item: LiveItem, quantity: np.ndarray) -> list[Order]:
     """Each line is due when its first unit is needed, or else as soon as it can arrive.
 
     Units are used in the order of their mean arrivals. A line of safety stock alone is due at its
     mean arrival, and one whose terms depend on its due period keeps the one that it was priced at.
     """
-    scenario, timing, origin = problem.scenario, item.supply.timing, problem.origin
+    scenario, origin = problem.scenario, problem.origin
     size, turn = quantity + item.placed, np.argsort(item.nominal_arrival, kind="stable")
     ahead = np.empty(len(size))
     ahead[turn] = np.cumsum(size[turn]) - quantity[turn]
     start = scenario.first_period - origin
-    need = item.supply.course[NEED, start : start + scenario.periods]
+    need = item.supply.need[start : start + scenario.periods]
     needed = scenario.first_period + np.searchsorted(need, ahead + 1e-9 * item.usual_demand)
     # A line's terms are those of its mean arrival, and it is likely to come by its median.
     today = [(item.due[e], item.laws[e]) for e in np.flatnonzero(problem.is_today(item))]
@@ -42,7 +42,7 @@ def orders_of(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> 
         release, due = int(item.release[line]), int(item.due[line])
         is_needed = needed[line] <= scenario.last_period
         if is_needed and not is_dated[item.supplier[line]]:
-            due = max(int(needed[line]), int(timing[START, line]) + origin)
+            due = max(int(needed[line]), int(item.supply.start[line]) + origin)
         elif orders and not is_dated[item.supplier[line]]:
             due = max(due, orders[-1].due)
         is_late = bool(is_needed and release == problem.today and needed[line] < soonest)
@@ -68,9 +68,9 @@ def _in_one_shipment(problem: LiveProblem, orders: list[Order]) -> list[Order]:
     ]
 
 
-def _safety_stock(problem: LiveProblem, item: ItemProblem, quantity: np.ndarray) -> float:
+def _safety_stock(problem: LiveProblem, item: LiveItem, quantity: np.ndarray) -> float:
     """The usual stock just before a delivery, were each to take its mean lead time, rounded up."""
-    need, arrival = item.supply.course[NEED], item.nominal_arrival
+    need, arrival = item.supply.need, item.nominal_arrival
     stock = np.cumsum(np.bincount(arrival, quantity + item.placed, len(need))) - need
     last = problem.scenario.last_period - problem.origin
     before = np.unique(arrival[quantity > 0])[1:] - 1

@@ -1,70 +1,21 @@
 """A live scenario as arrays: for each item, a line for each supplier and release period."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from simlot.costing.lattice import cdf_table
-from simlot.costing.order_terms import common_unit, is_counted, least_worth, rounded_up, tier_table
-from simlot.costing.timeline import timeline
+from simlot.costing.order_terms import least_worth, rounded_up
 from simlot.model.law import Law
 from simlot.model.parties import OpenOrder
 from simlot.model.scenario import Scenario
 from simlot.model.terms.working_time import ALWAYS_OPEN
-from simlot.planning.live import stock_cost
+from simlot.planning.live.item import Lines, LiveItem, on_periods, supply_of, unit_of
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.service import order_cycles, shortage_price
-from simlot.planning.live.stock_cost import Supply
-
-NO_ARRIVALS = np.zeros((0, 0), np.int64)
-
-
-@dataclass(eq=False)
-class _Lines:
-    """Arrays by line. A line that is not `orderable` is an open order alone."""
-
-    supplier: np.ndarray
-    release: np.ndarray
-    due: np.ndarray  # the period whose terms apply
-    law: np.ndarray
-    placed: np.ndarray
-    price: np.ndarray
-    line_cost: np.ndarray
-    minimum: np.ndarray  # the least positive quantity
-    step: np.ndarray  # the pack, or the item's unit
-    orderable: np.ndarray
-
-
-@dataclass(eq=False)
-class ItemProblem(_Lines):
-    """An item's lines in order of release. `supply` has them as the kernels take them."""
-
-    name: str
-    supply: Supply
-    laws: list[Law]
-    # A supplier in a release period, numbered as in `LiveProblem.order_cost.flat`; -1 for none.
-    slot: np.ndarray
-    line_of: np.ndarray  # [slot]; -1 for none
-    # Whether the line's own fixed cost or minimum makes using it a choice.
-    is_choice: np.ndarray
-    demand: np.ndarray  # [period]
-    usual_demand: float
-    unit: float
-    uncovered: float  # what the plan must buy
-    tiers: np.ndarray  # as from `tier_table`
-
-    @property
-    def nominal_arrival(self) -> np.ndarray:
-        return self.supply.timing[stock_cost.RELEASE] + [law.nominal for law in self.laws]
-
-    @property
-    def unit_of_account(self) -> float:
-        """The least quantity that matters."""
-        return max(self.unit, 1e-3 * self.usual_demand)
+from simlot.problem.item import ItemProblem, item_problems
+from simlot.problem.suppliers import SupplierTerms
 
 
 class LiveProblem:
@@ -87,14 +38,17 @@ class LiveProblem:
         assert scenario.earliest_release is not None
         self.scenario, self.today = scenario, scenario.earliest_release
         self.suppliers, self.sources = list(scenario.suppliers), sources
-        self._offers = {item: _shortlist(scenario, item, sources) for item in scenario.items}
-        self._placed = scenario.open_orders_by_item()
+        self._terms = SupplierTerms.of(scenario)
+        self._problems = {item.name: item for item in item_problems(scenario)}
+        self._offers = {name: _shortlist(item, sources) for name, item in self._problems.items()}
         self.items_of = [
             [number for number, names in enumerate(self._offers.values()) if supplier in names]
             for supplier in self.suppliers
         ]
         # Whether the lines, as priced here, are all that a plan could order.
-        self.is_complete = all(len(e) == len(scenario.offers(i)) for i, e in self._offers.items())
+        self.is_complete = all(
+            self._offers[name] == item.offers.suppliers for name, item in self._problems.items()
+        )
         self.is_complete &= all(map(scenario.consolidates, self.suppliers))
 
         longest = scenario.with_closed_time(max((e.longest for e in scenario.laws()), default=0))
@@ -114,15 +68,13 @@ class LiveProblem:
 
         self.order_cost = np.array([self._shared_cost(s) for s in range(len(self.suppliers))])
         self.order_cost *= self.can_release & self._unpaid
-        values = [[supplier.min_order_value] for supplier in scenario.suppliers.values()]
-        self.least_value = (self.can_release & self._unpaid) * values
+        self.least_value = (self.can_release & self._unpaid) * self._terms.least_value[:, None]
         is_shared = np.array([[len(items) > 1] for items in self.items_of])
         self.is_chosen = (self.order_cost > 0) | (is_shared & (self.least_value > 0))
         self.is_free = self.can_release & ~self.is_chosen
-        limits = (np.inf if e.capacity is None else e.capacity for e in scenario.suppliers.values())
-        self.capacity = np.array([scenario.over(limit, self.periods) for limit in limits])
+        self.capacity = self._in(self._terms.capacity, self.periods)
         self.is_limited = limited
-        self.items = [self._item(name) for name in scenario.items]
+        self.items = list(map(self._item, self._problems.values()))
         self.orders_today = self.releases[0] == self.today
         self.line_count = len(self.releases) * sum(map(len, self.items_of))
 
@@ -133,9 +85,9 @@ class LiveProblem:
     @property
     def purchases(self) -> float:
         """What must be bought, at the lowest prices. The planner's costs leave it out."""
-        return sum(max(e.uncovered, 0) * self.scenario.lowest_price(e.name) for e in self.items)
+        return sum(max(e.uncovered, 0) * e.problem.lowest_price for e in self.items)
 
-    def is_today(self, item: ItemProblem) -> np.ndarray:
+    def is_today(self, item: LiveItem) -> np.ndarray:
         """Which of the item's lines would be released today."""
         return item.orderable & (item.release == self.today)
 
@@ -146,12 +98,13 @@ class LiveProblem:
 
     def is_dated(self, supplier: str, item: str) -> bool:
         """Whether the due period matters to the line's terms."""
-        source = self.scenario.suppliers[supplier]
-        offer = source.offer(item)
-        assert offer is not None
-        terms = source.order_cost, offer.price, offer.order_cost, source.lead_time_of(item)
-        varying = (isinstance(each, tuple) and len(set(each)) > 1 for each in terms)
-        return source.capacity is not None or any(varying)
+        number, offers = self.suppliers.index(supplier), self._problems[item].offers
+        is_limited = self.scenario.suppliers[supplier].capacity is not None
+        fee_varies = bool(np.ptp(self._terms.order_cost[number]))
+        return is_limited or fee_varies or offers.varies(offers.number(supplier))
+
+    def _in(self, by_period: np.ndarray, periods: np.ndarray) -> np.ndarray:
+        return by_period.take(periods - self.scenario.first_period, axis=-1, mode="clip")
 
     def _latest_arrival(self, longest: int) -> int:
         scenario, last = self.scenario, int(self.releases[-1])
@@ -166,94 +119,79 @@ class LiveProblem:
             return np.full(len(self.releases), source.order_cost)
         dues = [self._due(self.suppliers[supplier], names[e]) for e in self.items_of[supplier]]
         self.is_complete &= not np.ptp(dues, axis=0).any()
-        return self.scenario.over(source.order_cost, np.min(dues, axis=0))
+        return self._in(self._terms.order_cost[supplier], np.min(dues, axis=0))
 
     def _due(self, supplier: str, item: str) -> np.ndarray:
         """For each release, the first period that its own mean lead time can reach."""
-        scenario, laws = self.scenario, self.scenario.suppliers[supplier].lead_time_of(item)
+        scenario, offers = self.scenario, self._problems[item].offers
+        laws = offers.lead_times[offers.number(supplier)]
         if scenario.has_calendar(supplier):
             return np.array([scenario.first_due(supplier, item, e) for e in self.releases.tolist()])
-        if isinstance(laws, Law):
-            return self.releases + laws.nominal
+        if len(laws) == 1:
+            return self.releases + laws[0].nominal
         latest_release = self.periods - self.scenario.over(
             tuple(e.nominal for e in laws), self.periods
         )
         return self.periods[np.searchsorted(np.maximum.accumulate(latest_release), self.releases)]
 
-    def _item(self, name: str) -> ItemProblem:
-        scenario, terms = self.scenario, self.scenario.items[name]
-        demand = np.array(terms.demand)
-        usual = float(demand.mean() or max(-terms.opening_stock, 0) or 1)
+    def _item(self, problem: ItemProblem) -> LiveItem:
+        scenario, name, demand = self.scenario, problem.name, problem.demand.mean
+        stock = scenario.items[name].opening_stock
+        usual = float(demand.mean() or max(-stock, 0) or 1)
         laws: list[Law] = []
-        unit = _unit(scenario, name, demand, usual)
-        parts = [self._offer_lines(name, supplier, unit, laws) for supplier in self._offers[name]]
-        lines = _joined([*parts, *self._open_lines(name, parts, laws)])
+        unit = unit_of(problem, usual)
+        parts = [self._offer_lines(problem, source, unit, laws) for source in self._offers[name]]
+        lines = _joined([*parts, *self._open_lines(problem, parts, laws)])
 
-        law_row, cdf = cdf_table(laws)
-        release = lines.release - self.origin
-        start, landed = release + np.array([(e.shortest, e.longest) for e in laws]).T[:, lines.law]
-        timing = np.array([release, start, landed, law_row[lines.law], np.zeros_like(release)])
-        premium = np.where(lines.orderable, lines.price - scenario.lowest_price(name), 0.0)
-        course, by_period = self._course(name, lines, laws, premium)
+        price = shortage_price(scenario, name, lambda: self.cycles)
         column = lines.release - self.releases[0]
         slot = np.where(lines.orderable, lines.supplier * len(self.releases) + column, -1)
         line_of = np.full(self.order_cost.size, -1)
         line_of[slot[lines.orderable]] = np.flatnonzero(lines.orderable)
         is_large = lines.minimum > max(unit, PARAMETERS.small_minimum * usual)
-        return ItemProblem(
+        return LiveItem(
             **vars(lines),
-            name=name,
-            supply=Supply(timing, cdf, premium, lines.placed, course, NO_ARRIVALS),
+            problem=problem,
+            supply=supply_of(problem, lines, laws, self.periods, price),
             laws=[laws[number] for number in lines.law.tolist()],
             slot=slot,
             is_choice=(lines.line_cost > 0) | is_large,
             line_of=line_of,
-            demand=by_period,
+            demand=on_periods(problem, demand, self.periods),
             usual_demand=usual,
             unit=unit,
-            uncovered=float(demand.sum() - terms.opening_stock - lines.placed.sum()),
-            tiers=self._tiers(name, lines),
+            uncovered=float(demand.sum() - stock - lines.placed.sum()),
+            tiers=problem.offers.tiers(lines.offer, lines.price),
         )
 
-    def _tiers(self, name: str, lines: _Lines) -> np.ndarray:
-        offers = self.scenario.offers(name)
-        if not any(offer.price_breaks for offer in offers.values()):
-            return np.pad(lines.price[:, None, None], ((0, 0), (0, 0), (2, 0)))
-        quotes = list(zip(lines.supplier.tolist(), lines.price.tolist(), strict=True))
-        tiers = {(s, price): offers[self.suppliers[s]].tiers(price) for s, price in set(quotes)}
-        return tier_table([tiers[quote] for quote in quotes])
-
-    def _offer_lines(self, name: str, supplier: str, unit: float, laws: list[Law]) -> _Lines:
-        scenario, number = self.scenario, self.suppliers.index(supplier)
-        source = scenario.suppliers[supplier]
-        offer, own = source.offer(name), source.lead_time_of(name)
-        assert offer is not None
-        due, release = (
-            e[self.can_release[number]] for e in (self._due(supplier, name), self.releases)
-        )
+    def _offer_lines(
+        self, problem: ItemProblem, supplier: str, unit: float, laws: list[Law]
+    ) -> Lines:
+        scenario, name, offers = self.scenario, problem.name, problem.offers
+        number, offer_number = self.suppliers.index(supplier), offers.number(supplier)
+        is_open = self.can_release[number]
+        due, release = self._due(supplier, name)[is_open], self.releases[is_open]
         if scenario.has_calendar(supplier):
-            law, times = (
-                len(laws) + np.arange(len(due)),
-                zip(due.tolist(), release.tolist(), strict=True),
-            )
-            laws += (scenario.arrival_law(supplier, name, *each) for each in times)
+            law = len(laws) + np.arange(len(due))
+            times = zip(due.tolist(), release.tolist(), strict=True)
+            laws += (scenario.arrival_law(supplier, name, *time) for time in times)
         else:
-            own = own if isinstance(own, tuple) else (own,)
-            law = len(laws) + np.clip(due - scenario.first_period, 0, len(own) - 1)
-            laws += own
-        line_cost, price = scenario.over(offer.order_cost, due), scenario.over(offer.price, due)
-        step, ones = offer.multiple or unit, np.ones(len(due))
-        minimum = rounded_up(offer.min_quantity, step, step) * ones
+            lead_times = offers.lead_times[offer_number]
+            law = len(laws) + self._in(np.arange(len(lead_times)), due)
+            laws += lead_times
+        offer, ones = np.full(len(due), offer_number), np.ones(len(due))
+        price, line_cost, *_ = offers.options(offer, due)
+        least, step = offers.minimum[offer_number], offers.multiple[offer_number] or unit
+        minimum = rounded_up(least, step, step) * ones
         if len(self.items_of[number]) < 2:
-            unpaid = self._unpaid[number, self.can_release[number]]
-            line_cost = line_cost + scenario.over(source.order_cost, due) * unpaid
-            for each in np.unique(price).tolist() if source.min_order_value else ():
-                least = least_worth(
-                    offer.tiers(each), source.min_order_value, offer.min_quantity, step
-                )
-                minimum[unpaid & (price == each)] = least
-        return _Lines(
+            unpaid, least_value = self._unpaid[number, is_open], self._terms.least_value[number]
+            line_cost = line_cost + self._in(self._terms.order_cost[number], due) * unpaid
+            for quote in np.unique(price) if least_value else ():
+                (tiers,) = offers.tiers(offer[:1], np.array([quote]))
+                minimum[unpaid & (price == quote)] = least_worth(tiers, least_value, least, step)
+        return Lines(
             supplier=np.full(len(due), number),
+            offer=offer,
             release=release,
             due=due,
             law=law,
@@ -265,10 +203,13 @@ class LiveProblem:
             orderable=ones > 0,
         )
 
-    def _open_lines(self, name: str, offers: list[_Lines], laws: list[Law]) -> list[_Lines]:
+    def _open_lines(
+        self, problem: ItemProblem, offers: list[Lines], laws: list[Law]
+    ) -> list[Lines]:
         """Open orders, as lines of their own or on the new line that would share their shipment."""
         alike: dict[tuple[str, int, int | None], list[OpenOrder]] = defaultdict(list)
-        for order in self._placed[name]:
+        name = problem.name
+        for order in problem.open_orders:
             alike[order.supplier, order.release, order.expected].append(order)
         rows, shipments = [], Counter(key[:2] for key in alike)
         for order, *others in alike.values():
@@ -292,52 +233,11 @@ class LiveProblem:
                         new.law[column] = len(laws)
                         laws.append(law)
                     continue
-            rows.append(
-                (supplier, order.release, self.origin, len(laws), quantity, 0, 0, 0, 1, False)
-            )
+            source = supplier, problem.offers.number(order.supplier)
+            timing = order.release, self.origin, len(laws)
+            rows.append((*source, *timing, quantity, 0, 0, 0, 1, False))
             laws.append(law)
-        return [_Lines(*map(np.array, zip(*rows, strict=True)))] if rows else []
-
-    def _course(
-        self, name: str, lines: _Lines, laws: list[Law], premium: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The periods, then two more in which all has arrived, and each one's demand.
-
-        The first of the two charges a plan that buys too little, or more than it needs. The second
-        withholds the credit for a surplus past the most that is credited.
-        """
-        scenario, terms = self.scenario, self.scenario.items[name]
-        price = shortage_price(scenario, name, lambda: self.cycles)
-        own = timeline(scenario, terms, self.periods)
-        course = np.zeros((6, len(self.periods) + 2))
-        credited = max(own.need[-1], lines.placed.sum()) + scenario.most_credited(name)
-        course[stock_cost.NEED] = *own.need, own.need[-1], credited
-        surplus = PARAMETERS.surplus_periods * max(own.holding_rate.max(), 1e-3 * price.backlog)
-        course[stock_cost.HOLDING] = *own.holding_rate, surplus, scenario.lowest_price(name)
-        course[stock_cost.BACKLOG, :-2] = price.backlog * self._charged(name, laws, lines.due.max())
-        highest = premium.max() + own.holding_rate.sum() + price.backlog + surplus
-        course[stock_cost.BACKLOG, -2] = 2 * highest or 1.0
-        if cv := terms.demand_cv:
-            course[stock_cost.VARIANCE, :-2] = np.cumsum((cv * own.demand) ** 2)
-            course[stock_cost.THIRD_MOMENT, :-2] = np.cumsum((3 + cv**2) * cv**4 * own.demand**3)
-        course[stock_cost.BLUR, :-2] = (price.blur * own.demand) ** 2
-        return course, np.append(own.demand, [0.0, 0.0])
-
-    def _charged(self, name: str, laws: list[Law], last_due: int) -> np.ndarray:
-        """The share of each period's backlog that is charged."""
-        terms, after = self.scenario.items[name], self.periods - self.scenario.last_period
-        if terms.fill_rate is not None:
-            return (after <= 0) * 1.0
-        if not terms.demand_cv:
-            return np.ones(len(after))
-        # Past the horizon, demand above the forecast is charged only until the last arrival.
-        law = max(laws, key=lambda each: each.mean)
-        # Closed time may put that off, and must not make a late order look free.
-        usual = (self.scenario.law(e, name, last_due).nominal for e in self._offers[name])
-        if any(map(self.scenario.has_calendar, self._offers[name])):
-            after = after - max(last_due - self.scenario.last_period - max(usual), 0)
-        waiting = 1 - law.cdf.take(np.maximum(after, 0) + law.shortest, mode="clip")
-        return np.where(after <= 0, 1.0, waiting)
+        return [Lines(*map(np.array, zip(*rows, strict=True)))] if rows else []
 
 
 def _releases(scenario: Scenario, useful: int) -> tuple[np.ndarray, np.ndarray]:
@@ -354,36 +254,27 @@ def _releases(scenario: Scenario, useful: int) -> tuple[np.ndarray, np.ndarray]:
     return releases, np.array([e.takes_orders(releases) if timed else always for e in times])
 
 
-def _joined(parts: list[_Lines]) -> _Lines:
+def _joined(parts: list[Lines]) -> Lines:
     rows = (vars(part).values() for part in parts)
     columns = [np.concatenate(column) for column in zip(*rows, strict=True)]
-    order = np.argsort(columns[1], kind="stable")
-    return _Lines(*(column[order] for column in columns))
+    order = np.argsort(Lines(*columns).release, kind="stable")
+    return Lines(*(column[order] for column in columns))
 
 
-def _shortlist(scenario: Scenario, item: str, sources: set[tuple[str, str]] | None) -> list[str]:
-    offers, most = scenario.offers(item), PARAMETERS.most_offers
-    if sources and (kept := [name for name in offers if (item, name) in sources]):
+def _shortlist(problem: ItemProblem, sources: set[tuple[str, str]] | None) -> list[str]:
+    scenario, offers, most = problem.scenario, problem.offers, PARAMETERS.most_offers
+    if sources and (kept := [name for name in offers.suppliers if (problem.name, name) in sources]):
         return kept
-    if len(offers) <= 2 * most:
-        return list(offers)
-    demand = sum(scenario.items[item].demand or ()) / scenario.periods
+    if len(offers.suppliers) <= 2 * most:
+        return list(offers.suppliers)
 
-    def outlay(name: str) -> float:
-        fixed = np.mean(offers[name].order_cost) + np.mean(scenario.suppliers[name].order_cost)
-        sold = len(scenario.suppliers[name].offers or scenario.items)
-        return float(np.mean(offers[name].price) * demand + fixed / sold)
+    def outlay(offer: int) -> float:
+        supplier = scenario.suppliers[offers.suppliers[offer]]
+        fixed = offers.line_cost[offer].mean() + np.mean(supplier.order_cost)
+        sold = len(supplier.offers or scenario.items)
+        return float(offers.price[offer].mean() * problem.demand.mean.mean() + fixed / sold)
 
-    fastest = sorted(offers, key=lambda name: scenario.law(name, item, scenario.first_period).mean)
-    best = {*sorted(offers, key=outlay)[:most], *fastest[:most]}
-    return [name for name in offers if name in best]
-
-
-def _unit(scenario: Scenario, item: str, demand: np.ndarray, usual: float) -> float:
-    """1 where the item is counted. Else the demand's own unit, but a round one if it is fine."""
-    if is_counted(scenario, item):
-        return 1.0
-    terms, digits = scenario.items[item], math.floor(math.log10(usual))
-    certain = not (terms.demand_cv or scenario.has_random_lead_times)
-    own = common_unit(np.array([*demand, 1.0, terms.opening_stock * certain])) or 0.0
-    return max(own, min(1.0, 10.0 ** (digits - (9 if certain else 2))))
+    numbers = range(len(offers.suppliers))
+    fastest = sorted(numbers, key=lambda offer: offers.lead_times[offer][0].mean)
+    best = {*sorted(numbers, key=outlay)[:most], *fastest[:most]}
+    return [offers.suppliers[offer] for offer in sorted(best)]

@@ -17,19 +17,13 @@ from simlot.costing.order_terms import common_unit
 from simlot.lotsizing.mip.model import Model, minimise
 from simlot.lotsizing.parameters import TERMS
 from simlot.lotsizing.terms.mip import solve_orders
+from simlot.planning.live.item import LiveItem
 from simlot.planning.live.parameters import PARAMETERS
-from simlot.planning.live.problem import ItemProblem, LiveProblem
+from simlot.planning.live.problem import LiveProblem
 from simlot.planning.live.quantities.rounding import covers, rounded, trimmed
 from simlot.planning.live.quantities.schedule import QuantitySolver
 from simlot.planning.live.quantities.terms import ItemTerms
 from simlot.planning.live.stock_cost import (
-    BACKLOG,
-    HOLDING,
-    LANDED,
-    LAW,
-    NEED,
-    RELEASE,
-    START,
     Supply,
 )
 from simlot.runtime.budget import Budget
@@ -51,7 +45,7 @@ def prove(
     That is the optimum of a small problem, a bound for one item with no fixed costs, or else None.
     """
     problem, scenario = solver.problem, solver.problem.scenario
-    priced = all(item.backlog_cost is not None for item in scenario.items.values())
+    priced = all(item.problem.shortage.cost is not None for item in problem.items)
     if scenario.needs_simulation or not priced or seconds < PARAMETERS.least_seconds_to_prove:
         return start, None
     if scenario.has_terms:
@@ -61,7 +55,7 @@ def prove(
         effort = Effort(PARAMETERS.proof_share * seconds, budget)
         return _optimum(_Programme(problem, whole=True), start, effort)
     item = problem.items[0]
-    flights = (item.supply.timing[LANDED] - item.supply.timing[START] + 1).sum()
+    flights = (item.supply.landed - item.supply.start + 1).sum()
     is_affordable = (
         flights <= PARAMETERS.most_flights and seconds >= PARAMETERS.least_seconds_to_bound
     )
@@ -106,7 +100,7 @@ def _bound(programme: "_Programme", start: list[np.ndarray], budget: Budget) -> 
         problem, item = programme.problem, programme.problem.items[0]
         room = problem.capacity[item.supplier, item.due - problem.origin]
         whole = [rounded(item, centre[0], room, np.zeros(len(room)))]
-        is_credited = whole[0].sum() + item.placed.sum() <= item.supply.course[NEED, -1]
+        is_credited = whole[0].sum() + item.placed.sum() <= item.supply.need[-1]
         is_fit = is_credited and covers(item, whole[0])
         best = whole if is_fit and programme.cut(whole) < first_cost else start
     return best, programme.problem.purchases + bound
@@ -135,15 +129,15 @@ def _optimum(programme: "_Programme", start: list[np.ndarray], effort: Effort) -
 class _Item:
     """An item's columns. Quantities count in units of `scale`: steps, or a period's demand."""
 
-    def __init__(self, model: Model, item: ItemProblem, shipments: np.ndarray, whole: bool) -> None:
+    def __init__(self, model: Model, item: LiveItem, shipments: np.ndarray, whole: bool) -> None:
         self.model, self.problem, self.whole = model, item, whole
         supply, usual = item.supply, item.usual_demand
-        need, holding, backlog = supply.course[[NEED, HOLDING, BACKLOG], :-2]
-        spans = supply.timing[LANDED] - supply.timing[START]
+        need, holding, backlog = supply.need[:-2], supply.holding[:-2], supply.backlog[:-2]
+        spans = supply.landed - supply.start
         line = np.repeat(np.arange(len(spans)), spans)
-        period = np.arange(len(line)) - np.repeat(spans.cumsum() - supply.timing[LANDED], spans)
-        chance = supply.cdf[supply.timing[LAW, line], period - supply.timing[RELEASE, line]]
-        held = np.cumsum(holding[::-1])[::-1][supply.timing[LANDED]]
+        period = np.arange(len(line)) - np.repeat(spans.cumsum() - supply.landed, spans)
+        chance = supply.cdf[supply.law[line], period - supply.release[line]]
+        held = np.cumsum(holding[::-1])[::-1][supply.landed]
         held += np.bincount(line, holding[period] * chance, len(spans))
 
         # Stock is the expected net stock plus the shortage, and the first is linear.
@@ -154,13 +148,13 @@ class _Item:
         lines = model.columns((supply.price + held) * scale, most, integer=whole)
         shortage = model.columns((holding + backlog) * usual, np.inf)
         landed = model.columns(0 * need, np.inf)
-        placed = np.bincount(supply.timing[LANDED], supply.placed, len(need)) / usual
+        placed = np.bincount(supply.landed, supply.placed, len(need)) / usual
         rows = model.rows(len(need), placed, placed)
         model.entries(rows, landed, 1)
         model.entries(rows[1:], landed[:-1], -1)
-        model.entries(rows[supply.timing[LANDED]], lines, -scale / usual)
+        model.entries(rows[supply.landed], lines, -scale / usual)
         model.entries(model.rows(1, lower=need[-1] / usual), landed[-1], 1)
-        self.credited, self.lowest_price = supply.course[[NEED, HOLDING], -1]
+        self.credited, self.lowest_price = supply.need[-1], supply.holding[-1]
         if whole and self.lowest_price:
             surplus = model.rows(1, upper=self.credited / usual)
             model.entries(surplus, landed[-1], 1)
@@ -178,13 +172,13 @@ class _Item:
     def cut(self, quantity: np.ndarray, shift: float) -> float:
         """Add the tangents at these quantities, and return the item's cost."""
         item, (line, period) = self.problem, self.in_flight
-        supply, usual, course = item.supply, item.usual_demand, item.supply.course.copy()
-        need, size = supply.course[NEED, :-2], quantity + supply.placed
-        course[NEED] += shift * usual
+        supply, usual = item.supply, item.usual_demand
+        need, size = supply.need[:-2], quantity + supply.placed
+        shifted = supply._replace(need=supply.need + shift * usual)
         unit = common_unit(size) or 1e-4 * usual
         points = PARAMETERS.exact_points if self.whole else PARAMETERS.bound_points
-        short, joint = _shortage_chances(supply._replace(course=course), quantity, unit, points)
-        short, joint = short[:-2], joint[line, period - supply.timing[START, line]]
+        short, joint = _shortage_chances(shifted, quantity, unit, points)
+        short, joint = short[:-2], joint[line, period - supply.start[line]]
         kept = short > 10 * _NEGLIGIBLE
         # Rounding a coefficient up only weakens the cut; leaving it out would not.
         weight = np.maximum(joint * self.scale[line] / usual, _NEGLIGIBLE)
@@ -195,12 +189,12 @@ class _Item:
         self.model.entries(rows[kept], self.landed[kept], short[kept])
         own = kept[period] & (joint > 0)
         self.model.entries(rows[period[own]], self.lines[line[own]], weight[own])
-        landed = np.bincount(supply.timing[LANDED], size, len(need)).cumsum()
+        landed = np.bincount(supply.landed, size, len(need)).cumsum()
         flying = np.bincount(period, joint * size[line], len(need))
         shortage = np.maximum(short * (need - landed) - flying, 0)
         cost = self.fixed_cost + self.unit_cost @ quantity + item.line_cost @ (quantity > 0)
         cost += self.whole * self.lowest_price * max(size.sum() - self.credited, 0.0)
-        return cost + (course[HOLDING] + course[BACKLOG])[:-2] @ shortage
+        return cost + (supply.holding + supply.backlog)[:-2] @ shortage
 
 
 class _Programme:
@@ -246,17 +240,17 @@ def _shortage_chances(
 
     The lattice is `unit`, or the multiple of it that keeps what is in flight within `points`.
     """
-    timing, periods, lines = supply.timing, supply.course.shape[1], len(quantity)
+    periods, lines = len(supply.need), len(quantity)
     short, joint = np.zeros(periods), np.zeros((lines, supply.cdf.shape[1]))
     flying, units, chance = np.empty(lines, np.int64), np.empty(lines, np.int64), np.empty(lines)
     for t in range(periods):
-        level, total, count = supply.course[NEED, t], 0.0, 0
+        level, total, count = supply.need[t], 0.0, 0
         for j in range(lines):
-            if timing[LANDED, j] <= t:
+            if supply.landed[j] <= t:
                 level -= supply.placed[j] + quantity[j]
-            elif timing[START, j] <= t:
+            elif supply.start[j] <= t:
                 flying[count], total = j, total + supply.placed[j] + quantity[j]
-                chance[count] = arrival_chance(supply.cdf, timing[LAW, j], t - timing[RELEASE, j])
+                chance[count] = arrival_chance(supply.cdf, supply.law[j], t - supply.release[j])
                 count += 1
         grain, top = unit * max(1.0, np.ceil(total / (unit * points))), 0
         for k in range(count):
@@ -282,6 +276,6 @@ def _shortage_chances(
                 onward = chance[k] * after[a + units[k]] if a + units[k] < end else 0.0
                 both += before[k, a] * onward
                 after[a] = (1 - chance[k]) * after[a] + onward
-            joint[flying[k], t - timing[START, flying[k]]] = both
+            joint[flying[k], t - supply.start[flying[k]]] = both
         short[t] = after[0]
     return short, joint

@@ -6,9 +6,10 @@ from deap import tools
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
 from simlot.planning.evolve import Log
+from simlot.planning.live.item import LiveItem
 from simlot.planning.live.orders import orders_of
 from simlot.planning.live.parameters import PARAMETERS
-from simlot.planning.live.problem import ItemProblem, LiveProblem
+from simlot.planning.live.problem import LiveProblem
 from simlot.planning.live.quantities.dependence import is_dependent, on_draws, with_queues
 from simlot.planning.live.quantities.rounding import with_quantities
 from simlot.planning.live.quantities.schedule import QuantitySolver, Schedule
@@ -16,7 +17,7 @@ from simlot.planning.live.service import main_supplier
 from simlot.planning.live.shipments.sample import sample_of
 from simlot.planning.live.shipments.search import ShipmentSearch
 from simlot.planning.live.shipments.starts import on_shipments
-from simlot.planning.live.stock_cost import REPLENISHES, Supply
+from simlot.planning.live.stock_cost import Supply
 from simlot.runtime.budget import Budget
 from simlot.runtime.effort import Effort, Meter
 from simlot.runtime.progress import listening
@@ -91,12 +92,10 @@ def _sampled_shipments(problem: LiveProblem, seed: int, effort: Effort, log: Log
     return opened.ravel()
 
 
-def _replenished(problem: LiveProblem, item: ItemProblem) -> Supply:
+def _replenished(problem: LiveProblem, item: LiveItem) -> Supply:
     """An expensive supplier with no fixed cost could correct every error, but would not be used."""
-    if not problem.scenario.items[item.name].demand_cv:
+    if item.problem.demand.is_known:
         return item.supply
     main = problem.suppliers.index(main_supplier(problem.scenario, item.name))
     paid_for = item.is_choice | problem.is_chosen.ravel()[item.slot]
-    timing = item.supply.timing.copy()
-    timing[REPLENISHES] = item.orderable & (paid_for | (item.supplier == main))
-    return item.supply._replace(timing=timing)
+    return item.supply._replace(replenishes=item.orderable & (paid_for | (item.supplier == main)))

@@ -19,6 +19,8 @@ from simlot.model.law import Law
 from simlot.model.parties import Supplier
 from simlot.model.scenario import Scenario
 from simlot.planning.live.parameters import PARAMETERS
+from simlot.problem.demand import Demand
+from simlot.problem.shortage import shortage_of
 from simlot.simulation.draws import chained
 
 _LEAST_CHANCE = 1e-7
@@ -33,18 +35,18 @@ def shortage_price(
     scenario: Scenario, name: str, cycles: Callable[[], dict[str, int]]
 ) -> ShortagePrice:
     """The item's own backlog cost, or the price that stands in for its fill rate."""
-    item = scenario.items[name]
-    if item.backlog_cost is not None:
-        return ShortagePrice(item.backlog_cost)
+    shortage = shortage_of(scenario.items[name])
+    if shortage.cost is not None:
+        return ShortagePrice(shortage.cost)
     holding = _holding(scenario, name)
-    if item.fill_rate is None:
+    if shortage.fill_rate is None:
         fixed = sum(float(np.max(each.order_cost)) for each in scenario.suppliers.values())
         highest = max(float(np.max(each.price)) for each in scenario.offers(name).values())
         return ShortagePrice(PARAMETERS.prohibitive_periods * holding + 10 * (fixed + highest))
     supplier, cycle = main_supplier(scenario, name), cycles()[name]
     law, source = _usual_law(scenario, supplier, name), scenario.suppliers[supplier]
     queue = source.correlation, source.overtaking
-    ratio, blur = _price_ratio(law, cycle, *queue, item.demand_cv, item.fill_rate)
+    ratio, blur = _price_ratio(law, cycle, *queue, _period_cv(scenario, name), shortage.fill_rate)
     return ShortagePrice(ratio * holding, blur)
 
 
@@ -67,7 +69,7 @@ def main_supplier(scenario: Scenario, item: str) -> str:
         source, law = scenario.suppliers[name], _usual_law(scenario, name, item)
         shared = np.mean(source.order_cost) / len(source.offers or scenario.items)
         lots = math.sqrt(2 * (shared + np.mean(offers[name].order_cost)) * holding * demand)
-        safety = 2 * _spread(law, 1, scenario.items[item].demand_cv)
+        safety = 2 * _spread(law, 1, _period_cv(scenario, item))
         return float(demand * (np.mean(offers[name].price) + holding * safety) + lots)
 
     return min(offers, key=cost)
@@ -87,7 +89,7 @@ def order_cycles(scenario: Scenario) -> dict[str, int]:
         source, costs = scenario.suppliers[name], []
         for item in items:
             offer, demand = scenario.offers(item)[name], _mean_demand(scenario, item)
-            law, cv = _usual_law(scenario, name, item), scenario.items[item].demand_cv
+            law, cv = _usual_law(scenario, name, item), _period_cv(scenario, item)
             lot = np.maximum(tried, max(offer.min_quantity, offer.multiple or 0) / (demand or 1))
             # The stock that a uniform cycle and a normal error of these sizes need together.
             stock = np.hypot(lot / 2, 2 * _spread(law, lot, cv))
@@ -128,6 +130,10 @@ def _usual_law(scenario: Scenario, supplier: str, item: str) -> Law:
 
 def _mean_demand(scenario: Scenario, item: str) -> float:
     return sum(scenario.items[item].demand or ()) / scenario.periods
+
+
+def _period_cv(scenario: Scenario, item: str) -> float:
+    return Demand.of(scenario.items[item]).period_cv
 
 
 def _holding(scenario: Scenario, item: str) -> float:

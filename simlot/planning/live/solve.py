@@ -98,13 +98,13 @@ def _as_it_stands(replanning: QuantitySolver, schedule: Schedule, effort: Effort
     """Today's orders as they are, and the later ones for a plan that is carried out unchanged."""
     problem = replanning.problem
     supplies = [
-        supply._replace(timing=item.supply.timing)
+        supply._replace(replenishes=item.supply.replenishes)
         for item, supply in zip(problem.items, replanning.supplies, strict=True)
     ]
     solver = QuantitySolver(problem, supplies, effort.meter)
     for number, (item, plan) in enumerate(zip(problem.items, schedule.items, strict=True)):
         solver.pinned[number] = np.where(problem.is_today(item), plan.quantity, np.nan)
-    if any(item.demand_cv for item in problem.scenario.items.values()):
+    if problem.scenario.has_uncertain_demand:
         if not is_dependent(problem):
             schedule = solver.resolve(schedule, PARAMETERS.search)
             schedule = ShipmentSearch(solver, effort).improved(schedule, effort)

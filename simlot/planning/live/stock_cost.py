@@ -16,39 +16,48 @@ import numpy as np
 from simlot.costing.lattice import arrival_chance
 from simlot.runtime.compiled import compiled, inner
 
-# The rows of `Supply.course`, by period.
-NEED, HOLDING, BACKLOG, VARIANCE, THIRD_MOMENT, BLUR = range(6)
-# The rows of `Supply.timing`, by line: it may have arrived from START on, and has from LANDED on.
-RELEASE, START, LANDED, LAW, REPLENISHES = range(5)
-
 
 class Supply(NamedTuple):
     """An item's lines in order of release, and its periods, counted from 0.
 
-    `placed` is what is on order on a line already. VARIANCE and THIRD_MOMENT are those of the
-    forecast's error so far; a REPLENISHES line makes up for the error before its release. Where
-    lead times depend on each other, `arrivals` has each line's period in each sampled run.
+    A line may have arrived from `start` on, and has from `landed` on; `law` is its row of `cdf`.
+    `placed` is what is on order on it already. A line that `replenishes` makes up for the
+    forecast's error before its release. Where lead times depend on each other, `arrivals` has each
+    line's period in each sampled run.
+
+    `variance` and `third_moment` are those of the forecast's error up to each period's end.
+    `added_variance` only rounds the cost's kinks.
     """
 
-    timing: np.ndarray
-    cdf: np.ndarray
+    release: np.ndarray
+    start: np.ndarray
+    landed: np.ndarray
+    law: np.ndarray
+    replenishes: np.ndarray
     price: np.ndarray
     placed: np.ndarray
-    course: np.ndarray
+    cdf: np.ndarray
     arrivals: np.ndarray
+    need: np.ndarray
+    holding: np.ndarray
+    backlog: np.ndarray
+    variance: np.ndarray
+    third_moment: np.ndarray
+    added_variance: np.ndarray
 
 
 class Flight(NamedTuple):
     """The lines in flight in period t are entries first[t] to first[t + 1], enumerated ones first.
 
-    `noise` has the variance and third moment that no quantity changes. The last three fields are
+    `variance` and `third_moment` are the parts that no quantity changes. The last three fields are
     where `expected_cost` leaves each period's shortage and the terms of its second derivatives.
     """
 
     first: np.ndarray
     line: np.ndarray
     chance: np.ndarray
-    noise: np.ndarray
+    variance: np.ndarray
+    third_moment: np.ndarray
     depth: int
     shortage: np.ndarray
     curvature: np.ndarray
@@ -60,11 +69,11 @@ def flights(
     supply: Supply, quantity: np.ndarray, most: np.ndarray, depth: int, smoothing: float
 ) -> Flight:
     """Lay out the lines that are, or may become, positive. `smoothing` rounds the cost's kinks."""
-    timing, periods = supply.timing, supply.course.shape[1]
+    periods = len(supply.need)
     first = np.zeros(periods + 1, np.int64)
     for j in range(len(quantity)):
         if most[j] > 0 or supply.placed[j] > 0:
-            for t in range(timing[START, j], timing[LANDED, j]):
+            for t in range(supply.start[j], supply.landed[j]):
                 first[t + 1] += 1
     for t in range(periods):
         first[t + 1] += first[t]
@@ -73,8 +82,8 @@ def flights(
     for j in range(len(quantity)):
         if most[j] > 0 or supply.placed[j] > 0:
             size = supply.placed[j] + quantity[j] + smoothing
-            for t in range(timing[START, j], timing[LANDED, j]):
-                p = arrival_chance(supply.cdf, timing[LAW, j], t - timing[RELEASE, j])
+            for t in range(supply.start[j], supply.landed[j]):
+                p = arrival_chance(supply.cdf, supply.law[j], t - supply.release[j])
                 own, at = size * size * p * (1 - p), filled[t]
                 filled[t] += 1
                 # An insertion sort that keeps only the first `depth` in order.
@@ -85,31 +94,32 @@ def flights(
                     line[at], chance[at], spread[at] = line[before], chance[before], spread[before]
                     at = before
                 line[at], chance[at], spread[at] = j, p, own
-    noise = _noise(supply, most, smoothing)
-    return Flight(first, line, chance, noise, depth, np.zeros(periods), np.zeros(periods), spread)
+    variance = _not_made_up(supply, most, supply.variance)
+    third_moment = _not_made_up(supply, most, supply.third_moment)
+    for t in range(periods):
+        variance[t] += smoothing * smoothing + supply.added_variance[t]
+    shortage, curvature = np.zeros(periods), np.zeros(periods)
+    return Flight(first, line, chance, variance, third_moment, depth, shortage, curvature, spread)
 
 
 @inner
-def _noise(supply: Supply, most: np.ndarray, smoothing: float) -> np.ndarray:
-    timing, course, periods = supply.timing, supply.course, supply.course.shape[1]
-    noise = np.zeros((2, periods))
-    for row in range(2):
-        error, made_up, gone = course[VARIANCE + row], 0.0, np.zeros(periods)
-        for j in range(len(most)):
-            if timing[REPLENISHES, j] and most[j] > 0 and timing[RELEASE, j] > 0:
-                seen = error[timing[RELEASE, j] - 1]
-                for t in range(timing[START, j], timing[LANDED, j]):
-                    p = arrival_chance(supply.cdf, timing[LAW, j], t - timing[RELEASE, j])
-                    noise[row, t] -= p * (seen - made_up)
-                gone[timing[LANDED, j]] += seen - made_up
-                made_up = seen
-        made_up = 0.0
-        for t in range(periods):
-            made_up += gone[t]
-            noise[row, t] = max(noise[row, t] + error[t] - made_up, 0.0)
+def _not_made_up(supply: Supply, most: np.ndarray, so_far: np.ndarray) -> np.ndarray:
+    """By period: how much of a running total the orders that have arrived do not make up for."""
+    periods = len(so_far)
+    left, gone, made_up = np.zeros(periods), np.zeros(periods), 0.0
+    for j in range(len(most)):
+        if supply.replenishes[j] and most[j] > 0 and supply.release[j] > 0:
+            seen = so_far[supply.release[j] - 1]
+            for t in range(supply.start[j], supply.landed[j]):
+                p = arrival_chance(supply.cdf, supply.law[j], t - supply.release[j])
+                left[t] -= p * (seen - made_up)
+            gone[supply.landed[j]] += seen - made_up
+            made_up = seen
+    made_up = 0.0
     for t in range(periods):
-        noise[0, t] += smoothing * smoothing + course[BLUR, t]
-    return noise
+        made_up += gone[t]
+        left[t] = max(left[t] + so_far[t] - made_up, 0.0)
+    return left
 
 
 @inner
@@ -139,10 +149,10 @@ def _loss(
 
 @inner
 def _outcomes(
-    supply: Supply, flight: Flight, t: int, listed: int, size: np.ndarray, table: np.ndarray
+    arrivals: np.ndarray, flight: Flight, t: int, listed: int, size: np.ndarray, table: np.ndarray
 ) -> int:
     """Fill the table's first rows with each outcome's weight and the quantity arrived in it."""
-    runs, first = supply.arrivals.shape[1], flight.first[t]
+    runs, first = arrivals.shape[1], flight.first[t]
     count = max(runs, 1)
     for outcome in range(count):
         table[0, outcome], table[1, outcome] = 1 / count, 0.0
@@ -150,7 +160,7 @@ def _outcomes(
         j, p = flight.line[entry], flight.chance[entry]
         if runs:
             for run in range(runs):
-                table[1, run] += size[j] * (supply.arrivals[j, run] <= t)
+                table[1, run] += size[j] * (arrivals[j, run] <= t)
             continue
         for outcome in range(count):
             table[0, count + outcome] = table[0, outcome] * p
@@ -174,11 +184,11 @@ def expected_cost(
 
     `damping` adds curvature by the distance to each kink, which keeps a Newton step short of it.
     """
-    course, periods, runs = supply.course, supply.course.shape[1], supply.arrivals.shape[1]
+    periods, runs = len(supply.need), supply.arrivals.shape[1]
     size, landed, cost = np.zeros(len(quantity)), np.zeros(periods), 0.0
     for j in range(len(quantity)):
         size[j] = supply.placed[j] + quantity[j]
-        landed[max(start, supply.timing[LANDED, j])] += size[j]
+        landed[max(start, supply.landed[j])] += size[j]
         cost += supply.price[j] * quantity[j]
     for j in range(len(slope)):
         slope[j] = supply.price[j]
@@ -187,7 +197,7 @@ def expected_cost(
         arrived += landed[t]
         first, end = flight.first[t], flight.first[t + 1]
         listed = end - first if runs else min(end - first, flight.depth)
-        mean, variance, third = course[NEED, t] - arrived, flight.noise[0, t], flight.noise[1, t]
+        mean, variance, third = supply.need[t] - arrived, flight.variance[t], flight.third_moment[t]
         for entry in range(first + listed, end):
             q, p = size[flight.line[entry]], flight.chance[entry]
             mean -= p * q
@@ -198,9 +208,9 @@ def expected_cost(
         cv = 2 * math.sinh(math.asinh(skew / 2) / 3) if abs(skew) > 3e-4 else 1e-4
         sigma = math.copysign(math.sqrt(math.log1p(cv * cv)), cv)
 
-        holding, both = course[HOLDING, t], course[HOLDING, t] + course[BACKLOG, t]
+        holding, both = supply.holding[t], supply.holding[t] + supply.backlog[t]
         shortage = by_mean = by_sd = by_cv = curvature = 0.0
-        count = _outcomes(supply, flight, t, listed, size, table)
+        count = _outcomes(supply.arrivals, flight, t, listed, size, table)
         for outcome in range(count):
             weight, missing = table[0, outcome], mean - table[1, outcome]
             loss, short, sd_slope, cv_slope, density = _loss(missing, sd, cv, sigma)
@@ -234,7 +244,7 @@ def expected_cost(
         for t in range(stop - 1, start, -1):
             landed[t - 1] += landed[t]
         for j in range(len(slope)):
-            slope[j] += landed[supply.timing[LANDED, j]]
+            slope[j] += landed[supply.landed[j]]
     return cost
 
 
@@ -245,14 +255,14 @@ def unmet_demand(
 
     It is each period's shortage after its demand, less that before.
     """
-    after = supply.course.copy()
-    after[BLUR] = 0.0
-    before = after.copy()
-    before[NEED] -= demand
-    before[[VARIANCE, THIRD_MOMENT], 1:] = after[[VARIANCE, THIRD_MOMENT], :-1]
-    before[[VARIANCE, THIRD_MOMENT], 0] = 0.0
+    after = supply._replace(added_variance=np.zeros(len(demand)))
+    before = after._replace(
+        need=after.need - demand,
+        variance=np.append(0.0, after.variance[:-1]),
+        third_moment=np.append(0.0, after.third_moment[:-1]),
+    )
     shortages = []
-    for own in (supply._replace(course=after), supply._replace(course=before)):
+    for own in (after, before):
         flight = flights(own, quantity, quantity, depth, smoothing)
         expected_cost(own, flight, quantity, 0, len(flight.shortage), 0.0, quantity[:0])
         shortages.append(flight.shortage)

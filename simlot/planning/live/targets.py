@@ -14,7 +14,7 @@ from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.quantities.rounding import whole_quantities, with_quantities
 from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
 from simlot.planning.live.shipments.search import ShipmentSearch
-from simlot.planning.live.stock_cost import BACKLOG, unmet_demand
+from simlot.planning.live.stock_cost import unmet_demand
 from simlot.runtime.effort import Effort
 
 
@@ -111,16 +111,14 @@ def _least_enough(
 def _priced(solver: QuantitySolver, numbers: list[int], factor: float) -> Iterator[None]:
     usual = list(solver.supplies)
     for number in numbers:
-        course = usual[number].course.copy()
-        course[BACKLOG] *= factor
-        solver.supplies[number] = usual[number]._replace(course=course)
+        solver.supplies[number] = usual[number]._replace(backlog=factor * usual[number].backlog)
     yield
     solver.supplies[:] = usual
 
 
 def _allowed_unmet(solver: QuantitySolver, number: int) -> float:
-    item, scenario = solver.problem.items[number], solver.problem.scenario
-    target = scenario.items[item.name].fill_rate
+    item = solver.problem.items[number]
+    target = item.problem.shortage.fill_rate
     return np.inf if target is None else (1 - target) * float(item.demand.sum())
 
 

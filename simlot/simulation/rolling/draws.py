@@ -11,7 +11,8 @@ from scipy.special import ndtr, ndtri
 
 from simlot.model.law import Law
 from simlot.model.scenario import Scenario
-from simlot.simulation.draws import Purpose, lognormal_factor, normal_scores
+from simlot.problem.demand import Demand
+from simlot.simulation.draws import Purpose, normal_scores, scores_by_step
 from simlot.simulation.layout import key_of
 
 # A supplier, alone or with one of its items.
@@ -45,20 +46,16 @@ class Draws:
         ]
 
     def demand(self, scenario: Scenario, periods: range) -> np.ndarray:
-        """By item and period: the repeating forecast times a lognormal factor of mean 1."""
-        forecast = np.array([item.demand for item in scenario.items.values()], dtype=float)
-        forecast = forecast.take(np.arange(periods.start, periods.stop) % scenario.periods, axis=1)
-        cv = np.array([item.demand_cv for item in scenario.items.values()])
-        if not cv.any():
-            return forecast
-        scores = self._scores([key_of("demand", name) for name in scenario.items], periods)
-        return forecast * lognormal_factor(cv[:, None], scores)
+        """By item and period."""
+
+        def scores(stream: str, steps: range) -> np.ndarray:
+            return self._scores([key_of(stream, name) for name in scenario.items], steps)
+
+        return Demand.of_all(list(scenario.items.values())).draw(scores, periods)
 
     def _scores(self, streams: list[int], periods: range) -> np.ndarray:
-        steps = np.arange(periods.start, periods.stop).astype(np.uint64)
-        keys = np.array(streams, dtype=np.uint64)[:, None] + steps
         run = range(self.run, self.run + 1)
-        return normal_scores(keys.ravel(), self.seed, self.purpose, run).reshape(keys.shape)
+        return scores_by_step(streams, periods, self.seed, self.purpose, run)[:, :, 0]
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from scipy.special import ndtr
 
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
+from simlot.problem.shortage import shortage_of
 from simlot.runtime.budget import Budget
 from simlot.simulation.books import invoiced_price, received_in
 from simlot.simulation.rolling.draws import Draws
@@ -98,6 +99,7 @@ class _Chain:
         self.shipments: set[tuple[int, str, int | None]] = set()
         self.scores: dict[tuple[str, int], np.ndarray] = {}
         self.lowest_price = {item: scenario.lowest_price(item) for item in scenario.items}
+        self.shortages = {name: shortage_of(item) for name, item in scenario.items.items()}
         self.env = simpy.Environment(state.today)
         for number in state.in_transit:
             self.env.process(self._deliver(number))
@@ -182,12 +184,11 @@ class _Chain:
         for (name, item), wanted in zip(self.scenario.items.items(), demand, strict=True):
             figures[DEMAND] += wanted
             figures[UNMET] += wanted - min(wanted, max(stock[name], 0.0))
-            stock[name] -= wanted
+            stock[name], charge = self.shortages[name].settle(stock[name] - wanted)
+            figures[BACKLOG] += charge
             if stock[name] > 0:
                 figures[STOCK] += stock[name]
                 figures[HOLDING] += stock[name] * self._at(item.holding_cost, self.state.today)
-            else:
-                figures[BACKLOG] -= stock[name] * (item.backlog_cost or 0.0)
 
     def _at(self, value: T | tuple[T, ...], period: int) -> T:
         if not isinstance(value, tuple):

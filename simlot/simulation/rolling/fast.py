@@ -44,7 +44,7 @@ class FastEngine:
         self._without_orders += terms.opening_stock[:, None] * (steps >= 0)
         # Without consolidation, each line may be a shipment of its own.
         lines = np.bincount(terms.supplier_of, minlength=len(scenario.suppliers))
-        ranks = np.where(terms.consolidates, 1, lines)
+        ranks = np.where(terms.suppliers.consolidates, 1, lines)
         streams = [(e, k) for e, n in zip(scenario.suppliers, ranks, strict=True) for k in range(n)]
         self._scores = draws.shipments(streams, periods)
         self._first_stream = np.cumsum(ranks) - ranks
@@ -65,21 +65,23 @@ class FastEngine:
             premium, ordering = np.pad(premium, (placed, 0)), np.pad(ordering, (placed, 0))
         item, supplier = terms.item_of.take(orders.offer), terms.supplier_of.take(orders.offer)
         release = orders.release - self.periods.start
-        shipment, rank = _shipments(supplier, release, orders.due, terms.consolidates)
-        _share(shipment, supplier, orders.due, column, terms.order_cost, ordering)
+        shipment, rank = _shipments(supplier, release, orders.due, terms.suppliers.consolidates)
+        _share(shipment, supplier, orders.due, column, terms.suppliers.order_cost, ordering)
         scores = self._scores[self._first_stream.take(supplier) + rank, release]
-        if terms.correlation.any():
+        if terms.suppliers.correlation.any():
             turn = np.flatnonzero(shipment == np.arange(len(shipment)))
-            scores = chained(scores[:, None], turn, supplier, terms.correlation)[shipment, 0]
+            scores = chained(scores[:, None], turn, supplier, terms.suppliers.correlation)[
+                shipment, 0
+            ]
         arrival = release + _lead_times(scores, law, terms.thresholds)
         start = self.periods.start + terms.scenario.first_period
         for number, time in enumerate(terms.times):
             # An open order's law has its closed time in it already.
             if len(own := placed + np.flatnonzero(supplier[placed:] == number)):
                 arrival[own] = time.arrival(start + release[own], (arrival - release)[own]) - start
-        if not terms.overtaking.all():
+        if not terms.suppliers.overtaking.all():
             turn = np.arange(len(arrival))
-            keep_in_line(arrival[:, None], turn, release, supplier, terms.overtaking)
+            keep_in_line(arrival[:, None], turn, release, supplier, terms.suppliers.overtaking)
         stock = _stock(self._without_orders, item, arrival, orders.quantity)
         return Deliveries(stock, item, release, arrival, premium, ordering)
 
@@ -93,7 +95,7 @@ class FastEngine:
                 np.bincount(found.release, found.premium, periods),
                 np.bincount(found.release, found.ordering, periods),
                 (holding * on_hand).sum(axis=0),
-                terms.backlog_cost @ short,
+                terms.shortage_cost @ short,
                 self.demand.sum(axis=0),
                 np.minimum(short, self.demand).sum(axis=0),
                 on_hand.sum(axis=0),

@@ -73,7 +73,7 @@ class Mrp:
             terms.repeats,
             scenario.earliest_release - scenario.first_period,
             terms.cumulative,
-            terms.capacity,
+            terms.suppliers.capacity,
             lead_time,
             cycle,
             safety_stock,
@@ -90,8 +90,8 @@ class Mrp:
             terms.tiers,
             terms.min_stock,
             terms.max_stock,
-            terms.least_value,
-            terms.consolidates,
+            terms.suppliers.least_value,
+            terms.suppliers.consolidates,
         )
 
     def roll(self, start: int, demand: np.ndarray) -> Orders:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.costing.order_terms import PRICE, goods_value, lot_within, rounded_up
+from simlot.costing.order_terms import goods_value, lot_within, rounded_up
 from simlot.runtime.compiled import compiled, inner
 from simlot.simulation.rolling.clock import Clock, arrival, takes_orders
 
@@ -197,7 +197,7 @@ def _top_up(
                 rule.item[line],
                 _column(today + state.due[line] - step, horizon, rule.repeats),
             )
-            price = rule.tiers[rule.tier_of[line, column], 0, PRICE]
+            price = rule.tiers[rule.tier_of[line, column], 0]["price"]
             if not price:
                 continue
             usual = rule.cumulative[item, horizon] / horizon

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from simlot.model.scenario import Scenario
+from simlot.problem.demand import Demand
 from simlot.runtime.effort import Effort
 from simlot.simulation.rolling.draws import Draws
 from simlot.simulation.rolling.mrp import ANY_CYCLE, Setting, Settings
@@ -89,7 +90,7 @@ class ItemSearch:
         if self.rule != "tuned":
             return law.nominal, law.nominal
         # Safety time also covers forecast errors, in proportion to demand.
-        errors = 3 * min(self.item.demand_cv, 1) * math.sqrt(law.longest + 1)
+        errors = 3 * min(Demand.of(self.item).period_cv, 1) * math.sqrt(law.longest + 1)
         return 0, law.longest + math.ceil(errors)
 
     def tie_break(self, setting: Setting) -> float:

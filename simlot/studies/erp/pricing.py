@@ -39,7 +39,7 @@ def price_settings(
     orders = mrp.listed(mrp.roll(reviews.start, forecast))
     levels = {item: float(np.mean(setting.safety_stock)) for item, setting in settings.items()}
     plan = Plan(orders=tuple(orders), safety_stock=levels)
-    if not any(item.demand_cv for item in scenario.items.values()):
+    if not scenario.has_uncertain_demand:
         return price(scenario, plan, method=METHOD, seed=seed), item_costs(scenario, plan, seed)
     last = max((order.release - scenario.first_period for order in orders), default=0)
     return _simulated(mrp, plan, range(reviews.start, max(reviews.stop, last + 1)), seed)
@@ -100,7 +100,7 @@ def _run(mrp: Mrp, engine: FastEngine, reviews: int) -> np.ndarray:
             np.bincount(found.item, found.premium, count) + needed * terms.lowest_price,
             np.bincount(found.item, found.ordering, count),
             (rate * np.maximum(found.stock, 0)).sum(axis=1),
-            terms.backlog_cost * (short * (np.arange(len(periods)) < until[:, None])).sum(axis=1),
+            terms.shortage_cost * (short * (np.arange(len(periods)) < until[:, None])).sum(axis=1),
             np.minimum(short, engine.demand).sum(axis=1),
             engine.demand.sum(axis=1),
         ]

@@ -8,6 +8,8 @@ from scipy.special import ndtri
 from simlot.model.law import Law
 from simlot.model.parties import Item
 from simlot.model.scenario import Scenario
+from simlot.problem.demand import Demand
+from simlot.problem.shortage import shortage_of
 
 MRP_RULES = ("mrp", "textbook", "tuned")
 # A service level of 1 has no normal quantile.
@@ -27,10 +29,8 @@ def usual_law(scenario: Scenario, supplier: str, item: str) -> Law:
 
 def service_level(item: Item) -> float:
     """backlog / (backlog + holding), or the fill rate. With neither, no shortage is allowed."""
-    if item.backlog_cost is None:
-        return min(1.0 if item.fill_rate is None else item.fill_rate, _HIGHEST_LEVEL)
-    both = item.backlog_cost + float(np.mean(item.holding_cost))
-    return min(item.backlog_cost / both, _HIGHEST_LEVEL) if both else 0.0
+    holding = float(np.mean(item.holding_cost))
+    return min(shortage_of(item).service_level(holding), _HIGHEST_LEVEL)
 
 
 def textbook_stock(item: Item, law: Law) -> tuple[float, ...]:
@@ -39,4 +39,5 @@ def textbook_stock(item: Item, law: Law) -> tuple[float, ...]:
     ahead = np.resize(forecast, len(forecast) + law.nominal)
     demand = np.convolve(ahead, np.ones(covered), "valid") / covered
     z = float(ndtri(max(service_level(item), 0.5)))
-    return tuple((z * demand * math.sqrt(covered * item.demand_cv**2 + law.variance)).tolist())
+    cv = Demand.of(item).period_cv
+    return tuple((z * demand * math.sqrt(covered * cv**2 + law.variance)).tolist())

@@ -46,15 +46,16 @@ class Trial:
             terms.column(np.arange(periods) + self.warm_up), axis=1
         )
         items = list(scenario.items.values())
-        has_price = np.array([item.backlog_cost is not None for item in items])
+        shortages = [problem.shortage for problem in terms.items]
+        has_price = np.array([rule.cost is not None for rule in shortages])
         level = np.array([service_level(item) for item in items])
         # Where a target is not tuned for or is out of reach, its shortages must still count.
         implied = np.maximum(terms.holding_cost.mean(axis=1), 1e-9) * level / (1 - level)
-        self.shortage_price = np.where(has_price, terms.backlog_cost, implied)
-        target = np.array([1.0 if item.fill_rate is None else item.fill_rate for item in items])
+        self.shortage_price = np.where(has_price, terms.shortage_cost, implied)
+        target = np.array([1.0 if rule.fill_rate is None else rule.fill_rate for rule in shortages])
         self.allowed = np.where(has_price, -1.0, (1 - target + 1e-10) * self.demand.sum(axis=1))
         self.unit = np.array([_unit(scenario, name) for name in scenario.items])
-        spread = np.array([1 + item.demand_cv**2 for item in items])
+        spread = np.array([1 + problem.demand.period_cv**2 for problem in terms.items])
         self.most = ERP.most_cover * spread * terms.cumulative[:, -1]
         self.most *= tuned * (1 + self.warm_up / terms.horizon)
 

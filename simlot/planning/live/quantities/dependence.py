@@ -7,11 +7,12 @@ gives it. Quantities are then set on the simulation's own draws.
 import numpy as np
 
 from simlot.model.plan import Order, Plan
+from simlot.planning.live.item import LiveItem
 from simlot.planning.live.parameters import PARAMETERS
-from simlot.planning.live.problem import ItemProblem, LiveProblem
+from simlot.planning.live.problem import LiveProblem
 from simlot.planning.live.quantities.schedule import QuantitySolver, Schedule
 from simlot.planning.live.service import queued
-from simlot.planning.live.stock_cost import LAW, Supply
+from simlot.planning.live.stock_cost import Supply
 from simlot.simulation.draws import draw
 from simlot.simulation.fast import FastEngine
 from simlot.simulation.replay import layouts_of
@@ -23,11 +24,11 @@ def is_dependent(problem: LiveProblem) -> bool:
     return queues and problem.scenario.has_random_lead_times
 
 
-def with_queues(problem: LiveProblem, item: ItemProblem, supply: Supply) -> Supply:
+def with_queues(problem: LiveProblem, item: LiveItem, supply: Supply) -> Supply:
     """The supply with each new line's chance of waiting for earlier shipments too."""
     cdf = supply.cdf.copy()
     lines = np.flatnonzero(item.orderable)
-    for row, line in dict(zip(supply.timing[LAW, lines], lines, strict=True)).items():
+    for row, line in dict(zip(supply.law[lines], lines, strict=True)).items():
         source = problem.scenario.suppliers[problem.suppliers[item.supplier[line]]]
         law = queued(item.laws[line], source, problem.cycles[item.name])
         cdf[row, : len(law.cdf)] = law.cdf

@@ -5,23 +5,35 @@ hundredth of the time of a call to SciPy's L-BFGS-B.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from simlot.planning.live.stock_cost import LANDED, START, Flight, Supply, expected_cost, flights
+from simlot.planning.live.stock_cost import Flight, Supply, expected_cost, flights
 from simlot.runtime.compiled import compiled, inner
 
-# The rows of a solve's `limits`, by line. Past ROOM, a quantity pays STIFFNESS / 2 * excess ** 2.
-LEAST, MOST, ROOM, STIFFNESS = range(4)
 _MOST_EVALUATIONS = 60
 _FIRST_DAMPING, _LEAST_DAMPING = 0.02, 1e-4
+
+
+class Bounds(NamedTuple):
+    """By line. Past `room`, a quantity pays `stiffness` / 2 * excess ** 2."""
+
+    least: np.ndarray
+    most: np.ndarray
+    room: np.ndarray
+    stiffness: np.ndarray
+
+    @classmethod
+    def between(cls, least: np.ndarray, most: np.ndarray) -> "Bounds":
+        return cls(least, most, np.zeros(len(least)), np.zeros(len(least)))
 
 
 @compiled
 def minimise(
     supply: Supply,
     quantity: np.ndarray,
-    limits: np.ndarray,
+    limits: Bounds,
     depth: int,
     smoothing: float,
     tolerance: float,
@@ -32,8 +44,8 @@ def minimise(
     """
     lines = len(quantity)
     for j in range(lines):
-        quantity[j] = min(max(quantity[j], limits[LEAST, j]), limits[MOST, j])
-    flight = flights(supply, quantity, limits[MOST], depth, smoothing)
+        quantity[j] = min(max(quantity[j], limits.least[j]), limits.most[j])
+    flight = flights(supply, quantity, limits.most, depth, smoothing)
     slope, step, trial = np.zeros(lines), np.zeros(lines), quantity.copy()
     cost, damping, length, work = math.inf, _FIRST_DAMPING, 1.0, 0
     for _ in range(_MOST_EVALUATIONS):
@@ -43,9 +55,9 @@ def minimise(
         )
         work += evaluation_work(supply, flight)
         for j in range(lines):
-            excess = max(trial[j] - limits[ROOM, j], 0.0)
-            found += limits[STIFFNESS, j] * excess * excess / 2
-            slope[j] += limits[STIFFNESS, j] * excess
+            excess = max(trial[j] - limits.room[j], 0.0)
+            found += limits.stiffness[j] * excess * excess / 2
+            slope[j] += limits.stiffness[j] * excess
         if found < cost:
             damping = max(damping / 4, _LEAST_DAMPING) if length == 1 else damping
             cost, length = found, 1.0
@@ -60,7 +72,7 @@ def minimise(
         else:
             damping, length = min(4 * damping, 1.0), length / 3
         for j in range(lines):
-            trial[j] = max(quantity[j] + length * step[j], limits[LEAST, j])
+            trial[j] = max(quantity[j] + length * step[j], limits.least[j])
     return cost, work
 
 
@@ -81,21 +93,21 @@ def _newton_step(
     flight: Flight,
     quantity: np.ndarray,
     slope: np.ndarray,
-    limits: np.ndarray,
+    limits: Bounds,
     step: np.ndarray,
 ) -> tuple[float, int]:
     """Fill `step`, and return the fall in cost that its slope promises, and the work done."""
     free, count = np.empty(len(quantity), np.int64), 0
     for j in range(len(quantity)):
         step[j] = 0.0
-        if quantity[j] > limits[LEAST, j] if slope[j] > 0 else quantity[j] < limits[MOST, j]:
+        if quantity[j] > limits.least[j] if slope[j] > 0 else quantity[j] < limits.most[j]:
             free[count] = j
             count += 1
     free = free[:count]
     hessian = _hessian(supply, flight, free)
     for a in range(count):
-        if quantity[free[a]] > limits[ROOM, free[a]]:
-            hessian[a, a] += limits[STIFFNESS, free[a]]
+        if quantity[free[a]] > limits.room[free[a]]:
+            hessian[a, a] += limits.stiffness[free[a]]
         hessian[a, a] = hessian[a, a] * (1 + 1e-7) + 1e-100
 
     # A line that the step takes past a bound is held there, and the others are solved for again.
@@ -106,7 +118,7 @@ def _newton_step(
         for a in range(count):
             j = free[a]
             if not held[a]:
-                low, high = limits[LEAST, j] - quantity[j], limits[MOST, j] - quantity[j]
+                low, high = limits.least[j] - quantity[j], limits.most[j] - quantity[j]
                 step[j] = min(max(solution[a], low), high)
                 if step[j] != solution[a]:
                     held[a], crossed = 1.0, True
@@ -116,7 +128,7 @@ def _newton_step(
     for a in range(count):
         j = free[a]
         promise -= slope[j] * step[j]
-        low, high = limits[LEAST, j] - quantity[j], limits[MOST, j] - quantity[j]
+        low, high = limits.least[j] - quantity[j], limits.most[j] - quantity[j]
         held[a] = min(max(-slope[j] / hessian[a, a], low), high)
         plain -= slope[j] * held[a]
     if promise >= plain / max(count, 1):
@@ -130,11 +142,11 @@ def _newton_step(
 @inner
 def _hessian(supply: Supply, flight: Flight, free: np.ndarray) -> np.ndarray:
     """Sum over periods of curvature * P(both lines have arrived | net stock is 0)."""
-    timing, periods, count = supply.timing, len(flight.curvature), len(free)
-    row, chance = np.zeros(timing.shape[1], np.int64), np.zeros((count, periods))
+    periods, count = len(flight.curvature), len(free)
+    row, chance = np.zeros(len(supply.release), np.int64), np.zeros((count, periods))
     for a in range(count):
         row[free[a]] = a + 1
-        for t in range(timing[LANDED, free[a]], periods):
+        for t in range(supply.landed[free[a]], periods):
             chance[a, t] = 1.0
     hessian, later = np.zeros((count, count)), np.zeros(periods + 1)
     for t in range(periods - 1, -1, -1):
@@ -146,9 +158,9 @@ def _hessian(supply: Supply, flight: Flight, free: np.ndarray) -> np.ndarray:
                 hessian[own, own] += flight.curvature[t] * p * (1 - p)
     for a in range(count):
         for b in range(a + 1):
-            landed = max(timing[LANDED, free[a]], timing[LANDED, free[b]])
+            landed = max(supply.landed[free[a]], supply.landed[free[b]])
             total = later[landed]
-            for t in range(max(timing[START, free[a]], timing[START, free[b]]), landed):
+            for t in range(max(supply.start[free[a]], supply.start[free[b]]), landed):
                 total += flight.curvature[t] * chance[a, t] * chance[b, t]
             hessian[a, b] += total
             hessian[b, a] = hessian[a, b]

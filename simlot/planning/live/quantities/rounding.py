@@ -1,25 +1,30 @@
 """Quantities that can be ordered: whole units or packs, minimums and capacity."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from simlot.costing.order_terms import lot_within, rounded_down, rounded_up
 from simlot.lotsizing.terms.values import topped_up
-from simlot.planning.live import stock_cost
+from simlot.planning.live.item import LiveItem
 from simlot.planning.live.parameters import PARAMETERS
-from simlot.planning.live.problem import ItemProblem
 from simlot.planning.live.quantities.newton import evaluation_work
 from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
 from simlot.planning.live.quantities.terms import ItemTerms, order_problem
-from simlot.planning.live.stock_cost import LANDED, START, Flight, Supply, expected_cost, flights
+from simlot.planning.live.stock_cost import Flight, Supply, expected_cost, flights
 from simlot.runtime.compiled import compiled, inner
 
-# The rows of a descent's `terms`, by line.
-_MINIMUM, _STEP, _MOST, _FIXED_COST = range(4)
 # A line trades quantity with this many of the next lines.
 _NEIGHBOURS = 3
 _MOST_PASSES = 12
+
+
+class _LineTerms(NamedTuple):
+    minimum: np.ndarray
+    step: np.ndarray
+    most: np.ndarray
+    fixed_cost: np.ndarray
 
 
 def with_quantities(
@@ -99,9 +104,8 @@ def whole_quantities(
         quantity = rounded(item, plan.quantity, np.where(movable, room, 0.0), kept)
     nearest = quantity.copy()
     if descends and _rounding_matters(solver, number, quantity):
-        timing = supply.timing.copy()
-        timing[stock_cost.REPLENISHES] *= plan.allowed
-        own, depth = supply._replace(timing=timing), PARAMETERS.rounding_depth
+        own = supply._replace(replenishes=supply.replenishes & plan.allowed)
+        depth = PARAMETERS.rounding_depth
         solver.meter.work += _trade_units(item, own, quantity, most, movable, depth)
     if terms and terms.units_outside(quantity):
         limits = terms.limits(most, solver.pinned.get(number))
@@ -110,12 +114,14 @@ def whole_quantities(
     return quantity
 
 
-def trimmed(item: ItemProblem, quantity: np.ndarray) -> np.ndarray:
+def trimmed(item: LiveItem, quantity: np.ndarray) -> np.ndarray:
     """Proven quantities, less any units that make no difference to their cost."""
-    course, found = item.supply.course.copy(), quantity.copy()
-    course[stock_cost.HOLDING, -2:] *= 1e-7
+    holding, found = item.supply.holding.copy(), quantity.copy()
+    holding[-2:] *= 1e-7
     depth = min(int(np.count_nonzero(quantity + item.placed)), 12)
-    _trade_units(item, item.supply._replace(course=course), found, quantity, item.orderable, depth)
+    _trade_units(
+        item, item.supply._replace(holding=holding), found, quantity, item.orderable, depth
+    )
     return found
 
 
@@ -133,12 +139,11 @@ def _rounding_matters(solver: QuantitySolver, number: int, quantity: np.ndarray)
 
 def _has_kinks(solver: QuantitySolver, number: int) -> bool:
     """Whether no forecast error, real or added, rounds the cost's corners."""
-    return not solver.supplies[number].course[[stock_cost.VARIANCE, stock_cost.BLUR]].any()
+    supply = solver.supplies[number]
+    return not (supply.variance.any() or supply.added_variance.any())
 
 
-def rounded(
-    item: ItemProblem, quantity: np.ndarray, most: np.ndarray, kept: np.ndarray
-) -> np.ndarray:
+def rounded(item: LiveItem, quantity: np.ndarray, most: np.ndarray, kept: np.ndarray) -> np.ndarray:
     """The nearest quantities that keep to the terms and cover the demand, if `most` allows that.
 
     Running totals are rounded, so that errors do not add up. Lines with no room hold `kept`.
@@ -163,16 +168,16 @@ def rounded(
     return found
 
 
-def covers(item: ItemProblem, quantity: np.ndarray) -> bool:
+def covers(item: LiveItem, quantity: np.ndarray) -> bool:
     return _short(item, quantity) <= 0
 
 
-def _short(item: ItemProblem, quantity: np.ndarray) -> float:
+def _short(item: LiveItem, quantity: np.ndarray) -> float:
     return item.uncovered - 1e-11 * item.demand.sum() - quantity.sum()
 
 
 def _trade_units(
-    item: ItemProblem,
+    item: LiveItem,
     supply: Supply,
     quantity: np.ndarray,
     most: np.ndarray,
@@ -180,7 +185,7 @@ def _trade_units(
     depth: int,
 ) -> int:
     """Add, drop and move units or whole lines in place, while that pays. Returns the work done."""
-    terms = np.array([item.minimum, item.step, most, item.line_cost])
+    terms = _LineTerms(*np.array([item.minimum, item.step, most, item.line_cost]))
     flight = flights(supply, quantity, np.maximum(most, quantity), depth, 1e-9 * item.usual_demand)
     lines, spare = np.flatnonzero(movable & (most > 0)), -_short(item, quantity)
     # Larger strides first, where a step is far finer than the distance left to a kink.
@@ -193,7 +198,7 @@ def _descend(
     supply: Supply,
     flight: Flight,
     quantity: np.ndarray,
-    terms: np.ndarray,
+    terms: _LineTerms,
     lines: np.ndarray,
     spare: float,
     stride: int,
@@ -209,8 +214,8 @@ def _descend(
                     less, more = _traded(quantity, terms, giver, taker, move, stride)
                     if (less == 0 and more == 0) or spare + more - less < min(spare, 0.0):
                         continue
-                    start = min(supply.timing[START, giver], supply.timing[START, taker])
-                    stop = max(supply.timing[LANDED, giver], supply.timing[LANDED, taker])
+                    start = min(supply.start[giver], supply.start[taker])
+                    stop = max(supply.landed[giver], supply.landed[taker])
                     stop = stop if less == more else periods
                     evaluated += 2 * (stop - start)
                     if _improved(
@@ -225,23 +230,23 @@ def _descend(
 
 @inner
 def _traded(
-    quantity: np.ndarray, terms: np.ndarray, giver: int, taker: int, move: int, stride: int
+    quantity: np.ndarray, terms: _LineTerms, giver: int, taker: int, move: int, stride: int
 ) -> tuple[float, float]:
     """What the giver loses and the taker gains: a stride, the whole line, or a minimum."""
-    less, more = stride * max(terms[_STEP, giver], terms[_STEP, taker]), 0.0
+    less, more = stride * max(terms.step[giver], terms.step[taker]), 0.0
     if move >= 2:
-        less = quantity[giver] if move < 4 else terms[_MINIMUM, taker]
+        less = quantity[giver] if move < 4 else terms.minimum[taker]
     if giver == taker and move % 2:
-        less, more = 0.0, less if move == 1 else terms[_MINIMUM, taker] * (quantity[taker] == 0)
+        less, more = 0.0, less if move == 1 else terms.minimum[taker] * (quantity[taker] == 0)
     elif less > quantity[giver]:
         return 0.0, 0.0
     else:
-        less = rounded_down(less, 0.0, terms[_STEP, giver])
-        more = 0.0 if giver == taker else rounded_up(less, 0.0, terms[_STEP, taker])
+        less = rounded_down(less, 0.0, terms.step[giver])
+        more = 0.0 if giver == taker else rounded_up(less, 0.0, terms.step[taker])
     left, reached = quantity[giver] - less, quantity[taker] + more
-    if less and 1e-9 * less < left < terms[_MINIMUM, giver] * (1 - 1e-9):
+    if less and 1e-9 * less < left < terms.minimum[giver] * (1 - 1e-9):
         return 0.0, 0.0
-    least, most = terms[_MINIMUM, taker] * (1 - 1e-9), terms[_MOST, taker] * (1 + 1e-12)
+    least, most = terms.minimum[taker] * (1 - 1e-9), terms.most[taker] * (1 + 1e-12)
     if more and not least <= reached <= most:
         return 0.0, 0.0
     return less, more
@@ -252,7 +257,7 @@ def _improved(
     supply: Supply,
     flight: Flight,
     quantity: np.ndarray,
-    terms: np.ndarray,
+    terms: _LineTerms,
     giver: int,
     less: float,
     taker: int,
@@ -264,8 +269,8 @@ def _improved(
     given, taken, gain, size = quantity[giver], quantity[taker], 0.0, 0.0
     for sign in (1.0, -1.0):
         cost = expected_cost(supply, flight, quantity, start, stop, 0.0, quantity[:0])
-        cost += terms[_FIXED_COST, giver] * (quantity[giver] > 0)
-        cost += terms[_FIXED_COST, taker] * (quantity[taker] > 0) * (taker != giver)
+        cost += terms.fixed_cost[giver] * (quantity[giver] > 0)
+        cost += terms.fixed_cost[taker] * (quantity[taker] > 0) * (taker != giver)
         gain, size = gain + sign * cost, abs(cost)
         if sign > 0:
             quantity[giver] = given - less if given - less > 1e-9 * less else 0.0

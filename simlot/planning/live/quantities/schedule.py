@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simlot.lotsizing.terms.item import Limits
 from simlot.lotsizing.terms.values import TopUpEstimate
+from simlot.planning.live.item import LiveItem
 from simlot.planning.live.parameters import PARAMETERS, Precision
-from simlot.planning.live.problem import ItemProblem, LiveProblem
-from simlot.planning.live.quantities.newton import LEAST, MOST, ROOM, STIFFNESS, minimise
+from simlot.planning.live.problem import LiveProblem
+from simlot.planning.live.quantities.newton import Bounds, minimise
 from simlot.planning.live.quantities.terms import ItemTerms, order_problem
-from simlot.planning.live.stock_cost import BACKLOG, HOLDING, Supply
+from simlot.planning.live.stock_cost import Supply
 from simlot.runtime.effort import CALL, Meter
 
 
@@ -115,8 +117,8 @@ class QuantitySolver:
         self,
         number: int,
         plan: ItemPlan,
-        item: ItemProblem,
-        limits: np.ndarray,
+        item: LiveItem,
+        limits: Limits,
         precision: Precision,
     ) -> ItemPlan:
         """A plan that was solved at this item's prices: within its bounds, at its true cost."""
@@ -124,7 +126,7 @@ class QuantitySolver:
         cost -= float(item.line_cost @ plan.allowed)
         if terms.units_outside(quantity):
             quantity = terms.fitted(self.supplies[number], quantity, limits, self.meter)
-            held = np.array([quantity, quantity, 0 * quantity, 0 * quantity])
+            held = Bounds.between(quantity.copy(), quantity.copy())
             cost = self._minimised(number, item, quantity, held, precision)
         self.meter.work += 5 * CALL
         penalty = terms.lines.penalty * terms.units_outside(quantity)
@@ -135,7 +137,7 @@ class QuantitySolver:
     def _by_newton(
         self,
         number: int,
-        item: ItemProblem,
+        item: LiveItem,
         start: np.ndarray,
         allowed: np.ndarray,
         precision: Precision,
@@ -144,26 +146,27 @@ class QuantitySolver:
         relaxed: bool = False,
     ) -> ItemPlan:
         start = start.copy()
-        limits = np.zeros((4, len(start)))
+        limits = Bounds(*np.zeros((4, len(start))))
         if stiffness:
-            limits[ROOM], limits[STIFFNESS] = np.minimum(room, 1e300), stiffness
+            limits.room[:], limits.stiffness[:] = np.minimum(room, 1e300), stiffness
             room = np.inf
         elif self.problem.is_limited:
             allowed = allowed & (relaxed | ~item.is_choice | (room >= item.minimum * (1 - 1e-9)))
-        np.copyto(limits[MOST], room, where=allowed)
+        np.copyto(limits.most, room, where=allowed)
         if not relaxed:
-            np.copyto(limits[LEAST], item.minimum, where=allowed & item.is_choice)
+            np.copyto(limits.least, item.minimum, where=allowed & item.is_choice)
         if (pinned := self.pinned.get(number)) is not None:
-            np.copyto(limits[LEAST : MOST + 1], pinned, where=~np.isnan(pinned))
+            is_pinned = ~np.isnan(pinned)
+            limits.least[is_pinned] = limits.most[is_pinned] = pinned[is_pinned]
         cost = self._minimised(number, item, start, limits, precision)
         return ItemPlan(start, allowed, cost + float(item.line_cost @ allowed))
 
     def _minimised(
         self,
         number: int,
-        item: ItemProblem,
+        item: LiveItem,
         quantity: np.ndarray,
-        limits: np.ndarray,
+        limits: Bounds,
         precision: Precision,
     ) -> float:
         """Improve the quantities in place, at this item's prices."""
@@ -215,8 +218,8 @@ class QuantitySolver:
     ) -> list[ItemPlan]:
         """An augmented Lagrangian: each full period gets a multiplier, until the loads fit."""
         capacity, loads = self.problem.capacity.ravel(), self._loads(items)
-        rates = [supply.course[HOLDING, :-2].max() for supply in self.supplies]
-        rates += [supply.course[BACKLOG, :-2].max() / 10 for supply in self.supplies]
+        rates = [supply.holding[:-2].max() for supply in self.supplies]
+        rates += [supply.backlog[:-2].max() / 10 for supply in self.supplies]
         usual = sum(item.usual_demand for item in self.problem.items)
         stiffness, excess = 5 * float(np.median(rates)) / usual + 1e-12, np.zeros(len(loads))
         for _ in range(PARAMETERS.sharing_rounds):
@@ -236,15 +239,14 @@ class QuantitySolver:
         return [item._replace(quantity=item.quantity * fits[cells]) for item, cells in pairs]
 
 
-def _windows(limits: np.ndarray, quantity: np.ndarray) -> Iterable[np.ndarray]:
+def _windows(limits: Bounds, quantity: np.ndarray) -> Iterable[Bounds]:
     """The limits, or for many lines overlapping windows of them, with the others held."""
     most = PARAMETERS.most_lines
-    if len(quantity) <= most or len(free := np.flatnonzero(limits[MOST])) <= most:
+    if len(quantity) <= most or len(free := np.flatnonzero(limits.most)) <= most:
         yield limits
         return
-    np.clip(quantity, limits[LEAST], limits[MOST], out=quantity)
+    np.clip(quantity, limits.least, limits.most, out=quantity)
     for first in range(0, len(free) - most // 2, most // 2):
-        window, inside = limits.copy(), free[first : first + most]
-        window[LEAST] = window[MOST] = quantity
-        window[:, inside] = limits[:, inside]
-        yield window
+        least, highest, inside = quantity.copy(), quantity.copy(), free[first : first + most]
+        least[inside], highest[inside] = limits.least[inside], limits.most[inside]
+        yield limits._replace(least=least, most=highest)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.lotsizing.problem.rearranging import rearranged
+from simlot.planning.live.item import LiveItem
 from simlot.planning.live.parameters import PARAMETERS
-from simlot.planning.live.problem import ItemProblem, LiveProblem
+from simlot.planning.live.problem import LiveProblem
 from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
 
 NOWHERE = -1
@@ -115,7 +116,7 @@ def moved(solver: QuantitySolver, schedule: Schedule, lane: Lane, move: Move) ->
 
 
 def _carried(
-    item: ItemProblem, plan: ItemPlan, opened: np.ndarray, move: Move, follows: bool
+    item: LiveItem, plan: ItemPlan, opened: np.ndarray, move: Move, follows: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """An item's quantities and allowed lines after a move.
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from simlot.lotsizing.single_item.wagner_whitin import order_periods
 from simlot.model.plan import Plan
+from simlot.planning.live.item import LiveItem
 from simlot.planning.live.parameters import PARAMETERS
-from simlot.planning.live.problem import ItemProblem, LiveProblem
+from simlot.planning.live.problem import LiveProblem
 from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
 from simlot.planning.live.service import main_supplier
 from simlot.planning.live.shipments.moves import gathered
-from simlot.planning.live.stock_cost import HOLDING, NEED
 
 
 def gathered_flows(solver: QuantitySolver) -> Iterator[Schedule]:
@@ -49,11 +49,11 @@ def every_period(solver: QuantitySolver, sourcing: list[int | None]) -> Schedule
     return solver.resolve(solver.schedule(opened, items), PARAMETERS.start, relaxed=True)
 
 
-def _lot_for_lot(problem: LiveProblem, item: ItemProblem, allowed: np.ndarray) -> np.ndarray:
+def _lot_for_lot(problem: LiveProblem, item: LiveItem, allowed: np.ndarray) -> np.ndarray:
     """MRP's orders from the cheapest of the allowed suppliers."""
     cheapest = item.supplier[np.argmin(np.where(allowed, item.supply.price, np.inf))]
     lines = np.flatnonzero(allowed & (item.supplier == cheapest))
-    need = item.supply.course[NEED, item.due[lines] - problem.origin] - item.placed.sum()
+    need = item.supply.need[item.due[lines] - problem.origin] - item.placed.sum()
     quantity = np.zeros(len(allowed))
     quantity[lines] = np.diff(np.maximum.accumulate(np.maximum(need, 0)), prepend=0)
     return quantity
@@ -86,7 +86,7 @@ def _in_lots(solver: QuantitySolver, flows: Schedule, weight: float) -> Schedule
 
 
 def _item_in_lots(
-    problem: LiveProblem, item: ItemProblem, flow: np.ndarray, opened: np.ndarray, weight: float
+    problem: LiveProblem, item: LiveItem, flow: np.ndarray, opened: np.ndarray, weight: float
 ) -> ItemPlan:
     allowed, quantity = item.orderable & opened[item.slot], np.zeros(len(flow))
     for supplier in np.unique(item.supplier[item.orderable]):
@@ -104,8 +104,8 @@ def _item_in_lots(
     return ItemPlan(quantity, allowed, 0.0)
 
 
-def _holding(item: ItemProblem) -> float:
-    return float(item.supply.course[HOLDING, :-2].max()) + 1e-12
+def _holding(item: LiveItem) -> float:
+    return float(item.supply.holding[:-2].max()) + 1e-12
 
 
 def _ordering(held: np.ndarray, units: np.ndarray, costs: np.ndarray, most: float) -> np.ndarray:
