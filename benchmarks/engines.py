@@ -4,11 +4,11 @@ import numpy as np
 
 import simlot
 from benchmarks.common import Figure, best_seconds
-from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.environment import Drawn
 from simlot.simulation.rolling.events import State, follow
 from simlot.simulation.rolling.fast import FastEngine
 from simlot.simulation.rolling.mrp import Mrp, Setting
-from simlot.simulation.rolling.policy import COSTS
+from simlot.simulation.rolling.policy import Figures
 from simlot.simulation.rolling.terms import Terms
 
 PERIODS, DEMAND, LEAD_TIME, SAFETY_STOCK, HOLDING, BACKLOG = 10_000, 100, 3, 50, 1, 9
@@ -37,15 +37,16 @@ def measure():
     item |= {"holding_cost": HOLDING, "backlog_cost": BACKLOG}
     suppliers = {"s": {"lead_time": LEAD_TIME}}
     scenario = simlot.load({"earliest_release": 1, "items": {"a": item}, "suppliers": suppliers})
-    terms, draws = Terms(scenario), Draws(0, "replay", 0)
+    terms, draws = Terms(scenario), Drawn(0, "replay", 0)
     mrp = Mrp(terms, {"a": Setting("s", LEAD_TIME, SAFETY_STOCK)})
 
     def compiled():
         engine = FastEngine(terms, draws, range(PERIODS))
-        return engine.figures(engine.deliver(mrp.roll(0, engine.demand)))[COSTS].sum()
+        return engine.figures(engine.deliver(mrp.roll(0, engine.demand))).cost.sum()
 
     def simpy():
-        return follow(scenario, mrp, draws, State.opening(scenario), PERIODS).figures[COSTS].sum()
+        run = follow(scenario, mrp, draws, State.opening(scenario), PERIODS)
+        return Figures.of(run.figures).cost.sum()
 
     demand = draws.demand(scenario, range(PERIODS))[0].tolist()
     seconds = best_seconds(compiled, 20)

@@ -12,10 +12,10 @@ import simlot
 from benchmarks.common import Figure, live_case
 from simlot.model.plan import Order
 from simlot.simulation.rolling.batches import batch_mean
-from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.environment import Drawn
 from simlot.simulation.rolling.events import State, follow
 from simlot.simulation.rolling.mrp import Setting
-from simlot.simulation.rolling.policy import COSTS, Review
+from simlot.simulation.rolling.policy import Figures, Review
 from simlot.studies.backtest.replanner import replan
 from simlot.studies.backtest.study import mrp_costs
 
@@ -70,7 +70,7 @@ def against_mrp(what, scenario, periods, limit):
 
 
 @dataclass(frozen=True)
-class PoissonDraws(Draws):
+class PoissonDraws(Drawn):
     def demand(self, scenario, periods):
         (item,) = scenario.items.values()
         return np.random.default_rng(self.seed).poisson(item.demand[0], (1, len(periods))) * 1.0
@@ -98,7 +98,7 @@ def against_optimal_policy(mean, reorder_point, level, allowed, periods=30_000):
             return [Order(quantity=quantity, release=review.today, **line)]
 
         draws, start = PoissonDraws(0, "replay", 0), State.opening(scenario)
-        return follow(scenario, policy, draws, start, periods).figures[COSTS].sum(axis=0).mean()
+        return Figures.of(follow(scenario, policy, draws, start, periods).figures).cost.mean()
 
     ours, theirs = cost(replanned), cost(lambda stock: (level - stock) * (stock <= reorder_point))
     return Figure(

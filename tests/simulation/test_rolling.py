@@ -7,16 +7,16 @@ from hypothesis import given
 import simlot
 from simlot.model.plan import Order
 from simlot.simulation.rolling.batches import batch_mean
-from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.environment import Drawn
 from simlot.simulation.rolling.events import State, follow
 from simlot.simulation.rolling.fast import FastEngine
 from simlot.simulation.rolling.mrp import Mrp, Setting
-from simlot.simulation.rolling.policy import COSTS, DEMAND, ORDERING
+from simlot.simulation.rolling.policy import Figures
 from simlot.simulation.rolling.start import long_run
 from simlot.simulation.rolling.terms import Terms
 from tests.cases import one_item, random_case, seeds
 
-DRAWS = Draws(3, "replay", 0)
+DRAWS = Drawn(3, "replay", 0)
 
 
 def random_mrp(seed):
@@ -109,8 +109,8 @@ def test_mrp_nets_as_worked_by_hand():
     orders, run = orders_of(scenario, Mrp(Terms(scenario), {"part": Setting("acme", 1, 5, 2)}), 5)
     # From a stock of 10, each order covers the next two periods; the first also buys the 5.
     assert [(e.release, e.due, e.quantity) for e in orders] == [(1, 2, 55), (3, 4, 30), (5, 6, 40)]
-    assert run.figures[ORDERING].tolist() == [200, 0, 100, 0, 300]
-    assert run.figures[COSTS].sum(axis=0).tolist() == [200, 35, 105, 25, 305]
+    assert Figures.of(run.figures).ordering.tolist() == [200, 0, 100, 0, 300]
+    assert Figures.of(run.figures).cost.tolist() == [200, 35, 105, 25, 305]
 
 
 def test_what_a_supplier_has_no_room_for_goes_to_the_next_cheapest():
@@ -153,7 +153,7 @@ def test_demand_scatters_about_the_repeating_forecast():
     document["items"]["part"]["demand_cv"] = 0.3
     scenario = long_run(simlot.load(document))
     run = follow(scenario, lambda review: [], DRAWS, State.opening(scenario), 6000)
-    demand = run.figures[DEMAND].reshape(-1, 2)
+    demand = Figures.of(run.figures).demand.reshape(-1, 2)
     assert demand.mean(axis=0) == pytest.approx([100, 300], rel=0.02)
     assert demand.std(axis=0) == pytest.approx([30, 90], rel=0.05)
 

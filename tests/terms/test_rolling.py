@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given, settings
 
 import simlot
-from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.environment import Drawn
 from simlot.simulation.rolling.events import State, follow
 from simlot.simulation.rolling.fast import FastEngine
 from simlot.simulation.rolling.mrp import Mrp, Setting
@@ -43,7 +43,7 @@ def followed(scenario, policy, seed):
         orders.extend(placed := policy(review))
         return placed
 
-    stretch = follow(scenario, noting, Draws(seed, "replay", 0), State.opening(scenario), 7 * LAPS)
+    stretch = follow(scenario, noting, Drawn(seed, "replay", 0), State.opening(scenario), 7 * LAPS)
     return stretch.figures, [dict(order) for order in orders]
 
 
@@ -56,7 +56,7 @@ def test_mrp_keeps_to_the_terms_in_both_engines(seed):
         e: Setting("x", int(rng.integers(4)), 9.0, int(rng.integers(1, 4))) for e in scenario.items
     }
     figures, orders = followed(scenario, mrp := Mrp(terms, own), seed)
-    engine = FastEngine(terms, Draws(seed, "replay", 0), range(7 * LAPS))
+    engine = FastEngine(terms, Drawn(seed, "replay", 0), range(7 * LAPS))
     assert np.allclose(engine.figures(engine.deliver(mrp.roll(0, engine.demand))), figures)
     assert orders and not checker.broken(with_repeated_closures(document), orders)
 

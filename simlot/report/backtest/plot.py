@@ -9,7 +9,7 @@ from simlot.model.calendar import PERIODS_A_YEAR
 from simlot.report.backtest.words import unit_of
 from simlot.report.style import BLUE, GREEN, GREY, ORANGE, RED, SERIES, amounts, date_axis, short
 from simlot.report.words import counted
-from simlot.simulation.rolling.policy import COSTS, DEMAND, UNMET
+from simlot.simulation.rolling.policy import Figures
 from simlot.studies.backtest.outcome import Outcome
 
 _PARTS = {
@@ -37,9 +37,11 @@ def _over_time(found: Outcome) -> Figure:
         real, foreseen = np.mean(runs, axis=0), np.mean(predicted[name], axis=0)
         look = {"color": colour, "linewidth": 2.2 if name == "simlot" else 1.4}
         label = f"{name}: {found.policies[name]['fill_rate']:.1%} on time"
-        cost.plot(np.array(dates), real[COSTS].sum(axis=0).cumsum(), label=label, **look)
-        cost.plot(np.array(dates), foreseen[COSTS].sum(axis=0).cumsum(), ":", color=colour)
-        unmet, demand = (np.convolve(real[e], np.ones(window), "valid") for e in (UNMET, DEMAND))
+        cost.plot(np.array(dates), Figures.of(real).cost.cumsum(), label=label, **look)
+        cost.plot(np.array(dates), Figures.of(foreseen).cost.cumsum(), ":", color=colour)
+        figures = Figures.of(real)
+        unmet = np.convolve(figures.unmet, np.ones(window), "valid")
+        demand = np.convolve(figures.demand, np.ones(window), "valid")
         service.plot(np.array(dates[window - 1 :]), 1 - unmet / np.maximum(demand, 1e-300), **look)
     cost.plot([], [], ":", color=GREY, label="as the laws predicted")
     cost.legend(loc="upper left")

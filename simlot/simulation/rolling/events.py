@@ -21,19 +21,8 @@ from simlot.model.scenario import Scenario
 from simlot.problem.shortage import shortage_of
 from simlot.runtime.budget import Budget
 from simlot.simulation.books import invoiced_price, received_in
-from simlot.simulation.rolling.draws import Draws
-from simlot.simulation.rolling.policy import (
-    BACKLOG,
-    DEMAND,
-    FIGURES,
-    HOLDING,
-    ORDERING,
-    PURCHASE,
-    STOCK,
-    UNMET,
-    Policy,
-    Review,
-)
+from simlot.simulation.rolling.environment import Environment
+from simlot.simulation.rolling.policy import Figures, Policy, Review
 
 T = TypeVar("T")
 Process = Generator[simpy.Event, Any, None]
@@ -75,13 +64,13 @@ class Stretch(NamedTuple):
 def follow(
     scenario: Scenario,
     policy: Policy,
-    draws: Draws,
+    environment: Environment,
     state: State,
     periods: int,
     budget: Budget | None = None,
 ) -> Stretch:
     """Follow the policy from the state for that many periods, or until the budget ends."""
-    chain = _Chain(scenario, draws, state, periods)
+    chain = _Chain(scenario, environment, state, periods)
     chain.env.run(chain.env.process(chain.review(policy, budget)))
     return Stretch(
         chain.figures[:, : chain.state.today - state.today], chain.shipments, chain.state
@@ -89,13 +78,16 @@ def follow(
 
 
 class _Chain:
-    def __init__(self, scenario: Scenario, draws: Draws, state: State, periods: int) -> None:
-        self.scenario, self.draws = scenario, draws
+    def __init__(
+        self, scenario: Scenario, environment: Environment, state: State, periods: int
+    ) -> None:
+        self.scenario, self.environment = scenario, environment
         self.state = State(**{name: copy(value) for name, value in vars(state).items()})
         elapsed = state.today - scenario.first_period
         self.periods = range(elapsed, elapsed + periods)
         self.step = 0
-        self.figures = np.zeros((len(FIGURES), periods))
+        self.figures = np.zeros((len(Figures._fields), periods))
+        self.books = Figures.of(self.figures)
         self.shipments: set[tuple[int, str, int | None]] = set()
         self.scores: dict[tuple[str, int], np.ndarray] = {}
         self.lowest_price = {item: scenario.lowest_price(item) for item in scenario.items}
@@ -106,7 +98,7 @@ class _Chain:
 
     def review(self, policy: Policy, budget: Budget | None) -> Process:
         state = self.state
-        for demand in self.draws.demand(self.scenario, self.periods).T:
+        for demand in self.environment.demand(self.scenario, self.periods).T:
             if budget and budget.expired:
                 return
             state.booked = {key: e for key, e in state.booked.items() if key[1] >= state.today}
@@ -138,7 +130,9 @@ class _Chain:
 
     def _score(self, supplier: str, rank: int) -> float:
         if (supplier, rank) not in self.scores:
-            (self.scores[supplier, rank],) = self.draws.shipments([(supplier, rank)], self.periods)
+            (self.scores[supplier, rank],) = self.environment.shipments(
+                [(supplier, rank)], self.periods
+            )
         score = float(self.scores[supplier, rank][self.step])
         if supplier in self.state.score:
             lean = self.scenario.suppliers[supplier].correlation
@@ -148,8 +142,8 @@ class _Chain:
 
     def _ship(self, name: str, lines: list[Order], quantile: float, earliest: int) -> None:
         state, supplier = self.state, self.scenario.suppliers[name]
-        figures = self.figures[:, self.step]
-        figures[ORDERING] += self._at(supplier.order_cost, lines[0].due)
+        books, step = self.books, self.step
+        books.ordering[step] += self._at(supplier.order_cost, lines[0].due)
         for order in lines:
             offer = supplier.offer(order.item)
             assert offer is not None
@@ -157,13 +151,15 @@ class _Chain:
             if offer.price_breaks:
                 whole = sum(each.quantity for each in lines if each.item == order.item)
                 price = invoiced_price(offer, price, whole)
-            figures[PURCHASE] += order.quantity * (price - self.lowest_price[order.item])
-            figures[ORDERING] += self._at(offer.order_cost, order.due)
+            books.purchase[step] += order.quantity * (price - self.lowest_price[order.item])
+            books.ordering[step] += self._at(offer.order_cost, order.due)
             if supplier.capacity is not None:
                 slot = name, order.due
                 state.booked[slot] = state.booked.get(slot, 0.0) + order.quantity
             law = self._at(supplier.lead_time_of(order.item), order.due)
-            wait = self.draws.lead_time((name, order.item), self.periods[self.step], law, quantile)
+            wait = self.environment.lead_time(
+                (name, order.item), self.periods[self.step], law, quantile
+            )
             if self.scenario.has_calendar(name):
                 time = self.scenario.working_time(name)
                 wait = received_in(time, state.today, wait) - state.today
@@ -180,15 +176,15 @@ class _Chain:
         self.state.stock[order.item] += order.quantity
 
     def _trade(self, demand: list[float]) -> None:
-        stock, figures = self.state.stock, self.figures[:, self.step]
+        stock, books, step = self.state.stock, self.books, self.step
         for (name, item), wanted in zip(self.scenario.items.items(), demand, strict=True):
-            figures[DEMAND] += wanted
-            figures[UNMET] += wanted - min(wanted, max(stock[name], 0.0))
+            books.demand[step] += wanted
+            books.unmet[step] += wanted - min(wanted, max(stock[name], 0.0))
             stock[name], charge = self.shortages[name].settle(stock[name] - wanted)
-            figures[BACKLOG] += charge
+            books.backlog[step] += charge
             if stock[name] > 0:
-                figures[STOCK] += stock[name]
-                figures[HOLDING] += stock[name] * self._at(item.holding_cost, self.state.today)
+                books.stock[step] += stock[name]
+                books.holding[step] += stock[name] * self._at(item.holding_cost, self.state.today)
 
     def _at(self, value: T | tuple[T, ...], period: int) -> T:
         if not isinstance(value, tuple):

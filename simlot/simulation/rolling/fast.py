@@ -8,8 +8,9 @@ from simlot.costing.order_terms import goods_values
 from simlot.runtime.compiled import compiled
 from simlot.simulation.draws import chained
 from simlot.simulation.fast import keep_in_line
-from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.environment import Environment
 from simlot.simulation.rolling.mrp import Orders
+from simlot.simulation.rolling.policy import Figures
 from simlot.simulation.rolling.terms import Terms
 
 # The due period of an open order, which has none.
@@ -33,10 +34,10 @@ class Deliveries(NamedTuple):
 class FastEngine:
     """One run's draws over the periods, on which any orders can be delivered."""
 
-    def __init__(self, terms: Terms, draws: Draws, periods: range) -> None:
+    def __init__(self, terms: Terms, environment: Environment, periods: range) -> None:
         scenario = terms.scenario
         self.terms, self.periods = terms, periods
-        self.demand = draws.demand(scenario, periods)
+        self.demand = environment.demand(scenario, periods)
         self.steps = steps = np.arange(periods.start, periods.stop)
         if not terms.repeats:
             self.demand *= (steps >= 0) & (steps < terms.horizon)
@@ -46,7 +47,7 @@ class FastEngine:
         lines = np.bincount(terms.supplier_of, minlength=len(scenario.suppliers))
         ranks = np.where(terms.suppliers.consolidates, 1, lines)
         streams = [(e, k) for e, n in zip(scenario.suppliers, ranks, strict=True) for k in range(n)]
-        self._scores = draws.shipments(streams, periods)
+        self._scores = environment.shipments(streams, periods)
         self._first_stream = np.cumsum(ranks) - ranks
 
     def deliver(self, orders: Orders) -> Deliveries:
@@ -85,21 +86,19 @@ class FastEngine:
         stock = _stock(self._without_orders, item, arrival, orders.quantity)
         return Deliveries(stock, item, release, arrival, premium, ordering)
 
-    def figures(self, found: Deliveries) -> np.ndarray:
+    def figures(self, found: Deliveries) -> Figures:
         """The figures by period, as the SimPy model records them."""
         terms, periods = self.terms, len(self.periods)
         on_hand, short = np.maximum(found.stock, 0), np.maximum(-found.stock, 0)
         holding = terms.holding_cost.take(terms.column(self.steps), axis=1)
-        return np.array(
-            [
-                np.bincount(found.release, found.premium, periods),
-                np.bincount(found.release, found.ordering, periods),
-                (holding * on_hand).sum(axis=0),
-                terms.shortage_cost @ short,
-                self.demand.sum(axis=0),
-                np.minimum(short, self.demand).sum(axis=0),
-                on_hand.sum(axis=0),
-            ]
+        return Figures(
+            purchase=np.bincount(found.release, found.premium, periods),
+            ordering=np.bincount(found.release, found.ordering, periods),
+            holding=(holding * on_hand).sum(axis=0),
+            backlog=terms.shortage_cost @ short,
+            demand=self.demand.sum(axis=0),
+            unmet=np.minimum(short, self.demand).sum(axis=0),
+            stock=on_hand.sum(axis=0),
         )
 
     def _open_orders(self) -> tuple[Orders, np.ndarray]:

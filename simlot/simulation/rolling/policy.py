@@ -3,12 +3,34 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from simlot.model.plan import Order
 
-# The rows of a run's figures, which have a column for each period. Purchase is what is paid above
-# each item's lowest price, and stock is on hand at the period's end.
-FIGURES = PURCHASE, ORDERING, HOLDING, BACKLOG, DEMAND, UNMET, STOCK = range(7)
-COSTS = slice(PURCHASE, BACKLOG + 1)
+
+class Figures(NamedTuple):
+    """A run's figures, each by period.
+
+    Purchase is what is paid above each item's lowest price, and stock is on hand at the period's
+    end.
+    """
+
+    purchase: np.ndarray
+    ordering: np.ndarray
+    holding: np.ndarray
+    backlog: np.ndarray
+    demand: np.ndarray
+    unmet: np.ndarray
+    stock: np.ndarray
+
+    @classmethod
+    def of(cls, table: np.ndarray) -> "Figures":
+        """The first rows of the table, as views of it."""
+        return cls(*table[: len(cls._fields)])
+
+    @property
+    def cost(self) -> np.ndarray:
+        return self.purchase + self.ordering + self.holding + self.backlog
 
 
 class Review(NamedTuple):

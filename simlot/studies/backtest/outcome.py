@@ -10,7 +10,7 @@ from simlot.model.plan import Costs
 from simlot.model.scenario import Scenario
 from simlot.simulation.rolling.batches import batch_mean
 from simlot.simulation.rolling.mrp import Setting
-from simlot.simulation.rolling.policy import COSTS, DEMAND, STOCK, UNMET
+from simlot.simulation.rolling.policy import Figures
 from simlot.simulation.tally import Mean
 from simlot.studies.parameters import HISTORY
 
@@ -98,13 +98,13 @@ class Outcome:
             "standard_error": cost.standard_error,
             "interval": cost.interval,
             "fill_rate": _fill_rate(means),
-            "stock": float(means[STOCK]),
+            "stock": float(Figures.of(means).stock),
             "shipments": float(means[-1]),
-            "costs": dict(zip(Costs.model_fields, means[COSTS].tolist(), strict=True)),
+            "costs": {part: float(getattr(Figures.of(means), part)) for part in Costs.model_fields},
         }
         if self.history:
             means = np.hstack(self.history.predicted[policy]).mean(axis=1)
-            figures["predicted_cost"] = float(means[COSTS].sum())
+            figures["predicted_cost"] = float(Figures.of(means).cost)
             figures["predicted_fill_rate"] = _fill_rate(means)
         return figures
 
@@ -115,8 +115,9 @@ class Outcome:
 
 
 def _costs(runs: list[np.ndarray]) -> list[np.ndarray]:
-    return [run[COSTS].sum(axis=0) for run in runs]
+    return [Figures.of(run).cost for run in runs]
 
 
 def _fill_rate(means: np.ndarray) -> float:
-    return float(1 - means[UNMET] / means[DEMAND]) if means[DEMAND] else 1.0
+    figures = Figures.of(means)
+    return float(1 - figures.unmet / figures.demand) if figures.demand else 1.0

@@ -19,12 +19,10 @@ from simlot.files.erp.history.purchases import Purchases
 from simlot.files.tables.cells.names import Names
 from simlot.model.calendar import Calendar
 from simlot.model.errors import InputError, log, suggest
-from simlot.model.law import Law
 from simlot.model.scenario import Scenario
-from simlot.simulation.rolling.draws import Draws, GivenLeadTimes, Source
+from simlot.simulation.rolling.environment import Drawn, Source
+from simlot.simulation.rolling.historical import Historical, Laws
 from simlot.studies.parameters import HISTORY
-
-Laws = dict[Source, Law]
 
 
 class History(NamedTuple):
@@ -87,7 +85,7 @@ class Past:
             laws[name, item] = fit.law
         return laws
 
-    def replays(self, draws: Draws, laws: list[Laws]) -> tuple[GivenLeadTimes, GivenLeadTimes]:
+    def replays(self, draws: Drawn, laws: list[Laws]) -> tuple[Historical, Historical]:
         """One run on real lead times, and the same run on draws from each period's laws.
 
         Orders that take one real order's lead time share a draw too. So the two runs differ in
@@ -106,7 +104,7 @@ class Past:
                 [each[source].quantile(level) for each, level in zip(laws, levels, strict=True)]
             )
         head = draws.seed, draws.purpose, draws.run
-        return GivenLeadTimes(*head, real), GivenLeadTimes(*head, drawn)
+        return Historical(*head, real, laws), Historical(*head, drawn, laws)
 
 
 def _nearest(orders: Orders, starts: np.ndarray, picks: np.ndarray) -> Iterator[int]:
@@ -177,17 +175,3 @@ def _lines_by_supplier(scenario: Scenario, history: History) -> dict[str, np.nda
             f"history does ({suggest(next(iter(found)), lines)})"
         )
     return {name: lines[written] for name, written in found.items() if written}
-
-
-def with_fitted(scenario: Scenario, laws: Laws) -> Scenario:
-    """Fitted laws already hold any queue, and orders' draws are the history's business."""
-    suppliers = dict(scenario.suppliers)
-    for name, supplier in suppliers.items():
-        if (law := laws.get((name, None))) is not None:
-            offers = {
-                item: offer.model_copy(update={"lead_time": laws.get((name, item))})
-                for item, offer in supplier.offers.items()
-            }
-            fitted = {"lead_time": law, "offers": offers, "correlation": 0.0, "overtaking": True}
-            suppliers[name] = supplier.model_copy(update=fitted)
-    return scenario.model_copy(update={"suppliers": suppliers})

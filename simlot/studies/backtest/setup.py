@@ -1,6 +1,6 @@
 """What a backtest follows, and on which lead times: drawn ones, or a history's."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from simlot.costing.cautions import listed
@@ -9,15 +9,16 @@ from simlot.model.groups import independent_groups
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.workers import Workers
-from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.environment import Drawn, Environment
+from simlot.simulation.rolling.historical import with_fitted
 from simlot.simulation.rolling.mrp import Settings
 from simlot.simulation.rolling.policy import Review
 from simlot.simulation.rolling.start import long_run, warm_up
-from simlot.studies.backtest.past import History, Past, past_of, with_fitted
+from simlot.studies.backtest.past import History, Past, past_of
 from simlot.studies.backtest.replanner import as_of
 from simlot.studies.backtest.retuning import settings_by_period
 from simlot.studies.backtest.size import Size, size_of, size_on_history
-from simlot.studies.backtest.strategy import Strategy
+from simlot.studies.backtest.strategy import MrpRule, Replanning, Strategy
 from simlot.studies.erp.tuning import tune_settings
 from simlot.studies.parameters import HISTORY
 
@@ -37,12 +38,12 @@ class Wanted(NamedTuple):
 
 
 class Setup(NamedTuple):
-    """With a `past`, each run's real `draws` are followed by its predicted ones."""
+    """With a `past`, each run's real environment is followed by its predicted one."""
 
     steady: Scenario
     strategies: dict[str, Strategy]
     size: Size
-    draws: Sequence[Draws]
+    environments: Sequence[Environment]
     past: Past | None = None
     warnings: Sequence[str] = ()
 
@@ -54,8 +55,8 @@ def groups_of(scenario: Scenario) -> list[Scenario]:
 def on_draws(steady: Scenario, wanted: Wanted, tuning: Budget, workers: Workers) -> Setup:
     size = size_of(groups_of(steady), warm_up(steady), wanted.periods, wanted.runs)
     tuned = tune_settings(steady, wanted.rules, wanted.seed, tuning, workers, wanted.settings)
-    strategies = {e: Strategy([tuned[e]] if e in tuned else ()) for e in wanted.policies}
-    draws = [Draws(wanted.seed, "replay", run) for run in range(size.runs)]
+    strategies = _strategies(wanted, {rule: [settings] for rule, settings in tuned.items()})
+    draws = [Drawn(wanted.seed, "replay", run) for run in range(size.runs)]
     return Setup(steady, strategies, size, draws)
 
 
@@ -77,11 +78,16 @@ def on_history(
     known = [with_fitted(steady, each) for each in laws]
     period, seed = past.options.period, wanted.seed
     tuned = settings_by_period(known, period, wanted.rules, wanted.settings, seed, tuning, workers)
-    strategies = {
-        e: Strategy(tuned[e]) if e in tuned else Strategy((), laws) for e in wanted.policies
-    }
-    draws = [e for run in range(size.runs) for e in past.replays(Draws(seed, "replay", run), laws)]
+    strategies = _strategies(wanted, tuned)
+    draws = [e for run in range(size.runs) for e in past.replays(Drawn(seed, "replay", run), laws)]
     return Setup(steady, strategies, size, draws, past, warnings)
+
+
+def _strategies(wanted: Wanted, settings: Mapping[str, Sequence[Settings]]) -> dict[str, Strategy]:
+    return {
+        name: MrpRule(settings[name]) if name in settings else Replanning()
+        for name in wanted.policies
+    }
 
 
 def _cautions(steady: Scenario, tested: list[str], past: Past) -> Iterable[str]:

@@ -14,7 +14,7 @@ from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.progress import listening, report_progress
 from simlot.runtime.workers import Workers, batches_of
-from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.environment import Environment
 from simlot.simulation.rolling.events import State, Stretch, follow
 from simlot.studies.backtest.size import seconds_a_period
 from simlot.studies.backtest.strategy import Strategy
@@ -31,7 +31,7 @@ class _Follower(NamedTuple):
     run: int
     strategy: Strategy
     group: Scenario
-    draws: Draws
+    environment: Environment
     state: State
 
     @property
@@ -48,7 +48,7 @@ class _Task(NamedTuple):
 def follow_all(
     groups: list[Scenario],
     policies: dict[str, Strategy],
-    draws: Sequence[Draws],
+    environments: Sequence[Environment],
     length: int,
     together: int,
     budget: Budget,
@@ -56,17 +56,17 @@ def follow_all(
 ) -> dict[str, list[np.ndarray]]:
     """By policy and run: the figures by period, warm-up and all, with a last row of shipments.
 
-    There is a run for each of the draws. So many runs in a row keep `together` at a stop.
+    There is a run for each of the environments. So many runs in a row keep `together` at a stop.
     """
     seconds = sum(seconds_a_period(group, name) for group in groups for name in policies)
-    team = workers.if_worth(min(seconds * length * len(draws), budget.remaining))
+    team = workers.if_worth(min(seconds * length * len(environments), budget.remaining))
     cores, (stage_seconds, longest) = team.count, BACKTEST.stage_seconds
     # Only as many runs at once as keep the cores busy: a stop then wastes the fewest warm-ups.
     at_once = max(math.ceil(cores / len(groups)), int(cores * longest / (seconds * length)))
     at_once += -at_once % together
     found: dict[tuple[str, int], list[np.ndarray]] = defaultdict(list)
-    for first in range(0, len(draws), at_once):
-        runs = dict(enumerate(draws[first : first + at_once], first))
+    for first in range(0, len(environments), at_once):
+        runs = dict(enumerate(environments[first : first + at_once], first))
         followers, done = _followers(groups, policies, runs), 0
         while done < length and not (found and budget.expired):
             fit = int(cores * stage_seconds / (seconds * len(runs)))
@@ -81,22 +81,27 @@ def follow_all(
                 e._replace(state=s.state) for e, s in zip(followers, stretches, strict=True)
             ]
             done, stage_seconds = done + periods, min(2 * stage_seconds, longest)
-            report_progress("Backtesting", (first + len(runs) * done / length) / len(draws))
+            report_progress("Backtesting", (first + len(runs) * done / length) / len(environments))
         if budget.expired:
             break
     return _by_policy(found)
 
 
 def _followers(
-    groups: list[Scenario], policies: dict[str, Strategy], runs: dict[int, Draws]
+    groups: list[Scenario], policies: dict[str, Strategy], runs: dict[int, Environment]
 ) -> list[_Follower]:
     followers = []
-    for name, strategy in policies.items():
-        for group in groups:
-            own, opening = strategy.only(group), State.opening(group)
-            followers += [_Follower(name, run, own, group, e, opening) for run, e in runs.items()]
+    for group in groups:
+        opening = State.opening(group)
+        environments = {run: environment.only(group) for run, environment in runs.items()}
+        for name, whole in policies.items():
+            strategy = whole.only(group)
+            followers += [
+                _Follower(name, run, strategy, group, environment, opening)
+                for run, environment in environments.items()
+            ]
     # MRP first, so that a stop keeps what simlot has done; then the longest, to finish together.
-    return sorted(followers, key=lambda each: (not each.strategy.settings, -each.seconds))
+    return sorted(followers, key=lambda follower: (follower.policy == "simlot", -follower.seconds))
 
 
 def _stage(stage: _Task, team: Workers, cores: int) -> list[Stretch]:
@@ -108,10 +113,11 @@ def _stage(stage: _Task, team: Workers, cores: int) -> list[Stretch]:
 
 
 def _advance(task: _Task) -> list[Stretch]:
-    return [
-        follow(group, strategy.policy(group, draws.seed), draws, state, task.periods, task.budget)
-        for _, _, strategy, group, draws, state in task.followers
-    ]
+    stretches = []
+    for _, _, strategy, group, environment, state in task.followers:
+        policy = strategy.policy(group, environment)
+        stretches.append(follow(group, policy, environment, state, task.periods, task.budget))
+    return stretches
 
 
 def _summed(

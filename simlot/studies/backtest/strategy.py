@@ -1,44 +1,59 @@
 """What a policy goes by in each period of a backtest."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
+from simlot.simulation.rolling.environment import Environment
 from simlot.simulation.rolling.mrp import Mrp, Settings
 from simlot.simulation.rolling.policy import Policy, Review
 from simlot.simulation.rolling.terms import Terms
-from simlot.studies.backtest.past import Laws, with_fitted
 from simlot.studies.backtest.replanner import replan
 
 
-class Strategy(NamedTuple):
-    """MRP has `settings`: one for all periods, or one for each.
-
-    simlot has none. It plans with the scenario's laws, or with each period's `laws`.
-    """
-
-    settings: Sequence[Settings] = ()
-    laws: Sequence[Laws] = ()
+class Strategy(Protocol):
+    def policy(self, group: Scenario, environment: Environment) -> Policy: ...
 
     def only(self, group: Scenario) -> "Strategy":
-        """Less to send to a worker."""
-        return Strategy(
-            [{item: own[item] for item in group.items} for own in self.settings],
-            [{e: law for e, law in own.items() if e[0] in group.suppliers} for own in self.laws],
-        )
+        """The part that concerns a group of items, which is less to send to a worker."""
 
-    def policy(self, group: Scenario, seed: int) -> Policy:
-        terms = Terms(group) if self.settings else None
-        if terms and len(self.settings) == 1:
-            return Mrp(terms, self.settings[0])
+
+class Replanning:
+    """simlot, which plans afresh from all that is known in each period."""
+
+    def policy(self, group: Scenario, environment: Environment) -> Policy:
+        def orders(review: Review) -> list[Order]:
+            period = review.today - group.first_period
+            known = environment.with_lead_times(environment.with_forecast(group, period), period)
+            return replan(known, environment.seed, review)
+
+        return orders
+
+    def only(self, group: Scenario) -> "Replanning":
+        return self
+
+
+class MrpRule(NamedTuple):
+    """MRP on each period's forecast. It has `settings` for each period, or one for them all."""
+
+    settings: Sequence[Settings]
+
+    def settings_in(self, period: int) -> Settings:
+        return self.settings[min(period, len(self.settings) - 1)]
+
+    def policy(self, group: Scenario, environment: Environment) -> Policy:
+        mrp = Mrp(Terms(group), self.settings[0])
 
         def orders(review: Review) -> list[Order]:
             period = review.today - group.first_period
-            if terms:
-                return Mrp(terms, self.settings[period])(review)
-            return replan(
-                with_fitted(group, self.laws[period]) if self.laws else group, seed, review
-            )
+            known = environment.with_forecast(group, period)
+            if known is group and len(self.settings) == 1:
+                return mrp(review)
+            terms = mrp.terms if known is group else Terms(known)
+            return Mrp(terms, self.settings_in(period))(review)
 
         return orders
+
+    def only(self, group: Scenario) -> "MrpRule":
+        return MrpRule([{item: whole[item] for item in group.items} for whole in self.settings])

@@ -9,17 +9,18 @@ from simlot.model.errors import InputError, shown, suggest
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
 from simlot.runtime.workers import Workers
-from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.environment import Drawn
 from simlot.simulation.rolling.fast import FastEngine
+from simlot.simulation.rolling.historical import with_fitted
 from simlot.simulation.rolling.mrp import Mrp, Setting, Settings
-from simlot.simulation.rolling.policy import COSTS
 from simlot.simulation.rolling.start import long_run, warm_up
 from simlot.simulation.rolling.terms import Terms
 from simlot.studies.backtest.outcome import Outcome, TestedHistory
-from simlot.studies.backtest.past import History, with_fitted
+from simlot.studies.backtest.past import History
 from simlot.studies.backtest.setup import Setup, Wanted, groups_of, on_draws, on_history
 from simlot.studies.backtest.size import Size, check_size
 from simlot.studies.backtest.stages import follow_all
+from simlot.studies.backtest.strategy import MrpRule
 from simlot.studies.erp.rules import MRP_RULES, usual_law
 from simlot.studies.parameters import BACKTEST
 
@@ -55,7 +56,9 @@ def study_backtest(
         )
     length, together = setup.size.warm_up + setup.size.periods, 2 if history else 1
     groups = groups_of(setup.steady)
-    found = follow_all(groups, setup.strategies, setup.draws, length, together, budget, workers)
+    found = follow_all(
+        groups, setup.strategies, setup.environments, length, together, budget, workers
+    )
     return _outcome(scenario, setup, found, warnings, budget)
 
 
@@ -95,10 +98,12 @@ def _outcome(
         )
     warnings += _stopped(size, skipped, sum(run.shape[1] for run in next(iter(series.values()))))
     last = {
-        e: dict(own.settings[:length][-1]) for e, own in setup.strategies.items() if own.settings
+        name: dict(strategy.settings_in(length - 1))
+        for name, strategy in setup.strategies.items()
+        if isinstance(strategy, MrpRule)
     }
     known = with_fitted(setup.steady, past.laws(length - 1)) if past else scenario
-    seed, memory = setup.draws[0].seed, _memory(known, last)
+    seed, memory = setup.environments[0].seed, _memory(known, last)
     if past:
         memory = max(memory, past.reach(range(skipped, length)))
     return Outcome(
@@ -117,11 +122,11 @@ def mrp_costs(
     """A quick function from any MRP settings to their cost in each period of a backtest's run."""
     steady = _checked(scenario)
     terms, skipped = Terms(steady), warm_up(steady)
-    engine = FastEngine(terms, Draws(seed, "replay", run), range(skipped + periods))
+    engine = FastEngine(terms, Drawn(seed, "replay", run), range(skipped + periods))
 
     def costs(settings: Settings) -> np.ndarray:
         found = engine.deliver(Mrp(terms, settings).roll(0, engine.demand))
-        return engine.figures(found)[COSTS, skipped:].sum(axis=0)
+        return engine.figures(found).cost[skipped:]
 
     return costs
 

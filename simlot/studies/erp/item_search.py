@@ -9,7 +9,7 @@ import numpy as np
 from simlot.model.scenario import Scenario
 from simlot.problem.demand import Demand
 from simlot.runtime.effort import Effort
-from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.environment import Drawn
 from simlot.simulation.rolling.mrp import ANY_CYCLE, Setting, Settings
 from simlot.studies.erp.rules import service_level, textbook_stock, usual_law
 from simlot.studies.erp.trial import Trial
@@ -47,7 +47,7 @@ class ItemSearch:
         name: str,
         rule: str | Settings,
         periods: int,
-        draws: Draws,
+        draws: Drawn,
         effort: Effort,
     ) -> None:
         self.name, self.rule, self.effort = name, rule, effort

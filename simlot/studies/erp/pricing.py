@@ -7,7 +7,7 @@ from simlot.costing.terms import withheld_credit
 from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.simulation.pricing import price
-from simlot.simulation.rolling.draws import Draws
+from simlot.simulation.rolling.environment import Drawn
 from simlot.simulation.rolling.fast import FastEngine
 from simlot.simulation.rolling.mrp import Mrp, Settings
 from simlot.simulation.rolling.terms import Terms
@@ -61,7 +61,7 @@ def _simulated(mrp: Mrp, plan: Plan, reviews: range, seed: int) -> tuple[Result,
     runs = int(np.clip(ERP.pricing_cells // cells, *ERP.pricing_runs))
     figures = np.array(
         [
-            _run(mrp, FastEngine(mrp.terms, Draws(seed, "estimate", run), periods), len(reviews))
+            _run(mrp, FastEngine(mrp.terms, Drawn(seed, "estimate", run), periods), len(reviews))
             for run in range(runs)
         ]
     )

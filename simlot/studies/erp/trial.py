@@ -12,7 +12,7 @@ from simlot.costing.order_terms import is_counted
 from simlot.model.scenario import Scenario
 from simlot.runtime.compiled import compiled, inner
 from simlot.runtime.effort import CALL, Effort
-from simlot.simulation.rolling.draws import Draws, StratifiedDraws
+from simlot.simulation.rolling.environment import Drawn, Stratified
 from simlot.simulation.rolling.fast import FastEngine
 from simlot.simulation.rolling.mrp import Mrp, Settings
 from simlot.simulation.rolling.start import warm_up
@@ -26,17 +26,17 @@ _WORK_A_CELL, _WORK_A_TRIAL = 200, 10 * CALL
 _CYCLES = (60, 12)
 
 
-def trial_draws(scenario: Scenario, periods: int, seed: int) -> Draws:
+def trial_draws(scenario: Scenario, periods: int, seed: int) -> Drawn:
     """Stratified by the laps after which both the forecast and the usual order cycles repeat."""
     laps = [math.lcm(scenario.periods, each) for each in _CYCLES if scenario.has_order_costs]
     lap = next((each for each in laps if each * ERP.least_strata <= periods), scenario.periods)
-    return StratifiedDraws(seed, "search", 0, lap)
+    return Stratified(seed, "search", 0, lap)
 
 
 class Trial:
     """For a scenario from `long_run`. With `tuned`, each item gets its best safety stock."""
 
-    def __init__(self, scenario: Scenario, periods: int, draws: Draws, tuned: bool) -> None:
+    def __init__(self, scenario: Scenario, periods: int, draws: Drawn, tuned: bool) -> None:
         # Longer than a backtest's, since the settings tried can be far from sensible.
         self.warm_up, self.periods, self.tuned = 2 * warm_up(scenario), periods, tuned
         self.terms = terms = Terms(scenario)

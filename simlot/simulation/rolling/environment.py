@@ -1,10 +1,10 @@
-"""Common random numbers for policies: a draw goes by what it is for and its period alone.
+"""The world in which a policy is followed: what happens, and what a buyer knew beforehand.
 
 Periods are counted from `first_period`, here and in the rest of this package's arrays.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -19,24 +19,60 @@ from simlot.simulation.layout import key_of
 Source = tuple[str, str | None]
 
 
-@dataclass(frozen=True)
-class Draws:
-    """One run's draws. They are the same for any policy, in any process and in any stretch."""
+class Environment(Protocol):
+    """One run of a replay. Every policy meets the same one."""
 
-    seed: int
-    purpose: Purpose
-    run: int
+    @property
+    def seed(self) -> int: ...
+
+    def demand(self, scenario: Scenario, periods: range) -> np.ndarray:
+        """By item and period."""
 
     def shipments(self, streams: list[tuple[str, int]], periods: range) -> np.ndarray:
         """Normal scores by stream and release period.
 
         A stream is a supplier and a rank among the shipments released to it in one period.
         """
-        return self._scores([key_of("shipment", *stream) for stream in streams], periods)
 
     def lead_time(self, source: Source, period: int, law: Law, level: float) -> int:
         """That of a line which is released in the period, in a shipment at this level."""
+
+    def with_forecast(self, scenario: Scenario, period: int) -> Scenario:
+        """The scenario with the forecast that a buyer had at the start of the period."""
+
+    def with_lead_times(self, scenario: Scenario, period: int) -> Scenario:
+        """The same for the lead-time distributions."""
+
+    def only(self, group: Scenario) -> "Environment":
+        """The part that concerns a group of items, which is less to send to a worker."""
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """All is drawn from the scenario's own distributions, which the buyer knows.
+
+    A draw goes by what it is for and its period alone. So it is the same for any policy, in any
+    process and in any stretch of the run.
+    """
+
+    seed: int
+    purpose: Purpose
+    run: int
+
+    def shipments(self, streams: list[tuple[str, int]], periods: range) -> np.ndarray:
+        return self._scores([key_of("shipment", *stream) for stream in streams], periods)
+
+    def lead_time(self, source: Source, period: int, law: Law, level: float) -> int:
         return law.quantile(level)
+
+    def with_forecast(self, scenario: Scenario, period: int) -> Scenario:
+        return scenario
+
+    def with_lead_times(self, scenario: Scenario, period: int) -> Scenario:
+        return scenario
+
+    def only(self, group: Scenario) -> "Drawn":
+        return self
 
     def uniforms(self, stream: tuple[str, str], keys: np.ndarray) -> np.ndarray:
         """A number between 0 and 1 for each key, the same for equal keys."""
@@ -46,8 +82,6 @@ class Draws:
         ]
 
     def demand(self, scenario: Scenario, periods: range) -> np.ndarray:
-        """By item and period."""
-
         def scores(stream: str, steps: range) -> np.ndarray:
             return self._scores([key_of(stream, name) for name in scenario.items], steps)
 
@@ -59,18 +93,7 @@ class Draws:
 
 
 @dataclass(frozen=True)
-class GivenLeadTimes(Draws):
-    """Some sources' lead times are given by release period. The others' are drawn."""
-
-    given: Mapping[Source, np.ndarray]
-
-    def lead_time(self, source: Source, period: int, law: Law, level: float) -> int:
-        given = self.given.get(source, self.given.get((source[0], None)))
-        return law.quantile(level) if given is None else int(given[period])
-
-
-@dataclass(frozen=True)
-class StratifiedDraws(Draws):
+class Stratified(Drawn):
     """For one long stretch: a Latin hypercube over its laps, which are `lap` periods long.
 
     Each period of a lap meets its due share of delays, so that settings which order in different
