@@ -48,10 +48,10 @@ def with_warnings(result: Result, more: Sequence[str]) -> Result:
 def checked_input(
     scenario: ScenarioLike, seed: Any, out: Location | None, *others: object
 ) -> tuple[Scenario, int]:
-    """The scenario in one currency and the seed, once `out` is known to be none of the inputs."""
+    """The scenario as planned and the seed, once `out` is known to be none of the inputs."""
     check_out(out, scenario, *others)
     written = load_scenario(scenario)
-    if (converted := written.in_one_currency()) is not written:
+    if (converted := written.as_planned()) is not written:
         remember_scorecards(converted, scorecards_of(written))
     return converted, whole_number("seed", seed)
 

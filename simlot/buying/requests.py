@@ -55,7 +55,8 @@ def requests(own: Scenario, planned: list[Order], level: float) -> Iterator[Aske
     demand = Demand.of(item)
     need = np.cumsum(demand.mean) - item.opening_stock
     # What should stay in hand for the forecast's error, or as the least stock.
-    spare = float(ndtri(level)) * np.sqrt(demand.variance_so_far)
+    _, variance = demand.moments(0, np.arange(own.periods) + 1)
+    spare = float(ndtri(level)) * np.sqrt(variance)
     spare = np.maximum(spare, item.min_stock or 0.0)
     turn = sorted(range(len(own.open_orders)), key=lambda n: arrival(own, own.open_orders[n]))
     yield from _expedites(own, planned, turn, need)

@@ -93,12 +93,12 @@ def tidy(quantity: float) -> float:
 
 
 def is_counted(scenario: Scenario, item: str) -> bool:
-    """Whether the item comes in whole units, by its demand or its packs.
+    """Whether the item comes in whole units, by its dispersion, its demand or its packs.
 
     A forecast with endless decimals is taken to be a whole one that was spread.
     """
     demand = np.array(scenario.items[item].demand or ())
-    if np.array_equal(demand, np.rint(demand)):
+    if scenario.items[item].dispersion or np.array_equal(demand, np.rint(demand)):
         return True
     packs = [offer.multiple for offer in scenario.offers(item).values()]
     in_packs = all(pack and pack % 1 == 0 for pack in packs)

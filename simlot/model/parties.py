@@ -21,7 +21,7 @@ from simlot.model.terms.days import ClosedTime, OrderDays, Spells
 from simlot.model.terms.prices import REACHES, Currency, Discount, PriceBreaks, Tier, price_tiers
 
 # The fields that make an item's demand uncertain.
-ERROR_FIELDS = ("demand_cv",)
+ERROR_FIELDS = ("demand_cv", "dispersion", "level_cv")
 
 
 class Item(Record):
@@ -36,6 +36,11 @@ class Item(Record):
     description: Name | None = None
     min_stock: Amount | None = None
     max_stock: Amount | None = None
+    dispersion: Annotated[float, between(1, 1e9)] | None = None
+    level_cv: Annotated[float, between(0, 10)] = 0.0
+    customer_orders: Amounts | None = None
+    stocked: Flag = True
+    replaced_by: Name | None = None
 
     @model_validator(mode="after")
     def _one_service_measure(self) -> "Item":

@@ -39,6 +39,24 @@ class LognormalError(NamedTuple):
         return mean * lognormal_factor(self.cv, scores("demand", periods))
 
 
+class Counts(NamedTuple):
+    """Whole units: negative binomial with a variance of `dispersion` times the mean, or Poisson."""
+
+    dispersion: np.ndarray | float
+
+    def variance(self, mean: np.ndarray) -> np.ndarray:
+        return self.dispersion * mean
+
+    def third_moment(self, mean: np.ndarray) -> np.ndarray:
+        return self.dispersion * (2 * self.dispersion - 1) * mean
+
+    def draw(self, mean: np.ndarray, scores: Scores, periods: range) -> np.ndarray:
+        from simlot.problem.counts import count_quantiles
+
+        counts = count_quantiles(mean, self.dispersion, scores("counts", periods))
+        return np.where(self.dispersion > 0, counts, mean)
+
+
 def lognormal_factor(cv: np.ndarray | float, scores: np.ndarray) -> np.ndarray:
     sigma = np.sqrt(np.log1p(cv**2))
     return np.exp(sigma * scores - sigma**2 / 2)
@@ -47,4 +65,5 @@ def lognormal_factor(cv: np.ndarray | float, scores: np.ndarray) -> np.ndarray:
 # By field, in the order in which a draw applies them.
 PERIOD_ERRORS: dict[str, Callable[[np.ndarray | float], PeriodError]] = {
     "demand_cv": LognormalError,
+    "dispersion": Counts,
 }

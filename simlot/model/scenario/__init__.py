@@ -5,7 +5,7 @@ and `lead_times`.
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
 
 from pydantic import ValidatorFunctionWrapHandler, model_validator
 
@@ -15,6 +15,7 @@ from simlot.model.limits import FORMAT, MAX_ITEMS
 from simlot.model.scenario.checks import check_scenario
 from simlot.model.scenario.defaults import fill_in, with_dates_as_periods, with_placeholders
 from simlot.model.scenario.lead_times import LeadTimes
+from simlot.model.scenario.planned_demand import planned_items
 
 
 class Scenario(LeadTimes):
@@ -59,6 +60,13 @@ class Scenario(LeadTimes):
     def to_dict(self) -> dict[str, Any]:
         """The scenario as a JSON file holds it; `Scenario(**that)` is equal to this one."""
         return {"format": FORMAT} | plain(self)
+
+    def as_planned(self) -> Self:
+        """The form that solvers and costs take: in one currency, with the demand to be met."""
+        converted = self.in_one_currency()
+        if changed := planned_items(converted):
+            return converted.model_copy(update={"items": converted.items | changed})
+        return converted
 
     @property
     def needs_simulation(self) -> str | None:

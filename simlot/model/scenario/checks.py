@@ -8,9 +8,12 @@ from simlot.model.fields import (
     Record,
 )
 from simlot.model.limits import MAX_CELLS, MAX_NUMBER, MAX_PERIODS
+from simlot.model.parties import Item
 from simlot.model.scenario.horizon import PERIOD_FIELDS
 from simlot.model.scenario.sourcing import Sourcing
 from simlot.model.terms.checks import check_closed_time, check_currencies, check_order_values
+
+_ONE_STOCK_POINT_FIELDS = ("dispersion", "level_cv", "customer_orders", "stocked", "replaced_by")
 
 
 def check_scenario(scenario: Sourcing) -> None:
@@ -22,6 +25,7 @@ def check_scenario(scenario: Sourcing) -> None:
     _check_size(scenario)
     _check_lengths(scenario)
     _check_names(scenario)
+    _check_successors(scenario)
     _check_periods(scenario)
     _check_supply(scenario)
     _check_terms(scenario)
@@ -50,6 +54,12 @@ def _check_demand(scenario: Sourcing) -> None:
                     f"items.{name}.{key}: with retailers, items describes the warehouse, which "
                     "has no demand of its own; give each retailer's item a demand and backlog_cost"
                 )
+        for key in _ONE_STOCK_POINT_FIELDS:
+            if getattr(item, key) != Item.model_fields[key].default:
+                raise InputError(
+                    f"items.{name}.{key}: cannot be planned with retailers; remove it, or plan "
+                    "the warehouse alone, with the retailers' demand as its own"
+                )
         if item.opening_stock < 0:
             raise InputError(
                 f"items.{name}.opening_stock: {item.opening_stock:g} is a backlog, which a "
@@ -65,6 +75,8 @@ def _check_size(scenario: Sourcing) -> None:
     for _, name, point in scenario.demand_points():
         if name in totals:
             totals[name] += sum(point.demand or ())
+            if isinstance(point, Item):
+                totals[name] += sum(point.customer_orders or ())
             if totals[name] > MAX_NUMBER:
                 raise InputError(
                     f"items.{name}: its demand and stock add up past the limit of {MAX_NUMBER:g}; "
@@ -108,6 +120,19 @@ def _check_names(scenario: Sourcing) -> None:
             check_known(place, "item", item, scenario.items)
     for position, order in enumerate(scenario.open_orders, 1):
         check_offer(scenario, f"open_orders[{position}]", order.supplier, order.item)
+
+
+def _check_successors(scenario: Sourcing) -> None:
+    for name, item in scenario.items.items():
+        chain = [name]
+        while item.replaced_by is not None:
+            place = f"items.{chain[-1]}.replaced_by"
+            check_known(place, "item", item.replaced_by, scenario.items)
+            if item.replaced_by in chain:
+                circle = " by ".join(map(repr, [*chain, item.replaced_by]))
+                raise InputError(f"{place}: it goes in a circle ({circle}); leave the newest blank")
+            chain.append(item.replaced_by)
+            item = scenario.items[item.replaced_by]
 
 
 def check_offer(scenario: Sourcing, place: str, supplier: str, item: str) -> None:

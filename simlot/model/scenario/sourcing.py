@@ -101,7 +101,7 @@ class Sourcing(Horizon):
         return self.exchange_rates.get(self.suppliers[supplier].currency or "", 1.0)
 
     def in_one_currency(self) -> Self:
-        """With every supplier's money converted. Solvers and costs take a scenario in this form."""
+        """With every supplier's money converted."""
         foreign = {
             name: own.currency
             for name, own in self.suppliers.items()

@@ -83,6 +83,9 @@ def supply_of(
     credited = max(need[-1], lines.placed.sum()) + scenario.most_credited(problem.name)
     surplus = PARAMETERS.surplus_periods * max(holding.max(), 1e-3 * price.backlog)
     highest = premium.max() + holding.sum() + price.backlog + surplus
+    if not scenario.items[problem.name].stocked:
+        # No shortage that a spare unit could prevent may be worth buying it for.
+        surplus += price.backlog * len(periods)
     backlog = price.backlog * _share_charged(problem, lines, laws, periods)
 
     def so_far(by_period: np.ndarray) -> np.ndarray:
@@ -103,6 +106,8 @@ def supply_of(
         need=np.append(need, [need[-1], credited]),
         holding=np.append(holding, [surplus, problem.lowest_price]),
         backlog=np.append(backlog, [2 * highest or 1.0, 0.0]),
+        forecast=so_far(problem.demand.forecast),
+        level_cv=float(problem.demand.level_cv),
         variance=so_far(problem.demand.variance),
         third_moment=so_far(problem.demand.third_moment),
         added_variance=(price.blur * on_periods(problem, problem.demand.mean, periods)) ** 2,

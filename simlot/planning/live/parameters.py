@@ -33,6 +33,10 @@ class LiveParameters(NamedTuple):
     fine_step: float = 0.2
     narrow_law: int = 3
     rounding_depth: int = 3
+    # Counted demand is slow if a lead time and a cycle have at most this many units. Today's order
+    # is then chosen over every stock position, if that takes at most so many.
+    slow_units: float = 30.0
+    most_positions: int = 400
     # No buyer would run short for longer than this to stay under `max_stock`.
     most_periods_crowded_out: int = 2
     # The suppliers tried for an item: the cheapest and the fastest, this many of each.

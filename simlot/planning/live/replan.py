@@ -35,7 +35,12 @@ def todays_orders(scenario: Scenario, seed: int) -> list[Order]:
         effort = Effort(min(seconds, PARAMETERS.most_seconds_today), Budget())
         solver, schedule = schedule_to_replan(problem, [], seed, effort, None)
     today = [problem.is_today(item) for item in problem.items]
-    wanted = [n for n, plan in enumerate(schedule.items) if plan.allowed[today[n]].any()]
+    wanted = [
+        number
+        for number, (item, plan) in enumerate(zip(problem.items, schedule.items, strict=True))
+        # A slow mover's order is only settled with its whole units.
+        if plan.allowed[today[number]].any() or item.problem.demand.is_counted
+    ]
     if wanted and problem.least_value.any():
         # Any item may be called on to fill today's shipment.
         wanted = list(range(len(problem.items)))

@@ -19,11 +19,13 @@ from simlot.model.law import Law
 from simlot.model.parties import Supplier
 from simlot.model.scenario import Scenario
 from simlot.planning.live.parameters import PARAMETERS
-from simlot.problem.demand import Demand
+from simlot.problem.counts import count_masses
+from simlot.problem.demand import Demand, UsualPeriod
 from simlot.problem.shortage import shortage_of
 from simlot.simulation.draws import chained
 
 _LEAST_CHANCE = 1e-7
+_MOST_LEVELS = 5_000
 
 
 class ShortagePrice(NamedTuple):
@@ -46,7 +48,9 @@ def shortage_price(
     supplier, cycle = main_supplier(scenario, name), cycles()[name]
     law, source = _usual_law(scenario, supplier, name), scenario.suppliers[supplier]
     queue = source.correlation, source.overtaking
-    ratio, blur = _price_ratio(law, cycle, *queue, _period_cv(scenario, name), shortage.fill_rate)
+    ratio, blur = _price_ratio(
+        law, cycle, *queue, _usual_period(scenario, name), shortage.fill_rate
+    )
     return ShortagePrice(ratio * holding, blur)
 
 
@@ -69,7 +73,7 @@ def main_supplier(scenario: Scenario, item: str) -> str:
         source, law = scenario.suppliers[name], _usual_law(scenario, name, item)
         shared = np.mean(source.order_cost) / len(source.offers or scenario.items)
         lots = math.sqrt(2 * (shared + np.mean(offers[name].order_cost)) * holding * demand)
-        safety = 2 * _spread(law, 1, _period_cv(scenario, item))
+        safety = 2 * _spread(law, 1, _usual_period(scenario, item))
         return float(demand * (np.mean(offers[name].price) + holding * safety) + lots)
 
     return min(offers, key=cost)
@@ -89,10 +93,10 @@ def order_cycles(scenario: Scenario) -> dict[str, int]:
         source, costs = scenario.suppliers[name], []
         for item in items:
             offer, demand = scenario.offers(item)[name], _mean_demand(scenario, item)
-            law, cv = _usual_law(scenario, name, item), _period_cv(scenario, item)
+            law, usual = _usual_law(scenario, name, item), _usual_period(scenario, item)
             lot = np.maximum(tried, max(offer.min_quantity, offer.multiple or 0) / (demand or 1))
             # The stock that a uniform cycle and a normal error of these sizes need together.
-            stock = np.hypot(lot / 2, 2 * _spread(law, lot, cv))
+            stock = np.hypot(lot / 2, 2 * _spread(law, lot, usual))
             cost = _holding(scenario, item) * demand * stock + np.mean(offer.order_cost) / lot
             if offer.price_breaks:
                 price = float(np.mean(offer.price))
@@ -118,9 +122,9 @@ def shortest_cycle(scenario: Scenario, supplier: str, items: Iterable[str]) -> f
     return float(cycle)
 
 
-def _spread(law: Law, cycle: np.ndarray | float, cv: float) -> np.ndarray:
+def _spread(law: Law, cycle: np.ndarray | float, usual: UsualPeriod) -> np.ndarray:
     """Net stock's standard deviation, in periods of demand."""
-    return np.sqrt(cycle * (law.cdf @ (1 - law.cdf)) + (law.mean + cycle) * cv**2)
+    return np.sqrt(cycle * (law.cdf @ (1 - law.cdf)) + usual.variance(law.mean + cycle))
 
 
 def _usual_law(scenario: Scenario, supplier: str, item: str) -> Law:
@@ -132,8 +136,8 @@ def _mean_demand(scenario: Scenario, item: str) -> float:
     return sum(scenario.items[item].demand or ()) / scenario.periods
 
 
-def _period_cv(scenario: Scenario, item: str) -> float:
-    return Demand.of(scenario.items[item]).period_cv
+def _usual_period(scenario: Scenario, item: str) -> UsualPeriod:
+    return Demand.of(scenario.items[item]).usual_period
 
 
 def _holding(scenario: Scenario, item: str) -> float:
@@ -144,24 +148,45 @@ def _holding(scenario: Scenario, item: str) -> float:
 
 @lru_cache(maxsize=4096)
 def _price_ratio(
-    law: Law, cycle: int, correlation: float, overtaking: bool, cv: float, target: float
+    law: Law, cycle: int, correlation: float, overtaking: bool, usual: UsualPeriod, target: float
 ) -> tuple[float, float]:
     """The shortage price as a multiple of the holding cost, and the blur that goes with it."""
+    cv = math.sqrt(usual.variance(1))
     if law.is_certain and not cv:
         target = min(max(target, _LEAST_CHANCE), 1 - _LEAST_CHANCE)
         return target / (1 - target), 0.0
     weight = _periods_uncovered(law, cycle, correlation, overtaking)
     periods = np.arange(len(weight), dtype=float)
+    variance = usual.variance(periods)
+    if 0 < usual.units * (law.mean + cycle) <= PARAMETERS.slow_units:
+        return _counted_price_ratio(weight, usual, target), 0.0
     # Below the least demand that is ever uncovered, a lower level saves no stock.
     low, high = 0.0 if cv else float(np.argmax(weight > 0)), len(weight) * (1 + 20 * cv)
     for _ in range(40):
         level = (low + high) / 2
-        unmet = weight[1:] @ np.diff(_lognormal(periods, periods * cv**2, level)[0])
+        unmet = weight[1:] @ np.diff(_lognormal(periods, variance, level)[0])
         low, high = (level, high) if unmet > 1 - target + _LEAST_CHANCE else (low, level)
-    blur = math.sqrt(max(0.0, PARAMETERS.blur**2 - (law.mean + 1) * cv**2))
-    short = weight @ _lognormal(periods, periods * cv**2 + blur**2, high)[1]
+    blur = math.sqrt(max(0.0, PARAMETERS.blur**2 - usual.variance(law.mean + 1)))
+    short = weight @ _lognormal(periods, variance + blur**2, high)[1]
     short = min(max(short, _LEAST_CHANCE), 1 - _LEAST_CHANCE)
     return (1 - short) / short, blur
+
+
+def _counted_price_ratio(weight: np.ndarray, usual: UsualPeriod, target: float) -> float:
+    """For a slow mover: one at which the least whole level that meets the target is cheapest."""
+    periods = np.arange(len(weight), dtype=float)
+    mean, variance = usual.units * periods, usual.units**2 * usual.variance(periods)
+    dispersion = variance / np.maximum(mean, 1e-300)
+    size = min(int(mean[-1] + 10 * (math.sqrt(variance[-1]) + dispersion[-1])), _MOST_LEVELS) + 2
+    # By the periods uncovered and the level: P(demand > level), and the units expected above it.
+    above = np.maximum(1 - count_masses(mean, dispersion, size).cumsum(axis=1), 0)
+    excess = mean[:, None] - above.cumsum(axis=1) + above
+    unmet = weight[1:] @ np.diff(excess, axis=0) / usual.units
+    level = min(int(np.count_nonzero(unmet > 1 - target + _LEAST_CHANCE)), size - 1)
+    # Any chance of a shortage between this level's and that of the level below makes it cheapest.
+    chances = np.append(1.0, weight @ above)[level : level + 2]
+    short = min(max(math.sqrt(chances.prod()), _LEAST_CHANCE), 1 - _LEAST_CHANCE)
+    return (1 - short) / short
 
 
 def _periods_uncovered(law: Law, cycle: int, correlation: float, overtaking: bool) -> np.ndarray:

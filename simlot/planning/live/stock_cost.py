@@ -25,7 +25,8 @@ class Supply(NamedTuple):
     forecast's error before its release. Where lead times depend on each other, `arrivals` has each
     line's period in each sampled run.
 
-    `variance` and `third_moment` are those of the forecast's error up to each period's end.
+    `forecast` is the demand not yet booked up to each period's end, and `variance` and
+    `third_moment` are those of its periods' own errors. `level_cv` is the error that they share.
     `added_variance` only rounds the cost's kinks.
     """
 
@@ -41,8 +42,10 @@ class Supply(NamedTuple):
     need: np.ndarray
     holding: np.ndarray
     backlog: np.ndarray
+    forecast: np.ndarray
     variance: np.ndarray
     third_moment: np.ndarray
+    level_cv: float
     added_variance: np.ndarray
 
 
@@ -96,6 +99,13 @@ def flights(
                 line[at], chance[at], spread[at] = j, p, own
     variance = _not_made_up(supply, most, supply.variance)
     third_moment = _not_made_up(supply, most, supply.third_moment)
+    if supply.level_cv:
+        # Each new plan has a new forecast, so the level's error only counts for what is uncovered.
+        uncovered, shared = _not_made_up(supply, most, supply.forecast), supply.level_cv**2
+        for t in range(periods):
+            third_moment[t] += 3 * shared * uncovered[t] * variance[t]
+            third_moment[t] += (3 + shared) * shared**2 * uncovered[t] ** 3
+            variance[t] += shared * uncovered[t] ** 2
     for t in range(periods):
         variance[t] += smoothing * smoothing + supply.added_variance[t]
     shortage, curvature = np.zeros(periods), np.zeros(periods)
@@ -258,6 +268,7 @@ def unmet_demand(
     after = supply._replace(added_variance=np.zeros(len(demand)))
     before = after._replace(
         need=after.need - demand,
+        forecast=np.append(0.0, after.forecast[:-1]),
         variance=np.append(0.0, after.variance[:-1]),
         third_moment=np.append(0.0, after.third_moment[:-1]),
     )

@@ -22,11 +22,14 @@ def long_run(scenario: Scenario) -> Scenario:
     position, items = opening_position(scenario), {}
     for name, item in sold.items.items():
         demand, first = item.demand or (), scenario.first_period
+        if item.replaced_by:
+            # It only had the demand that today's open orders would serve.
+            demand = (0.0,) * len(demand)
         wait = max(sold.law(supplier, name, first).nominal for supplier in sold.offers(name))
         stock = sum(demand[period % len(demand)] for period in range(wait))
         # Stock that nothing draws on is never forgotten.
-        kept = stock if any(demand) else max(position[name], 0.0)
-        items[name] = item.model_copy(update={"opening_stock": float(kept)})
+        kept = stock if any(item.demand or ()) else max(position[name], 0.0)
+        items[name] = item.model_copy(update={"demand": demand, "opening_stock": float(kept)})
     live = {"earliest_release": scenario.first_period, "safety_stock_from": None}
     return sold.with_repeating_time().model_copy(update={"items": items, "open_orders": (), **live})
 

@@ -90,7 +90,8 @@ class ItemSearch:
         if self.rule != "tuned":
             return law.nominal, law.nominal
         # Safety time also covers forecast errors, in proportion to demand.
-        errors = 3 * min(Demand.of(self.item).period_cv, 1) * math.sqrt(law.longest + 1)
+        variance = float(Demand.of(self.item).usual_period.variance(law.longest + 1))
+        errors = 3 * math.sqrt(min(variance, law.longest + 1))
         return 0, law.longest + math.ceil(errors)
 
     def tie_break(self, setting: Setting) -> float:

@@ -39,5 +39,5 @@ def textbook_stock(item: Item, law: Law) -> tuple[float, ...]:
     ahead = np.resize(forecast, len(forecast) + law.nominal)
     demand = np.convolve(ahead, np.ones(covered), "valid") / covered
     z = float(ndtri(max(service_level(item), 0.5)))
-    cv = Demand.of(item).period_cv
-    return tuple((z * demand * math.sqrt(covered * cv**2 + law.variance)).tolist())
+    variance = float(Demand.of(item).usual_period.variance(covered))
+    return tuple((z * demand * math.sqrt(variance + law.variance)).tolist())

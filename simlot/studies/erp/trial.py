@@ -55,8 +55,9 @@ class Trial:
         target = np.array([1.0 if rule.fill_rate is None else rule.fill_rate for rule in shortages])
         self.allowed = np.where(has_price, -1.0, (1 - target + 1e-10) * self.demand.sum(axis=1))
         self.unit = np.array([_unit(scenario, name) for name in scenario.items])
-        spread = np.array([1 + problem.demand.period_cv**2 for problem in terms.items])
+        spread = np.array([1 + problem.demand.usual_period.variance(1) for problem in terms.items])
         self.most = ERP.most_cover * spread * terms.cumulative[:, -1]
+        self.most *= [item.stocked for item in items]
         self.most *= tuned * (1 + self.warm_up / terms.horizon)
 
     def cost(self, settings: Settings, effort: Effort) -> tuple[float, np.ndarray]:

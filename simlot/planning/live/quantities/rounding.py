@@ -1,6 +1,8 @@
 """Quantities that can be ordered: whole units or packs, minimums and capacity."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from simlot.planning.live.item import LiveItem
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.quantities.newton import evaluation_work
 from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
+from simlot.planning.live.quantities.slow_movers import todays_lines
 from simlot.planning.live.quantities.terms import ItemTerms, order_problem
 from simlot.planning.live.stock_cost import Flight, Supply, expected_cost, flights
 from simlot.runtime.compiled import compiled, inner
@@ -76,12 +79,32 @@ def _in_whole_units(
         found = solver.solve(number, old.quantity, old.allowed, PARAMETERS.finish, room)
         if _has_kinks(solver, number):
             found = solver.solve(number, found.quantity, old.allowed, PARAMETERS.kinks, room)
-        whole = whole_quantities(solver, number, found, schedule.opened, room)
+        with _slow_mover_settled(solver, number, found, schedule.opened, room) as found:
+            whole = whole_quantities(solver, number, found, schedule.opened, room)
         item = problem.items[number]
         allowed = (found.allowed & ~item.is_choice) | (whole > 0)
         items[number] = found._replace(quantity=whole, allowed=allowed)
         opened[item.slot[whole > 0]] = True
     return solver.schedule(opened, items)
+
+
+@contextmanager
+def _slow_mover_settled(
+    solver: QuantitySolver,
+    number: int,
+    plan: ItemPlan,
+    opened: np.ndarray,
+    room: np.ndarray | float,
+) -> Iterator[ItemPlan]:
+    """The plan or, for a slow mover, one around today's exact order, which the block then keeps."""
+    today = todays_lines(solver, number, plan, opened, room)
+    if today is None:
+        yield plan
+        return
+    solver.pinned[number] = today
+    allowed = np.where(np.isnan(today), plan.allowed, today > 0)
+    yield solver.solve(number, plan.quantity, allowed, PARAMETERS.finish, room)
+    del solver.pinned[number]
 
 
 def whole_quantities(
@@ -140,7 +163,7 @@ def _rounding_matters(solver: QuantitySolver, number: int, quantity: np.ndarray)
 def _has_kinks(solver: QuantitySolver, number: int) -> bool:
     """Whether no forecast error, real or added, rounds the cost's corners."""
     supply = solver.supplies[number]
-    return not (supply.variance.any() or supply.added_variance.any())
+    return not (supply.variance.any() or supply.level_cv or supply.added_variance.any())
 
 
 def rounded(item: LiveItem, quantity: np.ndarray, most: np.ndarray, kept: np.ndarray) -> np.ndarray:

@@ -1,0 +1,152 @@
+"""Today's order for a slow mover, from the discrete distribution of its demand.
+
+At a fifth of a unit a week no smooth distribution fits, and the next order depends on whether
+anything sells. So today's quantity comes from a dynamic programme over the stock position z:
+
+    V_k(z) = min over q of  cost of ordering q  +  G_k(z + q)  +  E V_k+1(z + q - demand until k+1)
+
+where k counts the lines that may be ordered. G_k is the holding and shortage cost of the periods in
+which line k is the latest to have arrived. With a certain lead time this is the optimal policy.
+"""
+
+import math
+
+import numpy as np
+
+from simlot.planning.live.item import LiveItem
+from simlot.planning.live.parameters import PARAMETERS
+from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver
+from simlot.planning.live.stock_cost import Supply
+from simlot.runtime.effort import CALL
+
+# The positions reach this far into the tail of the demand that one order must cover.
+_TAIL_LEVEL = 0.999
+_NEGLIGIBLE_CHANCE = 1e-4
+
+
+def todays_lines(
+    solver: QuantitySolver,
+    number: int,
+    plan: ItemPlan,
+    opened: np.ndarray,
+    room: np.ndarray | float,
+) -> np.ndarray | None:
+    """The quantity for each of today's lines, and NaN for the others.
+
+    `plan` has the item's smooth quantities, which say from whom it is bought and in what lots.
+    None means that those should be rounded as they are.
+    """
+    item, supply = solver.problem.items[number], solver.supplies[number]
+    is_open = number not in solver.pinned and item.problem.demand.is_counted
+    # Price breaks, stock bounds and dependent lead times have their own ways to set quantities.
+    if not is_open or solver.special(number) or supply.arrivals.size:
+        return None
+    lines, is_today = _lines_in_use(item, plan, opened), solver.problem.is_today(item)
+    if not (len(lines) and is_today[lines[0]]) or (item.step[lines] % 1).any():
+        return None
+    programme = _Programme(item, supply, lines, solver.problem.origin, plan.quantity.max())
+    if not programme.is_slow:
+        return None
+    solver.meter.work += 10 * CALL * len(lines)
+    quantities = np.where(is_today, 0.0, np.nan)
+    quantities[lines[0]] = programme.first_order(np.broadcast_to(room, len(is_today))[lines[0]])
+    return quantities
+
+
+def _lines_in_use(item: LiveItem, plan: ItemPlan, opened: np.ndarray) -> np.ndarray:
+    """The lines that may be ordered from the item's supplier; none, if the plan uses several."""
+    flow = np.bincount(item.supplier, plan.quantity)
+    if not flow.any():
+        flow = np.bincount(item.supplier, item.orderable)
+    if flow.max() < (1 - PARAMETERS.small_flow) * flow.sum():
+        return np.zeros(0, np.int64)
+    return np.flatnonzero(item.orderable & opened[item.slot] & (item.supplier == flow.argmax()))
+
+
+class _Programme:
+    """Periods are the supply's. A position is what is in stock and on order, before bookings."""
+
+    def __init__(
+        self, item: LiveItem, supply: Supply, lines: np.ndarray, origin: int, largest_lot: float
+    ) -> None:
+        scenario = item.problem.scenario
+        self.item, self.supply, self.lines = item, supply, lines
+        self.demand, self.offset = item.problem.demand, origin - scenario.first_period
+        self.periods = np.arange(len(supply.need) - 2)
+        # Today's order knows of no demand yet, and a later one of all before its release.
+        self.known_until = np.append(0, supply.release[lines[1:]]) + self.offset
+        in_hand = scenario.items[item.name].opening_stock + item.placed.sum()
+        self.position = math.floor(in_hand + 1e-9)
+
+        next_comes = np.append(item.nominal_arrival[lines[1:]] + self.offset, scenario.periods)
+        mean, _ = self.demand.moments(self.known_until, next_comes)
+        most = self.demand.quantile(self.known_until, next_comes, _TAIL_LEVEL)
+        most -= self.demand.booked(self.known_until, next_comes)
+        lot = max(largest_lot, item.minimum[lines].max())
+        self.lowest = min(self.position, 0) - int(most.max() + lot) - 1
+        booked = float(self.demand.booked(0, scenario.periods))
+        self.size = int(max(booked + most.max(), self.position) + 2 * lot) + 2 - self.lowest
+        self.is_slow = (
+            mean.max() <= PARAMETERS.slow_units and self.size <= PARAMETERS.most_positions
+        )
+
+    def first_order(self, room: float) -> float:
+        stock_cost = self._stock_costs()
+        sold = self.demand.masses(self.known_until[:-1], self.known_until[1:], self.size)
+        cost = stock_cost[-1]
+        for stage in range(len(self.lines) - 1, 0, -1):
+            best = self._with_best_order(self.lines[stage], cost)
+            # Below the lowest position an order is certain, so the cost hardly changes there.
+            later = np.convolve(best - best[0], sold[stage - 1])[: self.size] + best[0]
+            cost = stock_cost[stage - 1] + later
+        line, now = self.lines[0], self.position - self.lowest
+        least, step = int(self.item.minimum[line]), int(self.item.step[line])
+        lots = np.arange(least, int(min(self.size - now - 1, room)) + 1, step)
+        ordering = self.item.line_cost[line] + self.supply.price[line] * lots
+        lots, costs = np.append(0, lots), np.append(cost[now], ordering + cost[now + lots])
+        # In a tie, the smaller order leaves more open.
+        return float(lots[np.argmax(costs <= costs.min() * (1 + 1e-9))])
+
+    def _with_best_order(self, line: int, cost: np.ndarray) -> np.ndarray:
+        """From the cost by position after the line is ordered, that by position before."""
+        least, step = int(self.item.minimum[line]), int(self.item.step[line])
+        goods = self.supply.price[line] * np.arange(self.size)
+        raised = np.full(-(-(self.size + least) // step) * step, np.inf)
+        raised[: self.size] = cost + goods
+        # Each column holds the positions that are whole packs apart.
+        cheapest = np.minimum.accumulate(raised.reshape(-1, step)[::-1])[::-1].ravel()
+        ordered = self.item.line_cost[line] + cheapest[least : least + self.size] - goods
+        return np.minimum(cost, ordered)
+
+    def _stock_costs(self) -> np.ndarray:
+        """G, by line and position."""
+        supply, arrived = self.supply, self._arrived(self.lines)
+        is_latest = -np.diff(np.minimum.accumulate(arrived), axis=0, append=0)
+        stage, period = np.nonzero(is_latest > _NEGLIGIBLE_CHANCE)
+        first, end = self.known_until[stage], period + 1 + self.offset
+        taken, mean = self.demand.masses(first, end, self.size), self.demand.moments(first, end)[0]
+        # An open order that is still out takes from the position just as demand does.
+        placed = np.flatnonzero(supply.placed)
+        for line, chances in zip(placed, self._arrived(placed)[:, period, None], strict=True):
+            units = min(round(supply.placed[line]), self.size)
+            later = np.pad(taken, ((0, 0), (units, 0)))[:, : self.size]
+            taken, mean = (
+                chances * taken + (1 - chances) * later,
+                mean + (1 - chances[:, 0]) * units,
+            )
+        booked = np.rint(self.demand.booked(0, end)).astype(np.int64)
+        free = self.lowest + np.arange(self.size) - booked[:, None]
+        left_by_level = np.pad(taken.cumsum(axis=1).cumsum(axis=1), ((0, 0), (1, 0)))
+        left = np.take_along_axis(left_by_level, np.maximum(free, 0), axis=1)
+        short = left + mean[:, None] - free
+        costs = supply.holding[period, None] * left + supply.backlog[period, None] * short
+        weights = np.zeros((len(self.lines), len(stage)))
+        weights[stage, np.arange(len(stage))] = is_latest[stage, period]
+        return weights @ costs
+
+    def _arrived(self, lines: np.ndarray) -> np.ndarray:
+        """By line and period: the chance that it has arrived."""
+        supply = self.supply
+        age = self.periods - supply.release[lines, None]
+        chances = supply.cdf[supply.law[lines, None], age.clip(0, supply.cdf.shape[1] - 1)]
+        return chances * (age >= 0)
