@@ -1,7 +1,8 @@
-"""Plan one group lots first: size them, time them, then change both together."""
+"""Plan one group lots first: size them, time them, then for `joint` try other lots."""
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 from simlot.costing.cautions import unpriced_shortage
 from simlot.costing.nominal import nominal_result
@@ -10,7 +11,6 @@ from simlot.model.plan import Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.model.terms.stock_bounds import units_outside
 from simlot.planning.fitting import fitted, loosened
-from simlot.planning.joint.search import better_lots
 from simlot.planning.methods import METHODS, has_choice
 from simlot.planning.parameters import PLANNING
 from simlot.planning.releases.exact import Proof
@@ -47,7 +47,7 @@ def plan_from_lots(
 
 
 def _under_terms(scenario: Scenario, lots: Plan, request: Request, budget: Budget) -> GroupPlans:
-    """The searches here know no terms, so `joint` gets its other lots from the live planner."""
+    """The searches here know no terms, so `joint` takes the live planner's timing with its lots."""
     method, seed = METHODS[request.method], request.seed
     timing = replace(request, method="ga" if method.plans_live else method.name)
     share = budget.share(PLANNING.timing_time if method.changes_lots else PLANNING.last_stage_time)
@@ -117,7 +117,7 @@ def _on_time(scenario: Scenario, lots: Plan, request: Request, sized: Result | N
 
 def _search(scenario: Scenario, lots: Plan, request: Request, effort: Effort) -> GroupPlans:
     method = METHODS[request.method]
-    first = optimizer = ReleaseOptimizer(scenario, lots, request.seed, effort)
+    optimizer = ReleaseOptimizer(scenario, lots, request.seed, effort)
     if method.obstacle and (why := method.obstacle(optimizer.lots)):
         raise method.refusal(why)
     # First, and with all of `auto`'s work, so that no later stage makes the plan worse than that.
@@ -140,17 +140,51 @@ def _search(scenario: Scenario, lots: Plan, request: Request, effort: Effort) ->
         alone = optimizer.releases_only(effort.renewed(PLANNING.rules_share))
         others |= dict.fromkeys(STEPS, found.plan)
         others[STEPS[0]] = found.plan if best.cost > alone.cost else optimizer.plan(alone)
-    if method.changes_lots and not effort.budget.expired:
-        stages = better_lots(optimizer, best, effort.renewed(PLANNING.other_lots_share))
-        for stage, (optimizer, best) in enumerate(stages):
-            found.plan = optimizer.plan(best)
-            others |= dict.fromkeys(STEPS[2 + stage :] if request.compare else (), found.plan)
-    if request.compare:
-        is_same = optimizer is first
-        others[FOR_ERP] = (
-            others["uniform"] if is_same else optimizer.plan(optimizer.rule("uniform"))
-        )
+        others[FOR_ERP] = others["uniform"]
+    if method.changes_lots and not scenario.plans_from_today:
+        _try_other_lots(scenario, found, request, effort.renewed(PLANNING.other_lots_share))
     return found
+
+
+class _Stage(NamedTuple):
+    """One of `joint`'s searches: the `steps` that its plan stands for, and its share of work."""
+
+    name: str
+    steps: tuple[str, ...]
+    sources: set[tuple[str, str]] | None
+    share: float
+
+
+def _try_other_lots(
+    scenario: Scenario, plans: GroupPlans, request: Request, effort: Effort
+) -> None:
+    """Improve `plans`: first with each item's suppliers as they are, and then with any."""
+    if effort.budget.expired:
+        return
+    # Imported here, so that timing given lots does not wait for the live planner to load.
+    from simlot.planning.other_lots import other_lots
+
+    timed = plans.plan
+    used = {(order.item, order.supplier or "") for order in timed.orders}
+    stages = [_Stage("lots", STEPS[2:], sources=None, share=1.0)]
+    if len(used) < sum(len(scenario.offers(item)) for item in scenario.items):
+        stages = [
+            _Stage("lots", STEPS[2:], used, PLANNING.first_lots_share),
+            _Stage("lots and suppliers", STEPS[3:], sources=None, share=1.0),
+        ]
+    for stage, steps, sources, share in stages:
+        if effort.budget.expired:
+            break
+        rivals, logbook = other_lots(
+            scenario, plans.plan, sources, request.seed, effort.share(share)
+        )
+        plans.plan = cheapest_plan(scenario, [plans.plan, *rivals], request.seed)
+        plans.logbook = [*plans.logbook, *(record | {"stage": stage} for record in logbook)]
+        if request.compare:
+            plans.others |= dict.fromkeys(steps, plans.plan)
+    if request.compare and plans.plan is not timed:
+        optimizer = ReleaseOptimizer(scenario, plans.plan, request.seed, effort)
+        plans.others[FOR_ERP] = optimizer.plan(optimizer.rule("uniform"))
 
 
 def usual_plans(scenario: Scenario, lots: Plan, seed: int, effort: Effort) -> dict[str, Plan]:

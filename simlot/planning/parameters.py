@@ -42,7 +42,11 @@ class PlanningParameters(NamedTuple):
     timing_time: float = 0.4
     compared_time: float = 0.3
     last_stage_time: float = 0.9
-    other_lots_share: float = 0.8
+    # `joint`'s work beyond `auto`'s. Its stage with the start's suppliers only has to show what
+    # lot sizes alone can save. A stage sizes lots with the last share, and then times them.
+    other_lots_share: float = 0.6
+    first_lots_share: float = 0.25
+    other_lots_sizing_share: float = 0.6
     # The live planner leaves some time where other plans follow. Those only compared get little.
     live_time: float = 0.7
     rules_time: float = 0.6
@@ -110,35 +114,4 @@ class ReleaseParameters(NamedTuple):
     most_exact_items: int = 4
 
 
-class JointParameters(NamedTuple):
-    breeding: Breeding = Breeding(size=10, crossover_rate=0.5, patience=12)
-    lattice_points: int = 1200
-    # The search's share, and each finalist's for its timing. Simulated timing costs far more.
-    search_share: float = 0.9
-    finalists: int = 3
-    finalist_share: float = 0.02
-    sampled_search_share: float = 0.5
-    sampled_finalist_share: float = 0.25
-    search_time: float = 0.6
-    finalist_time: float = 0.2
-    # The stage with the start's suppliers only has to show what lot sizes alone can save.
-    first_stage_share: float = 0.2
-    last_stage_share: float = 0.85
-    starts_share: float = 0.4
-    # A local search stops after this many failed moves in a row, and so many more for each lot.
-    failures: int = 6
-    failures_a_lot: int = 3
-    # A mutation makes up to this many moves, and at times draws another safety stock.
-    mutation_moves: int = 4
-    safety_mutation_rate: float = 0.3
-    # How often a move takes one item of a shipment, keeps its safety time, or also moves its due
-    # period with its supplier.
-    one_item_rate: float = 0.6
-    same_safety_time_rate: float = 0.7
-    redating_rate: float = 0.3
-    # A lot joins one of the nearest shipments: as it is, resized, or as a further lot.
-    nearest_shipments: int = 5
-    joining_weights: tuple[float, ...] = (0.2, 0.5, 0.3)
-
-
-PLANNING, RELEASES, JOINT = PlanningParameters(), ReleaseParameters(), JointParameters()
+PLANNING, RELEASES = PlanningParameters(), ReleaseParameters()

@@ -1,8 +1,7 @@
 import pytest
 
 from simlot.planning import catalogue
-from simlot.planning.joint import search
-from simlot.planning.parameters import JOINT, RELEASES
+from simlot.planning.parameters import RELEASES
 from simlot.planning.releases import genetic
 
 
@@ -19,7 +18,4 @@ def brief(monkeypatch):
     papers = RELEASES.papers_breeding._replace(size=50, patience=3)
     monkeypatch.setattr(
         genetic, "RELEASES", RELEASES._replace(breeding=ours, papers_breeding=papers)
-    )
-    monkeypatch.setattr(
-        search, "JOINT", JOINT._replace(breeding=JOINT.breeding._replace(patience=3))
     )

@@ -6,6 +6,11 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import simlot
+from simlot.planning.catalogue import plan_catalogue
+from simlot.planning.other_lots import _without_surplus
+from simlot.planning.request import FOR_ERP, STEPS, Request
+from simlot.runtime.budget import Budget
+from simlot.runtime.workers import Workers
 from tests.cases import one_item, random_case, random_law, seeds
 from tests.planning.brute_force import least_cost
 
@@ -78,7 +83,7 @@ def test_joint_keeps_every_term_and_never_loses_to_timing_alone(effort, seed):
     assert simlot.evaluate(document, joint).cost == pytest.approx(joint.cost)
 
 
-def test_joint_leaves_a_cheap_but_erratic_supplier():
+def cheap_or_steady():
     document = one_item([50] * 8, 0, backlog=9)
     document["suppliers"] = {
         "cheap": {
@@ -88,5 +93,41 @@ def test_joint_leaves_a_cheap_but_erratic_supplier():
         },
         "steady": {"order_cost": 90, "lead_time": 3, "offers": {"part": {"price": 10.2}}},
     }
+    return document
+
+
+def test_joint_leaves_a_cheap_but_erratic_supplier():
+    document = cheap_or_steady()
     assert {order.supplier for order in simlot.optimize(document).orders} == {"cheap"}
     assert {order.supplier for order in simlot.optimize(document, "joint").orders} == {"steady"}
+
+
+@pytest.mark.usefixtures("brief")
+def test_each_step_of_the_saving_adds_one_freedom():
+    document = cheap_or_steady()
+    document["items"]["part"]["demand"] = [50, 10, 80, 30, 70, 20, 60, 40]
+    for supplier in document["suppliers"].values():
+        supplier["order_cost"] = 150
+    request = Request("joint", 0, 0.5, compare=True)
+    planned = plan_catalogue(simlot.load(document), None, request, Budget(), Workers(1))
+    _, stocked, resized, resourced = plans = [planned.others[step] for step in STEPS]
+    costs = [simlot.evaluate(document, plan).cost for plan in plans]
+    assert costs[0] >= costs[1] > costs[2] > costs[3] == pytest.approx(planned.result.cost)
+
+    def lots(plan):
+        return sorted((order.supplier, order.due, order.quantity) for order in plan.orders)
+
+    assert lots(stocked) == lots(simlot.lotsize(document)) != lots(resized)
+    assert {order.supplier for order in resized.orders} == {"cheap"}
+    assert lots(planned.others[FOR_ERP]) == lots(resourced)
+
+
+def test_lots_that_bought_safety_stock_lose_it_from_their_first_orders_in_whole_packs():
+    document = one_item([40, 45], {1: 0.5, 2: 0.5})
+    document["suppliers"]["acme"]["offers"] = {"part": {"multiple": 10, "min_quantity": 20}}
+    orders = [
+        {"item": "part", "supplier": "acme", "quantity": quantity, "due": 1, "release": release}
+        for release, quantity in ((-2, 20), (-1, 30), (0, 100))
+    ]
+    lots = _without_surplus(simlot.load(document), simlot.Plan(orders=orders))
+    assert [(order.release, order.quantity) for order in lots.orders] == [(0, 90)]

@@ -80,7 +80,13 @@ def _is_too_small(solver: QuantitySolver, quantities: list[np.ndarray]) -> bool:
     return bool(solver.orders.too_small(own).any())
 
 
-def plan_in_advance(scenario: Scenario, known: Plan, seed: int, effort: Effort) -> Plan | None:
+def plan_in_advance(
+    scenario: Scenario,
+    known: Plan,
+    seed: int,
+    effort: Effort,
+    sources: set[tuple[str, str]] | None = None,
+) -> Plan | None:
     """For a scenario that is not live: planned from a day early enough for any order."""
     suppliers = {
         name: each.model_copy(update={"consolidate": scenario.consolidates(name)})
@@ -89,7 +95,7 @@ def plan_in_advance(scenario: Scenario, known: Plan, seed: int, effort: Effort) 
     times = map(scenario.working_time, suppliers)
     today = min(time.latest_release(scenario.first_period, scenario.longest_wait) for time in times)
     live = {"suppliers": suppliers, "earliest_release": today, "safety_stock_from": None}
-    found = plan_live(scenario.model_copy(update=live), [known], seed, effort)
+    found = plan_live(scenario.model_copy(update=live), [known], seed, effort, sources)
     # Its orders include the safety stock, which here would appear a second time.
     return found and Plan(orders=found.plan.orders)
 

@@ -121,8 +121,9 @@ class ReleaseOptimizer:
         return self.least([found, *rivals])
 
     def refined(self, effort: Effort) -> Scored:
-        """A search from the lots' own releases alone, for lots that are timed well already."""
-        return our_search(self.rough, self.fine, [self._given().timing], self.rng, effort)
+        """`ga` from the lots' own releases alone, for lots that are timed well already."""
+        seeds = [self._given().timing]
+        return our_search(self.rough, self.fine, seeds, self.rng, effort, self._log)
 
     def _given(self) -> Scored:
         start = Timing(self.lots.clipped(self.lots.given), self.lots.given_safety)

@@ -1,1 +1,0 @@
-"""Lots, suppliers and releases together."""
