@@ -131,6 +131,15 @@ def test_no_settings_on_a_grid_cost_one_percent_less_on_other_draws(cv, order_co
     assert costs(tuned(document)).mean() <= 1.01 * best
 
 
+def test_breeding_trades_safety_time_for_safety_stock_where_the_local_search_cannot():
+    """The local search stops at a lead time of 4 with no safety stock, which costs 17% more."""
+    document = one_item([80, 30, 10, 30, 40, 80], {1: 0.7, 5: 0.3}, backlog=6)
+    costs = mrp_costs(simlot.load(document), 30_000)
+    grid = itertools.product(range(6), range(0, 250, 10))
+    best = min(costs({"part": Setting("acme", *setting)}).mean() for setting in grid)
+    assert costs(tuned(document)).mean() <= 1.01 * best
+
+
 def test_the_settings_do_not_depend_on_todays_stock():
     document = one_item(DEMAND, LAW, earliest_release=3)
     document["items"]["part"]["opening_stock"] = 5000
