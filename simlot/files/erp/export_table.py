@@ -12,6 +12,8 @@ from simlot.files.tables.table import Row, Sheet, Table, find_table
 from simlot.model.errors import Faults, InputError, shown
 
 _WANTED = usual_headings(("item", "description", "opening_stock", "cost", "period", "demand"))
+# The columns of words that any export may have beside its items.
+LABELS = ("description", "category", "replaced_by")
 # The rows that are looked at to tell what a column holds.
 _SAMPLE = 200
 
@@ -30,10 +32,20 @@ class Export:
             row[position] for row in self._sample if position < len(row) and row[position] != ""
         ]
 
-    def find(self, field: str, fits: Callable[[Any], object] | None = None) -> bool:
+    def has_heading(self, meaning: str) -> bool:
+        return bool(candidates(self.headings, meaning))
+
+    def find_labels(self) -> None:
+        """Call this before `find_items`, since a column of successors holds items' names too."""
+        self.find("replaced_by")
+        self.find("category")
+
+    def find(
+        self, field: str, fits: Callable[[Any], object] | None = None, meaning: str | None = None
+    ) -> bool:
         """By its heading or, failing that, as the only column whose cells all `fits`."""
         taken = self.columns.values()
-        found = candidates(self.headings, field, taken)
+        found = candidates(self.headings, meaning or field, taken)
         if not found and fits:
             others = (p for p in range(len(self.headings)) if p not in taken and self.cells(p))
             found = [p for p in others if all(map(fits, self.cells(p)))]
@@ -48,6 +60,8 @@ class Export:
             len({name for cell in self.cells(p) if (name := self.known.find(name_of(cell)))})
             for p in range(len(self.headings))
         ]
+        for position in self.columns.values():
+            shared[position] = 0
         # A column of quantities can hold an item's number by chance.
         best = max(range(len(shared)), key=lambda p: (shared[p] * (1 + (p in usual)), -p))
         if shared[best] and (

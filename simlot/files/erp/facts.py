@@ -10,9 +10,10 @@ from simlot.files.disk.source import naming
 from simlot.files.erp.history.fit import read_history
 from simlot.files.erp.history.options import Options
 from simlot.files.erp.purchasing import ROLES, Purchasing
-from simlot.files.erp.quantities import read_flows
+from simlot.files.erp.quantities import read_forecast, read_quantities
 from simlot.files.erp.stock import read_stock
 from simlot.files.tables.by_time.flows import Flows
+from simlot.files.tables.by_time.spans import spans_of
 from simlot.files.tables.cells.names import Names
 from simlot.model.calendar import Calendar
 
@@ -51,12 +52,13 @@ def read_facts(
     if exports.stock:
         names.add(stock := read_stock(exports.stock, names.known, dialect))
     if exports.forecast:
-        forecast, forecast_texts = read_flows(
-            exports.forecast, names.known, calendar, dialect, past=False
-        )
+        forecast, labels = read_forecast(exports.forecast, names.known, calendar, dialect)
+        forecast_texts = labels["description"]
         names.add(forecast.quantities)
     if exports.sales:
-        sales, sales_texts = read_flows(exports.sales, names.known, calendar, dialect, past=True)
+        sold = read_quantities(exports.sales, "sales", names.known, calendar, dialect)
+        sales = sold.flows(spans_of(sold.times(), calendar, past=True))
+        sales_texts = sold.labels["description"]
         names.add(sales.quantities)
 
     texts = {}

@@ -26,6 +26,13 @@ class ImportParameters(NamedTuple):
     sales_horizon: tuple[int, int] = 182, 3
     # Exports this many days older than today are probably not meant.
     stale_days: int = 45
+    # Sales that end this many days before the period of today miss enough to change a forecast.
+    stale_sales_days: int = 21
+    # A ledger has no line on a day without a sale. A pause at either end is such a time if it is
+    # within this quantile of the ledger's other pauses, which passes over a yearly shutdown.
+    ledger_pause_quantile: float = 0.95
+    # A period says little about demand if the item was out of stock for more than this share of it.
+    out_of_stock_share: float = 0.25
 
 
 IMPORT = ImportParameters()

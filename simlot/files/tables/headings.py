@@ -42,6 +42,18 @@ _VOCABULARY: dict[str, tuple[str, ...]] = {
         "shorttext bezeichnung kurztext désignation descripción omschrijving descrizione",
         "itemname productname",
     ),
+    "category": (
+        "category itemcategory itemcategorycode productcategory kategorie catégorie categoría "
+        "categoria categorie",
+        "itemgroup productgroup materialgroup articlegroup productfamily itemfamily itemclass "
+        "productline warengruppe artikelgruppe produktgruppe matkl famille familia productgroep",
+        "family group department",
+    ),
+    "replaced_by": (
+        "replacedby supersededby successor successoritem replacementitem replacement "
+        "followupmaterial nachfolger nachfolgeartikel nachfolgematerial ersetztdurch remplacépar "
+        "reemplazadopor sustituidopor sostituitoda vervangendoor",
+    ),
     "retailer": ("retailer* site*",),
     # An order's line.
     "order_number": (
@@ -119,6 +131,7 @@ _VOCABULARY: dict[str, tuple[str, ...]] = {
         "freiverwendbar voorraad existencias giacenza quantitéenstock",
         "quantity qty menge quantité cantidad aantal balance units available availableqty",
     ),
+    "in_stock": ("instock available availability isavailable onshelf verfügbar disponible",),
     "period": (
         "period date* week* month* day* weekstart weekstarting weekcommencing periode datum woche "
         "monat mois semaine fecha mes semana",

@@ -29,8 +29,8 @@ NAME_FIELDS = ("supplier", "retailer", "site", "item")
 _TEXTS = ("number", "description", "name")
 # The columns of demand, and of other values by period, where each has a row of its own.
 _LONG_FORMS = ({"item", "period", "demand"}, {"field", "period", "value"})
-_FLAGS = dict.fromkeys(("true", "yes", "1", "wahr", "vrai"), True)
-_FLAGS |= dict.fromkeys(("false", "no", "0", "falsch", "faux"), False)
+_FLAGS = dict.fromkeys(("true", "yes", "1", "wahr", "vrai", "y", "ja", "oui"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "0", "falsch", "faux", "n", "nein", "non"), False)
 # What pandas and pivot tables put in a blank corner.
 _NO_HEADING = re.compile(r"|unnamed: 0|row labels", re.IGNORECASE)
 
@@ -369,6 +369,10 @@ def _lacking(needed: Sequence[Collection[str]], columns: Collection[str]) -> lis
 
 def is_own(heading: Any) -> bool:
     return name_of(heading).startswith("#") and not is_error(heading)
+
+
+def is_flag(cell: Any) -> bool:
+    return name_of(cell).lower() in _FLAGS
 
 
 def flag(cell: Any) -> bool:

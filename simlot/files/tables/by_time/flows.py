@@ -34,6 +34,20 @@ class Flows(NamedTuple):
         spans = list(pairwise(map(calendar.date_after, range(periods + 1))))
         return cls(spans, {name: np.array(values, float) for name, values in lists.items()})
 
+    def between(self, calendar: Calendar, first: int, end: int) -> np.ndarray:
+        """By name and period, from `first` until before `end`, which count from the calendar's 0.
+
+        A span is spread evenly by day. What lies outside those periods is dropped.
+        """
+        by_span = np.array(list(self.quantities.values()), float)
+        by_span = by_span.reshape(len(self.quantities), len(self.spans))
+        totals = np.zeros((len(by_span), end - first))
+        for number, span in enumerate(self.spans):
+            for period, share in calendar.shares(*span).items():
+                if first <= period < end:
+                    totals[:, period - first] += share * by_span[:, number]
+        return totals
+
     def on(self, calendar: Calendar) -> dict[str, np.ndarray]:
         """By period of the calendar, spread evenly by day. What lies before it is dropped."""
         ahead = [(n, span) for n, span in enumerate(self.spans) if span[1] > calendar.start]

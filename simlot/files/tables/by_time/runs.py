@@ -1,7 +1,7 @@
 """Values by period, from a table that is wide, long, or has one column for each item."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -33,9 +33,9 @@ class Known(NamedTuple):
     unit: str | None
 
 
-def read_runs(table: Records, value: str, known: Known, signed: bool = False) -> list[Run]:
-    """Values may be negative only if they are `signed`."""
-    amount = table.spelling.number if signed else partial(_amount, table)
+def read_runs(table: Records, value: str, known: Known, read: Reader | None = None) -> list[Run]:
+    """`read` gives a cell's value, which by default is a number that is not negative."""
+    amount = lru_cache(maxsize=65536, typed=True)(read or partial(_amount, table))
     drop_total_rows(table, known.has_name)
     if "period" not in table.columns:
         return list(_wide(table, value, known, amount))
