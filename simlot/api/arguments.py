@@ -10,7 +10,7 @@ from simlot.files.disk.inputs import note_inputs
 from simlot.files.disk.source import Location, as_path
 from simlot.files.guard.write import FRAME_SUFFIXES, check_output, check_writable, write_bytes
 from simlot.files.scenarios.load import ScenarioLike, load_scenario
-from simlot.files.scenarios.references import remember_scorecards, scorecards_of
+from simlot.files.scenarios.references import background_of, remember_background
 from simlot.model.errors import InputError, shown
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
@@ -52,7 +52,7 @@ def checked_input(
     check_out(out, scenario, *others)
     written = load_scenario(scenario)
     if (converted := written.as_planned()) is not written:
-        remember_scorecards(converted, scorecards_of(written))
+        remember_background(converted, background_of(written))
     return converted, whole_number("seed", seed)
 
 

@@ -7,8 +7,8 @@ from typing import Any
 from simlot.files.disk.documents import read_document
 from simlot.files.disk.inputs import note_sources
 from simlot.files.disk.source import Location, as_path, is_folder, is_frame, naming
-from simlot.files.scenarios.importing.record import read_record
-from simlot.files.scenarios.references import fitted_scenario, remember_scorecards
+from simlot.files.scenarios.importing.record import ImportRecord, read_record
+from simlot.files.scenarios.references import Background, fitted_scenario, remember_background
 from simlot.files.tables.cells.spelling import Dialect
 from simlot.files.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from simlot.model.errors import InputError
@@ -34,9 +34,21 @@ def load_scenario(source: ScenarioLike) -> Scenario:
         )
     path = as_path(source, "give a scenario: a Scenario, a dictionary or a path")
     scenario = read_scenario(path, Dialect())[1]
-    cards = read_record(path).scorecards
-    remember_scorecards(scenario, {e: card for e, card in cards.items() if e in scenario.suppliers})
+    remember_background(scenario, _background(scenario, read_record(path)))
     return scenario
+
+
+def _background(scenario: Scenario, record: ImportRecord) -> Background:
+    """What still holds of the last import, since the user may have edited the scenario."""
+    return Background(
+        {name: card for name, card in record.scorecards.items() if name in scenario.suppliers},
+        {item: past for item, past in record.sales.items() if item in scenario.items},
+        {
+            item: reason
+            for item, reason in record.left_out.items()
+            if not (item in scenario.items and scenario.offers(item))
+        },
+    )
 
 
 def read_scenario(path: Path, dialect: Dialect) -> tuple[dict[str, Any], Scenario]:

@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from simlot.estimation.lead_times.estimates import Scorecard
 from simlot.files.disk.source import as_path, naming
@@ -13,6 +13,7 @@ from simlot.files.erp.history.checks import checked_options
 from simlot.files.erp.history.fit import fit_history
 from simlot.files.erp.history.fitted import Fitted
 from simlot.files.erp.history.options import Options
+from simlot.files.scenarios.importing.past_sales import PastSales
 from simlot.files.scenarios.layout import parts_of
 from simlot.files.tables.cells.names import Names
 from simlot.model.errors import InputError, log, shown, suggest
@@ -23,26 +24,53 @@ from simlot.model.scenario import Scenario
 Reference = Mapping[str, Any]
 
 
-# By the scenario's id, since it cannot be hashed. They describe it, and are no part of it.
-_scorecards: dict[int, dict[str, Scorecard]] = {}
+class Background(NamedTuple):
+    """What the histories and exports say about a scenario, which is no part of it."""
+
+    scorecards: Mapping[str, Scorecard] = {}
+    sales: Mapping[str, PastSales] = {}
+    left_out: Mapping[str, str] = {}
+
+
+# By the scenario's id, since it cannot be hashed.
+_backgrounds: dict[int, Background] = {}
 
 
 def fitted_scenario(document: Mapping[str, Any], folder: Path) -> Scenario:
     """The scenario with a law for each reference. Files are relative to the folder."""
     histories = _Histories(document, folder)
     scenario = Scenario.model_validate(_replaced(document, histories.law))
-    remember_scorecards(scenario, histories.scorecards)
+    remember_background(scenario, Background(histories.scorecards))
     return scenario
 
 
-def remember_scorecards(scenario: Scenario, scorecards: Mapping[str, Scorecard]) -> None:
-    _scorecards[id(scenario)] = {**scorecards, **scorecards_of(scenario)}
-    weakref.finalize(scenario, _scorecards.pop, id(scenario), None)
+def remember_background(scenario: Scenario, background: Background) -> None:
+    """The scorecards of a history that the scenario itself names come before these."""
+    scorecards = {**background.scorecards, **scorecards_of(scenario)}
+    _backgrounds[id(scenario)] = background._replace(scorecards=scorecards)
+    weakref.finalize(scenario, _backgrounds.pop, id(scenario), None)
+
+
+def background_of(scenario: Scenario) -> Background:
+    return _backgrounds.get(id(scenario), Background())
 
 
 def scorecards_of(scenario: Scenario) -> dict[str, Scorecard]:
     """By supplier, for those whose laws came from a history."""
-    return _scorecards.get(id(scenario), {})
+    return dict(background_of(scenario).scorecards)
+
+
+def sales_of(scenario: Scenario) -> Mapping[str, PastSales]:
+    """By item, for those whose sales were imported."""
+    return background_of(scenario).sales
+
+
+def left_out_of(scenario: Scenario) -> Mapping[str, str]:
+    """The items of the exports that cannot be planned, each with the reason.
+
+    A reason reads on from the item's name. One that no supplier sells is in the scenario even so.
+    """
+    return background_of(scenario).left_out
 
 
 def period_of(given: Any, calendar: str | None, how: str) -> Any:

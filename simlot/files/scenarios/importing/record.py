@@ -7,10 +7,12 @@ from typing import Any
 
 from simlot.estimation.lead_times.estimates import Scorecard
 from simlot.files.disk.source import is_folder
+from simlot.files.scenarios.importing.past_sales import PastSales
 from simlot.model.errors import log
 from simlot.model.limits import FORMAT
 
 NAME = "imported.json"
+_OPTIONAL = ("sales", "left_out")
 
 
 @dataclass
@@ -19,6 +21,9 @@ class ImportRecord:
 
     `from_sales` lists the items whose forecast came from their sales, and `demand_cv` is one that
     was given by hand. `digest` is of the scenario's file as it was written.
+
+    `sales` has each item's past sales, and `left_out` the reason why an item of the exports could
+    not be planned. These and any later parts are optional, since older records lack them.
     """
 
     written: dict[str, Any] = field(default_factory=dict)
@@ -27,10 +32,16 @@ class ImportRecord:
     scorecards: dict[str, Scorecard] = field(default_factory=dict)
     demand_cv: float | None = None
     digest: str | None = None
+    sales: dict[str, PastSales] = field(default_factory=dict)
+    left_out: dict[str, str] = field(default_factory=dict)
 
     def to_bytes(self) -> bytes:
         cards = {name: card._asdict() for name, card in self.scorecards.items()}
-        document = {"format": FORMAT, **vars(self), "scorecards": cards}
+        sales = {item: past.to_dict() for item, past in self.sales.items()}
+        document = {"format": FORMAT, **vars(self), "scorecards": cards, "sales": sales}
+        for key in _OPTIONAL:
+            if not document[key]:
+                del document[key]
         return json.dumps(document, default=str).encode()
 
 
@@ -46,7 +57,11 @@ def read_record(scenario: Path) -> ImportRecord:
         document = json.loads(path.read_bytes())
         cards = {name: Scorecard(**card) for name, card in document["scorecards"].items()}
         parts = dict(document["written"]), dict(document["reading"]), list(document["from_sales"])
-        return ImportRecord(*parts, cards, document["demand_cv"], document["digest"])
+        record = ImportRecord(*parts, cards, document["demand_cv"], document["digest"])
+        for item, past in document.get("sales", {}).items():
+            record.sales[item] = PastSales.from_dict(past)
+        record.left_out = dict(document.get("left_out", {}))
+        return record
     except (OSError, ValueError, TypeError, KeyError, AttributeError):
         log.warning(f"{path}: cannot be read, so all of the scenario counts as typed by you")
         return ImportRecord()
