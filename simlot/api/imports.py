@@ -1,7 +1,7 @@
 """The functions that make a scenario from an ERP's exports, and keep it up to date."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,10 @@ from simlot.model.errors import InputError, log
 
 @dataclass(frozen=True)
 class Update:
-    """What `update` did: `changes` and typed values `kept`, in words, and the order lines."""
+    """What `update` did: `changes` and typed values `kept`, in words, and the order lines.
+
+    `notes` say what the forecast from the sales set aside or assumed.
+    """
 
     path: Path
     today: dt.date
@@ -25,6 +28,7 @@ class Update:
     added: list[dict[str, Any]]
     assumed: list[str]
     warnings: list[str]
+    notes: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         from simlot.model.fields import plain
@@ -47,6 +51,7 @@ def init(
     fill_rate: float | None = None,
     demand_cv: float | None = None,
     order_cost: float | None = None,
+    in_stock: Location | None = None,
     reading: Reading,
 ) -> Path:
     """Write a live scenario from an ERP's exports or, with none, a small one to start from.
@@ -67,6 +72,8 @@ def init(
         Holding cost as a yearly share of the price (0.25), and the service target (0.95).
     demand_cv, order_cost : float, optional
         Every item's forecast error, and every supplier's cost of a shipment.
+    in_stock : path, optional
+        Laid out as `sales`, with false or 0 where the item was not available.
     {columns} : as in `fit`
     {others} : as in `fit`
         How to read the history. The half-life is by default `auto`.
@@ -95,6 +102,8 @@ def init(
     done = _import(target, given, is_new=True)
     for line in done.assumed:
         log.info(f"assumed {line}")
+    for line in done.notes:
+        log.info(line)
     for line in done.warnings:
         log.warning(line)
     return target
@@ -115,6 +124,7 @@ def update(
     fill_rate: float | None = None,
     demand_cv: float | None = None,
     order_cost: float | None = None,
+    in_stock: Location | None = None,
     reading: Reading,
 ) -> Update:
     """Move a scenario on to today, with any of the newer exports.
@@ -126,7 +136,7 @@ def update(
     scenario : path
         The file or folder, which is changed in place.
     history, stock, forecast, sales, today, period : as in `init`
-    carrying_rate, fill_rate, demand_cv, order_cost : as in `init`
+    carrying_rate, fill_rate, demand_cv, order_cost, in_stock : as in `init`
     {columns} : as in `init`
     {others} : as in `init`
         The way to read the history is remembered, so it need not be given again.
@@ -147,6 +157,7 @@ def _import(path: Path, given: dict[str, Any], is_new: bool) -> Update:
         cautions,
         changes_in_words,
         kept_in_words,
+        notes_in_words,
     )
     from simlot.files.scenarios.importing.importer import Importer, Terms
     from simlot.files.scenarios.importing.opening import (
@@ -168,7 +179,7 @@ def _import(path: Path, given: dict[str, Any], is_new: bool) -> Update:
     for line in facts.purchasing.account() if facts.purchasing and exports.history else ():
         log.info(f"{exports.history and exports.history.name}: {line}")
     document.setdefault("calendar", dict(calendar))
-    done = Importer(document, record, calendar).run(facts, terms)
+    done = Importer(document, record, calendar).run(facts, terms, before)
     scenario = validated(document, path)
     save(path, document, scenario, record)
     earlier = before.date_of(before.today) if before else None
@@ -180,6 +191,7 @@ def _import(path: Path, given: dict[str, Any], is_new: bool) -> Update:
         list(kept_in_words(done, calendar.period)),
         done.orders.closed,
         done.orders.added,
-        list(assumptions(scenario, done, record.from_sales)),
+        list(assumptions(scenario, done, record)),
         list(cautions(scenario, done, facts, earlier)),
+        list(notes_in_words(done)),
     )

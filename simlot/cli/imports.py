@@ -19,7 +19,10 @@ _History = Annotated[Path | None, Option(metavar="FILE", help="Purchase order li
 _Stock = Annotated[Path | None, Option(metavar="FILE", help="Stock on hand, by item.")]
 _Forecast = Annotated[Path | None, Option(metavar="FILE", help="Demand by item and month or week.")]
 _Sales = Annotated[
-    Path | None, Option(metavar="FILE", help="Past sales, for the forecast's error.")
+    Path | None, Option(metavar="FILE", help="Past sales to forecast from, and orders ahead.")
+]
+_InStock = Annotated[
+    Path | None, Option(metavar="FILE", help="As the sales, with 0 where an item was out of stock.")
 ]
 _Today = Annotated[
     str | None, Option(metavar="DATE", help="The exports' date.  [default: the computer's]")
@@ -47,6 +50,7 @@ def init(
     fill_rate: _FillRate = None,
     demand_cv: _DemandCv = None,
     order_cost: _OrderCost = None,
+    in_stock: _InStock = None,
     *,
     reading: Reading,
     as_json: options.Json = False,
@@ -70,6 +74,7 @@ def update(
     fill_rate: _FillRate = None,
     demand_cv: _DemandCv = None,
     order_cost: _OrderCost = None,
+    in_stock: _InStock = None,
     *,
     reading: Reading,
     as_json: options.Json = False,
@@ -81,6 +86,7 @@ def update(
 def _print_update(done: "Update") -> None:
     lines = [f"Updated {done.path}:" if done.changes else f"{done.path} was up to date."]
     lines += (f"  {change}" for change in done.changes)
-    for title, entries in (("Kept as you typed:", done.kept), ("Assumed:", done.assumed)):
+    parts = {"Kept as you typed:": done.kept, "Assumed:": done.assumed, "In the sales:": done.notes}
+    for title, entries in parts.items():
         lines += [title, *(f"  {entry}" for entry in entries)] if entries else []
     print("\n".join(map(printable, lines)))

@@ -10,6 +10,7 @@ import pytest
 import simlot
 from simlot import InputError
 from simlot.files.scenarios.importing import saving
+from simlot.problem.demand import Demand
 
 TODAY = dt.date(2027, 1, 4)
 FORMS = ["s.toml", "s.json", "s.xlsx", "s"]
@@ -134,11 +135,12 @@ def test_sales_give_the_error_and_a_forecast_to_items_that_have_none(export, tmp
     weeks = [TODAY - dt.timedelta(7 * n) for n in range(200, 0, -1)]
     sold = np.random.default_rng(0).normal(100, [[30], [10]], (2, 200)).round()
     sales = pd.DataFrame(sold, pd.Index(["007", "new"], name="SKU"), weeks).to_csv()
-    forecast = "Item,2027-W01,2027-W02\n007,5,6\nunsold,1,1"
+    forecast = "Item,2027-W01,2027-W02\n007,100,101\nunsold,1,1"
     files = export([*past(), line("N", -40, 7, item="new")], sales=sales, forecast=forecast)
     items = simlot.load(simlot.init(tmp_path / "s.toml", today=TODAY, **files)).items
-    assert [items[name].demand_cv for name in ("007", "new")] == pytest.approx([0.3, 0.1], rel=0.15)
-    assert items["007"].demand == (5, 6) and items["new"].demand == pytest.approx(
+    deviations = [Demand.of(items[name]).variance[0] ** 0.5 for name in ("007", "new")]
+    assert deviations == pytest.approx([30, 10], rel=0.15)
+    assert items["007"].demand == (100, 101) and items["new"].demand == pytest.approx(
         [100] * 2, rel=0.05
     )
     assert "'unsold': is not in the history" in caplog.text

@@ -1,9 +1,10 @@
 """A raw export as a table of the few columns that are wanted, whatever their headings."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
+from simlot.files.tables.cells.error_values import is_error
 from simlot.files.tables.cells.names import Names, name_of
 from simlot.files.tables.cells.spelling import Dialect
 from simlot.files.tables.headings import candidates, usual_headings
@@ -16,6 +17,9 @@ _WANTED = usual_headings(("item", "description", "opening_stock", "cost", "perio
 LABELS = ("description", "category", "replaced_by")
 # The rows that are looked at to tell what a column holds.
 _SAMPLE = 200
+
+# By field of `LABELS`, and then by item. A label that is blank on all of an item's rows is "".
+Labels = dict[str, dict[str, str]]
 
 
 class Export:
@@ -35,11 +39,6 @@ class Export:
     def has_heading(self, meaning: str) -> bool:
         return bool(candidates(self.headings, meaning))
 
-    def find_labels(self) -> None:
-        """Call this before `find_items`, since a column of successors holds items' names too."""
-        self.find("replaced_by")
-        self.find("category")
-
     def find(
         self, field: str, fits: Callable[[Any], object] | None = None, meaning: str | None = None
     ) -> bool:
@@ -55,6 +54,8 @@ class Export:
 
     def find_items(self) -> bool:
         """The column with the most names that the other exports have; else by its heading."""
+        # A column of successors holds items' names too.
+        self.find("replaced_by")
         usual = candidates(self.headings, "item")
         shared = [
             len({name for cell in self.cells(p) if (name := self.known.find(name_of(cell)))})
@@ -93,3 +94,18 @@ class Export:
 
         sheet = self.table.sheet._replace(rows=rows, merged=())
         return Records(name, [sheet], [*self.columns], dialect, faults)
+
+
+def take_labels(table: Records, fields: Iterable[str]) -> Labels:
+    """Take these columns out of the table. A failed formula among them counts as a blank."""
+    labels: Labels = {}
+    for field in fields:
+        position, labels[field] = table.columns.pop(field, None), {}
+        if position is not None and "item" in table.columns:
+            items = dict(table.column(table.columns["item"]))
+            cells = dict.fromkeys(items.values(), "")
+            for row, cell in table.column(position):
+                if row in items and not is_error(cell):
+                    cells[items[row]] = cell
+            labels[field] = {name_of(item): name_of(cell) for item, cell in cells.items()}
+    return labels

@@ -24,6 +24,15 @@ class ImportParameters(NamedTuple):
     least_history_share: float = 0.5
     # With no forecast, the horizon is this many days, or this many long lead times.
     sales_horizon: tuple[int, int] = 182, 3
+    # A forecast from sales is remembered this far past the horizon, for updates with no new sales.
+    spare_forecast_years: float = 0.5
+    # The record keeps this many years of each item's sales, in at most this many periods.
+    kept_sales_years: int = 2
+    most_kept_sales: int = 366
+    # Sales of fewer days than this are an excerpt, if the earlier ones were much longer.
+    sales_excerpt_days: int = 182
+    # The most that a scenario accepts.
+    largest_dispersion: float = 1e9
     # Exports this many days older than today are probably not meant.
     stale_days: int = 45
     # Sales that end this many days before the period of today miss enough to change a forecast.

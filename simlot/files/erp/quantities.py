@@ -9,7 +9,7 @@ import numpy as np
 
 from simlot.costing.cautions import listed
 from simlot.files.disk.source import Location, as_path, is_frame, naming
-from simlot.files.erp.export_table import LABELS, Export
+from simlot.files.erp.export_table import LABELS, Export, Labels, take_labels
 from simlot.files.tables.by_time.flows import Flows
 from simlot.files.tables.by_time.periods import NUMBERED, When
 from simlot.files.tables.by_time.runs import Known, Run, check_year_end, read_runs
@@ -30,8 +30,6 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "Location | pd.DataFrame"
 Content = Literal["forecast", "sales", "in_stock"]
-# By field of `LABELS`, and then by item.
-Labels = dict[str, dict[str, str]]
 
 
 class Quantities(NamedTuple):
@@ -84,10 +82,12 @@ def read_quantities(
         sheets = open_sheets(path, dialect.encoding) if path else [_frame_sheet(source)]
         export = Export(sheets, known)
         kept = _layout(export, content)
-        if content != "forecast" and "item" not in export.columns:
+        if "item" in export.columns:
+            export.find("category")
+        elif content != "forecast":
             known = _name_item_columns(export, kept, name)
         table = export.records(name, dialect, faults, kept)
-        labels = _take_labels(table)
+        labels = take_labels(table, LABELS)
         items_and_periods = Known(lambda _, item: known.find(item) is not None, 1, calendar.period)
         runs = read_runs(table, "demand", items_and_periods, _value_reader(table, content))
         for run in (run for run in runs if "item" not in run.names):
@@ -121,17 +121,6 @@ def _value_reader(table: Records, content: Content) -> Callable[[Any], float] | 
     return {"sales": table.spelling.number, "in_stock": out_of_stock}.get(content)
 
 
-def _take_labels(table: Records) -> Labels:
-    labels: Labels = {field: {} for field in LABELS}
-    for field in LABELS:
-        position = table.columns.pop(field, None)
-        if position is not None and "item" in table.columns:
-            items = dict(table.column(table.columns["item"]))
-            cells = {items[row]: cell for row, cell in table.column(position) if row in items}
-            labels[field] = {name_of(item): name_of(cell) for item, cell in cells.items()}
-    return labels
-
-
 def _name_item_columns(export: Export, positions: set[int], file_name: str) -> Names:
     """The items of a table that has a column for each. A repeated heading may be renamed.
 
@@ -162,7 +151,6 @@ def _name_item_columns(export: Export, positions: set[int], file_name: str) -> N
 
 def _layout(export: Export, content: Content) -> set[int]:
     """Find the fields, and give the columns that each hold a period or an item."""
-    export.find_labels()
     positions, has_items = range(len(export.headings)), export.find_items()
     export.find("description")
     named = {p for p in positions if export.known.find(export.headings[p])}

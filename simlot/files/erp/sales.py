@@ -13,13 +13,32 @@ from simlot.files.erp.quantities import Quantities, Source, read_quantities
 from simlot.files.tables.by_time.flows import Flows
 from simlot.files.tables.by_time.periods import When
 from simlot.files.tables.by_time.spans import Span, spans_of
-from simlot.files.tables.cells.names import Names
+from simlot.files.tables.cells.names import Names, heading_key
 from simlot.files.tables.cells.spelling import Dialect
 from simlot.model.calendar import Calendar
 from simlot.model.errors import log
 from simlot.model.limits import MAX_PERIODS
 
 _DAY = dt.timedelta(1)
+# What people write where an item has no successor, without spaces and signs.
+_NO_SUCCESSOR = frozenset(
+    (
+        "",
+        "0",
+        "n",
+        "na",
+        "no",
+        "none",
+        "null",
+        "nan",
+        "false",
+        "tbd",
+        "tba",
+        "eol",
+        "obsolete",
+        "discontinued",
+    )
+)
 
 
 class SalesExport(NamedTuple):
@@ -81,12 +100,28 @@ def read_sales(
     if in_stock is not None:
         outages = read_quantities(in_stock, "in_stock", Names(items), calendar, dialect)
         available = _availability(outages, items, past, steps, quantities.shape[1])
-    categories, successors = sales.labels["category"], sales.labels["replaced_by"]
+    descriptions, categories = (_filled(sales.labels[key]) for key in ("description", "category"))
+    successors = _filled(
+        successors_named(sales.labels["replaced_by"], Names([*items, *known.known]))
+    )
     history = Sales(items, quantities, steps, available, categories, successors)
 
     booked = sales.flows(later) if later else Flows([], {})
     by_item = {item: ordered for item, ordered in booked.quantities.items() if ordered.any()}
-    return SalesExport(history, Flows(booked.spans, by_item), sales.labels["description"])
+    return SalesExport(history, Flows(booked.spans, by_item), descriptions)
+
+
+def successors_named(cells: dict[str, str], known: Names) -> dict[str, str]:
+    """By item, the successor that its cell names, or "" if that is blank or stands for none."""
+    successors = {}
+    for item, cell in cells.items():
+        successor = known.find(cell) or ("" if heading_key(cell) in _NO_SUCCESSOR else cell)
+        successors[item] = "" if successor in (item, known.find(item)) else successor
+    return successors
+
+
+def _filled(labels: dict[str, str]) -> dict[str, str]:
+    return {item: label for item, label in labels.items() if label}
 
 
 def _longest(spans: list[Span]) -> int:

@@ -5,7 +5,7 @@ from typing import Any
 
 from simlot.costing.cautions import listed
 from simlot.files.disk.source import naming
-from simlot.files.erp.export_table import Export
+from simlot.files.erp.export_table import Export, Labels, take_labels
 from simlot.files.tables.cells.names import Names, name_of
 from simlot.files.tables.cells.numbers import number_readings
 from simlot.files.tables.cells.spelling import Dialect
@@ -15,8 +15,13 @@ from simlot.files.tables.totals import drop_total_rows
 from simlot.model.errors import InputError, gathering, log
 
 
-def read_stock(path: Path, known: Names, dialect: Dialect) -> dict[str, dict[str, Any]]:
-    """By item: `opening_stock`, and `cost` and `description` where the export has them."""
+def read_stock(
+    path: Path, known: Names, dialect: Dialect
+) -> tuple[dict[str, dict[str, Any]], Labels]:
+    """By item: `opening_stock`, and `cost` and `description` where the export has them.
+
+    The labels are the items' categories and successors.
+    """
     found: dict[str, dict[str, Any]] = {}
     with naming(path), gathering() as faults:
         export = Export(open_sheets(path, dialect.encoding), known)
@@ -24,10 +29,12 @@ def read_stock(path: Path, known: Names, dialect: Dialect) -> dict[str, dict[str
             raise export.lacks("the item", "Item")
         export.find("cost")
         export.find("description")
+        export.find("category")
         if not export.find("opening_stock", lambda cell: number_readings(str(cell))):
             raise export.lacks("the stock", "On Hand")
         table = export.records(path.name, dialect, faults, set())
         drop_total_rows(table, lambda _, name: bool(known.find(name)))
+        labels = take_labels(table, ("category", "replaced_by"))
         rows = [row for _, row in table.read({"description": name_of}, ["item"])]
         if not table.rows:
             raise InputError("there is no row under the headings; export the stock again")
@@ -43,4 +50,4 @@ def read_stock(path: Path, known: Names, dialect: Dialect) -> dict[str, dict[str
     )
     if len(rows) > len(found):
         log.info(f"{path.name}: added up the rows of items that have several")
-    return found
+    return found, labels

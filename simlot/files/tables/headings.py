@@ -50,7 +50,7 @@ _VOCABULARY: dict[str, tuple[str, ...]] = {
         "family group department",
     ),
     "replaced_by": (
-        "replacedby supersededby successor successoritem replacementitem replacement "
+        "replacedby supersededby successor successoritem replacementitem "
         "followupmaterial nachfolger nachfolgeartikel nachfolgematerial ersetztdurch remplacépar "
         "reemplazadopor sustituidopor sostituitoda vervangendoor",
     ),

@@ -11,24 +11,49 @@ from simlot.files.erp.facts import Facts
 from simlot.files.erp.parameters import IMPORT
 from simlot.files.scenarios.importing.importer import Imported
 from simlot.files.scenarios.importing.merge import Change
+from simlot.files.scenarios.importing.record import ImportRecord
 from simlot.model.law import read_law
 from simlot.model.scenario import Scenario
 
 _LACKING = {
     "forecast": "has no forecast, so it is not planned; add it to the forecast, or give --sales",
+    "demand": "has no sales and no forecast, so it is not planned; add it to either export",
     "new forecast": "is not in the new forecast, so its old one stands as far as it goes",
     "stock": "is not in the stock export, so its opening_stock is 0",
     "supplier": "is not in the history, so nobody sells it; add it to a supplier's offers",
     "price": "has no price, so a unit is taken to be worth 1; give its offers a price",
     "recent price": "looks cheapest from a supplier not used for months; check that offer's price",
-    "sales": "has too few periods of sales to give a demand_cv",
+    "purchases": (
+        "was never bought, so it is offered as the item that it replaces was; check its supplier "
+        "and price"
+    ),
+    "sales": "has no sales in this export, so nothing is learnt of its forecast or its error",
+    "long sales": (
+        "has far fewer periods in these sales than before, so its forecast stays as it was; export "
+        "all past sales, not only the latest"
+    ),
+    "horizon": (
+        "has customer orders after the horizon's end; they are remembered, and planned once an "
+        "update's horizon reaches them"
+    ),
     "offer": "is on order from a supplier whose offer you removed; that order is not counted",
     "history": "has far fewer orders in this history than before, so its laws stay as they were",
 }
 _MOST_SHOWN = 6
+# With more notes than the first figure, only the second figure's are shown of each kind.
+_MOST_NOTES, _NOTES_A_KIND = 20, 3
+_NOTE_KINDS = {
+    "out_of_stock": "periods out of stock",
+    "spike": "one-off sales",
+    "new": "new items",
+    "stopped": "items that stopped selling",
+    "replaced": "replaced items",
+    "inherited": "successors",
+}
+_LISTS = ("demand", "customer_orders")
 
 
-def assumptions(scenario: Scenario, done: Imported, from_sales: list[str]) -> Iterator[str]:
+def assumptions(scenario: Scenario, done: Imported, record: ImportRecord) -> Iterator[str]:
     """Each with where to change it."""
     for key in done.defaults:
         yield f"a {key} of {getattr(IMPORT, key):.0%}; give --{key.replace('_', '-')}, or set {key}"
@@ -48,10 +73,34 @@ def assumptions(scenario: Scenario, done: Imported, from_sales: list[str]) -> It
             "no order cost, so the plan will have many small orders; if placing one takes effort, "
             "give --order-cost, or set each supplier's order_cost"
         )
+    from_sales = [item for item in record.from_sales if any(scenario.items[item].demand or ())]
     if from_sales and any(c.place[-1] == "demand" for c in done.changes):
-        yield f"a level forecast from the sales of {listed(from_sales)}; give --forecast"
-    if not any(item.demand_cv for item in scenario.items.values()):
+        yield f"a forecast from the sales of {listed(from_sales)}; give --forecast"
+    if booked := [item for item in done.learnt.sales if item in record.customer_orders]:
+        yield (
+            f"sales of {listed(booked)} that are dated from today on are customer orders; if they "
+            "are past, check --today"
+        )
+    if not any(item.error_field for item in scenario.items.values()):
         yield "the forecast is exact, which keeps too little stock; give --sales or --demand-cv"
+
+
+def notes_in_words(done: Imported) -> Iterator[str]:
+    """The forecaster's notes. Of a long list, the latest of each kind stand for the rest."""
+    notes = [note for past in done.learnt.sales.values() for note in past.notes]
+    if len(notes) <= _MOST_NOTES:
+        yield from (note.text for note in notes)
+        return
+    for kind in dict.fromkeys(note.kind for note in notes):
+        alike = [note for note in notes if note.kind == kind]
+        alike.sort(key=lambda note: note.last, reverse=True)
+        yield from (note.text for note in alike[:_NOTES_A_KIND])
+        if rest := alike[_NOTES_A_KIND:]:
+            items = listed(list(dict.fromkeys(note.item for note in rest)))
+            yield (
+                f"{len(rest):,} more on {_NOTE_KINDS.get(kind, kind)}, for {items}; "
+                "simlot forecast lists them all."
+            )
 
 
 def cautions(
@@ -63,6 +112,7 @@ def cautions(
     for what, words in _LACKING.items():
         if names := list(dict.fromkeys(done.lacking[what])):
             yield f"{listed(names)}: {'each ' * (len(names) > 1)}{words}"
+    yield from done.learnt.warnings
     if purchasing:
         yield from purchasing.fitted.warnings
         if len(currencies := purchasing.currencies) > 1 and scenario.currency is None:
@@ -103,7 +153,7 @@ def changes_in_words(done: Imported, unit: str) -> Iterator[str]:
     made = [change for change in done.changes if not change.kept]
     for key, count in Counter(change.place[-1] for change in made).items():
         own = [change for change in made if change.place[-1] == key]
-        if key in ("opening_stock", "demand", "description", "delay"):
+        if key in ("opening_stock", *_LISTS, "description", "delay", "dispersion", "level_cv"):
             yield f"new {key} for {listed([change.place[1] for change in own])}"
         else:
             more = f"; and {count - _MOST_SHOWN:,} more" * (count > _MOST_SHOWN)
@@ -114,7 +164,7 @@ def kept_in_words(done: Imported, unit: str) -> Iterator[str]:
     for change in (change for change in done.changes if change.kept):
         key = change.place[-1]
         theirs = (
-            "" if key == "demand" else f", against the exports' {_value(key, change.after, unit)}"
+            "" if key in _LISTS else f", against the exports' {_value(key, change.after, unit)}"
         )
         yield f"{key} of {_owner(change)}{theirs}"
 

@@ -13,11 +13,27 @@ from simlot.files.scenarios.importing.merge import Change, Merge
 from simlot.files.scenarios.importing.moving import move_to
 from simlot.files.scenarios.importing.open_orders import Reconciled, reconcile
 from simlot.files.scenarios.importing.record import ImportRecord
+from simlot.files.scenarios.importing.sales.customer_orders import (
+    orders_by_item,
+    put_customer_orders,
+)
+from simlot.files.scenarios.importing.sales.forecasting import Learnt
+from simlot.files.scenarios.importing.sales.successors import (
+    inherit_offers,
+    put_successors,
+    successors_of,
+)
 from simlot.files.tables.cells.names import Names
 from simlot.files.tables.cells.numbers import fits_currency
 from simlot.model.calendar import PERIODS_A_YEAR, Calendar
 from simlot.model.errors import InputError
 from simlot.model.fields import plain
+from simlot.model.parties import ERROR_FIELDS
+from simlot.model.scenario import Scenario
+
+# Why an item cannot be planned. Each reads on from its name.
+_NO_DEMAND = "has no forecast and no sales, so it is not planned"
+_NO_SUPPLIER = "is not in the purchase history, so no supplier is known and it cannot be ordered"
 
 
 class Terms(NamedTuple):
@@ -37,6 +53,7 @@ class Imported:
     orders: Reconciled = field(default_factory=lambda: Reconciled([], [], [], []))
     lacking: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     defaults: list[str] = field(default_factory=list)
+    learnt: Learnt = field(default_factory=lambda: Learnt({}, {}, []))
 
 
 class Importer:
@@ -52,18 +69,24 @@ class Importer:
         self.items: Document = document.setdefault("items", {})
         self.suppliers: Document = document.setdefault("suppliers", {})
 
-    def run(self, facts: Facts, terms: Terms) -> Imported:
-        before, record = set(self.items), self.record
-        record.from_sales = put_demand(self.merge, facts, self.calendar, record.from_sales)
+    def run(self, facts: Facts, terms: Terms, before: Scenario | None) -> Imported:
+        """`before` is the scenario as it was, if there was one."""
+        earlier_items, successors = set(self.items), successors_of(self.merge, facts)
+        demand = put_demand(self.merge, self.record, facts, successors, before)
+        self.done.learnt, self.done.lacking["long sales"] = demand.learnt, demand.excerpts
         self._put_each("description", facts.descriptions)
-        self._put_errors(facts, terms.demand_cv)
-        self._put_terms(terms, self.items.keys() - before)
+        self._put_errors(terms.demand_cv)
+        self._put_customer_orders(facts, demand.periods)
+        put_successors(self.merge, facts, successors)
+        self._put_terms(terms, self.items.keys() - earlier_items)
         if facts.purchasing:
             self._put_purchasing(facts.purchasing, facts.stock or {})
+        self._offer_successors(successors)
         self._put_stock(facts.stock)
         for name in self.suppliers if terms.order_cost is not None else ():
             self.merge.put(("suppliers", name, "order_cost"), terms.order_cost, always=True)
         self._note_gaps(facts)
+        self._note_left_out(facts)
         return self.done
 
     def _put_each(self, key: str, values: dict[str, Any], always: bool = False) -> None:
@@ -78,14 +101,35 @@ class Importer:
                 self.merge.put((key,), getattr(IMPORT, key), always=True)
                 self.done.defaults.append(key)
 
-    def _put_errors(self, facts: Facts, by_hand: float | None) -> None:
-        """A figure given by hand stands, also for later items and against later sales."""
+    def _put_errors(self, by_hand: float | None) -> None:
+        """A figure given by hand is the whole error, also for later items and with later sales."""
         if by_hand is not None:
             self.record.demand_cv = by_hand
-        errors = {item: each.cv for item, each in (facts.sales or {}).items()}
+        errors = self.done.learnt.errors
         if self.record.demand_cv is not None:
-            errors = dict.fromkeys(self.items, self.record.demand_cv)
-        self._put_each("demand_cv", errors)
+            only_cv = dict.fromkeys(ERROR_FIELDS) | {"demand_cv": self.record.demand_cv}
+            errors = dict.fromkeys(self.items, only_cv)
+        for name, item in self.items.items():
+            # A typed error of a period is not added to by a kind that the item did not have.
+            is_typed = self.record.demand_cv is None and any(
+                self.merge.was_typed(("items", name, key)) for key in ("demand_cv", "dispersion")
+            )
+            for key, value in errors.get(name, {}).items():
+                if key in item or not is_typed:
+                    self.merge.put(("items", name, key), value)
+
+    def _put_customer_orders(self, facts: Facts, periods: int) -> None:
+        if facts.sales:
+            self.record.customer_orders = orders_by_item(facts.sales.later)
+        self.done.lacking["horizon"] = put_customer_orders(
+            self.merge, self.record.customer_orders, self.calendar, periods
+        )
+
+    def _offer_successors(self, successors: dict[str, str]) -> None:
+        for old, new in successors.items():
+            if not self._offers(new) and inherit_offers(self.merge, old, new):
+                self.done.lacking["purchases"].append(new)
+                self._put_holding_cost(new)
 
     def _put_stock(self, stock: dict[str, Document] | None) -> None:
         """Stock is a fact of the day, so the export's replaces even a typed one."""
@@ -235,16 +279,38 @@ class Importer:
         lacking, from_sales = self.done.lacking, self.record.from_sales
         stocked = (item for item, own in (facts.stock or {}).items() if own["opening_stock"])
         bought = facts.purchasing.recent_items() if facts.purchasing else ()
-        lacking["forecast"] = [
+        lacking["demand" if facts.sales else "forecast"] = [
             item
             for item in dict.fromkeys([*stocked, *bought])
             if item not in self.items and not self.merge.was_removed("items", item)
         ]
-        lacking["supplier"] = [item for item in self.items if not self._offers(item)]
+        lacking["supplier"] = [
+            name
+            for name, item in self.items.items()
+            if not self._offers(name) and "replaced_by" not in item
+        ]
+        # An item that is forecast from its sales has been named if it has none.
+        with_error = {*self.done.learnt.errors, *lacking["long sales"]}
+        with_error.update(self.done.learnt.sales.keys() & from_sales)
         given = {
             "stock": facts.stock,
-            "sales": facts.sales if self.record.demand_cv is None else None,
+            "sales": with_error if facts.sales and self.record.demand_cv is None else None,
             "new forecast": facts.forecast and {*facts.forecast.quantities, *from_sales},
         }
         for what, items in given.items():
             lacking[what] = [] if items is None else [e for e in self.items if e not in items]
+
+    def _note_left_out(self, facts: Facts) -> None:
+        """An item stays on the list until the exports that named it are given again."""
+        lacking = self.done.lacking
+        earlier = {} if facts.purchasing and facts.stock is not None else self.record.left_out
+        unplanned = [item for item, reason in earlier.items() if reason == _NO_DEMAND]
+        unplanned += lacking["forecast"] + lacking["demand"]
+        successors = {item.get("replaced_by") for item in self.items.values()}
+
+        def is_needed(name: str) -> bool:
+            item = self.items[name]
+            return name in successors or any(item["demand"]) or "customer_orders" in item
+
+        self.record.left_out = dict.fromkeys(filter(is_needed, lacking["supplier"]), _NO_SUPPLIER)
+        self.record.left_out |= {item: _NO_DEMAND for item in unplanned if item not in self.items}

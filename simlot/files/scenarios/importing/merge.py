@@ -75,6 +75,19 @@ class Merge:
         if merged != values:
             self.changes.append(Change(place, merged, values, kept=True))
 
+    def put_sparse_list(self, place: tuple[str, ...], values: list[float]) -> None:
+        """Period by period, for a list whose absence means all zeros."""
+        zeros = [0] * len(values)
+        present, last = _at(self.document, place) or zeros, _at(self.written, place) or zeros
+        merged = [
+            value if is_same(now, written) else now
+            for value, now, written in zip(values, present, last, strict=True)
+        ]
+        self.put(place, merged if any(merged) else None, always=True)
+        _set(self.written, place, values if any(values) else None)
+        if not is_same(merged, values) and not is_same(values, last):
+            self.changes.append(Change(place, merged, values, kept=True))
+
 
 def _at(document: Document, place: tuple[str, ...]) -> Any:
     found: Any = document

@@ -13,6 +13,7 @@ from simlot.model.fields import plain
 from simlot.model.terms.days import read_spells
 
 _NOT_BY_PERIOD = ("closed", "order_days")
+_QUANTITIES = ("demand", "customer_orders")
 
 
 def written_demand(values: np.ndarray) -> list[float]:
@@ -54,13 +55,26 @@ def move_to(document: Document, calendar: Calendar) -> dict[str, float]:
     aligned = old.date_after(shift) == calendar.start and shift >= 0
     for name, demand in forecast.on(calendar).items():
         passed[name] = sum(items[name]["demand"]) - float(demand.sum())
+        if "customer_orders" in items[name] or items[name].get("stocked") is False:
+            passed[name] = _move_customer_orders(items[name], shift, passed[name])
         items[name]["demand"] = items[name]["demand"][shift:] if aligned else written_demand(demand)
     for _, _, part in parts_of(document):
         for key, values in part.items():
-            if isinstance(values, list) and key not in ("demand", *_NOT_BY_PERIOD):
+            if isinstance(values, list) and key not in (*_QUANTITIES, *_NOT_BY_PERIOD):
                 part[key] = values[max(shift, 0) :] or values[-1:]
     document |= {"calendar": dict(calendar), "earliest_release": calendar.start}
     return passed
+
+
+def _move_customer_orders(item: Document, shift: int, passed_forecast: float) -> float:
+    """Give the demand that has passed. An order is never split: it stays until its period ends."""
+    orders = item.get("customer_orders", [])
+    if orders:
+        item["customer_orders"] = orders[shift:]
+    if item.get("stocked") is False:
+        return float(sum(orders[:shift]))
+    pairs = zip(orders[:shift], item["demand"], strict=False)
+    return passed_forecast + float(sum(max(ordered - forecast, 0) for ordered, forecast in pairs))
 
 
 def fit_lists(document: Document, periods: int) -> None:
@@ -68,5 +82,5 @@ def fit_lists(document: Document, periods: int) -> None:
     for _, _, part in parts_of(document):
         for key, values in part.items():
             if isinstance(values, list) and key not in _NOT_BY_PERIOD:
-                filling = [0] if key == "demand" else values[-1:]
+                filling = [0] if key in _QUANTITIES else values[-1:]
                 part[key] = (values + filling * periods)[:periods]

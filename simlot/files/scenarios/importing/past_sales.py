@@ -18,12 +18,15 @@ class PastSales:
         quantities: By period. None is unknown.
         pattern: The forecaster's word for the item, such as `seasonal` or `slow`.
         notes: What the forecaster set aside or assumed, each with its dates and a sentence.
+        forecast: The mean in the periods that follow, for a year or more. It is empty where the
+            user gave the forecast.
     """
 
     calendar: Calendar
     quantities: tuple[float | None, ...]
     pattern: Pattern
     notes: tuple[Note, ...] = ()
+    forecast: tuple[float, ...] = ()
 
     @property
     def dates(self) -> list[dt.date]:
@@ -40,5 +43,10 @@ class PastSales:
         for note in stored["notes"]:
             first, last = (dt.date.fromisoformat(note[key]) for key in ("first", "last"))
             notes.append(Note(note["item"], note["kind"], first, last, note["text"]))
-        quantities = tuple(sold and float(sold) for sold in stored["quantities"])
-        return cls(Calendar(**stored["calendar"]), quantities, stored["pattern"], tuple(notes))
+        return cls(
+            Calendar(**stored["calendar"]),
+            tuple(sold and float(sold) for sold in stored["quantities"]),
+            stored["pattern"],
+            tuple(notes),
+            tuple(map(float, stored["forecast"])),
+        )

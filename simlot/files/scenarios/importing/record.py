@@ -1,9 +1,10 @@
 """The file beside a scenario that says what its last import wrote, and how it read the exports."""
 
+import datetime as dt
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from simlot.estimation.lead_times.estimates import Scorecard
 from simlot.files.disk.source import is_folder
@@ -12,7 +13,15 @@ from simlot.model.errors import log
 from simlot.model.limits import FORMAT
 
 NAME = "imported.json"
-_OPTIONAL = ("sales", "left_out")
+_OPTIONAL = ("sales", "left_out", "customer_orders")
+
+
+class CustomerOrder(NamedTuple):
+    """What is ordered for the days from `first` until before `end`."""
+
+    first: dt.date
+    end: dt.date
+    quantity: float
 
 
 @dataclass
@@ -22,8 +31,8 @@ class ImportRecord:
     `from_sales` lists the items whose forecast came from their sales, and `demand_cv` is one that
     was given by hand. `digest` is of the scenario's file as it was written.
 
-    `sales` has each item's past sales, and `left_out` the reason why an item of the exports could
-    not be planned. These and any later parts are optional, since older records lack them.
+    By item, `sales` has its past sales, `customer_orders` those dated ahead, and `left_out` the
+    reason why it could not be planned. These three are optional, since older records lack them.
     """
 
     written: dict[str, Any] = field(default_factory=dict)
@@ -34,6 +43,7 @@ class ImportRecord:
     digest: str | None = None
     sales: dict[str, PastSales] = field(default_factory=dict)
     left_out: dict[str, str] = field(default_factory=dict)
+    customer_orders: dict[str, list[CustomerOrder]] = field(default_factory=dict)
 
     def to_bytes(self) -> bytes:
         cards = {name: card._asdict() for name, card in self.scorecards.items()}
@@ -61,6 +71,11 @@ def read_record(scenario: Path) -> ImportRecord:
         for item, past in document.get("sales", {}).items():
             record.sales[item] = PastSales.from_dict(past)
         record.left_out = dict(document.get("left_out", {}))
+        for item, orders in document.get("customer_orders", {}).items():
+            record.customer_orders[item] = [
+                CustomerOrder(dt.date.fromisoformat(first), dt.date.fromisoformat(end), float(size))
+                for first, end, size in orders
+            ]
         return record
     except (OSError, ValueError, TypeError, KeyError, AttributeError):
         log.warning(f"{path}: cannot be read, so all of the scenario counts as typed by you")

@@ -1,7 +1,7 @@
 """Quantities over spans of days, and their share of each period of a calendar."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -29,7 +29,9 @@ class Flows(NamedTuple):
         return cls(list(places), dict(quantities))
 
     @classmethod
-    def by_period(cls, calendar: Calendar, lists: Mapping[str, list[float]]) -> "Flows":
+    def by_period(
+        cls, calendar: Calendar, lists: Mapping[str, Sequence[float] | np.ndarray]
+    ) -> "Flows":
         periods = max(map(len, lists.values()), default=0)
         spans = list(pairwise(map(calendar.date_after, range(periods + 1))))
         return cls(spans, {name: np.array(values, float) for name, values in lists.items()})

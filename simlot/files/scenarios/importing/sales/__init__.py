@@ -1,0 +1,1 @@
+"""What an import takes from sales: forecasts, customer orders and successors."""
