@@ -22,7 +22,7 @@ def seconds_until_usable(html: str, chromium: str) -> float:
         page.goto(path.as_uri())
         page.fill("#items input", "i999")
         page.click("#items button.item")
-        page.wait_for_selector("#item .band", state="attached")
+        page.wait_for_selector("#item-stock .band", state="attached")
         return time.perf_counter() - start
 
 

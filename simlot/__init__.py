@@ -25,6 +25,7 @@ from simlot.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from simlot.api.data import convert, fit, load
+    from simlot.api.forecasting import forecast
     from simlot.api.imports import init, update
     from simlot.api.planning import evaluate, lotsize, optimize, simulate
     from simlot.api.studies import backtest, reproduce, run, sensitivity
@@ -44,6 +45,7 @@ __all__ = [
     "convert",
     "evaluate",
     "fit",
+    "forecast",
     "init",
     "load",
     "lotsize",
@@ -61,6 +63,7 @@ _HOMES = (
     "model.scenario",
     "model.plan",
     "api.data",
+    "api.forecasting",
     "api.imports",
     "api.planning",
     "api.studies",

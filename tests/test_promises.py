@@ -67,6 +67,12 @@ def documents(scenarios):
     result = simlot.optimize(case)
     late = {"item": "part", "supplier": "acme", "quantity": 9, "expected": 3, "number": "1"}
     short = case | {"earliest_release": 1, "open_orders": [late]}
+    unsourced = {"demand": [1, 1, 1], "holding_cost": 1, "backlog_cost": 9}
+    short["items"] = case["items"] | {
+        "unsourced": unsourced,
+        "special": unsourced | {"stocked": False},
+    }
+    short["suppliers"] = {"acme": case["suppliers"]["acme"] | {"offers": {"part": {}}}}
     found = {
         "optimize": result,
         "simulate": simlot.simulate(case, result, result, runs=2),
@@ -78,6 +84,7 @@ def documents(scenarios):
             case, history=steady_history("acme"), periods=2, runs=1, policies=["mrp"], jobs=1
         ),
         "fit": simlot.fit(scenarios / "exports" / "week1" / "history.csv"),
+        "forecast": simlot.forecast(scenarios / "exports" / "weekly-sales.csv", today="2027-01-04"),
     }
     for name, each in found.items():
         yield from keys(each.to_dict(), name)
@@ -87,9 +94,10 @@ def documents(scenarios):
         "simulate": "plans differences to_frame stock service trace plot",
         "sensitivity": "rows to_frame plot",
         "run": "result rules savings simulation confirmation sensitivity orders comparison erp "
-        "suppliers plot html write actions shortages changes",
+        "suppliers plot html write actions shortages changes unplanned not_stocked",
         "backtest": "policies differences settings summary to_frame plot",
         "fit": "to_frame summary plot scorecards",
+        "forecast": "to_frame summary plot dates notes warnings",
     }
     for name, names in attributes.items():
         yield from (f"attribute {name} {e}" for e in names.split() if hasattr(found[name], e))

@@ -21,7 +21,7 @@ from simlot.files.erp.history.checks import checked_options
 from simlot.files.erp.history.options import BACKTEST_DEFAULTS
 from simlot.files.guard.write import write_frames
 from simlot.files.results.plans import PlanLike, load_plan
-from simlot.files.scenarios.load import ScenarioLike
+from simlot.files.scenarios.load import ScenarioLike, load_scenario
 from simlot.files.scenarios.references import period_of, scorecards_of
 from simlot.model.errors import InputError, log
 from simlot.model.scenario import Scenario
@@ -83,7 +83,8 @@ def run(
     if method is not None:
         check_method(method)
     folder = None if out is None else as_path(out)
-    loaded, seed = checked_input(scenario, seed, None)
+    written = load_scenario(scenario)
+    loaded, seed = checked_input(written, seed, None)
     if folder:
         check_run_folder(folder)
     last = None if previous is None else load_previous(previous, loaded)
@@ -103,7 +104,7 @@ def run(
             # The plan is safe on disk before anything else can go wrong.
             with off_the_clock():
                 write_plan_files(folder, planned.scenario, planned.result)
-        findings = findings_of(planned, scorecards_of(loaded), last, budget, workers)
+        findings = findings_of(planned, written, last, budget, workers)
         found = Run.of(findings, budget.elapsed, files_read())
         remember_sources(found.scenario)
         if folder:

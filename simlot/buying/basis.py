@@ -4,6 +4,7 @@ from typing import Any
 
 from simlot.buying.requests import particulars
 from simlot.model.fields import plain
+from simlot.model.parties import ERROR_FIELDS
 from simlot.model.scenario import Scenario
 
 
@@ -23,6 +24,10 @@ def basis_of(scenario: Scenario) -> dict[str, Any]:
                 ]
                 for supplier, offer in scenario.offers(name).items()
             },
+            "customer_orders": list(item.customer_orders or ()),
+            "errors": {field: getattr(item, field) for field in ERROR_FIELDS},
+            "stocked": item.stocked,
+            "replaced_by": item.replaced_by,
         }
         for name, item in scenario.items.items()
     }

@@ -1,14 +1,19 @@
 """How each item's next orders differ from the last plan's, and why."""
 
 import datetime as dt
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from simlot.buying.requests import arrival
-from simlot.files.results.previous import Previous
-from simlot.model.parties import OpenOrder
+from simlot.files.results.previous import ItemThen, Previous
+from simlot.model.parties import Item, OpenOrder
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
+from simlot.model.scenario.planned_demand import last_successor
+from simlot.problem.demand import Demand
 from simlot.studies.parameters import WEEK
 
 
@@ -32,12 +37,13 @@ def changes_since(scenario: Scenario, plan: Plan, previous: Previous) -> list[Ch
     """For each item and supplier whose next order differs; today's first."""
     new, old = (_next_orders(orders) for orders in (plan.orders, previous.ahead))
     placed = scenario.open_orders_by_item()
+    newly_replaced = _newly_replaced(scenario, previous)
     found = []
     for item, supplier in dict.fromkeys([*new, *old]):
         now, before = new.get((item, supplier)), old.get((item, supplier))
         if (kind := _kind(scenario, now, before)) is None:
             continue
-        reasons = dict(_reasons(scenario, item, placed[item], previous))
+        reasons = dict(_reasons(scenario, item, placed[item], previous, newly_replaced))
         release, earlier = (None if each is None else each.release for each in (now, before))
         # With no cause, a later order has only drifted.
         if reasons or previous.items is None or scenario.today in (release, earlier):
@@ -60,6 +66,15 @@ def changes_since(scenario: Scenario, plan: Plan, previous: Previous) -> list[Ch
     )
 
 
+def _newly_replaced(scenario: Scenario, previous: Previous) -> dict[str, str]:
+    """By successor, an item that it has replaced since the last plan."""
+    return {
+        last_successor(scenario, name): name
+        for name, then in (previous.items or {}).items()
+        if name in scenario.items and scenario.items[name].replaced_by and not then.replaced_by
+    }
+
+
 def _next_orders(orders: tuple[Order, ...] | list[Order]) -> dict[tuple[str, str], Order]:
     latest_first = sorted(orders, key=lambda order: -order.release)
     return {(order.item, order.supplier or ""): order for order in latest_first}
@@ -78,7 +93,11 @@ def _kind(scenario: Scenario, now: Order | None, before: Order | None) -> str | 
 
 
 def _reasons(
-    scenario: Scenario, item: str, placed: list[OpenOrder], previous: Previous
+    scenario: Scenario,
+    item: str,
+    placed: list[OpenOrder],
+    previous: Previous,
+    newly_replaced: dict[str, str],
 ) -> Iterator[tuple[str, str]]:
     if previous.items is None:
         return
@@ -86,6 +105,16 @@ def _reasons(
         yield "new item", "the item is new"
         return
     terms = scenario.items[item]
+    # These move stock and demand, which would show as causes of their own.
+    if terms.replaced_by and not then.replaced_by:
+        yield "replaced", f"it is replaced by {terms.replaced_by}"
+        return
+    if item in newly_replaced:
+        yield "replaced", f"it takes over the demand and stock of {newly_replaced[item]}"
+        return
+    if terms.stocked != then.stocked:
+        yield "stocked", "it is now stocked" if terms.stocked else "it is no longer stocked"
+        return
     demand = terms.demand or ()
     noticeable = WEEK.noticeable * sum(demand) / len(demand) + 1e-9
     still = [_same(order, then.open_orders) for order in placed]
@@ -114,8 +143,7 @@ def _reasons(
         len(then.demand),
         WEEK.forecast_periods + max((e.quantile(WEEK.late_level) for e in waits), default=0),
     )
-    if abs(more := sum(demand[:reach]) - sum(then.demand[: min(reach, len(demand))])) > noticeable:
-        yield "forecast", f"the forecast is {_about(more)} for the time that it covers"
+    yield from _demand_reasons(terms, then, reach, noticeable)
     for supplier, offer in scenario.offers(item).items():
         mean, price = then.suppliers.get(supplier, (None, None))
         if (
@@ -129,6 +157,38 @@ def _reasons(
             and abs(scenario.at(offer.price, scenario.today) - price) > 0.02 * price
         ):
             yield "price", f"the price from {supplier} has changed"
+
+
+def _demand_reasons(
+    item: Item, then: ItemThen, reach: int, noticeable: float
+) -> Iterator[tuple[str, str]]:
+    """The forecast and its error are compared over the first `reach` periods."""
+    demand = Demand.of(item)
+    periods = len(demand.mean)
+
+    def by_period(quantities: Sequence[float] | None) -> np.ndarray:
+        return np.append(quantities or (), np.zeros(periods))[:periods]
+
+    newly_booked = by_period(item.customer_orders) - by_period(then.customer_orders)
+    is_rebooked = np.abs(newly_booked) > noticeable
+    if is_rebooked.any():
+        more = float(newly_booked.sum())
+        if abs(more) > noticeable:
+            yield "customer orders", f"customer orders are {_about(more)}"
+        else:
+            yield "customer orders", "customer orders have moved to other dates"
+
+    # Where customer orders changed, they are why the period's demand did.
+    more = float(((demand.mean - by_period(then.demand)) * ~is_rebooked)[:reach].sum())
+    if abs(more) > noticeable:
+        yield "forecast", f"the forecast is {_about(more)} for the time that it covers"
+
+    if then.errors is not None:
+        earlier = Demand.of(item.model_copy(update=then.errors))
+        now, before = (math.sqrt(version.moments(0, reach)[1]) for version in (demand, earlier))
+        if abs(now - before) > max(noticeable, WEEK.noticeable * before):
+            way = "less" if now > before else "more"
+            yield "forecast error", f"the forecast has become {way} certain"
 
 
 def _same(order: OpenOrder, earlier: list[dict[str, Any]]) -> dict[str, Any] | None:

@@ -31,6 +31,9 @@ def shortages_in(scenario: Scenario, replayed: Replayed) -> list[Shortage]:
     placed = scenario.open_orders_by_item()
     found = []
     for item in scenario.items:
+        # A replaced item's customers are served from its successor's stock.
+        if scenario.items[item].replaced_by:
+            continue
         periods, figures = replayed.at(None, item)
         laws = [scenario.law(supplier, item, scenario.today) for supplier in scenario.offers(item)]
         wait = max((law.quantile(WEEK.late_level) for law in laws), default=scenario.periods)

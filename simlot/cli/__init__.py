@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from simlot.cli.data import convert, fit
+from simlot.cli.forecasting import forecast
 from simlot.cli.imports import init, update
 from simlot.cli.output import say, show_notices
 from simlot.cli.planning import evaluate, lotsize, optimize, simulate
@@ -23,7 +24,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 _SOLVERS = (run, lotsize, optimize, evaluate, simulate, sensitivity, backtest)
-for _command in (*_SOLVERS, init, update, fit, convert, reproduce):
+for _command in (*_SOLVERS, init, update, forecast, fit, convert, reproduce):
     app.command()(_command)
 
 

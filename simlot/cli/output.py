@@ -77,9 +77,16 @@ def show(found: Any, as_json: bool, print_short: Callable[[Any], None]) -> None:
 
 
 def print_table(
-    headings: Sequence[str], rows: Sequence[Sequence[Any]], most: int = 30, drop_blank: bool = False
+    headings: Sequence[str],
+    rows: Sequence[Sequence[Any]],
+    most: int = 30,
+    drop_blank: bool = False,
+    width: int | None = None,
 ) -> None:
-    """A short table. Cells are shown as text, never as markup; numbers align to the right."""
+    """A short table. Cells are shown as text, never as markup; numbers align to the right.
+
+    It is kept within a given `width` by folding its first column.
+    """
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -92,16 +99,23 @@ def print_table(
     for position, heading in enumerate(headings):
         wordy = any(_is_words(row[position]) for row in rows[:most])
         table.add_column(
-            Text(printable(heading)), justify="left" if wordy else "right", overflow="fold"
+            Text(printable(heading)),
+            justify="left" if wordy else "right",
+            overflow="fold",
+            no_wrap=bool(width and position),
         )
     for row in rows[:most]:
         table.add_row(*(Text(_cell(value)) for value in row))
-    Console(width=None if sys.stdout.isatty() else 200).print(table)
+    Console(width=width or (None if sys.stdout.isatty() else 200)).print(table)
     if len(rows) > most:
         print(f"... and {len(rows) - most:,} more rows; --out or --json gives them all")
 
 
 def _is_words(value: Any) -> bool:
+    from simlot.report.views.markup import Number
+
+    if isinstance(value, Number):
+        return False
     return isinstance(value, str) and any(letter.isalpha() for letter in value)
 
 

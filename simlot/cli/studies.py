@@ -25,7 +25,7 @@ _FACTORS = (
     "Only this factor; may be repeated. variance, backlog_ratio, shape, mean, correlation, "
     "overtaking, demand_cv or assumed_variance."
 )
-_MOST_CHANGES = 30
+_MOST_CHANGES = _MOST_REMARKS = 30
 _BY_SIZE = "  [default: by the scenario's size]"
 _POLICIES = "Only this policy; may be repeated. simlot, mrp, textbook, tuned or settings."
 _PAPERS = "Only this one: ben-ammar, moqri, basnet-leung, lin-huh-wan or federgruen-tzur."
@@ -57,9 +57,11 @@ def _print_run(found: "Run", scenario: Path, out: Path) -> None:
 
     if found.scenario.plans_from_today:
         _print_first_screen(found)
+        _print_remarks(found)
         print_cost(found.result, "Expected cost", with_safety_stock=False)
     else:
         print_plan(found.result, "Expected cost", most=10)
+        _print_remarks(found)
     print()
     rows = [
         (e.plan, e.cost, e.extra_cost, f"{e.fill_rate:.1%}") for e in found.comparison.itertuples()
@@ -91,6 +93,15 @@ def _print_first_screen(found: "Run") -> None:
             cells = [[cell_text(key, row[key]) for key in keys] for row in lines]
             most = _MOST_CHANGES if name == "changes" else len(cells)
             print_table([key.replace("_", " ") for key in keys], cells, most)
+
+
+def _print_remarks(run: "Run") -> None:
+    from simlot.report.week import remarks, used_columns
+
+    for _, title, rows in remarks(run):
+        print(f"\n{title}")
+        keys = used_columns(rows)
+        print_table(keys, [[row[key] for key in keys] for row in rows], _MOST_REMARKS)
 
 
 def sensitivity(

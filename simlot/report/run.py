@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simlot.buying.findings import Findings
+from simlot.costing.cautions import listed
 from simlot.files.disk.inputs import guarded, note_inputs
 from simlot.files.disk.source import Location, as_path
 from simlot.files.guard.edits import DIGESTS
@@ -30,7 +31,7 @@ from simlot.report.views.result import Result as ViewedResult
 from simlot.report.views.run import run_view
 from simlot.report.views.sensitivity import Sensitivity
 from simlot.report.views.simulation import Simulation
-from simlot.report.week import Section, first_screen, used_columns
+from simlot.report.week import Section, first_screen, remarks, used_columns
 from simlot.report.words import Summary, summarise
 from simlot.studies.whole import PLAN
 
@@ -53,6 +54,8 @@ class Run(Findings):
         The orders, the usual rules' costs, the ERP settings and the cost of unreliability.
     actions, shortages, changes : list
         For a live plan: what to order and to ask of suppliers, what will run out, what changed.
+    unplanned, not_stocked : list
+        The items that could not be planned, and those that are replaced or bought only to order.
     simulation, confirmation, sensitivity
         The fast engine's replay beside the rules, SimPy's replay, and the sensitivity study.
     """
@@ -79,7 +82,10 @@ class Run(Findings):
 
     def __repr__(self) -> str:
         cards = self.summary()
-        return "\n".join([*(f"{card.headline}. {card.detail}" for card in cards[:4]), cards.check])
+        lines = [f"{card.headline}. {card.detail}" for card in cards[:4]]
+        if self.unplanned:
+            lines.append(f"Not planned: {listed([remark.item for remark in self.unplanned])}.")
+        return "\n".join([*lines, cards.check])
 
     def summary(self) -> Summary:
         """What to do, what it saves, what service to expect and the largest risk, in words."""
@@ -155,15 +161,11 @@ class Run(Findings):
             "suppliers": records(self.suppliers),
             "erp": records(self.erp),
         }
-        result = self._plan_file().to_dict()
-        return result | {
-            "seconds": self.seconds,
-            "warnings": self.warnings,
-            "details": result["details"] | findings,
-        }
+        result = self._plan_file(findings).to_dict()
+        return result | {"seconds": self.seconds, "warnings": self.warnings}
 
-    def _plan_file(self) -> Result:
-        """The result, with what the buyer is to do.
+    def _plan_file(self, findings: dict[str, Any] | None = None) -> Result:
+        """The result, with what the buyer is to do, and any other findings.
 
         A live plan's quantities include its safety stock, so the one to keep is that of erp.csv.
         """
@@ -173,6 +175,9 @@ class Run(Findings):
             "changes": self.changes or [],
         }
         details = {key: [each._asdict() for each in own] for key, own in lists.items()}
+        details |= findings or {}
+        details["unplanned"] = [remark._asdict() for remark in self.unplanned]
+        details["not_stocked"] = [remark._asdict() for remark in self.not_stocked]
         update: dict[str, Any] = {"details": self.result.details | details}
         if self.scenario.plans_from_today:
             update["safety_stock"] = self.erp_result.safety_stock
@@ -193,8 +198,9 @@ class Run(Findings):
         sheets = plan_sheets(self.scenario, self.result) | {"erp": self.erp}
         screen = first_screen(self) if self.scenario.plans_from_today else []
         rows = {section.name: _sheet(section) for section in screen}
-        book = workbook_bytes(rows | {name: frame_rows(frame) for name, frame in sheets.items()})
-        write_bytes(folder / "orders.xlsx", book, keep_edits=True)
+        rows |= {name: frame_rows(frame) for name, frame in sheets.items()}
+        rows |= {section.name: _sheet(section) for section in remarks(self)}
+        write_bytes(folder / "orders.xlsx", workbook_bytes(rows), keep_edits=True)
 
 
 def _sheet(section: Section) -> Rows:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from simlot.buying.actions import Action
 from simlot.buying.findings import Findings
 from simlot.buying.requests import arrival
+from simlot.buying.unplanned import ItemRemark
 from simlot.costing.reasons import order_reasons
 from simlot.costing.terms import spend_on
 from simlot.files.results.orders import LATE
@@ -135,7 +136,32 @@ def run_out(findings: Findings) -> Section:
         for each in findings.shortages
     ]
     title = f"Likely to run out: {counted(len({row['item'] for row in rows}), 'item')}"
-    return Section("run_out", title if rows else "No item is likely to run out.", rows)
+    if not rows:
+        title = f"No {'planned item' if findings.unplanned else 'item'} is likely to run out."
+    return Section("run_out", title, rows)
+
+
+def remarks(findings: Findings) -> list[Section]:
+    """The items that have no usual orders. A section with no rows is left out."""
+    return [section for section in (unplanned(findings), not_stocked(findings)) if section.rows]
+
+
+def unplanned(findings: Findings) -> Section:
+    rows = _remark_rows(findings.scenario, findings.unplanned)
+    return Section("unplanned", f"Not planned: {counted(len(rows), 'item')}", rows)
+
+
+def not_stocked(findings: Findings) -> Section:
+    rows = _remark_rows(findings.scenario, findings.not_stocked)
+    return Section("not_stocked", f"Not bought for stock: {counted(len(rows), 'item')}", rows)
+
+
+def _remark_rows(scenario: Scenario, item_remarks: list[ItemRemark]) -> list[Row]:
+    rows = []
+    for item, reason in item_remarks:
+        description = scenario.items[item].description if item in scenario.items else None
+        rows.append({"item": item, "description": description, "why": reason})
+    return rows
 
 
 def to_ask(findings: Findings) -> Section:

@@ -39,6 +39,15 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:,.2f}".removesuffix(".00")
 
 
+def units(quantity: float) -> str:
+    """A forecast, which is whole where it is large, and is 0 only where none is expected."""
+    if abs(quantity) >= 10:
+        return f"{quantity:,.0f}"
+    if 0 < quantity < 0.001:
+        return "<0.001"
+    return f"{quantity:z.2g}"
+
+
 def counted(count: float, noun: str) -> str:
     return f"{count:,.10g} {noun}" + "s" * (count != 1)
 
@@ -84,7 +93,8 @@ def summarise(findings: Findings) -> Summary:
 def _action(findings: Findings) -> Card:
     scenario, result = findings.scenario, findings.result
     if not result.orders:
-        return Card("Order nothing", "Stock and open orders cover all that can be bought.")
+        scope = ", for the items that are planned" if findings.unplanned else ""
+        return Card("Order nothing", f"Stock and open orders cover all that can be bought{scope}.")
     first = min(order.release for order in result.orders)
     now = [order for order in result.orders if order.release == first]
     time = "now" if first == scenario.earliest_release else when(scenario, first)
@@ -206,6 +216,27 @@ def erp_in_words(findings: Findings) -> str:
     return words
 
 
+def demand_in_words(scenario: Scenario) -> str:
+    """What the plan assumes of demand."""
+    items, unit = scenario.items.values(), period_name(scenario)
+    sentences = []
+    scatter = [key for key in ("demand_cv", "dispersion") if any(getattr(i, key) for i in items)]
+    if scatter:
+        sentences.append(
+            f"Each {unit}'s demand scatters around its forecast by the item's "
+            f"{' and '.join(scatter)}."
+        )
+    if any(item.level_cv for item in items):
+        sentences.append(
+            f"An item's forecast may be too high or too low in all {unit}s alike, by its level_cv."
+        )
+    if not sentences:
+        sentences.append("Demand equals its forecast.")
+    if any(item.customer_orders for item in items):
+        sentences.append(f"Customer orders are certain, and count towards their {unit}'s forecast.")
+    return " ".join(sentences)
+
+
 def proof_in_words(result: Result) -> str:
     rivals = "plan" if result.details.get("live_planner") else "timing of its lots"
     if result.optimal:
@@ -253,6 +284,9 @@ def change_in_words(scenario: Scenario, row: Row) -> tuple[str, str]:
         case "overtaking":
             verb = "can" if level else "cannot"
             return f"orders {verb} overtake", f"an order {verb} arrive before one released earlier"
+        case "demand_cv" if any(i.dispersion or i.level_cv for i in scenario.items.values()):
+            clause = f"demand misses its forecast by about {level:.0%} beside its usual errors"
+            return f"an added forecast error of {level:.0%}", clause
         case "demand_cv":
             return (
                 f"forecast error of {level:.0%}",

@@ -9,6 +9,8 @@ import pytest
 
 import simlot
 from simlot.buying.actions import actions_for
+from simlot.buying.changes import changes_since
+from simlot.files.results.previous import load_previous
 from simlot.report.run import Run
 from simlot.runtime.budget import Budget
 from simlot.studies import whole
@@ -114,6 +116,37 @@ def test_the_first_screen_and_what_changed(tmp_path):
     ):
         (change,) = simlot.run(document, previous=first, jobs=1).changes
         assert (change.change, change.reasons) == ("more", [reason])
+
+
+def test_a_change_in_the_kind_of_demand_is_its_own_reason():
+    def document(**fields):
+        scenario = case([100] * 8, 2, stock=250)
+        part = scenario["items"]["part"] | {"level_cv": 0.05}
+        scenario["items"] = {"part": part | fields, "next": part}
+        scenario["suppliers"]["acme"]["offers"]["next"] = {"price": 10}
+        return scenario
+
+    first = simlot.run(document(), jobs=1).to_dict()
+    for fields, reason, why in (
+        ({"customer_orders": [0, 0, 400, *[0] * 5]}, "customer orders", "orders are 400 higher"),
+        ({"level_cv": 0.4}, "forecast error", "less certain"),
+        ({"stocked": False}, "stocked", "no longer stocked"),
+        ({"replaced_by": "next"}, "replaced", "replaced by next"),
+    ):
+        scenario = simlot.load(document(**fields)).as_planned()
+        plan = simlot.optimize(scenario, jobs=1)
+        changes = changes_since(scenario, plan, load_previous(first, scenario))
+        assert {tuple(change.reasons) for change in changes} == {(reason,)}
+        assert why in next(change.why for change in changes if change.item == "part")
+
+    # An earlier release's plan does not say what the errors were.
+    for item in first["details"]["basis"]["items"].values():
+        for key in ("customer_orders", "errors", "stocked", "replaced_by"):
+            del item[key]
+    scenario = simlot.load(document(level_cv=0.4))
+    plan = simlot.optimize(scenario, jobs=1)
+    (change,) = changes_since(scenario, plan, load_previous(first, scenario))
+    assert (change.change, change.reasons) == ("more", [])
 
 
 def test_half_a_year_orders_nothing_twice_and_forgets_nothing(tmp_path):

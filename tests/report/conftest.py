@@ -1,8 +1,13 @@
+import datetime as dt
 from contextlib import contextmanager
 
 import pytest
 
 import simlot
+from simlot.estimation.demand.results import Note
+from simlot.files.scenarios.importing.past_sales import PastSales
+from simlot.files.scenarios.references import Background, remember_background
+from simlot.model.calendar import Calendar
 from simlot.planning import catalogue
 from simlot.studies import reliability, whole
 from simlot.studies.parameters import STUDIES
@@ -54,3 +59,37 @@ def week():
     }
     with hurried():
         return simlot.run(document, jobs=1, previous={"orders": []})
+
+
+@pytest.fixture(scope="session")
+def imported():
+    """A run with past sales, in which nothing runs out and some items have no usual orders."""
+    weeks = 6
+    items = {
+        "pump": {"demand": [20] * weeks, "dispersion": 2, "level_cv": 0.1, "opening_stock": 700}
+        | {"customer_orders": [0, 0, 400, 0, 0, 0]},
+        "slow": {"demand": [0.1] * weeks, "dispersion": 1, "opening_stock": 500},
+        "dead": {"demand": [0] * weeks, "dispersion": 1},
+        "fan A": {"demand": [0] * weeks, "opening_stock": 30, "replaced_by": "fan B"},
+        "fan B": {"demand": [14] * weeks, "opening_stock": 10},
+        "special": {"demand": [5] * weeks, "stocked": False},
+        "unsourced": {"demand": [1] * weeks, "opening_stock": 50},
+    }
+    offers = {name: {"price": 2} for name in items if name != "unsourced"}
+    scenario = simlot.Scenario(
+        calendar={"start": "2027-01-04", "period": "week"},
+        earliest_release="2027-01-04",
+        items={
+            name: item | {"holding_cost": 1, "backlog_cost": 20} for name, item in items.items()
+        },
+        suppliers={"acme": {"lead_time": 1, "offers": offers}},
+    )
+    spike = Note("pump", "spike", dt.date(2026, 12, 21), dt.date(2026, 12, 21), IMAGE)
+    by_week = Calendar(start="2026-12-07", period="week")
+    sales = {
+        "pump": PastSales(by_week, (18.0, None, 900.0, 22.0), "steady", (spike,)),
+        "fan B": PastSales(Calendar(start="2026-11-01", period="month"), (50.0, 62.0), "steady"),
+    }
+    remember_background(scenario, Background(sales=sales, left_out={SCRIPT: "has no sales"}))
+    with hurried():
+        return simlot.run(scenario, jobs=1)

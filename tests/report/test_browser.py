@@ -100,16 +100,88 @@ def test_filters_combine(page, week):
 
 def test_an_item_opens_to_its_band_orders_bounds_and_closed_time(page, week):
     page.click("#run-out button.item")
-    assert page.text_content("#item h2") == "valve" and page.is_visible("#item .band")
+    assert page.text_content("#item h2") == "valve" and page.is_visible("#item-stock .band")
     assert "PO-77: 70 from tokyo" in page.text_content("#item .mark.open title")
     marked = "\n".join(page.locator("#item .mark.new title").all_text_contents())
     assert len(marked.splitlines()) == (week.orders["item"] == "valve").sum()
     assert page.locator("#item .bound").all_text_contents() == ["minimum 5", "maximum 400"]
     assert page.locator("#item .closed rect").count() == 3
-    page.hover("#item .chart", position={"x": 70, "y": 50})
-    assert page.text_content("#item .readout") == "2027-01-04: forecast 40, closing stock 10"
+    page.hover("#item-stock .chart", position={"x": 70, "y": 50})
+    assert page.text_content("#item-stock .readout") == "2027-01-04: forecast 40, closing stock 10"
     page.keyboard.press("Escape")
     assert not page.is_visible("#item")
+
+
+@pytest.fixture(scope="module")
+def imported_address(imported, tmp_path_factory):
+    (path := tmp_path_factory.mktemp("page") / "report.html").write_text(imported.html(), "utf-8")
+    return path.as_uri()
+
+
+@pytest.fixture
+def imported_page(tab, imported_address):
+    page, faults, requests = tab
+    faults.clear()
+    requests.clear()
+    page.set_viewport_size(LAPTOP)
+    page.emulate_media(media="screen")
+    page.goto(imported_address)
+    yield page
+    assert faults == [] and requests == [imported_address]
+
+
+def open_item(page, name):
+    page.locator("#items").get_by_role("button", name=name, exact=True).click()
+
+
+def readout_at(page, selector):
+    page.locator(f"#item-demand {selector}").last.hover(force=True)
+    return page.text_content("#item-demand .readout")
+
+
+def test_an_item_shows_its_sales_forecast_customer_orders_and_notes(imported_page):
+    page = imported_page
+    open_item(page, "pump")
+    assert page.text_content("#item-demand h3") == "Sales and forecast, by week"
+    assert page.locator("#item-demand rect.sold").count() == 3
+    assert readout_at(page, "rect.aside") == "2026-12-21: sold 900, set aside"
+    assert readout_at(page, "rect.sold") == "2026-12-28: sold 22"
+    booked = "2027-01-18: forecast 400, with 400 ordered by customers"
+    assert readout_at(page, "rect.booked") == booked
+    steady, note = page.locator("#item .notes li").all_text_contents()
+    assert "same rate all year" in steady and note == IMAGE
+    assert page.locator("img").count() == 0
+
+
+def test_monthly_sales_are_drawn_at_their_weekly_rate(imported_page):
+    page = imported_page
+    open_item(page, "fan B")
+    assert readout_at(page, "rect.sold") == "2026-12-01: sold 62 in the month"
+    december = page.locator("#item-demand rect.sold").last.bounding_box()
+    forecast = page.locator("#item-demand .chart .median").bounding_box()
+    # 62 in 31 days is 14 a week, which is also the forecast.
+    assert december["y"] == pytest.approx(forecast["y"] + forecast["height"] / 2, abs=2)
+    assert "its stock of 30 is counted with that of fan B" in page.text_content("#item .notes")
+
+
+def test_a_slow_mover_with_no_past_sales_shows_its_forecast_and_range(imported_page):
+    page = imported_page
+    open_item(page, "slow")
+    assert page.text_content("#item-demand h3") == "Forecast, by week"
+    assert readout_at(page, ".chart .band").endswith(": forecast 0.1 (0 to 1)")
+    page.hover("#item-stock .chart", position={"x": 70, "y": 50})
+    assert "forecast 0.1, closing stock 500" in page.text_content("#item-stock .readout")
+
+
+def test_items_that_are_not_planned_are_on_the_first_screen(imported_page):
+    page = imported_page
+    assert page.locator("#unplanned").bounding_box()["y"] < 200
+    assert page.locator("#unplanned li").all_inner_texts() == [
+        "unsourced has no supplier, so it cannot be ordered.",
+        f"{SCRIPT} has no sales.",
+    ]
+    page.select_option("#items [aria-label=Status]", "replaced")
+    assert cells(page, "items", "point") == ["fan A"]
 
 
 def test_an_item_named_like_a_script_tag_stays_text(page):
@@ -146,7 +218,8 @@ def test_a_phone_needs_no_sideways_scrolling(page):
     page.set_viewport_size(PHONE)
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
     page.click("#run-out button.item")
-    assert page.locator("#item .chart").bounding_box()["width"] < PHONE["width"]
+    widths = [chart.bounding_box()["width"] for chart in page.locator("#item .chart").all()]
+    assert len(widths) == 2 and max(widths) < PHONE["width"]
 
 
 def test_todays_orders_read_without_javascript(browser, address, week):

@@ -54,14 +54,14 @@ def test_a_saving_stands_beside_both_fill_rates(week):
 def test_the_data_has_every_order_and_the_replays_own_band(week):
     data = data_of(week.html())
     assert column(data["orders"], "quantity") == [*week.orders.quantity, 70]
-    scale, median, below, above, demand, chance = data["series"][data["names"].index("valve")]
+    scale, median, below, above, chance = data["series"][data["names"].index("valve")]
     periods, figures = week.simulation.plans[0].at(None, "valve")
     for index in range(12):
         own = {key: values[periods == data["start"] + index][0] for key, values in figures.items()}
         band = [(median[index] + side) / scale for side in (-below[index], 0, above[index])]
         assert band == pytest.approx([own[f"stock_p{e}"] for e in ("05", "50", "95")], abs=0.5)
         assert chance[index] == round(100 * own["shortage_chance"])
-    assert demand == [40 * scale] * 12
+    assert data["demand"]["points"][data["names"].index("valve")] == {"mean": [40]}
     assert data["closed"][0]["periods"] == [2, 3, 4]
 
 

@@ -79,6 +79,18 @@ def read_sales(
         to_end: Take today to be the day after the export's last whole period.
     """
     sales = read_quantities(source, "sales", known, calendar, dialect)
+    return sales_export(sales, calendar, known, dialect, in_stock, to_end=to_end)
+
+
+def sales_export(
+    sales: Quantities,
+    calendar: Calendar,
+    known: Names,
+    dialect: Dialect,
+    in_stock: "Source | None",
+    to_end: bool,
+) -> SalesExport:
+    """As `read_sales`, for sales that are read already."""
     spans = spans_of(sales.times(), calendar, past=True)
     later = {time: span for time, span in spans.items() if span[0] >= calendar.start}
     if to_end:

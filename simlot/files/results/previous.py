@@ -11,6 +11,7 @@ from simlot.files.results.plans import read_plan_document
 from simlot.files.tables.by_time.flows import Flows
 from simlot.model.calendar import DAYS, Calendar
 from simlot.model.errors import InputError
+from simlot.model.parties import ERROR_FIELDS
 from simlot.model.plan import Order, plan_from_document
 from simlot.model.plan_checks import slack
 from simlot.model.scenario import Scenario
@@ -19,7 +20,8 @@ from simlot.model.scenario import Scenario
 class ItemThen(NamedTuple):
     """`sold` was forecast from then until today, and `demand` from today on.
 
-    `suppliers` has each one's mean lead time and price.
+    `suppliers` has each one's mean lead time and price. `customer_orders` are from today on.
+    `errors` has the fields of the forecast's error, which an earlier release's plan does not keep.
     """
 
     stock: float
@@ -27,6 +29,10 @@ class ItemThen(NamedTuple):
     demand: list[float]
     open_orders: list[dict[str, Any]]
     suppliers: dict[str, list[float]]
+    customer_orders: list[float]
+    errors: dict[str, float] | None
+    stocked: bool
+    replaced_by: str | None
 
 
 class Previous(NamedTuple):
@@ -97,14 +103,18 @@ def _nearest(date: dt.date, scenario: Scenario) -> int:
 
 
 def _items(basis: Mapping[str, Any], scenario: Scenario) -> dict[str, ItemThen]:
-    first, lists = basis["first_period"], {e: own["demand"] for e, own in basis["items"].items()}
+    first = basis["first_period"]
     then = Calendar(**basis["calendar"]) if basis["calendar"] and scenario.calendar else None
-    if then and scenario.calendar:
-        ahead = {
-            e: own.tolist() for e, own in Flows.by_period(then, lists).on(scenario.calendar).items()
-        }
-    else:
-        ahead = {name: own[max(scenario.first_period - first, 0) :] for name, own in lists.items()}
+
+    def from_today(key: str) -> dict[str, list[float]]:
+        lists = {name: item[key] for name, item in basis["items"].items() if item.get(key)}
+        if then and scenario.calendar:
+            moved = Flows.by_period(then, lists).on(scenario.calendar)
+            return {name: values.tolist() for name, values in moved.items()}
+        passed = max(scenario.first_period - first, 0)
+        return {name: list(map(float, values[passed:])) for name, values in lists.items()}
+
+    ahead, booked = from_today("demand"), from_today("customer_orders")
 
     def now(period: int) -> int:
         return _nearest(then.date_after(period - first), scenario) if then else period
@@ -126,6 +136,14 @@ def _items(basis: Mapping[str, Any], scenario: Scenario) -> dict[str, ItemThen]:
                 for e in own["open_orders"]
             ],
             dict(own["suppliers"]),
+            booked.get(name, []),
+            _errors(own["errors"]) if "errors" in own else None,
+            bool(own.get("stocked", True)),
+            own.get("replaced_by"),
         )
         for name, own in basis["items"].items()
     }
+
+
+def _errors(kept: Mapping[str, Any]) -> dict[str, float]:
+    return {field: float(kept[field] or 0) for field in ERROR_FIELDS}

@@ -17,7 +17,7 @@ _KNOWN: dict[str, Any] = {"demand_cv": 0.0, "dispersion": None, "level_cv": 0.0}
 def planned_items(scenario: LeadTimes) -> dict[str, Item]:
     """The items that change. Planning the result again changes nothing more."""
     changed = {
-        name: _with_orders_as_demand(item)
+        name: with_orders_as_demand(item)
         for name, item in scenario.items.items()
         if item.customer_orders or not item.stocked
     }
@@ -36,7 +36,7 @@ def last_successor(scenario: LeadTimes, item: str) -> str:
     return item
 
 
-def _with_orders_as_demand(item: Item) -> Item:
+def with_orders_as_demand(item: Item) -> Item:
     """A customer order consumes its period's forecast. An item that is not stocked has none."""
     booked = _booked(item)
     if item.stocked:

@@ -13,6 +13,7 @@ from simlot.report.views.points import Point
 from simlot.report.words import (
     backtest_hint,
     change_in_words,
+    demand_in_words,
     erp_in_words,
     fill_rates_in_words,
     proof_in_words,
@@ -54,6 +55,7 @@ def analyst_part(findings: Findings, comparison: "pd.DataFrame") -> dict[str, An
         "has_breaks": any(
             offer.price_breaks for e in scenario.suppliers.values() for offer in e.offers.values()
         ),
+        "demand_words": demand_in_words(scenario),
         "untested": untested(findings),
         "fill_rates": fill_rates_in_words(findings),
         "erp_words": erp_in_words(findings),

@@ -11,11 +11,13 @@ from simlot.report.week import (
     Row,
     Section,
     changed,
+    not_stocked,
     order_notes,
     purchase_order,
     run_out,
     time_of,
     to_ask,
+    unplanned,
 )
 from simlot.report.words import counted, dates_alone, when
 
@@ -40,10 +42,6 @@ def buyer_part(findings: Findings, outlook: Outlook, warnings: list[str]) -> dic
     release = min((order.release for order in bought), default=outlook.today)
     purchases = _purchase_orders(findings, [order for order in bought if order.release == release])
     is_live = scenario.plans_from_today
-    failures = [
-        f"No plan for {item!r}, which this report leaves out: {cause}"
-        for item, cause in result.failed.items()
-    ]
     return {
         "today": outlook.today,
         "time_of": lambda period: time_of(scenario, period),
@@ -59,7 +57,9 @@ def buyer_part(findings: Findings, outlook: Outlook, warnings: list[str]) -> dic
         "running_out": counted(len({item for _, item in outlook.running_out}), "item"),
         "actions": _expedites_first(to_ask(findings)) if is_live else None,
         "changes": None if findings.changes is None else changed(findings),
-        "warnings": [dates_alone(scenario, each) for each in (*failures, *warnings)],
+        "warnings": [dates_alone(scenario, warning) for warning in warnings],
+        "unplanned": unplanned(findings),
+        "not_stocked": not_stocked(findings),
         "dates_alone": lambda message: dates_alone(scenario, message),
     }
 

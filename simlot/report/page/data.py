@@ -9,6 +9,7 @@ from simlot.model.scenario import Scenario
 from simlot.model.terms.days import Spells
 from simlot.model.terms.working_time import HOLIDAY, STOPPED
 from simlot.report.page.columns import short, table
+from simlot.report.page.demand import demand_data
 from simlot.report.page.outlook import Outlook
 from simlot.report.page.tables import ERP, ITEMS, ORDERS, erp_rows, item_rows, order_rows
 from simlot.report.words import dates_alone, period_name
@@ -39,26 +40,25 @@ def page_data(findings: Findings, outlook: Outlook, frame: "pd.DataFrame") -> di
         "erp": table(ERP, erp_rows(findings, outlook)),
         "start": first,
         "series": _series(outlook, periods),
+        "demand": demand_data(findings, outlook),
         **_closed_time(scenario, periods),
     }
 
 
 def _series(outlook: Outlook, periods: np.ndarray) -> list[list[Any]]:
     """For each stock point: a scale; in units of its inverse the median stock, the band below and
-    above it, and the forecast; and the chance of a shortage in per cent.
+    above it; and the chance of a shortage in per cent.
     """
     columns = periods - outlook.periods[0]
     low, median, high, chance = (
         outlook.figure(name).take(columns, axis=1, mode="clip") * (columns >= 0)
         for name in ("stock_p05", "stock_p50", "stock_p95", "shortage_chance")
     )
-    none = (0.0,) * outlook.scenario.periods
-    demand = np.array([point.demand or none for point in outlook.points.values()])
-    largest = np.abs(np.hstack([low, high, demand])).max(axis=1, keepdims=True)
+    largest = np.abs(np.hstack([low, high])).max(axis=1, keepdims=True)
     digits = np.floor(np.log10(np.where(largest > 1e-9, largest, 1))) + 1
     scale = 10 ** np.maximum(_SIGNIFICANT_DIGITS - digits, 0)
-    low, median, high, demand = (np.rint(each * scale) for each in (low, median, high, demand))
-    parts = median, median - low, high - median, demand, np.rint(100 * chance)
+    low, median, high = (np.rint(level * scale) for level in (low, median, high))
+    parts = median, median - low, high - median, np.rint(100 * chance)
     lists = ([list(map(int, row)) for row in part.tolist()] for part in parts)
     return [list(row) for row in zip(map(short, scale.ravel().tolist()), *lists, strict=True)]
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LOADER = PackageLoader("simlot.report")
-_SCRIPTS = ("common.js", "table.js", "chart.js", "item.js", "main.js")
+_SCRIPTS = ("common.js", "table.js", "chart.js", "demand.js", "item.js", "main.js")
 
 
 def render(

@@ -26,6 +26,7 @@ class Outlook:
         points = stock_points(self.scenario).items()
         self.points = dict(sorted(points, key=lambda entry: rank[entry[0][1]]))
         self.rows = {point: row for row, point in enumerate(self.points)}
+        self.unplanned = {remark.item for remark in findings.unplanned}
         self._replays = [findings.simulation.plans[0].at(*point) for point in self.points]
         self.periods = self._replays[0][0]
 

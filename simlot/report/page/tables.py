@@ -174,6 +174,9 @@ def _item_status(
 ) -> tuple[str, ...] | None:
     """What needs the buyer's attention."""
     tags = ["runs out"] * ((site, item) in outlook.running_out)
+    tags += ["replaced"] * bool(outlook.scenario.items[item].replaced_by)
+    tags += ["not stocked"] * (not outlook.scenario.items[item].stocked)
+    tags += ["not planned"] * (item in outlook.unplanned)
     tags += ["below target"] * (item in outlook.findings.result.missed_targets)
     tags += [tag for order in orders for tag in order["status"] if tag not in ("open", "planned")]
     return tuple(dict.fromkeys(tags)) or None

@@ -1,4 +1,5 @@
-// An item's projected stock. It is drawn at the width that it is shown at, so its text stays legible.
+// What the charts share, and an item's projected stock. A chart is drawn at the width that it is
+// shown at, so its text stays legible.
 
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const compact = numbers({ notation: "compact", maximumSignificantDigits: 3 });
@@ -6,13 +7,17 @@ const brief = (value) => (Math.abs(value) < 1e5 ? formats.quantity(value) : comp
 
 /** One record for each period, from the lists that data.py writes. */
 function projection(point) {
-  const [scale, median, below, above, demand, chance] = data.series[point];
+  const [scale, median, below, above, chance] = data.series[point];
+  const forecast = demandSteps(point).filter((step) => !step.isPast);
   return median.map((middle, index) => ({
     period: data.start + index,
+    from: data.start + index,
+    to: data.start + index + 1,
+    date: data.dates?.[data.start + index],
     low: (middle - below[index]) / scale,
     median: middle / scale,
     high: (middle + above[index]) / scale,
-    demand: (demand[data.start + index - data.horizon[0]] ?? 0) / scale,
+    demand: forecast[data.start + index - data.horizon[0]]?.mean ?? 0,
     chance: chance[index],
   }));
 }
@@ -24,37 +29,30 @@ function roundTicks(low, high) {
   return range(Math.floor(high / step) - first + 1).map((n) => (first + n) * step + 0);
 }
 
-function axisDate(period) {
-  if (!data.dates) return String(period);
-  const [year, month, day] = data.dates[period].split("-");
-  return data.unit === "month" ? `${MONTHS[month - 1]} ${year}` : `${+day} ${MONTHS[month - 1]}`;
+function axisDate({ date, period }, withYear) {
+  if (!date) return String(period);
+  const [year, month, day] = date.split("-");
+  return withYear ? `${MONTHS[month - 1]} ${year}` : `${+day} ${MONTHS[month - 1]}`;
 }
 
-class StockChart {
-  /** `bounds` and `closed` are lists of { name, level } and { name, periods }. */
-  constructor({ steps, orders, bounds, closed }, width) {
-    Object.assign(this, { steps, width, left: 62, right: width - 6, top: 16 });
-    this.bottom = width < 500 ? 180 : 220;
-    this.step = (this.right - this.left) / steps.length;
-    const levels = [0, ...steps.flatMap((e) => [e.low, e.high]), ...bounds.map((e) => e.level)];
-    const [low, high] = [Math.min(...levels), Math.max(...levels)], margin = (high - low || 20) / 20;
-    [this.low, this.high] = [low < 0 ? low - margin : 0, high + margin];
-    // The rows under the plot are stacked as they are drawn.
-    this.end = this.bottom + 22;
-    const lanes = [
-      this.shortages(),
-      this.arrivals("Open", "open", orders.filter((order) => order.isOpen)),
-      this.arrivals("New", "new", orders.filter((order) => !order.isOpen)),
-    ];
+/** Each of the `steps` lasts `from` one time `to` another, in periods. A subclass sets `low` and `high`. */
+class Chart {
+  constructor(steps, width, bottom) {
+    Object.assign(this, { steps, width, bottom, left: 62, right: width - 6, top: 16 });
+    this.step = (this.right - this.left) / (steps.at(-1).to - steps[0].from);
+    // Any rows under the plot are stacked as they are drawn.
+    this.end = bottom + 22;
+  }
+
+  draw(kind, label, layers) {
     this.cursor = svg("rect", { class: "cursor", y: this.top, height: this.end - this.top, width: 0 });
-    const frame = { viewBox: `0 0 ${width} ${this.end}`, role: "img", "aria-label": "Projected stock" };
-    const layers = [closed.map((e) => this.closure(e)), this.axes(), this.band(), bounds.map((e) => this.bound(e))];
-    this.node = svg("svg", { class: "chart", ...frame }, this.cursor, ...layers, ...lanes);
+    const frame = { viewBox: `0 0 ${this.width} ${this.end}`, role: "img", "aria-label": label };
+    this.node = svg("svg", { class: `chart ${kind}`, ...frame }, this.cursor, ...layers);
   }
 
   /** The period's left edge. */
   x(period) {
-    return this.left + (period - this.steps[0].period) * this.step;
+    return this.left + (period - this.steps[0].from) * this.step;
   }
 
   y(level) {
@@ -70,28 +68,59 @@ class StockChart {
   }
 
   axes() {
-    const every = Math.ceil((data.dates ? 64 : 32) / this.step);
-    const middle = ({ period }) => this.x(period) + this.step / 2;
-    const times = this.steps.filter((e, index) => index % every === 0 && middle(e) < this.width - 22);
+    const days = (new Date(this.steps.at(-1).date) - new Date(this.steps[0].date)) / 864e5;
+    const withYear = data.unit === "month" || days > 365;
+    const middle = (step) => this.x((step.from + step.to) / 2), times = [];
+    for (const step of this.steps.filter((step) => middle(step) < this.width - 22)) {
+      const last = times.at(-1);
+      const hasRoom = !last || middle(step) - middle(last) >= (data.dates ? 64 : 32);
+      if (hasRoom && (!last || axisDate(step, withYear) !== axisDate(last, withYear))) times.push(step);
+    }
     return [
       ...roundTicks(this.low, this.high).flatMap((level) => [
         this.rule(level, level ? "grid" : "zero"),
         this.margin(this.y(level), brief(level)),
       ]),
-      ...times.flatMap((e) => [
-        svg("path", { class: "zero", d: `M${middle(e)},${this.bottom}v4` }),
-        svg("text", { x: middle(e), y: this.bottom + 16, "text-anchor": "middle" }, axisDate(e.period)),
+      ...times.flatMap((step) => [
+        svg("path", { class: "zero", d: `M${middle(step)},${this.bottom}v4` }),
+        svg("text", { x: middle(step), y: this.bottom + 16, "text-anchor": "middle" }, axisDate(step, withYear)),
       ]),
     ];
   }
 
-  band() {
+  /** The steps' range from `low` to `high`, with a line through their `middle`. */
+  band(steps, middle) {
     const stairs = (key) =>
-      this.steps.flatMap((e) => [0, 1].map((side) => `${this.x(e.period + side)},${this.y(e[key])}`));
+      steps.flatMap((step) => [step.from, step.to].map((time) => `${this.x(time)},${this.y(step[key])}`));
     return [
       svg("polygon", { class: "band", points: [...stairs("high"), ...stairs("low").reverse()].join(" ") }),
-      svg("polyline", { class: "median", points: stairs("median").join(" ") }),
+      svg("polyline", { class: "median", points: stairs(middle).join(" ") }),
     ];
+  }
+
+  /** Marks the period under a pointer, and returns its record. */
+  pointAt(clientX) {
+    const box = this.node.getBoundingClientRect(), x = ((clientX - box.left) * this.width) / box.width;
+    const step = this.steps.find(({ from, to }) => this.x(from) <= x && x < this.x(to));
+    if (step) filled(this.cursor, { x: this.x(step.from), width: (step.to - step.from) * this.step }, []);
+    return step;
+  }
+}
+
+class StockChart extends Chart {
+  /** `bounds` and `closed` are lists of { name, level } and { name, periods }. */
+  constructor({ steps, orders, bounds, closed }, width) {
+    super(steps, width, width < 500 ? 180 : 220);
+    const levels = [0, ...steps.flatMap((e) => [e.low, e.high]), ...bounds.map((e) => e.level)];
+    const [low, high] = [Math.min(...levels), Math.max(...levels)], margin = (high - low || 20) / 20;
+    [this.low, this.high] = [low < 0 ? low - margin : 0, high + margin];
+    const lanes = [
+      this.shortages(),
+      this.arrivals("Open", "open", orders.filter((order) => order.isOpen)),
+      this.arrivals("New", "new", orders.filter((order) => !order.isOpen)),
+    ];
+    const layers = [closed.map((e) => this.closure(e)), this.axes(), this.band(steps, "median")];
+    this.draw("stock", "Projected stock", [...layers, bounds.map((e) => this.bound(e)), ...lanes]);
   }
 
   bound({ name, level }) {
@@ -143,13 +172,5 @@ class StockChart {
       );
     });
     return [this.margin(y, name), ...marks];
-  }
-
-  /** Marks the period under a pointer, and returns its record. */
-  pointAt(clientX) {
-    const box = this.node.getBoundingClientRect(), x = ((clientX - box.left) * this.width) / box.width;
-    const found = this.steps[Math.floor((x - this.left) / this.step)];
-    if (found) filled(this.cursor, { x: this.x(found.period), width: this.step }, []);
-    return found;
   }
 }

@@ -1,4 +1,4 @@
-// One item's view: its figures, its projected stock and its orders.
+// One item's view: its figures, its projected stock, its sales and forecast, and its orders.
 
 const dialog = document.getElementById("item");
 const orderValue = (key, row) => valueOf(columnOf(data.orders, key), row);
@@ -40,8 +40,8 @@ function facts(point) {
   return html("dl", { class: "facts" }, data.items.columns.filter(isFact).map(fact));
 }
 
-function legend({ steps, orders, closed }) {
-  const keys = [
+function stockKeys({ steps, orders, closed }) {
+  return [
     ["median", "likely stock; below 0 is backlog"],
     ["band", "9 times in 10"],
     steps.some((step) => step.chance) && ["short", "chance of a shortage"],
@@ -50,6 +50,9 @@ function legend({ steps, orders, closed }) {
     orders.some((order) => !order.isOpen && !order.isToday) && ["new", "later order arrives"],
     ...closed.map((each) => [each.periods.length ? "closed" : "none", each.name]),
   ];
+}
+
+function legend(keys) {
   const key = ([kind, words]) => html("li", {}, html("span", { class: `key ${kind}` }), words);
   return html("ul", { class: "legend soft" }, keys.filter(Boolean).map(key));
 }
@@ -78,24 +81,41 @@ function ordersOf(orders) {
   return html("div", { class: "scroll" }, table);
 }
 
-function openItem(point) {
-  const item = itemAt(point), figure = html("figure");
-  const description = textOf(columnOf(data.items, "description"), point);
-  const readout = html("p", { class: "readout" }, `Point at a ${data.unit} for its figures.`);
-  const title = html("h2", { id: "item-name" }, data.names[point], description && html("span", {}, ` ${description}`));
-  const close = html("button", { onclick: () => dialog.close() }, "Close");
-  const parts = [html("div", { class: "heading" }, title, close), facts(point), figure, readout, legend(item)];
-  dialog.replaceChildren(html("div", {}, parts, ordersOf(item.orders)));
-  if (!dialog.open) dialog.showModal();
-  dialog.scrollTop = 0;
+/** A chart with its readout and legend. `draw` fits it to the width that it has then. */
+function chartPart(kind, title, keys, chartAt, inWords) {
+  const figure = html("figure"), readout = html("p", { class: "readout" }, `Point at a ${data.unit} for its figures.`);
   const draw = () => {
-    const chart = new StockChart(item, figure.clientWidth);
+    const chart = chartAt(figure.clientWidth);
     figure.replaceChildren(chart.node);
     figure.onpointermove = figure.onpointerdown = ({ clientX }) => {
       const step = chart.pointAt(clientX);
-      if (step) readout.textContent = stepInWords(step);
+      if (step) readout.textContent = inWords(step);
     };
   };
+  return { draw, node: html("section", { id: `item-${kind}` }, html("h3", {}, title), figure, readout, legend(keys)) };
+}
+
+function demandNotes(point) {
+  const { pattern, notes = [] } = data.demand.points[point];
+  const sentences = pattern ? [data.demand.patterns[pattern], ...notes] : notes;
+  return sentences.length > 0 && html("ul", { class: "notes" }, sentences.map((text) => html("li", {}, text)));
+}
+
+function openItem(point) {
+  const item = itemAt(point), demand = demandSteps(point);
+  const description = textOf(columnOf(data.items, "description"), point);
+  const title = html("h2", { id: "item-name" }, data.names[point], description && html("span", {}, ` ${description}`));
+  const close = html("button", { onclick: () => dialog.close() }, "Close");
+  const charts = [chartPart("stock", "Projected stock", stockKeys(item), (width) => new StockChart(item, width), stepInWords)];
+  if (demand.some((step) => step.sold || step.mean)) {
+    const name = `${demand[0].isPast ? "Sales and forecast" : "Forecast"}, by ${data.unit}`;
+    charts.unshift(chartPart("demand", name, demandKeys(demand), (width) => new DemandChart(demand, width), demandInWords));
+  }
+  const parts = [html("div", { class: "heading" }, title, close), facts(point), demandNotes(point)];
+  dialog.replaceChildren(html("div", {}, parts, charts.map((chart) => chart.node), ordersOf(item.orders)));
+  if (!dialog.open) dialog.showModal();
+  dialog.scrollTop = 0;
+  const draw = () => charts.forEach((chart) => chart.draw());
   window.onresize = () => dialog.open && draw();
   draw();
 }

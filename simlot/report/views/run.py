@@ -6,7 +6,7 @@ from typing import Any
 from simlot.buying.findings import Findings
 from simlot.report.views.markup import MOST_ROWS, Number, heading, note, table, view, warnings
 from simlot.report.views.result import orders_table
-from simlot.report.week import Section, cell_text, first_screen
+from simlot.report.week import Section, cell_text, first_screen, remarks
 from simlot.report.words import summarise
 
 
@@ -17,13 +17,13 @@ def run_view(findings: Findings, cautions: Sequence[str]) -> str:
     tables = "".join(map(_section, screen))
     if not (screen and screen[0].rows):
         tables = orders_table(findings.scenario, result, "orders") + tables
-    failures = [f"no plan for {item!r}: {cause}" for item, cause in result.failed.items()]
+    tables += "".join(map(_section, remarks(findings)))
     return view(
         *(heading(f"{card.headline}.", card.detail) for card in cards),
         heading(f"Largest risk: {summary.risk.headline}.", summary.risk.detail),
         tables,
         note(summary.check),
-        warnings([*failures, *cautions]),
+        warnings(cautions),
     )
 
 

@@ -1,0 +1,1 @@
+"""A forecast from sales, as a buyer sees it: its ranges, its words, its plot and its view."""
