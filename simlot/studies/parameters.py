@@ -107,6 +107,17 @@ class HistoryParameters(NamedTuple):
     telling_spells: int = 3
 
 
+class SalesParameters(NamedTuple):
+    """For a backtest on a sales history."""
+
+    # A first forecast has at least this many periods before it, or half of a shorter history.
+    first_periods: int = 12
+    # By default this last part is replayed, so that the forecasts have most of the history.
+    tested_share: float = 1 / 3
+    # One item's test can tell something with this many periods, and a catalogue's with a third.
+    telling_periods: int = 24
+
+
 class ErpParameters(NamedTuple):
     # The periods on which settings are judged, shared among the offers. One offer's most brings
     # them within a few tenths of a percent of the best; in a catalogue, errors average out.
@@ -132,4 +143,4 @@ class ErpParameters(NamedTuple):
 
 
 STUDIES, BACKTEST, ERP = StudyParameters(), BacktestParameters(), ErpParameters()
-HISTORY, WEEK = HistoryParameters(), WeekParameters()
+HISTORY, SALES, WEEK = HistoryParameters(), SalesParameters(), WeekParameters()

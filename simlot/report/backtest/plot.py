@@ -21,37 +21,57 @@ _PARTS = {
 
 
 def plot_backtest(found: Outcome) -> Figure:
-    figure = _over_time(found) if found.history else _on_draws(found)
+    figure = _over_time(found) if found.real else _on_draws(found)
     if found.scenario.name:
         figure.suptitle(short(found.scenario.name, 60), fontsize=11)
     return figure
 
 
 def _over_time(found: Outcome) -> Figure:
-    assert found.history is not None
-    period, dates, _, predicted = found.history
-    figure = Figure(figsize=(7, 6), layout="constrained")
-    cost, service = figure.subplots(2, sharex=True, height_ratios=(5, 3))
+    assert found.real is not None
+    period, dates = found.real.period, np.array(found.real.dates)
+    heights = (5, 3, 3) if found.sales else (5, 3)
+    figure = Figure(figsize=(7, 0.75 * sum(heights)), layout="constrained")
+    cost, service, *others = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     window = max(1, min(PERIODS_A_YEAR[period] // 2, len(dates) // 4))
     for (name, runs), colour in zip(found.series.items(), SERIES, strict=False):
-        real, foreseen = np.mean(runs, axis=0), np.mean(predicted[name], axis=0)
+        real = Figures.of(np.mean(runs, axis=0))
         look = {"color": colour, "linewidth": 2.2 if name == "simlot" else 1.4}
         label = f"{name}: {found.policies[name]['fill_rate']:.1%} on time"
-        cost.plot(np.array(dates), Figures.of(real).cost.cumsum(), label=label, **look)
-        cost.plot(np.array(dates), Figures.of(foreseen).cost.cumsum(), ":", color=colour)
-        figures = Figures.of(real)
-        unmet = np.convolve(figures.unmet, np.ones(window), "valid")
-        demand = np.convolve(figures.demand, np.ones(window), "valid")
-        service.plot(np.array(dates[window - 1 :]), 1 - unmet / np.maximum(demand, 1e-300), **look)
-    cost.plot([], [], ":", color=GREY, label="as the laws predicted")
+        cost.plot(dates, real.cost.cumsum(), label=label, **look)
+        if found.history:
+            foreseen = Figures.of(np.mean(found.history.predicted[name], axis=0))
+            cost.plot(dates, foreseen.cost.cumsum(), ":", color=colour)
+        unmet = np.convolve(real.unmet, np.ones(window), "valid")
+        demand = np.convolve(real.demand, np.ones(window), "valid")
+        service.plot(dates[window - 1 :], 1 - unmet / np.maximum(demand, 1e-300), **look)
+    happened = []
+    if found.sales:
+        happened.append("sales")
+        _sales_and_forecast(others[0], found)
+    if found.history:
+        happened.append("deliveries")
+        cost.plot([], [], ":", color=GREY, label="as the laws predicted")
     cost.legend(loc="upper left")
-    cost.set(title="Cost so far, on the deliveries that really happened", ylim=(0, None))
+    cost.set_title(f"Cost so far, on the {' and '.join(happened)} that really happened")
+    cost.set_ylim(0, None)
     cost.yaxis.set_major_formatter(amounts())
     service.set_title(f"Demand met on time, over the last {counted(window, period)}")
     service.yaxis.set_major_formatter(PercentFormatter(1))
     service.set_yticks([tick for tick in service.get_yticks() if tick <= 1 + 1e-9])
-    date_axis(service)
+    date_axis(figure.axes[-1])
     return figure
+
+
+def _sales_and_forecast(axes: Axes, found: Outcome) -> None:
+    assert found.sales is not None
+    period, dates, items, forecast = found.sales
+    axes.plot(np.array(dates), found.demand, color="black", linewidth=1.4, label="sold")
+    label = f"forecast as the {period} began"
+    axes.plot(np.array(dates), forecast, "--", color=BLUE, linewidth=1.4, label=label)
+    axes.set(title=f"Units a {period}, over {counted(items, 'item')}", ylim=(0, None))
+    axes.yaxis.set_major_formatter(amounts())
+    axes.legend(loc="best", ncols=2)
 
 
 def _on_draws(found: Outcome) -> Figure:

@@ -52,15 +52,35 @@ class Backtest(Outcome):
                 "warnings": list(self.warnings),
             }
             | self._history()
+            | self._sales()
         )
 
     def _history(self) -> dict[str, Any]:
         if self.history is None:
             return {}
         period, dates, deliveries, _ = self.history
-        costs = {name: np.mean(self.costs(name), axis=0).tolist() for name in self.series}
         history = {"period": period, "orders": deliveries, "too_short": self.too_short}
-        return {"history": history | {"dates": list(map(str, dates)), "costs": costs}}
+        return {
+            "history": history | {"dates": list(map(str, dates)), "costs": self._costs_by_date()}
+        }
+
+    def _sales(self) -> dict[str, Any]:
+        if self.sales is None:
+            return {}
+        return {
+            "sales": {
+                "period": self.sales.period,
+                "items": self.sales.items,
+                "too_short": self.too_short,
+                "dates": list(map(str, self.sales.dates)),
+                "sold": self.demand.tolist(),
+                "forecast": self.sales.forecast,
+                "costs": self._costs_by_date(),
+            }
+        }
+
+    def _costs_by_date(self) -> dict[str, list[float]]:
+        return {name: np.mean(self.costs(name), axis=0).tolist() for name in self.series}
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each policy; `difference` is its cost less the first policy's."""

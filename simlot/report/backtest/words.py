@@ -5,6 +5,7 @@ from simlot.studies.backtest.outcome import Outcome
 
 _RIVALS = {
     "settings": "your ERP's settings",
+    "spreadsheet": "a spreadsheet's reorder rule",
     "tuned": "well-tuned MRP",
     "textbook": "MRP with the textbook's safety stock",
     "mrp": "MRP with no safety stock",
@@ -20,14 +21,14 @@ _SAME_SERVICE = 0.005
 
 
 def unit_of(found: Outcome) -> str:
-    return found.history.period if found.history else period_name(found.scenario)
+    return found.real.period if found.real else period_name(found.scenario)
 
 
 def verdict(found: Outcome) -> str:
-    """What following simlot saves or costs against the user's settings and the best-set MRP."""
+    """What following simlot saves or costs against the rules in use and the best-set MRP."""
     policies = found.policies
     rivals = [name for name in _RIVALS if name in policies and "simlot" in policies]
-    rivals = rivals[: 1 + ("settings" in rivals)]
+    rivals = rivals[: 1 + ("settings" in rivals) + ("spreadsheet" in rivals)]
     cheapest = min(policies, key=lambda each: policies[each]["cost"])
     sentences = [_against(found, rival) for rival in rivals] or [_alone(found, cheapest)]
     targets = any(item.fill_rate is not None for item in found.scenario.items.values())
@@ -42,7 +43,7 @@ def verdict(found: Outcome) -> str:
 
 
 def _verb(found: Outcome, verb: str) -> str:
-    return _TENSES[verb] if found.history else verb
+    return _TENSES[verb] if found.real else verb
 
 
 def _alone(found: Outcome, name: str) -> str:
@@ -67,7 +68,7 @@ def _against(found: Outcome, rival: str) -> str:
     if abs(saving.mean) <= 1e-9 * (1 + other["cost"]):
         words = f"Following simlot {costs} the same as {_RIVALS[rival]}."
     elif abs(saving.mean) <= saving.half_width:
-        longer = "history" if found.history else "backtest"
+        longer = "history" if found.real else "backtest"
         words += f" That is within the noise: a longer {longer} may tell them apart."
     met = f"{own['fill_rate']:.1%} of demand on time, against {other['fill_rate']:.1%}"
     return f"{words} It {_verb(found, 'meets')} {met}."
@@ -92,10 +93,13 @@ def basis(found: Outcome) -> str:
     unit = unit_of(found)
     runs = f"{counted(found.runs, 'run')} of {counted(found.periods, unit)}"
     costs = f"Costs are for a {unit}, without purchases at the lowest price; intervals are 95%."
-    if (history := found.history) is None:
+    if found.real is None:
         return f"{runs}, after a warm-up of {found.warm_up:,}. {costs}"
-    orders = counted(sum(history.deliveries.values()), "real order")
-    return (
-        f"{runs} from {day(history.dates[0])}, on the lead times of {orders}. Demand and costs are "
-        f"the scenario's, not those of the time. {costs}"
-    )
+    happened, assumed = [], "Demand and costs are the scenario's, not those of the time."
+    if found.sales:
+        happened.append(f"the real sales of {counted(found.sales.items, 'item')}")
+        assumed = "Each forecast was made from the sales before it. Costs are the scenario's."
+    if found.history:
+        orders = counted(sum(found.history.deliveries.values()), "real order")
+        happened.append(f"the lead times of {orders}")
+    return f"{runs} from {day(found.real.dates[0])}, on {' and '.join(happened)}. {assumed} {costs}"

@@ -12,7 +12,7 @@ from simlot.simulation.rolling.batches import batch_mean
 from simlot.simulation.rolling.mrp import Setting
 from simlot.simulation.rolling.policy import Figures
 from simlot.simulation.tally import Mean
-from simlot.studies.parameters import HISTORY
+from simlot.studies.parameters import HISTORY, SALES
 
 
 class TestedHistory(NamedTuple):
@@ -25,6 +25,22 @@ class TestedHistory(NamedTuple):
     dates: list[dt.date]
     deliveries: dict[str, int]
     predicted: dict[str, list[np.ndarray]]
+
+
+class TestedSales(NamedTuple):
+    """The periods of a sales history that were tested, for so many items.
+
+    `forecast` has the units that were forecast for each at its start.
+    """
+
+    period: str
+    dates: list[dt.date]
+    items: int
+    forecast: list[float]
+
+    def within(self, periods: range) -> "TestedSales":
+        part = slice(periods.start, periods.stop)
+        return self._replace(dates=self.dates[part], forecast=self.forecast[part])
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,6 +61,12 @@ class Outcome:
     warnings: tuple[str, ...]
     series: dict[str, list[np.ndarray]] = field(repr=False)
     history: TestedHistory | None = None
+    sales: TestedSales | None = None
+
+    @property
+    def real(self) -> TestedHistory | TestedSales | None:
+        """Whichever has the real dates that were replayed."""
+        return self.sales or self.history
 
     @property
     def runs(self) -> int:
@@ -53,6 +75,11 @@ class Outcome:
     @property
     def periods(self) -> int:
         return int(next(iter(self.series.values()))[0].shape[1])
+
+    @property
+    def demand(self) -> np.ndarray:
+        """The units demanded in each period of the first run."""
+        return Figures.of(next(iter(self.series.values()))[0]).demand
 
     def costs(self, policy: str) -> list[np.ndarray]:
         """The policy's cost in each period of each run."""
@@ -79,7 +106,9 @@ class Outcome:
 
     @property
     def too_short(self) -> bool:
-        """Whether the history has too few orders, or too few spells of delay, to tell anything."""
+        """Whether there are too few sales, orders or spells of delay to tell anything."""
+        if self.sales and self.periods * min(self.sales.items, 3) < SALES.telling_periods:
+            return True
         if self.history is None:
             return False
         few = sum(self.history.deliveries.values()) < HISTORY.telling_orders
@@ -110,7 +139,7 @@ class Outcome:
 
     def _mean(self, runs: list[np.ndarray]) -> Mean:
         # Runs on one history share its luck, so more of them cannot average that out.
-        runs = [np.mean(runs, axis=0)] if self.history else runs
+        runs = [np.mean(runs, axis=0)] if self.real else runs
         return batch_mean(runs, self.memory, self.scenario.periods)
 
 

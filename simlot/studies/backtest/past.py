@@ -5,7 +5,7 @@ A source is a supplier, or one of its items where laws are fitted by item.
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,12 +37,11 @@ class History(NamedTuple):
 class Past:
     """`starts` has the first day of each period, and of the one after the last.
 
-    The first period is `offset` periods from the scenario's. `today` is the history's last day.
+    `today` is the history's last day.
     """
 
     orders: dict[Source, Orders]
     options: Options
-    offset: int
     starts: np.ndarray
     today: int
 
@@ -53,6 +52,10 @@ class Past:
     @property
     def suppliers(self) -> list[str]:
         return [supplier for supplier, item in self.orders if item is None]
+
+    def within(self, periods: range) -> "Past":
+        starts = self.starts[periods.start : periods.stop + 1]
+        return replace(self, starts=starts)
 
     def dates(self, periods: range) -> list[dt.date]:
         return [date_of(self.starts[period]) for period in periods]
@@ -124,8 +127,11 @@ def _nearest(orders: Orders, starts: np.ndarray, picks: np.ndarray) -> Iterator[
         used.append(orders.ordered[line])
 
 
-def past_of(scenario: Scenario, history: History) -> Past:
-    """From when the suppliers have delivered enough for a law, until their last orders are due."""
+def past_of(scenario: Scenario, history: History, calendar: Calendar | None) -> Past:
+    """From when the suppliers have delivered enough for a law, until their last orders are due.
+
+    The periods are the calendar's, if there is one.
+    """
     purchases, options, _ = history
     today = day_of(options.as_of) if options.as_of else purchases.last_day
     lines = _lines_by_supplier(scenario, history)
@@ -142,7 +148,7 @@ def past_of(scenario: Scenario, history: History) -> Past:
     tested = [name for name in orders if ready[name] <= (earliest + today) // 2]
     last = max(e.ordered.max() + np.median(e.lengths(today)) for e in map(orders.get, tested) if e)
     first = date_of(max(ready[name] for name in tested))
-    calendar = scenario.calendar or Calendar(start=first.replace(day=1), period=options.period)
+    calendar = calendar or Calendar(start=first.replace(day=1), period=options.period)
     offset = calendar.periods_until(first) + 1
     end = calendar.periods_until(date_of(min(today, int(last)) + 1))
     starts = np.array([day_of(calendar.date_after(n)) for n in range(offset, max(offset, end) + 1)])
@@ -154,7 +160,7 @@ def past_of(scenario: Scenario, history: History) -> Past:
             own = purchases.orders(rows, of_item=True)
             if (item := sold.find(written)) and own.delivered >= HISTORY.enough[0]:
                 sources[name, item] = own
-    return Past(sources, options, offset if scenario.calendar else 0, starts, today)
+    return Past(sources, options, starts, today)
 
 
 def _ready(orders: Orders) -> int:

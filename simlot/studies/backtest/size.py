@@ -5,7 +5,8 @@ from typing import NamedTuple
 from simlot.model.errors import InputError
 from simlot.model.scenario import Scenario
 from simlot.studies.backtest.past import Past
-from simlot.studies.parameters import BACKTEST, HISTORY
+from simlot.studies.backtest.real_sales import RealSales
+from simlot.studies.parameters import BACKTEST, HISTORY, SALES
 
 MOST_PERIODS = 10_000_000
 
@@ -53,26 +54,34 @@ def size_of(groups: list[Scenario], warm_up: int, periods: int | None, runs: int
     return Size(warm_up, periods, runs)
 
 
-def size_on_history(
-    groups: list[Scenario], warm_up: int, past: Past, periods: int | None, runs: int | None
-) -> Size:
-    """All the periods that the history has, or the first of them. Each run is made twice."""
+def periods_on_history(past: Past, warm_up: int, periods: int | None) -> int:
+    """All the periods that the history has after the warm-up, or the first of them."""
     if (most := past.periods - warm_up) < 2:
         raise InputError(
             f"history: it is too short to tell: the first laws can be fitted on "
             f"{past.dates(range(1))[0]}, which leaves {past.periods:,} {past.options.period}s, and "
             f"the warm-up takes {warm_up:,}; export more years"
         )
-    periods = min(periods or most, most)
-    seconds = (
-        2
-        * (warm_up + periods)
-        * sum(
-            seconds_a_period(group, "simlot")
-            * (HISTORY.order_cost_slowness if group.has_order_costs else 1)
-            for group in groups
+    return min(periods or most, most)
+
+
+def periods_on_sales(sales: RealSales, testable: range, warm_up: int, periods: int | None) -> range:
+    """The last of the testable periods, the warm-up among them."""
+    if len(testable) < warm_up + 2:
+        raise InputError(
+            f"sales: they are too short to tell: of their {sales.history.periods:,} "
+            f"{sales.period}s, {len(testable):,} can be replayed after a first forecast, and the "
+            f"first orders take {warm_up:,} to come; export more sales"
         )
+    usual = max(round(SALES.tested_share * sales.history.periods), warm_up + BACKTEST.least_periods)
+    return testable[-(warm_up + periods if periods else usual) :]
+
+
+def runs_on_history(groups: list[Scenario], periods: int) -> int:
+    """The default, where a run follows that many periods in all."""
+    seconds = periods * sum(
+        seconds_a_period(group, "simlot")
+        * (HISTORY.order_cost_slowness if group.has_order_costs else 1)
+        for group in groups
     )
-    size = Size(warm_up, periods, runs or max(1, min(int(HISTORY.seconds / seconds), HISTORY.runs)))
-    check_size(*size[1:])
-    return size
+    return max(1, min(int(HISTORY.seconds / seconds), HISTORY.runs))

@@ -1,7 +1,7 @@
 """What a policy goes by in each period of a backtest."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
@@ -10,6 +10,7 @@ from simlot.simulation.rolling.mrp import Mrp, Settings
 from simlot.simulation.rolling.policy import Policy, Review
 from simlot.simulation.rolling.terms import Terms
 from simlot.studies.backtest.replanner import replan
+from simlot.studies.variants import with_items
 
 
 class Strategy(Protocol):
@@ -55,5 +56,17 @@ class MrpRule(NamedTuple):
 
         return orders
 
-    def only(self, group: Scenario) -> "MrpRule":
-        return MrpRule([{item: whole[item] for item in group.items} for whole in self.settings])
+    def only(self, group: Scenario) -> Self:
+        return type(self)([{item: whole[item] for item in group.items} for whole in self.settings])
+
+
+class OrderUpTo(MrpRule):
+    """Each period's safety stock is the whole level to order up to, so there is no forecast."""
+
+    def policy(self, group: Scenario, environment: Environment) -> Policy:
+        terms = Terms(with_items(group, demand=(0.0,) * group.periods, customer_orders=None))
+
+        def orders(review: Review) -> list[Order]:
+            return Mrp(terms, self.settings_in(review.today - group.first_period))(review)
+
+        return orders

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from simlot.costing.cautions import check_priced, listed, risks_shortage
+from simlot.estimation.demand.sales import Sales
 from simlot.model.errors import InputError, shown, suggest
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget
@@ -15,22 +16,29 @@ from simlot.simulation.rolling.historical import with_fitted
 from simlot.simulation.rolling.mrp import Mrp, Setting, Settings
 from simlot.simulation.rolling.start import long_run, warm_up
 from simlot.simulation.rolling.terms import Terms
+from simlot.studies.backtest.on_history import on_history
 from simlot.studies.backtest.outcome import Outcome, TestedHistory
 from simlot.studies.backtest.past import History
-from simlot.studies.backtest.setup import Setup, Wanted, groups_of, on_draws, on_history
+from simlot.studies.backtest.real_sales import RealSales
+from simlot.studies.backtest.setup import Setup, Wanted, groups_of, on_draws
 from simlot.studies.backtest.size import Size, check_size
 from simlot.studies.backtest.stages import follow_all
 from simlot.studies.backtest.strategy import MrpRule
 from simlot.studies.erp.rules import MRP_RULES, usual_law
 from simlot.studies.parameters import BACKTEST
 
-POLICIES = ("simlot", *MRP_RULES, "settings")
+POLICIES = ("simlot", *MRP_RULES, "settings", "spreadsheet")
 
 
 def study_backtest(
-    scenario: Scenario, wanted: Wanted, history: History | None, budget: Budget, workers: Workers
+    scenario: Scenario,
+    wanted: Wanted,
+    history: History | None,
+    sales: Sales | None,
+    budget: Budget,
+    workers: Workers,
 ) -> Outcome:
-    wanted = wanted._replace(policies=_policies(wanted))
+    wanted = wanted._replace(policies=_policies(wanted, has_sales=sales is not None))
     check_size(wanted.periods, wanted.runs)
     steady, warnings = _checked(scenario), []
     if unsold := [item for item in scenario.items if item not in steady.items]:
@@ -45,8 +53,9 @@ def study_backtest(
             "start; extend the forecast to test it"
         )
     tuning = budget.share(BACKTEST.tuning_share)
-    if history:
-        setup = on_history(steady, history, wanted, tuning, workers)
+    if history or sales:
+        real_sales = RealSales.of(scenario, sales) if sales else None
+        setup = on_history(steady, history, real_sales, wanted, tuning, workers)
     else:
         setup = on_draws(steady, wanted, tuning, workers)
     warnings += [*setup.warnings, *_cautions(setup.steady, wanted.policies)]
@@ -62,13 +71,19 @@ def study_backtest(
     return _outcome(scenario, setup, found, warnings, budget)
 
 
-def _policies(wanted: Wanted) -> list[str]:
+def _policies(wanted: Wanted, has_sales: bool) -> list[str]:
     for name in wanted.policies:
         if name not in POLICIES:
             raise InputError(f"policy: unknown {shown(name)}; {suggest(name, POLICIES)}")
     if "settings" in wanted.policies and not wanted.settings:
         raise InputError("policy: settings needs your own; give their table with --settings")
-    chosen = {*(wanted.policies or POLICIES[:-1]), *["settings"] * bool(wanted.settings)}
+    if "spreadsheet" in wanted.policies and not has_sales:
+        raise InputError("policy: spreadsheet forecasts from real sales; give them with --sales")
+    chosen = set(wanted.policies or ("simlot", *MRP_RULES))
+    if wanted.settings:
+        chosen.add("settings")
+    if has_sales and not wanted.policies:
+        chosen.add("spreadsheet")
     return [name for name in POLICIES if name in chosen]
 
 
@@ -83,7 +98,7 @@ def _outcome(
     # Stopped within the warm-up, the later half of it is the best that there is to show.
     skipped = size.warm_up if length >= size.warm_up + 2 else (length - 2) // 2
     # A history's periods differ, so its runs count only if they are equally long.
-    least = length if past else skipped + 1
+    least = length if past or setup.sales else skipped + 1
     series = {
         name: [run[:, skipped:] for run in found[name] if run.shape[1] >= least]
         for name in setup.strategies
@@ -106,8 +121,10 @@ def _outcome(
     seed, memory = setup.environments[0].seed, _memory(known, last)
     if past:
         memory = max(memory, past.reach(range(skipped, length)))
+    sales = setup.sales.within(range(skipped, length)) if setup.sales else None
+    seconds = budget.elapsed
     return Outcome(
-        scenario, last, skipped, memory, seed, budget.elapsed, tuple(warnings), series, replayed
+        scenario, last, skipped, memory, seed, seconds, tuple(warnings), series, replayed, sales
     )
 
 

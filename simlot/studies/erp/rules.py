@@ -33,11 +33,16 @@ def service_level(item: Item) -> float:
     return min(shortage_of(item).service_level(holding), _HIGHEST_LEVEL)
 
 
+def safety_factor(item: Item) -> float:
+    """The textbook's z: the normal quantile of the service level, and at least 0."""
+    return float(ndtri(max(service_level(item), 0.5)))
+
+
 def textbook_stock(item: Item, law: Law) -> tuple[float, ...]:
     """By period: z * sqrt((lead time + 1) * demand variance + demand^2 * lead-time variance)."""
     forecast, covered = np.array(item.demand), law.nominal + 1
     ahead = np.resize(forecast, len(forecast) + law.nominal)
     demand = np.convolve(ahead, np.ones(covered), "valid") / covered
-    z = float(ndtri(max(service_level(item), 0.5)))
+    z = safety_factor(item)
     variance = float(Demand.of(item).usual_period.variance(covered))
     return tuple((z * demand * math.sqrt(variance + law.variance)).tolist())
