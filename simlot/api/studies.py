@@ -17,14 +17,11 @@ from simlot.api.history_options import Reading, with_history_keywords
 from simlot.files.disk.documents import read_document
 from simlot.files.disk.inputs import files_read, guarded, remember_sources
 from simlot.files.disk.source import Location, as_path, naming
-from simlot.files.erp.history.checks import checked_options
 from simlot.files.erp.history.options import BACKTEST_DEFAULTS
 from simlot.files.guard.write import write_frames
 from simlot.files.results.plans import PlanLike, load_plan
 from simlot.files.scenarios.load import ScenarioLike, load_scenario
-from simlot.files.scenarios.references import period_of, scorecards_of
-from simlot.model.errors import InputError, log
-from simlot.model.scenario import Scenario
+from simlot.model.errors import InputError
 from simlot.runtime.budget import interrupted, off_the_clock
 from simlot.runtime.incidents import collecting_incidents
 from simlot.runtime.workers import Workers
@@ -36,7 +33,6 @@ if TYPE_CHECKING:
     from simlot.report.backtest.result import Backtest
     from simlot.report.run import Run
     from simlot.report.views.sensitivity import Sensitivity
-    from simlot.studies.backtest.past import History
 
 
 @guarded()
@@ -228,6 +224,8 @@ def backtest(
     policies: Sequence[str] | None = None,
     settings: "Location | pd.DataFrame | None" = None,
     history: "Location | pd.DataFrame | None" = None,
+    sales: "Location | pd.DataFrame | None" = None,
+    in_stock: "Location | pd.DataFrame | None" = None,
     reading: Reading,
     seed: int = 0,
     time_limit: float | None = None,
@@ -236,7 +234,7 @@ def backtest(
     out: Location | None = None,
     plot: Location | None = None,
 ) -> "Backtest":
-    """What it costs to follow simlot, replanning each period, beside MRP on the same lead times.
+    """What it costs to follow simlot, replanning each period, beside MRP on the same events.
 
     Parameters
     ----------
@@ -248,9 +246,12 @@ def backtest(
         A table like erp.csv with your own settings, which adds the policy `settings`.
     history : path or DataFrame, optional
         A purchase history, whose real lead times replace the drawn ones.
+    sales, in_stock : path or DataFrame, optional
+        Real sales, which replace the drawn demand and add the policy `spreadsheet`; and when each
+        item was available, as in `init`. Each period is forecast from the sales before it.
     {columns} : as in `fit`
     {others} : as in `fit`
-        How to read the history. The period is by default the calendar's.
+        How to read the history and the sales. The period is by default the calendar's.
     plot : path, optional
         A .png, .svg or .pdf file for the result's plot.
     scenario, seed, time_limit, jobs, cluster, out : as in `help(simlot)`
@@ -260,6 +261,7 @@ def backtest(
     Backtest
         Each policy's figures, and the paired differences.
     """
+    from simlot.api.real_history import what_happened
     from simlot.files.erp.settings import read_settings
     from simlot.report.backtest.result import Backtest
     from simlot.studies.backtest.setup import Wanted
@@ -268,14 +270,13 @@ def backtest(
     periods = None if periods is None else whole_number("periods", periods)
     runs = None if runs is None else whole_number("runs", runs)
     names = [policies] if isinstance(policies, str) else list(policies or ())
-    loaded, seed = checked_input(scenario, seed, out, settings, history)
+    loaded, seed = checked_input(scenario, seed, out, settings, history, sales, in_stock)
     check_out(plot, suffixes=PLOT_SUFFIXES)
-    past = _history_for(loaded, history, reading)
-    unit = past.options.period if past else getattr(loaded.calendar, "period", None)
+    past, sold, unit = what_happened(loaded, history, sales, in_stock, reading)
     own = {} if settings is None else read_settings(settings, loaded, unit)
     with solving(time_limit, jobs, cluster) as (budget, workers):
         outcome = study_backtest(
-            loaded, Wanted(names, own, periods, runs, seed), past, budget, workers
+            loaded, Wanted(names, own, periods, runs, seed), past, sold, budget, workers
         )
     found = Backtest(**vars(outcome))
     if out is not None:
@@ -283,23 +284,3 @@ def backtest(
     if plot is not None:
         write_plot(plot, found.plot())
     return found
-
-
-def _history_for(scenario: Scenario, history: Any, reading: Reading) -> "History | None":
-    from simlot.files.erp.history.fit import read_history
-    from simlot.studies.backtest.past import History
-
-    if history is None:
-        for name in (name for name, value in reading.items() if value != BACKTEST_DEFAULTS[name]):
-            raise InputError(f"{name}: says how to read a history; give one with --history")
-        return None
-    how = "give --period week (or day, workday, month)"
-    period = period_of(reading["period"], getattr(scenario.calendar, "period", None), how)
-    options = checked_options(reading | {"period": period})
-    purchases = read_history(history, options, ["order_number"], with_open=True)
-    for line in purchases.account():
-        log.info(line)
-    for warning in purchases.warnings:
-        log.warning(warning)
-    aliases = {name: card.name for name, card in scorecards_of(scenario).items()}
-    return History(purchases, options, aliases)

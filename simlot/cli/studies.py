@@ -27,7 +27,9 @@ _FACTORS = (
 )
 _MOST_CHANGES = _MOST_REMARKS = 30
 _BY_SIZE = "  [default: by the scenario's size]"
-_POLICIES = "Only this policy; may be repeated. simlot, mrp, textbook, tuned or settings."
+_POLICIES = (
+    "Only this policy; may be repeated. simlot, mrp, textbook, tuned, settings or spreadsheet."
+)
 _PAPERS = "Only this one: ben-ammar, moqri, basnet-leung, lin-huh-wan or federgruen-tzur."
 
 
@@ -150,6 +152,13 @@ def backtest(
     history: Annotated[
         Path | None, Option(metavar="FILE", help="A purchase history: test on its real deliveries.")
     ] = None,
+    sales: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Past sales: test on them, forecasting each period."),
+    ] = None,
+    in_stock: Annotated[
+        Path | None, Option(metavar="FILE", help="Laid out as sales: false or 0 when out of stock.")
+    ] = None,
     *,
     reading: Reading,
     plot: Annotated[
@@ -162,7 +171,7 @@ def backtest(
     jobs: Jobs = None,
     cluster: Cluster = None,
 ) -> None:
-    """Show what replanning each period costs beside MRP, on drawn or real deliveries."""
+    """Show what replanning each period costs beside MRP, on drawn or real deliveries and sales."""
     show(call(simlot.backtest, locals()), as_json, _print_backtest)
 
 

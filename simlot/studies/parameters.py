@@ -114,6 +114,9 @@ class SalesParameters(NamedTuple):
     first_periods: int = 12
     # By default this last part is replayed, so that the forecasts have most of the history.
     tested_share: float = 1 / 3
+    # Lines from the scenario's first day on are customer orders, if a period has less than this
+    # share of the lines that one had before.
+    booked_share: float = 0.5
     # One item's test can tell something with this many periods, and a catalogue's with a third.
     telling_periods: int = 24
 

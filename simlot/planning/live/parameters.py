@@ -35,7 +35,7 @@ class LiveParameters(NamedTuple):
     rounding_depth: int = 3
     # Counted demand is slow if a lead time and a cycle have at most this many units. Today's order
     # is then chosen over every stock position, if that takes at most so many.
-    slow_units: float = 30.0
+    slow_units: float = 15.0
     most_positions: int = 400
     # No buyer would run short for longer than this to stay under `max_stock`.
     most_periods_crowded_out: int = 2

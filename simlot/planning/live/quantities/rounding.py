@@ -153,6 +153,9 @@ def _rounding_matters(solver: QuantitySolver, number: int, quantity: np.ndarray)
     item, used = solver.problem.items[number], np.flatnonzero(quantity)
     if not len(used) or solver.supplies[number].arrivals.size:
         return False
+    if item.problem.demand.is_counted and number in solver.pinned:
+        # Today's order is settled, and the later ones will follow the units that sell.
+        return False
     law = item.laws[used[np.argmax(quantity[used])]]
     spread = item.usual_demand * max(1.0, law.variance**0.5)
     if item.step[used].max() > PARAMETERS.fine_step * spread:

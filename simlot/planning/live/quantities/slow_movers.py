@@ -120,8 +120,7 @@ class _Programme:
 
     def _stock_costs(self) -> np.ndarray:
         """G, by line and position."""
-        supply, arrived = self.supply, self._arrived(self.lines)
-        is_latest = -np.diff(np.minimum.accumulate(arrived), axis=0, append=0)
+        supply, is_latest = self.supply, self._latest_to_arrive()
         stage, period = np.nonzero(is_latest > _NEGLIGIBLE_CHANCE)
         first, end = self.known_until[stage], period + 1 + self.offset
         taken, mean = self.demand.masses(first, end, self.size), self.demand.moments(first, end)[0]
@@ -143,6 +142,21 @@ class _Programme:
         weights = np.zeros((len(self.lines), len(stage)))
         weights[stage, np.arange(len(stage))] = is_latest[stage, period]
         return weights @ costs
+
+    def _latest_to_arrive(self) -> np.ndarray:
+        """By line and period: the chance that the position after this line is what has arrived."""
+        arrived = self._arrived(self.lines)
+        if self.item.line_cost[self.lines].any() or self.item.minimum[self.lines].max() > 1:
+            # A fixed cost or a minimum makes orders rare, so they seldom overtake each other.
+            return -np.diff(np.minimum.accumulate(arrived), axis=0, append=0)
+        # Any order may stand in for an earlier one, so it only matters how many have arrived.
+        by_count = np.zeros((len(arrived) + 1, len(self.periods)))
+        by_count[0] = 1.0
+        for chance in arrived:
+            one_more = by_count[:-1] * chance
+            by_count *= 1 - chance
+            by_count[1:] += one_more
+        return by_count[1:]
 
     def _arrived(self, lines: np.ndarray) -> np.ndarray:
         """By line and period: the chance that it has arrived."""
