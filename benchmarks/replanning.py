@@ -1,23 +1,16 @@
 """What following the live planner costs, period by period, against MRP and optimal policies."""
 
 import itertools
-import math
-from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from joblib import Parallel, delayed
 
 import simlot
 from benchmarks.common import Figure, live_case
-from simlot.model.plan import Order
 from simlot.simulation.rolling.batches import batch_mean
-from simlot.simulation.rolling.environment import Drawn
-from simlot.simulation.rolling.events import State, follow
 from simlot.simulation.rolling.mrp import Setting
-from simlot.simulation.rolling.policy import Figures, Review
-from simlot.studies.backtest.replanner import replan
 from simlot.studies.backtest.study import mrp_costs
+from tests.planning.reorder_points import excess_over_best_policy
 
 PERIODS = {"real-monthly": 96_000, "real-weekly": 10_400}
 LIMITS = {"real-monthly": 0.97, "real-weekly": 0.85}
@@ -28,8 +21,8 @@ OTHER_LAWS = {
     "2 periods, but 8 one time in ten": {2: 0.9, 8: 0.1},
     "uniform on 1 to 12 periods": dict.fromkeys(range(1, 13), 1 / 12),
 }
-# Zheng and Federgruen (1991), Table 1: mean demand, (s, S), and the excess allowed over their cost.
-OPTIMAL_POLICIES = ((21, 15, 65, 0.01), (25, 19, 56, 0.01), (64, 55, 74, 0.02))
+# Mean demand and order cost: slow movers, and then cases of Zheng and Federgruen (1991), Table 1.
+OPTIMAL_POLICIES = ((0.2, 10), (0.2, 64), (1, 5), (5, 64), (21, 64), (25, 64), (64, 64))
 
 
 def best_mrp(scenario, periods):
@@ -69,44 +62,10 @@ def against_mrp(what, scenario, periods, limit):
     return Figure(what, measured, f"{limit}", ratio <= limit)
 
 
-@dataclass(frozen=True)
-class PoissonDraws(Drawn):
-    def demand(self, scenario, periods):
-        (item,) = scenario.items.values()
-        return np.random.default_rng(self.seed).poisson(item.demand[0], (1, len(periods))) * 1.0
-
-
-def against_optimal_policy(mean, reorder_point, level, allowed, periods=30_000):
-    item = {"demand": [mean] * 24, "holding_cost": 1, "backlog_cost": 9}
-    scenario = simlot.load(
-        {
-            "earliest_release": 1,
-            "items": {"part": item | {"demand_cv": 1 / math.sqrt(mean)}},
-            "suppliers": {"acme": {"lead_time": 0, "order_cost": 64}},
-        }
-    )
-
-    # With a steady forecast and no lead time, a replan depends on the stock alone.
-    @cache
-    def replanned(stock):
-        return sum(e.quantity for e in replan(scenario, 0, Review(1, {"part": stock}, [], {})))
-
-    def cost(quantity_for):
-        def policy(review):
-            line = {"item": "part", "supplier": "acme", "due": review.today}
-            quantity = quantity_for(review.stock["part"])
-            return [Order(quantity=quantity, release=review.today, **line)]
-
-        draws, start = PoissonDraws(0, "replay", 0), State.opening(scenario)
-        return Figures.of(follow(scenario, policy, draws, start, periods).figures).cost.mean()
-
-    ours, theirs = cost(replanned), cost(lambda stock: (level - stock) * (stock <= reorder_point))
-    return Figure(
-        f"Above the optimal (s, S) policy, Poisson demand of {mean}",
-        f"{ours / theirs - 1:+.2%} ({ours:.2f} against {theirs:.2f})",
-        f"{allowed:.0%}",
-        ours <= theirs * (1 + allowed),
-    )
+def against_optimal_policy(mean, order_cost):
+    excess = excess_over_best_policy(mean, order_cost, backlog_cost=9)
+    what = f"Above the optimal (s, S) policy: Poisson demand of {mean}, order cost {order_cost}"
+    return Figure(what, f"{excess:+.2%}", "0.5%", excess <= 0.005)
 
 
 def fill_rate(name, cv):

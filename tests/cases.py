@@ -195,3 +195,8 @@ def history_of(supplier, orders, start="2020-01-06"):
 
 def steady_history(supplier):
     return history_of(supplier, [(7 * week, 7 + 7 * (week % 2)) for week in range(40)])
+
+
+def steady_sales(item):
+    dates = pd.date_range(end="2026-12-28", periods=30, freq="7D")
+    return pd.DataFrame({"Date": dates, "Item": item, "Quantity": [6, 8] * 15})

@@ -11,7 +11,7 @@ from simlot.cli import app
 from simlot.lotsizing.methods import METHODS as LOT_METHODS
 from simlot.planning.methods import METHODS as TIMING_METHODS
 from simlot.studies.backtest.study import POLICIES
-from tests.cases import one_item, steady_history
+from tests.cases import one_item, steady_history, steady_sales
 
 PROMISED = Path(__file__).with_name("offered.txt")
 # Keys under these are users' own names.
@@ -27,7 +27,7 @@ BY_NAME = {
     "policies",
     "delay",
 }
-BY_NAME_UNDER = ("history.orders", "history.costs")
+BY_NAME_UNDER = ("history.orders", "history.costs", "sales.costs")
 
 
 def functions():
@@ -82,6 +82,9 @@ def documents(scenarios):
         "backtest": simlot.backtest(case, periods=2, runs=1, jobs=1),
         "backtest --history": simlot.backtest(
             case, history=steady_history("acme"), periods=2, runs=1, policies=["mrp"], jobs=1
+        ),
+        "backtest --sales": simlot.backtest(
+            case, sales=steady_sales("part"), periods=2, runs=1, policies=["mrp"], jobs=1
         ),
         "fit": simlot.fit(scenarios / "exports" / "week1" / "history.csv"),
         "forecast": simlot.forecast(scenarios / "exports" / "weekly-sales.csv", today="2027-01-04"),
