@@ -1,11 +1,15 @@
 """Files of format 1 must always open, whole. Add files to format1/; never change one."""
 
+import json
+import shutil
 from pathlib import Path
 
 import pytest
 
 import simlot
 from simlot.files.results.plans import load_plan
+from simlot.files.scenarios.importing.record import read_record
+from simlot.files.scenarios.references import scorecards_of
 from simlot.model.fields import Record
 from simlot.model.law import Law
 from simlot.model.parties import Item, Offer, OpenOrder, Retailer, RetailerItem, Supplier
@@ -126,6 +130,20 @@ EXPECTED = {
             "unsaid": Supplier(lead_time=3),
         },
     ),
+    "counts": simlot.Scenario(
+        items={
+            "old": Item(demand=[1, 0], holding_cost=1, opening_stock=3, replaced_by="007"),
+            "007": Item(
+                demand=[2, 0.25],
+                holding_cost=1,
+                dispersion=1.5,
+                level_cv=0.2,
+                customer_orders=[0, 9],
+            ),
+            "special": Item(demand=[1, 1], holding_cost=1, stocked=False, customer_orders=[4, 0]),
+        },
+        suppliers={"acme": Supplier(lead_time=1)},
+    ),
 }
 ORDERS = {
     "direct": [
@@ -158,6 +176,21 @@ def test_a_plan_opens_whole(file):
     keys = ("item", "supplier", "site", "quantity", "due", "release", "late")
     assert [tuple(getattr(order, key) for key in keys) for order in plan.orders] == ORDERS[name]
     assert plan.safety_stock == ({"NA": 0.5} if name == "direct" else {})
+
+
+def test_an_import_record_opens_whole(tmp_path, caplog):
+    """It has a level forecast from sales. Its price was typed after the import."""
+    for name in ("imported.toml", "imported.toml.imported.json"):
+        shutil.copy(FROZEN / name, tmp_path)
+    record = read_record(path := tmp_path / "imported.toml")
+    stored = json.loads((FROZEN / "imported.toml.imported.json").read_text())
+    assert json.loads(record.to_bytes()) == stored and record.from_sales == ["bolt"]
+    assert scorecards_of(simlot.load(path))["Acme"].orders == 6
+
+    simlot.update(path, today="2027-01-20")
+    scenario = simlot.load(path)
+    assert scenario.items["bolt"].demand == (20,) * 26
+    assert scenario.offers("bolt")["Acme"].price == 2.5 and "cannot be read" not in caplog.text
 
 
 def test_the_frozen_files_use_every_field():

@@ -38,6 +38,7 @@ _NOTES = [
     ["demand", "A column for each period. Columns item, date and demand work too."],
     ["lead_times", "Each possible lead time, in periods, with its probability. See simlot fit."],
     ["open_orders", "Orders placed and not yet received, with any confirmed date as expected."],
+    ["by_period", "Optional. An item, the field customer_orders, and a column for each period."],
     ["holidays", "Optional. A date, or date and to; with a supplier, the time that it is closed."],
     ["exchange_rates", "Optional. Each other currency, with the rate: what one costs in yours."],
     ["notes", "Not read; nor is any table or column whose name starts with #."],

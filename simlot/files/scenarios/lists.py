@@ -185,13 +185,17 @@ def _warn_of_stray_heading(table: Records, run: Run, horizon: Horizon) -> None:
 
 
 def read_by_period(table: Records, directory: Directory, horizon: Horizon) -> None:
-    """Periods that the table leaves out take the one value in the part's own table."""
+    """Periods that the table leaves out take the one value in the part's own table.
+
+    They have no customer orders.
+    """
     table.require("field")
     lists = _gather(table, read_runs(table, "value", directory.known()), directory, horizon, {})
     horizon.reserve(len(lists))
     for run, part, field, values, _ in lists:
         with table.reporting(run.row):
-            part[field] = filled(values, part.get(field), field, horizon)
+            usual = 0 if field == "customer_orders" else part.get(field)
+            part[field] = filled(values, usual, field, horizon)
 
 
 def filled(values: dict[int, Any], usual: Any, field: str, horizon: Horizon) -> list[Any]:
@@ -252,7 +256,7 @@ def _put(target: _List, position: int, time: When, value: float | None) -> bool:
     if position not in target.values:
         target.values[position] = value
         return False
-    if target.field != "demand" or not isinstance(time, dt.date):
+    if target.field not in ("demand", "customer_orders") or not isinstance(time, dt.date):
         raise InputError(f"period {time} has a value already; keep one, or add them up")
     target.values[position] += value
     return True
@@ -267,6 +271,8 @@ def _target(table: Records, run: Run, directory: Directory) -> tuple[Document, s
     keys, model = PARTS[kind]
     own = COLUMNS[kind][len(keys) :]
     fields = {heading_key(each): each for each in own if {float, tuple} <= types_of(model, each)}
+    if kind == "items":
+        fields[heading_key("customer_orders")] = "customer_orders"
     written = run.names.get("field", "")
     if heading_key(written) not in fields:
         raise InputError(

@@ -19,9 +19,10 @@ from simlot.files.scenarios.lists import read_by_period, read_demand
 from simlot.files.scenarios.terms.currencies import check_currencies
 from simlot.files.scenarios.terms.rows import as_price_list, read_exchange_rates, read_holidays
 from simlot.files.tables.by_time.periods import Periods, periods_in
-from simlot.files.tables.cells.names import heading_key, name_of
+from simlot.files.tables.cells.names import Names, heading_key, name_of
 from simlot.files.tables.cells.spelling import Dialect, Spelling
 from simlot.files.tables.kinds import COLUMNS, PARTS, scenario_records, table_named
+from simlot.files.tables.newer_fields import newest
 from simlot.files.tables.opening import open_sheets, table_files
 from simlot.files.tables.records import Reader, Records, checked_readers, keyword
 from simlot.files.tables.table import Sheet
@@ -62,12 +63,22 @@ def read_sheets(
             tables[table] = None
             with (own := faults.within(name)).noting():
                 tables[table] = records = scenario_records(table, name, opened(name), dialect, own)
+                if table == "items" and "retailers" in map(table_named, stems.values()):
+                    _pass_over_for_warehouse(records)
                 records.tell_of_guesses()
         _share_spelling(list(filter(None, tables.values())), dialect)
         document = _document_from(tables, faults)
         others = {name: stem for name, stem in stems.items() if not table_named(stem)}
         _leave_out(others, document, faults)
     return document
+
+
+def _pass_over_for_warehouse(items: Records) -> None:
+    """A warehouse has no use for the newest fields, so words under their headings are notes."""
+    for field in sorted(newest(items.columns)):
+        position = items.columns[field]
+        if any(items.column(position)) and not items.holds_numbers(position):
+            items.pass_over(field, f"a scenario with retailers has no {field}")
 
 
 def _share_spelling(tables: list[Records], dialect: Dialect) -> None:
@@ -232,6 +243,10 @@ def _read_parts(table: Records, name: str, directory: Directory) -> None:
                 table.report(number, f"{own!r} {error}")
         elif alike[1:]:
             table.report(number, f"{own!r} has a row already; keep one")
+    if "replaced_by" in table.columns:
+        items = Names(parts)
+        for item in (item for item in parts.values() if "replaced_by" in item):
+            item["replaced_by"] = items.find(item["replaced_by"]) or item["replaced_by"]
 
 
 def _known(directory: Directory, owner: str, cell: Any) -> str:

@@ -3,6 +3,7 @@
 from simlot.files.tables.cells.names import heading_key
 from simlot.files.tables.cells.spelling import Dialect
 from simlot.files.tables.headings import usual_headings
+from simlot.files.tables.newer_fields import newest, pass_over_notes
 from simlot.files.tables.records import Records
 from simlot.files.tables.table import Sheet, find_table
 from simlot.model.errors import Faults
@@ -18,10 +19,11 @@ PARTS: dict[str, tuple[tuple[str, ...], type[Record]]] = {
     "retailers": (("retailer",), Retailer),
     "retailer_items": (("retailer", "item"), RetailerItem),
 }
+_IN_OTHER_TABLES = ("demand", "customer_orders", "offers", "items")
 COLUMNS: dict[str, tuple[str, ...]] = {
     "settings": ("setting", "value"),
     **{
-        table: (*keys, *(f for f in model.model_fields if f not in ("demand", "offers", "items")))
+        table: (*keys, *(f for f in model.model_fields if f not in _IN_OTHER_TABLES))
         for table, (keys, model) in PARTS.items()
     },
     "demand": ("retailer", "item", "period", "demand"),
@@ -52,7 +54,14 @@ def scenario_records(
     table: str, name: str, sheets: list[Sheet], dialect: Dialect, faults: Faults | None = None
 ) -> Records:
     """One of a scenario's tables, from the sheets of the source that messages call `name`."""
-    return Records(name, sheets, COLUMNS[table], dialect, faults, _NEEDED.get(table, ()))
+    model = OpenOrder if table == "open_orders" else PARTS.get(table, (None, None))[1]
+    lenient = {"description", *newest(COLUMNS[table])} if model else ()
+    records = Records(
+        name, sheets, COLUMNS[table], dialect, faults, _NEEDED.get(table, ()), lenient
+    )
+    if model:
+        pass_over_notes(records, model)
+    return records
 
 
 def history_headings() -> set[str]:

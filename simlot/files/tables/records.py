@@ -52,6 +52,9 @@ class Records:
 
     The table is `needed` to have a column for one field of each group. Where the exact headings
     are not enough to read it, the usual ones count too, and `guessed` lists the fields found so.
+
+    A heading like that of a `lenient` field, or a second one for it, may head the user's notes.
+    `passed_over` has the reason for each column that is a note in spite of its heading.
     """
 
     def __init__(
@@ -62,8 +65,10 @@ class Records:
         dialect: Dialect,
         faults: Faults | None = None,
         needed: Sequence[Collection[str]] = (),
+        lenient: Collection[str] = (),
     ) -> None:
-        self.name, self.fields, self.faults = name, fields, faults
+        self.name, self.fields, self.faults, self._lenient = name, fields, faults, lenient
+        self.passed_over: dict[int, str] = {}
         exact = exact_headings(fields)
         self._open(_find_headings(list(sheets), fields, needed), exact)
         self.guessed: list[str] = []
@@ -132,8 +137,16 @@ class Records:
             self.others.remove(position)
             self.guessed.append(field)
 
+    def pass_over(self, field: str, reason: str) -> None:
+        self.passed_over[self.columns.pop(field)] = reason
+
     def tell_of_guesses(self) -> None:
         """A wrong column of names fails at once, but a wrong date or amount could change orders."""
+        for position, reason in self.passed_over.items():
+            log.warning(
+                f"{self.name}: the column {shown(name_of(self.headings[position]))} is taken as "
+                f"your own, and is not used: {reason} (if it is yours, start its heading with #)"
+            )
         for field in self.guessed:
             heading = shown(name_of(self.headings[self.columns[field]]))
             notice = f"{self.name}: read the column {heading} as {field}"
@@ -159,6 +172,10 @@ class Records:
             self.report(self.heading_row, cause_of(heading), position)
         elif field is None:
             self.others.append(position)
+        elif field in self.columns and field in self._lenient and not self.holds_numbers(position):
+            self.passed_over[position] = (
+                f"{shown(self.headings[self.columns[field]])} gives {field}"
+            )
         elif self.columns.setdefault(field, position) != position:
             self.report(
                 None,
@@ -274,9 +291,13 @@ class Records:
 
     def _is_refused(self, position: int) -> bool:
         """Whether the column cannot pass for a note."""
-        cells = [cell for _, cell in self.column(position)]
-        if cells and self._misspelt_field(name_of(self.headings[position])):
+        near = self._misspelt_field(name_of(self.headings[position]))
+        if near and near not in self._lenient and any(self.column(position)):
             return True
+        return self.holds_numbers(position)
+
+    def holds_numbers(self, position: int) -> bool:
+        cells = (cell for _, cell in self.column(position))
         sample = list(islice((cell for cell in cells if not is_error(cell)), 20))
         return bool(sample) and all(number_readings(str(cell)) for cell in sample)
 

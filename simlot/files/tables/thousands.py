@@ -9,8 +9,9 @@ from typing import NamedTuple
 from simlot.files.tables.cells.numbers import number_readings
 from simlot.files.tables.records import NAME_FIELDS, Records
 from simlot.model.errors import log
+from simlot.model.parties import ERROR_FIELDS
 
-_NEVER_THOUSANDS = (*NAME_FIELDS, "probability", "fill_rate", "correlation", "demand_cv")
+_NEVER_THOUSANDS = (*NAME_FIELDS, "probability", "fill_rate", "correlation", *ERROR_FIELDS)
 _OFTEN_FRACTIONS = ("holding_cost", "backlog_cost", "shipping_cost", "price", "value")
 
 

@@ -126,6 +126,7 @@ def _carry_columns(table: str, sheets: list[Sheet], rows: list[list[Any]]) -> No
     unused = set(old.others) - set(old.series_columns() if table in ("demand", "by_period") else ())
     if table == "holidays" and "name" in old.columns:
         unused.add(old.columns["name"])
+    unused.update(old.passed_over)
     own = [p for p, e in enumerate(old.headings) if is_own(e) or (p in unused and name_of(e))]
     keys = [key for key in _KEYS if key in old.columns and key in rows[0]]
     keys = [key for key in keys if key != "currency" or table == "exchange_rates"]
@@ -146,4 +147,5 @@ def _carry_columns(table: str, sheets: list[Sheet], rows: list[list[Any]]) -> No
     places = [rows[0].index(key) for key in keys]
     for row in rows[1:]:
         row += [cell(earlier.get(names(row, places), ()), position) for position in own]
-    rows[0] += [old.headings[position] for position in own]
+    # The new table has the field's own column too, so the user's is marked as theirs.
+    rows[0] += [f"# {old.headings[p]}" if p in old.passed_over else old.headings[p] for p in own]
