@@ -1,5 +1,7 @@
 """Sums and ratios over arrays whose last axis is the period."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -49,3 +51,32 @@ def evenly_spaced(rows: np.ndarray, most: int) -> np.ndarray:
     if len(rows) <= most:
         return rows
     return rows[np.linspace(0, len(rows) - 1, most).astype(int)]
+
+
+class Origins(NamedTuple):
+    """The past periods from which forecasts of `lead_time` periods are made and then judged."""
+
+    periods: np.ndarray
+    lead_time: int
+
+    def totals(self, values: np.ndarray, by_step: np.ndarray | None = None) -> np.ndarray:
+        """The values' sums over the lead time from each origin, weighted `by_step` ahead."""
+        if by_step is None:
+            by_step = np.ones(self.lead_time)
+        totals = np.zeros((len(values), len(self.periods)))
+        for step in range(self.lead_time):
+            totals += by_step[step] * values[:, self.periods + step]
+        return totals
+
+    def recency(self, fading: float) -> np.ndarray:
+        """By origin: a weight that is 1 for the last, and fades for each period before it."""
+        return (1 - fading) ** (self.periods.max(initial=0) - self.periods)
+
+    def usable(self, demand: np.ndarray, warm_up: int) -> np.ndarray:
+        """By item and origin: whether there was enough to forecast from, and something to judge."""
+        known = ~np.isnan(demand)
+        return (
+            (sums_before(known)[:, self.periods] >= warm_up)
+            & (sums_before(demand > 0)[:, self.periods] > 0)
+            & (self.totals(known) > 0)
+        )

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlot.estimation.demand.arrays import ratio
+from simlot.estimation.demand.arrays import Origins, ratio
 from simlot.estimation.demand.history import History, demand_history, last_successors
-from simlot.estimation.demand.level import Levels, Origins, smoothed_levels
+from simlot.estimation.demand.level import Levels, smoothed_levels
 from simlot.estimation.demand.parameters import BY_PERIOD, PARAMETERS, ForecastParameters
 from simlot.estimation.demand.patterns import has_stopped, idle_periods, patterns
 from simlot.estimation.demand.results import Forecasts, HeldOutError, ItemForecast
@@ -76,6 +76,7 @@ def forecast_demand(
             pattern = "replaced"
         if item in given:
             item_mean, pattern = np.array(given[item], dtype=float), "given"
+            item_errors[row] = None
             level_cv = _given_level_cv(item_mean, mean[row], covered[row], level_cv, parameters)
         forecasts[item] = ItemForecast(
             mean=item_mean,
@@ -122,10 +123,14 @@ def _fit(
     count = max(round(parameters.origin_years * year), parameters.fewest_origins)
     end = periods - lead_time + 1
     origins = Origins(np.arange(max(end - count, 0), end), lead_time)
+    # A season that was fitted to the very periods that it is judged on would look too good.
+    unaided = origins.totals(season.years_seen[None, :] > 0)[0] == lead_time
+    if unaided.sum() >= 3 * lead_time:
+        origins = Origins(origins.periods[unaided], lead_time)
     pace = BY_PERIOD[sales.calendar.period].pace
     levels = smoothed_levels(demand, season, origins, pace, parameters)
 
-    mean = levels.ahead(horizon) * season.foreseen[:, periods:]
+    mean = levels.ahead(horizon) * season.factors[:, periods:]
     long_idle = idle_periods(demand).sum(axis=1) >= parameters.pattern.dead_years * year
     mean[long_idle & has_stopped(demand, season, parameters.pattern)] = 0
     return _Fit(history, season, origins, levels, mean)

@@ -89,8 +89,12 @@ def demand_history(sales: Sales, items: list[str], parameters: CleaningParameter
     # An item that was not on the shelf before its first sale had not been launched.
     launched = np.logical_or.accumulate(demand > 0, axis=1)
     demand[unavailable & ~launched] = np.nan
+    # A period in which it sold well and then ran out says that demand was high, and is kept.
+    on_shelf = ~unavailable & ~np.isnan(demand)
+    usual = ratio(np.where(on_shelf, demand, 0).sum(axis=1), on_shelf.sum(axis=1))
+    sold_well = demand > usual[:, None]
     text = "was out of stock {when}, which is not counted as low demand."
-    history.set_aside(unavailable & launched, "out_of_stock", text)
+    history.set_aside(unavailable & launched & ~sold_well, "out_of_stock", text)
     demand[_before_launch(demand, parameters.new_item_chance)] = np.nan
 
     if sales.in_stock is None:

@@ -10,34 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import nnls
 
-from simlot.estimation.demand.arrays import evenly_spaced, ratio, sums_before
+from simlot.estimation.demand.arrays import Origins, evenly_spaced, ratio, sums_before
 from simlot.estimation.demand.parameters import ForecastParameters, LevelParameters
 from simlot.estimation.demand.season import Season
-
-
-class Origins(NamedTuple):
-    """The past periods from which forecasts of `lead_time` periods are made and then judged."""
-
-    periods: np.ndarray
-    lead_time: int
-
-    def totals(self, values: np.ndarray, by_step: np.ndarray | None = None) -> np.ndarray:
-        """The values' sums over the lead time from each origin, weighted `by_step` ahead."""
-        if by_step is None:
-            by_step = np.ones(self.lead_time)
-        totals = np.zeros((len(values), len(self.periods)))
-        for step in range(self.lead_time):
-            totals += by_step[step] * values[:, self.periods + step]
-        return totals
-
-    def usable(self, demand: np.ndarray, warm_up: int) -> np.ndarray:
-        """By item and origin: whether there was enough to forecast from, and something to judge."""
-        known = ~np.isnan(demand)
-        return (
-            (sums_before(known)[:, self.periods] >= warm_up)
-            & (sums_before(demand > 0)[:, self.periods] > 0)
-            & (self.totals(known) > 0)
-        )
+from simlot.estimation.demand.slow_items import exposure, selling_share, slow_item_factors
 
 
 class Levels(NamedTuple):
@@ -76,15 +52,10 @@ def smoothed_levels(
     parameters: ForecastParameters,
 ) -> Levels:
     items, periods = demand.shape
-    index = season.fitted[:, :periods]
+    index = season.factors[:, :periods]
     sample = evenly_spaced(np.flatnonzero((demand > 0).any(axis=1)), parameters.sample_items)
-    shares = _pooled_shares(
-        _smoothers(demand[sample], index[sample], pace, parameters.level),
-        demand[sample],
-        season.foreseen[sample, :periods],
-        origins,
-        parameters,
-    )
+    smoothers = _smoothers(demand[sample], index[sample], pace, parameters.level)
+    shares = _pooled_shares(smoothers, demand[sample], index[sample], origins, parameters)
     level, trend = np.zeros((2, items, periods + 1))
     for first in range(0, items, parameters.sample_items):
         rows = slice(first, first + parameters.sample_items)
@@ -92,7 +63,28 @@ def smoothed_levels(
         weights = _item_shares(smoothers, shares, demand[rows], index[rows], pace, parameters.level)
         level[rows] = (weights * smoothers.level).sum(axis=0)
         trend[rows] = (weights * smoothers.trend).sum(axis=0)
-    return Levels(level, trend, parameters.level.damping**pace, shares)
+    levels = Levels(level, trend, parameters.level.damping**pace, shares)
+    factor = slow_item_factors(
+        demand,
+        index,
+        level,
+        levels.totals(origins, index * ~np.isnan(demand)),
+        origins,
+        pace,
+        parameters,
+    )
+    return levels._replace(level=level * factor, trend=trend * factor)
+
+
+def slowed(
+    demand: np.ndarray, index: np.ndarray, pace: float, parameters: LevelParameters
+) -> np.ndarray:
+    """By item, before each period and the next: a factor on the smoothing weights.
+
+    A slow item's periods say less, so it needs a longer memory.
+    """
+    share = selling_share(demand, index, parameters.selling_fading * pace)
+    return np.sqrt(np.maximum(share, parameters.least_selling_share))
 
 
 def _smoothers(
@@ -100,26 +92,30 @@ def _smoothers(
 ) -> Levels:
     """Every smoother's levels and trends, by smoother, item and period.
 
-    A level is a ratio of two fading sums, of demand and of the index. So it starts as the plain
-    average, needs no first value, and learns little from a period out of season.
+    A level is a fading average, so it starts as the plain average and needs no first value. A
+    period counts in proportion to its index, and out of season it ages the earlier ones less. An
+    unknown period does neither, or the first sale after a stock-out would set the level.
     """
     items, periods = demand.shape
-    level_weight, trend_weight = np.array(parameters.smoothers).T[:, :, None] * pace
+    level_weights, trend_weights = np.array(parameters.smoothers).T[:, :, None] * pace
     damping = parameters.damping**pace
-    known = ~np.isnan(demand)
     adjusted = (np.nan_to_num(demand) / index).T
-    exposures = (index * known).T
-    level, trend = np.zeros((2, periods + 1, len(level_weight), items))
-    exposure = np.zeros(level.shape[1:])
+    evidence = (index * ~np.isnan(demand)).T
+    exposures = exposure(demand, index).T
+    slowing = slowed(demand, index, pace, parameters)[:, 1:].T
+    level, trend = np.zeros((2, periods + 1, len(level_weights), items))
+    remembered = np.zeros(level.shape[1:])
     for period in range(periods):
-        # An unknown period fades nothing, or the first sale after a stock-out would set the level.
-        exposure = exposure * (1 - level_weight * known[:, period]) + exposures[period]
-        gain = exposures[period] / np.maximum(exposure, 1e-12)
+        weight = level_weights * (slowing[period] * exposures[period])
+        has_level = remembered > 0
+        remembered = remembered * (1 - weight) + evidence[period]
         error = adjusted[period] - level[period]
-        updated = level[period] + gain * error
-        slope = trend[period] + trend_weight * np.minimum(gain, level_weight) * error * (gain < 1)
+        updated = level[period] + error * evidence[period] / np.maximum(remembered, 1e-12)
+        slope = trend[period] + trend_weights * weight * error * has_level
         # A trend may not take more than the whole level, however long it runs.
-        trend[period + 1] = np.maximum(damping * slope, -(1 - damping) * updated)
+        trend[period + 1] = np.maximum(
+            parameters.trend_memory**pace * slope, -(1 - damping) * updated
+        )
         level[period + 1] = updated + trend[period + 1]
     shares = np.array(parameters.usual_shares)
     return Levels(level.transpose(1, 2, 0), trend.transpose(1, 2, 0), damping, shares)
@@ -128,7 +124,7 @@ def _smoothers(
 def _pooled_shares(
     smoothers: Levels,
     demand: np.ndarray,
-    foreseen: np.ndarray,
+    index: np.ndarray,
     origins: Origins,
     parameters: ForecastParameters,
 ) -> np.ndarray:
@@ -137,7 +133,7 @@ def _pooled_shares(
     usable = origins.usable(demand, parameters.warm_up)
     if not usable.any():
         return usual
-    errors = smoothers.totals(origins, foreseen * ~np.isnan(demand))
+    errors = smoothers.totals(origins, index * ~np.isnan(demand))
     errors = (errors - origins.totals(np.nan_to_num(demand))) * usable
     # Each item counts alike, whatever its size and its noise.
     item_error = np.sqrt(ratio((errors**2).mean(axis=0).sum(axis=1), usable.sum(axis=1)))
@@ -175,6 +171,9 @@ def _item_shares(
     fading = parameters.evidence_fading * pace
     least = sums_before(np.tensordot(shares, deviance, axes=1), fading)[:, 1:]
     dispersion = 2 * ratio(least, sums_before(judged, fading)[:, 1:])
-    loss = parameters.evidence_weight * sums_before(ratio(deviance, dispersion), fading)
-    weights = shares[:, None, None] * np.exp(loss.min(axis=0) - loss)
+    loss = sums_before(ratio(deviance, dispersion), fading)
+    behind = loss - loss.min(axis=0)
+    beyond_doubt = np.maximum(behind - parameters.doubtful_evidence, 0)
+    tempered = parameters.evidence_weight * (behind - beyond_doubt) + beyond_doubt
+    weights = shares[:, None, None] * np.exp(-tempered)
     return weights / weights.sum(axis=0)

@@ -1,4 +1,4 @@
-"""Periods that a steady seller's demand cannot explain: runs of zeros, and single spikes."""
+"""Periods that a steady seller's demand cannot explain: runs of zeros, and brief spikes."""
 
 import numpy as np
 from scipy.special import ndtr
@@ -67,6 +67,20 @@ def _shared(flags: np.ndarray, known: np.ndarray, parameters: CleaningParameters
     return flagged >= needed
 
 
+def _neighbours(sold: np.ndarray) -> np.ndarray:
+    """By item and period: what was sold on either side of it, or of a pair that it is part of.
+
+    The last two periods are no such pair, since they may be the start of a higher level.
+    """
+    padded = np.pad(sold, ((0, 0), (2, 2)))
+    padded[:, -2:] = np.inf
+    before, after = padded[:, 1:-3], padded[:, 3:-1]
+    alone = np.maximum(before, np.where(np.isinf(after), 0, after))
+    first_of_pair = np.maximum(before, padded[:, 4:])
+    second_of_pair = np.maximum(padded[:, :-4], after)
+    return np.minimum(alone, np.minimum(first_of_pair, second_of_pair))
+
+
 def one_off_spikes(
     demand: np.ndarray, whole_units: np.ndarray, year: int, parameters: CleaningParameters
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -75,14 +89,16 @@ def one_off_spikes(
     windows = np.arange(demand.shape[1]) - reach
     sold = np.nan_to_num(demand)
     others = window_sums(demand >= 0, windows, 2 * reach + 1) - 1
-    selling_share = ratio(window_sums(sold > 0, windows, 2 * reach + 1) - 1, others)
+    other_sales = window_sums(sold > 0, windows, 2 * reach + 1) - 1
     usual = ratio(window_sums(sold, windows, 2 * reach + 1) - sold, others)
-    steady = (others >= parameters.fewest_around_spike) & (selling_share >= parameters.steady_share)
-    padded = np.pad(sold, ((0, 0), (1, 1)))
-    neighbours = np.maximum(padded[:, :-2], padded[:, 2:])
-    shared = _shared(steady & (sold > 1.5 * usual), steady & (demand >= 0), parameters)
-    stands_out = sold > parameters.spike_ratio * np.maximum(neighbours, usual)
-    rows, periods = np.nonzero(steady & stands_out & ~shared)
+    steady = ratio(other_sales, others) >= parameters.steady_share
+    high = steady & (sold > parameters.shared_ratio * usual)
+    shared = _shared(high, steady & (demand >= 0), parameters)
+    stands_out = sold > parameters.spike_ratio * np.maximum(_neighbours(sold), usual)
+    stands_out &= steady | (sold > parameters.slow_spike_ratio * ratio(usual * others, other_sales))
+    rows, periods = np.nonzero(
+        stands_out & ~shared & (other_sales >= parameters.fewest_around_spike)
+    )
     if not len(rows):
         return rows, periods
 
@@ -93,6 +109,9 @@ def one_off_spikes(
     # Counts vary by their square root, however alike the periods seen so far have been.
     step = np.maximum(decile - median, whole_units[rows] * np.sqrt(decile))
     limit = np.maximum(parameters.spike_ratio * decile, decile + parameters.spike_distance * step)
+    # A slow item's deciles say little, so its spike must dwarf every other sale.
+    largest = around[np.arange(len(rows)), last.astype(int)]
+    limit = np.where(steady[rows, periods], limit, parameters.slow_spike_ratio * largest)
     height = sold[rows, periods]
 
     # A feast moves by a week or so from one year to the next.

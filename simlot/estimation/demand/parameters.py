@@ -48,12 +48,16 @@ class CleaningParameters(NamedTuple):
     # decile by this many times the decile's distance from the median.
     spike_ratio: float = 2.0
     spike_distance: float = 6.0
+    # A slow item's is this many times any other sale. Both need so many sales around them.
+    slow_spike_ratio: float = 8.0
     fewest_around_spike: int = 6
     # An item with more spikes than this in a year is lumpy, and keeps them.
     most_spikes_a_year: int = 2
     # What this share of the other items did too is the season's doing, given enough of them.
     shared_by: float = 0.3
     fewest_sharing: int = 3
+    # An item shares a spike if it sold this many times its usual quantity.
+    shared_ratio: float = 1.5
 
 
 class SeasonParameters(NamedTuple):
@@ -63,15 +67,21 @@ class SeasonParameters(NamedTuple):
     least_noise: float = 0.05
     # An earlier year counts for this share of the year after it.
     year_discount: float = 0.8
+    # The usual difference between years is worth this many periods that can be compared.
+    usual_yearly_worth: float = 4.0
     # A peak stands this many standard errors from the usual level.
     peak_errors: float = 2.5
     # How far an item's share of a pooled season may be from the whole of it, as a deviation.
     loading_deviation: float = 0.3
     # The weights of an item's own earlier years (as they were, their broad shape, their peaks)
     # before any evidence; how far a catalogue may be from them; and an item from its catalogue.
-    item_weights: tuple[float, ...] = (0.0, 0.0, 0.4)
+    item_weights: tuple[float, ...] = (0.0, 0.1, 0.7)
     catalogue_deviation: float = 0.2
     item_deviations: tuple[float, ...] = (0.1, 0.15, 0.3)
+    # This share of items is taken to have a season all of their own, with weights like these.
+    seasonal_share: float = 0.05
+    seasonal_weights: tuple[float, ...] = (0.7, 0.1, 0.1)
+    seasonal_deviations: tuple[float, ...] = (0.3, 0.3, 0.2)
     # An index stays above this, so that a sale out of season does not imply a huge level.
     least_index: float = 0.03
 
@@ -85,44 +95,86 @@ class LevelParameters(NamedTuple):
         (0.2, 0.0),
         (0.4, 0.0),
         (0.7, 0.0),
-        (0.15, 0.15),
-        (0.35, 0.2),
+        (0.1, 0.1),
+        (0.3, 0.12),
     )
     # Their shares before any evidence, and how many lead times' errors that is worth.
     usual_shares: tuple[float, ...] = (0.15, 0.2, 0.2, 0.2, 0.15, 0.03, 0.05, 0.02)
     usual_shares_worth: float = 20.0
     # Every smoother keeps this share, so that strong evidence from one item can still call on it.
     least_share: float = 0.01
-    # An item's own errors count for this much of their likelihood, and fade by this each period.
-    evidence_weight: float = 0.3
+    # An item's errors count for this share of their log-likelihood up to the second figure, which
+    # chance often reaches, and wholly beyond it. They fade by the third each period.
+    evidence_weight: float = 0.2
+    doubtful_evidence: float = 4.0
     evidence_fading: float = 0.03
-    # What is left of a trend after a period.
+    # What is left of a trend after a period: in a forecast, and while it is being measured, where
+    # damping as strong would hide most of a lasting trend.
     damping: float = 0.92
+    trend_memory: float = 0.98
+    # The share of periods with sales, which slows a slow item's smoothers, fades by this,
+    # and counts as at least the second figure.
+    selling_fading: float = 0.02
+    least_selling_share: float = 0.01
+
+
+class SlowItemParameters(NamedTuple):
+    # How often an item sells, and how much at a time, fade by this each period.
+    fading: float = 0.05
+    # An item with fewer sales is no evidence: it is often in a file only because more followed.
+    fewest_sales: int = 4
+    # Beyond these, an item counts as if it were at them, so that no single one sets an effect.
+    most_periods_a_sale: float = 10.0
+    largest_sale: float = 5.0
+    most_sales_a_period: float = 1.5
+    # An effect's deviation before any evidence, and the most that it may be.
+    effect_deviation: float = 0.2
+    largest_effect: float = 0.7
 
 
 class SpreadParameters(NamedTuple):
     # An item's squared errors fade by this each period.
     fading: float = 0.04
     # The catalogue's noise at an item's level is worth this many of the item's periods with sales.
-    pooled_noise_worth: float = 6.0
+    pooled_noise_worth: float = 15.0
     # The share of the noise that grows with the square of the season's index.
     proportional_share: float = 0.5
+    # A pull toward it is at most this, as a logarithm, so that an item unlike the others keeps its
+    # own noise. It needs this many items, and has half its worth with the last figure.
+    largest_pull: float = 1.5
+    fewest_items: int = 5
+    half_worth_items: int = 10
+    # The least noise of whole units, as a dispersion. That of an item with no error to show yet
+    # is the second figure, as a squared cv.
+    least_count_noise: float = 0.7
+    first_noise: float = 0.1
     # The quantiles whose loss is minimised, and the weight of each.
-    quantiles: tuple[float, ...] = (0.05, 0.8, 0.95)
-    quantile_weights: tuple[float, ...] = (0.5, 0.3, 1.0)
+    quantiles: tuple[float, ...] = (0.05, 0.95)
+    quantile_weights: tuple[float, ...] = (0.5, 1.0)
     # Before any evidence: the scale of the noise, the level's variance as a share of one period's
     # noise, and its drift as a cv. They are worth this many lead times' errors.
     usual_scales: tuple[float, ...] = (1.0, 0.15, 0.05)
     usual_scales_worth: float = 3.0
+    # The last two are less certain beforehand, and are held to their usual values less firmly.
+    usual_scales_firmness: tuple[float, ...] = (1.0, 0.1, 0.1)
     # The catalogue's error over a lead time is worth this many of an item's own.
-    pooled_error_worth: float = 12.0
-    # The cv of the level after one period of sales. Its square falls with the periods' square.
-    new_item_cv: float = 0.8
-    # The cv of a peak's height, after one year of it.
-    peak_cv: float = 0.2
+    pooled_error_worth: float = 50.0
+    # An item's squared errors count for at most this many times their forecast variance.
+    largest_error_ratio: float = 6.0
+    # The cv of the level after one period of sales, and how many more periods halve it.
+    new_item_cv: float = 0.55
+    new_item_halving: float = 1.5
+    # The cv of a peak's height or a trough's depth, after one year of it.
+    peak_cv: float = 0.25
     # The share of the gap between a given forecast and the sales' own that counts as its error.
     given_gap_share: float = 0.5
+    # A lognormal level with a larger cv is nearly always nothing, so a count's further error goes
+    # to its dispersion. The level keeps the second share of its error, however steady the sales.
+    largest_count_level_cv: float = 1.0
+    least_level_share: float = 0.25
+    # The most that a scenario accepts.
     largest_cv: float = 10.0
+    largest_dispersion: float = 1e9
 
 
 class PatternParameters(NamedTuple):
@@ -136,16 +188,21 @@ class PatternParameters(NamedTuple):
     # without a sale, its forecast is nothing at all.
     missed_sales: float = 6.0
     dead_years: float = 1.0
-    # The least deviation of a seasonal item's index, and the least change still to come from a
-    # rising or falling item's trend, as a share of its level.
+    # A rising or falling item has changed by this share within the last year, along a line whose
+    # slope is this many standard errors.
+    trend_change: float = 0.15
+    trend_errors: float = 3.0
+    # The least deviation of a seasonal item's index.
     seasonal_deviation: float = 0.12
-    trend_share: float = 0.05
+    # With a season this strong, an item is called seasonal however seldom it sells.
+    ruling_season_deviation: float = 1.0
 
 
 class ForecastParameters(NamedTuple):
     cleaning: CleaningParameters = CleaningParameters()
     season: SeasonParameters = SeasonParameters()
     level: LevelParameters = LevelParameters()
+    slow_items: SlowItemParameters = SlowItemParameters()
     spread: SpreadParameters = SpreadParameters()
     pattern: PatternParameters = PatternParameters()
     # Settings are chosen on at most this many items, and this many items are smoothed at a time.
@@ -155,6 +212,8 @@ class ForecastParameters(NamedTuple):
     fewest_origins: int = 30
     # A forecast from fewer periods than this is no evidence about the settings.
     warm_up: int = 4
+    # A past forecast counts this much less for each period since it was made.
+    origin_fading: float = 0.05
 
 
 PARAMETERS = ForecastParameters()

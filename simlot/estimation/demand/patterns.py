@@ -8,6 +8,7 @@ from simlot.estimation.demand.level import Levels
 from simlot.estimation.demand.parameters import PatternParameters
 from simlot.estimation.demand.results import Pattern
 from simlot.estimation.demand.season import Season
+from simlot.estimation.demand.slow_items import selling_share
 from simlot.model.calendar import PERIODS_A_YEAR
 
 
@@ -20,10 +21,26 @@ def idle_periods(demand: np.ndarray) -> np.ndarray:
 def has_stopped(demand: np.ndarray, season: Season, parameters: PatternParameters) -> np.ndarray:
     """By item: whether too many sales have failed to come since its last one."""
     idle = idle_periods(demand)
-    index = season.fitted[:, : demand.shape[1]] * ~np.isnan(demand)
+    index = season.factors[:, : demand.shape[1]] * ~np.isnan(demand)
     # The last sale ends the stretch that it is counted in, so it would overstate the rate.
     rate = ratio((demand > 0).sum(axis=1) - 1, (index * ~idle).sum(axis=1))
     return rate * (index * idle).sum(axis=1) >= parameters.missed_sales
+
+
+def _direction(adjusted: np.ndarray, parameters: PatternParameters) -> np.ndarray:
+    """By item: the sign of a straight line through its demand, or 0 if that says little."""
+    known = ~np.isnan(adjusted)
+    count = known.sum(axis=1)
+    mean = ratio(np.nansum(adjusted, axis=1), count)
+    deviation = np.nan_to_num(adjusted - mean[:, None])
+    periods = np.arange(adjusted.shape[1]) * known
+    periods = (periods - ratio(periods.sum(axis=1), count)[:, None]) * known
+    slope = ratio((periods * deviation).sum(axis=1), (periods**2).sum(axis=1))
+    line = slope[:, None] * periods
+    noise = ratio(((deviation - line) ** 2).sum(axis=1), count - 2)
+    is_clear = (line**2).sum(axis=1) > parameters.trend_errors**2 * noise
+    is_large = np.abs(slope) * count >= parameters.trend_change * mean
+    return np.sign(slope) * (is_clear & is_large)
 
 
 def patterns(
@@ -35,12 +52,13 @@ def patterns(
     year = PERIODS_A_YEAR[history.calendar.period]
     known = ~np.isnan(demand)
     sold = np.nan_to_num(demand)
-    index = season.fitted[:, :periods]
-    selling_share = ratio((sold > 0).sum(axis=1), (known * np.minimum(index, 1)).sum(axis=1))
+    index = season.factors[:, :periods]
     sale_size = ratio((sold**2).sum(axis=1), sold.sum(axis=1))
-    intermittent = selling_share < parameters.intermittent_share
-    yearly = (season.fitted / season.weekday)[:, -year:]
-    trend_to_come = ratio(levels.trend[:, -1] / (1 - levels.damping), levels.level[:, -1])
+    yearly = season.yearly[:, :periods][:, -year:]
+    season_strength = np.sqrt(((yearly - 1) ** 2).sum(axis=1) / year)
+    intermittent = selling_share(demand, index)[:, -1] < parameters.intermittent_share
+    intermittent &= season_strength < parameters.ruling_season_deviation
+    direction = _direction((demand / index)[:, -year:], parameters)
     age = np.logical_or.accumulate(known, axis=1).sum(axis=1)
     conditions: dict[Pattern, np.ndarray] = {
         "unsold": ~(sold > 0).any(axis=1),
@@ -48,9 +66,9 @@ def patterns(
         "new": age <= parameters.new_periods / pace,
         "lumpy": intermittent & (sale_size >= parameters.lumpy_dispersion),
         "slow": intermittent,
-        "seasonal": yearly.std(axis=1) >= parameters.seasonal_deviation,
-        "rising": trend_to_come >= parameters.trend_share,
-        "falling": trend_to_come <= -parameters.trend_share,
+        "seasonal": season_strength >= parameters.seasonal_deviation,
+        "rising": (direction > 0) & (levels.trend[:, -1] > 0),
+        "falling": (direction < 0) & (levels.trend[:, -1] < 0),
         "steady": np.ones(len(demand), dtype=bool),
     }
     names = list(conditions)

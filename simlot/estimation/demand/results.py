@@ -56,7 +56,7 @@ class ItemForecast:
     """An item's mean demand by period, and its error in the terms of a scenario's item.
 
     `dispersion` is None for an item that is not sold in whole units. `held_out` is None where the
-    history is too short to hold periods out, or nothing was sold in them.
+    history is too short to hold periods out, or nothing was sold in them, or the mean was given.
     """
 
     mean: np.ndarray

@@ -9,6 +9,7 @@ those of a real forecast.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit, logit
 
 from simlot.estimation.demand.arrays import ratio, window_sums
 from simlot.estimation.demand.parameters import BY_PERIOD, SeasonParameters
@@ -16,21 +17,21 @@ from simlot.model.calendar import PERIODS_A_YEAR, Calendar
 
 DAYS_A_YEAR = 365.2425
 DAYS_A_WEEK = {"day": 7, "workday": 5}
+# A period counts in proportion to its expected demand, up to this many times the item's mean.
+LARGEST_SIZE = 2.0
 
 
 class Season(NamedTuple):
     """Indices by item, for the past periods and then those to come.
 
     Attributes:
-        fitted: The best estimate, by which past demand is adjusted.
-        foreseen: As it could have been forecast. It equals `fitted` for the periods to come.
-        weekday: The part of both that is the day of the week.
+        factors: Demand over the item's level.
+        yearly: The same without the day of the week.
         years_seen: By period: how many other years show that time of year.
     """
 
-    fitted: np.ndarray
-    foreseen: np.ndarray
-    weekday: np.ndarray
+    factors: np.ndarray
+    yearly: np.ndarray
     years_seen: np.ndarray
 
 
@@ -55,17 +56,18 @@ def seasonal_indices(
     if calendar.period in DAYS_A_WEEK:
         weekday = _weekday_indices(demand, DAYS_A_WEEK[calendar.period], horizon, parameters)
     if periods < year:
-        return Season(weekday, weekday, weekday, np.zeros(periods + horizon))
+        return Season(weekday, np.ones(weekday.shape), np.zeros(periods + horizon))
 
     kernels = _kernels(calendar, periods, horizon, parameters.year_discount)
+    # The fitted index has seen every year, so it leaves the cleanest remainder for the next step.
     fitted, foreseen = weekday.copy(), weekday.copy()
     for rows in _pools(categories, parameters.fewest_items):
         pooled = _pooled_indices(demand[rows], fitted[rows, :periods], year, kernels, parameters)
         fitted[rows] *= pooled[0]
         foreseen[rows] *= pooled[1]
-    item_index = _item_indices(demand, fitted[:, :periods], year, kernels, parameters)
+    foreseen *= _item_indices(demand, fitted[:, :periods], year, kernels, parameters)
     years_seen = ratio(kernels.other_years.sum(axis=0), kernels.other_years.max(axis=0))
-    return Season(fitted * item_index, foreseen * item_index, weekday, years_seen)
+    return Season(foreseen, foreseen / weekday, years_seen)
 
 
 def _pools(categories: list[str | None], fewest: int) -> list[np.ndarray]:
@@ -101,7 +103,7 @@ def _kernels(calendar: Calendar, periods: int, horizon: int, year_discount: floa
 def _deviations(
     demand: np.ndarray, index: np.ndarray, window: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each period's relative deviation from the index, its precision, and the item's noise.
+    """Each period's relative deviation from the index, its size, and the item's noise.
 
     The level is the average of the `window` periods around, which near the history's ends are its
     first or last. The noise is the variance of a deviation at the item's mean demand, taken from
@@ -115,7 +117,7 @@ def _deviations(
     expected = level * index * known
     deviation = ratio(sold, expected, 1.0) - 1
     mean = ratio(expected.sum(axis=1), (expected > 0).sum(axis=1))
-    size = np.minimum(ratio(expected, mean[:, None]), 2.0)
+    size = np.minimum(ratio(expected, mean[:, None]), LARGEST_SIZE)
     pair_size = ratio(size[:, 1:] * size[:, :-1], size[:, 1:] + size[:, :-1])
     squares = (np.diff(deviation, axis=1) ** 2 * pair_size).sum(axis=1)
     noise = (squares + 0.1) / ((pair_size > 0).sum(axis=1) + 0.1)
@@ -156,6 +158,13 @@ def _peaks(effects: np.ndarray, variance: np.ndarray, errors: float) -> np.ndarr
     return effects * np.maximum(1 - ratio(errors**2 * variance, effects**2, 1.0), 0)
 
 
+def _signal_variance(effects: np.ndarray, variance: np.ndarray, peak_errors: float) -> float:
+    """The variance of the true effects behind noisy ones, with little regard to a few peaks."""
+    candidates = np.append(0, np.geomspace(1e-5, 1, 41))[:, None]
+    squares = np.minimum(effects**2 / (variance + candidates), peak_errors**2).mean(axis=1)
+    return float(candidates[:, 0].take(np.count_nonzero(squares > 1), mode="clip"))
+
+
 def _pooled_indices(
     demand: np.ndarray,
     index: np.ndarray,
@@ -163,7 +172,7 @@ def _pooled_indices(
     kernels: _Kernels,
     parameters: SeasonParameters,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The season that the items share beyond `index`, as fitted and as foreseen."""
+    """The season that the items share beyond `index`: from all years, and from the other years."""
     periods = demand.shape[1]
     shared = np.zeros(periods)
     # The second round corrects the levels of items that were sold for only part of a year.
@@ -171,51 +180,28 @@ def _pooled_indices(
         factor = np.maximum(1 + shared, parameters.least_index)
         deviation, size, noise = _deviations(demand, index * factor, year)
         deviation = (1 + deviation) * factor - 1
-        weight = size / np.minimum(factor, 2.0) / (noise + parameters.least_noise)
+        size = size / np.minimum(factor, LARGEST_SIZE)
+        weight = size / (noise + parameters.least_noise)
         total = weight.sum(axis=0)
         shared = ratio((weight * deviation).sum(axis=0), total)
     pool_size = ratio(total**2, (weight**2).sum(axis=0))
     scatter = ratio((weight**2 * (deviation - shared) ** 2).sum(axis=0), total**2)
-    sampling_variance = scatter * ratio(pool_size, pool_size - 1)
-    seen = ((weight > 0).sum(axis=0) >= parameters.fewest_items) * np.sqrt(
-        ratio(total, total.max())
+    enough_items = (weight > 0).sum(axis=0) >= parameters.fewest_items
+    record = _SharedRecord(
+        deviation=shared,
+        variance=scatter * ratio(pool_size, pool_size - 1),
+        weight=enough_items * np.sqrt(ratio(total, total.max())),
     )
 
-    def average(values: np.ndarray, kernel: np.ndarray) -> np.ndarray:
-        return ratio((seen * values) @ kernel, seen @ kernel)
-
-    def years_averaged(kernel: np.ndarray) -> np.ndarray:
-        return ratio((seen @ kernel) ** 2, seen**2 @ kernel**2)
-
-    # What all items do in one year and not in the next is noise too, however many they are.
-    from_others = average(shared, kernels.other_years)[:periods]
-    other_years = years_averaged(kernels.other_years)[:periods]
-    compared = (other_years > 0) & (seen > 0)
-    yearly_variance = 0.0
-    if compared.any():
-        scale = np.maximum(1 + (shared + from_others) / 2, 0.5) ** 2
-        gaps = (shared - from_others) ** 2 / (1 + ratio(1.0, other_years)) - sampling_variance
-        yearly_variance = max(float((gaps / scale)[compared].mean()), 0.0)
-
-    def shrunk(kernel: np.ndarray) -> np.ndarray:
-        effect = average(shared, kernel)
-        variance = average(sampling_variance, kernel) + yearly_variance
-        variance = ratio(variance, years_averaged(kernel))
-        peaks = _peaks(effect, variance, parameters.peak_errors)
-        shown = variance > 0
-        if not shown.any():
-            return effect
-        squares = np.minimum(effect[shown] ** 2 / variance[shown], 2 * parameters.peak_errors**2)
-        credibility = max(1 - float(ratio(1.0, squares.mean(), 1.0)), 0.0)
-        return peaks + credibility * (effect - peaks)
-
-    fitted = shrunk(kernels.same_year + kernels.other_years)
-    foreseen = np.where(seen @ kernels.other_years > 0, shrunk(kernels.other_years), fitted)
+    yearly_variance = record.yearly_variance(kernels.other_years[:, :periods], parameters)
+    fitted = record.effects(kernels.same_year + kernels.other_years, yearly_variance, parameters)
+    foreseen = record.effects(kernels.other_years, yearly_variance, parameters)
+    foreseen = np.where(record.weight @ kernels.other_years > 0, foreseen, fitted)
     foreseen[periods:] = fitted[periods:]
 
-    # An item follows the shared season as far as its own sales say, and wholly if they say little.
+    # An item follows the shared season as far as its sales say, and wholly if they say little.
     past = fitted[:periods]
-    precision = size / np.minimum(factor, 2.0) / noise / np.maximum(1 + past, 0.5) ** 2
+    precision = size / noise / np.maximum(1 + past, 0.5) ** 2
     prior = parameters.loading_deviation**-2
     loading = ((precision * deviation) @ past + prior) / (precision @ past**2 + prior)
     loading = np.maximum(loading, 0)[:, None]
@@ -223,6 +209,47 @@ def _pooled_indices(
         np.maximum(1 + loading * fitted, parameters.least_index),
         np.maximum(1 + loading * foreseen, parameters.least_index),
     )
+
+
+class _SharedRecord(NamedTuple):
+    """By past period: a pool's mean deviation, its sampling variance, and how much it counts."""
+
+    deviation: np.ndarray
+    variance: np.ndarray
+    weight: np.ndarray
+
+    def average(self, values: np.ndarray, kernel: np.ndarray) -> np.ndarray:
+        return ratio((self.weight * values) @ kernel, self.weight @ kernel)
+
+    def periods_averaged(self, kernel: np.ndarray) -> np.ndarray:
+        return ratio((self.weight @ kernel) ** 2, self.weight**2 @ kernel**2)
+
+    def yearly_variance(self, other_years: np.ndarray, parameters: SeasonParameters) -> float:
+        """That of what all items do in one year and not the next, which no pool averages out."""
+        expected = self.average(self.deviation, other_years)
+        count = self.periods_averaged(other_years)
+        compared = (count > 0) & (self.weight > 0)
+        squares = (self.deviation - expected) ** 2 / (1 + ratio(1.0, count)) - self.variance
+        squares /= np.maximum(1 + (self.deviation + expected) / 2, 0.5) ** 2
+        # Until years can be compared, they are taken to differ as much as samples of items do.
+        usual = float(ratio(self.weight @ self.variance, self.weight.sum()))
+        worth = parameters.usual_yearly_worth
+        return (max(squares[compared].sum(), 0.0) + worth * usual) / (compared.sum() + worth)
+
+    def effects(
+        self, kernel: np.ndarray, yearly_variance: float, parameters: SeasonParameters
+    ) -> np.ndarray:
+        """By period: the deviation at that time of year, shrunk by how uncertain it is."""
+        effect = self.average(self.deviation, kernel)
+        variance = self.average(self.variance, kernel) + yearly_variance
+        variance = ratio(variance, self.periods_averaged(kernel))
+        # Only past periods judge the season's strength, so that the horizon changes nothing.
+        shown = np.flatnonzero(variance[: len(self.weight)] > 0)
+        if not len(shown):
+            return effect
+        peaks = _peaks(effect, variance, parameters.peak_errors)
+        signal = _signal_variance(effect[shown], variance[shown], parameters.peak_errors)
+        return peaks + ratio(signal, signal + variance) * (effect - peaks)
 
 
 def _item_indices(
@@ -239,33 +266,74 @@ def _item_indices(
     """
     periods = demand.shape[1]
     deviation, size, noise = _deviations(demand, index, year)
-    views = []
-    for kernel in (kernels.other_years, kernels.other_years_broad):
-        # Half a period without effect is added, so that a thin record says little.
-        views.append(ratio((size * deviation) @ kernel, size @ kernel + 0.02))
-    variance = noise * ratio(size @ kernels.other_years**2, (size @ kernels.other_years) ** 2)
-    # Slow items' single sales would all pass for peaks.
-    variance *= 1 + noise
-    views.append(_peaks(views[0], variance, parameters.peak_errors))
-    features = np.stack(views, axis=1)
 
-    past = features[:, :, :periods]
-    # Each pair of years is seen from both sides, which halves its evidence.
-    weighted = past * (size / np.maximum(noise, 1e-4) / 2)[:, None, :]
-    moments = weighted @ past.transpose(0, 2, 1)
+    def view(kernel: np.ndarray) -> np.ndarray:
+        # The small addition keeps a period that barely touches a time of year from setting it.
+        return (size * deviation) @ kernel / (size @ kernel + 0.02)
+
+    def peaks(kernel: np.ndarray) -> np.ndarray:
+        variance = noise * ratio(size @ kernel**2, (size @ kernel) ** 2)
+        # Without the last factor, a slow item's single sales would all pass for peaks.
+        return _peaks(view(kernel), variance * (1 + noise), parameters.peak_errors)
+
+    # A peak with no other year to go by is taken from its own, or it would raise the level.
+    has_other_year = size @ kernels.other_years > 0
+    peak_view = np.where(has_other_year, peaks(kernels.other_years), peaks(kernels.same_year))
+    # What the peaks add to a year, its other periods lack.
+    peak_view -= ratio((size * peak_view[:, :periods]).sum(axis=1), size.sum(axis=1))[:, None]
+    views = np.stack([view(kernels.other_years), view(kernels.other_years_broad), peak_view], 1)
+    compared = size * has_other_year[:, :periods]
+    weights = _view_weights(views[:, :, :periods], deviation, compared, noise, parameters)
+    return np.maximum(1 + (weights * views).sum(axis=1), parameters.least_index)
+
+
+def _view_weights(
+    views: np.ndarray,
+    deviation: np.ndarray,
+    size: np.ndarray,
+    noise: np.ndarray,
+    parameters: SeasonParameters,
+) -> np.ndarray:
+    """By item and view: the weights of a Bayesian regression of the deviations on the views.
+
+    Most items are near the catalogue's weights. A few have a season all of their own, and each
+    item is taken to be one of those as far as that explains its sales better.
+    """
+    identity = np.eye(views.shape[1])
+    weighted = views * size[:, None, :]
+    moments = weighted @ views.transpose(0, 2, 1)
     products = weighted @ deviation[:, :, None]
-    item_precision = np.diag(np.array(parameters.item_deviations) ** -2.0)
+    best_fit = np.linalg.solve(moments + 1e-3 * identity, products)
+    unexplained = (size * deviation**2).sum(axis=1) - (best_fit * products).sum(axis=(1, 2))
+    variance = (unexplained + 5 * noise[:, 0]) / (np.maximum((size > 0).sum(axis=1) - 3, 0) + 5)
+    # Each pair of years is seen from both sides, and a slow item's few sales are far from normal.
+    variance = 2 * np.maximum(variance, 1e-4) * (1 + noise[:, 0])
+    moments /= variance[:, None, None]
+    products /= variance[:, None, None]
+
+    def posterior(mean: np.ndarray, deviations: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
+        """The weights under a normal prior, and the logarithm of the evidence for that prior."""
+        precision = np.diag(np.array(deviations) ** -2.0)
+        pull = products + precision @ mean
+        weights = np.linalg.solve(moments + precision, pull)
+        fit = (weights * pull).sum(axis=(1, 2)) - (mean.T @ precision @ mean).item()
+        volume = np.linalg.slogdet(moments + precision)[1] - np.linalg.slogdet(precision)[1]
+        return weights, (fit - volume) / 2
+
     # However precise an item is, it tells the catalogue's weights only as well as it shares them.
+    item_precision = np.diag(np.array(parameters.item_deviations) ** -2.0)
     passed_on = item_precision @ np.linalg.inv(moments + item_precision)
-    catalogue_precision = np.eye(len(views)) * parameters.catalogue_deviation**-2
+    catalogue_precision = identity * parameters.catalogue_deviation**-2
     catalogue_weights = np.linalg.solve(
         (passed_on @ moments).sum(axis=0) + catalogue_precision,
         (passed_on @ products).sum(axis=0)
         + catalogue_precision @ np.array(parameters.item_weights)[:, None],
     )
-    weights = np.linalg.solve(
-        moments + item_precision, products + item_precision @ catalogue_weights
+    usual, usual_evidence = posterior(catalogue_weights, parameters.item_deviations)
+    seasonal, seasonal_evidence = posterior(
+        np.array(parameters.seasonal_weights)[:, None], parameters.seasonal_deviations
     )
-    weights = np.maximum(weights, 0)
-    weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1)
-    return np.maximum(1 + (weights * features).sum(axis=1), parameters.least_index)
+    prior = parameters.seasonal_share / (1 + noise[:, 0]) ** 2
+    chance = expit(seasonal_evidence - usual_evidence + logit(prior))
+    weights = np.maximum(usual + chance[:, None, None] * (seasonal - usual), 0)
+    return weights / np.maximum(weights.sum(axis=1, keepdims=True), 1)

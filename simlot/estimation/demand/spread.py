@@ -14,8 +14,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import ndtri
 
-from simlot.estimation.demand.arrays import evenly_spaced, ratio, sums_before
-from simlot.estimation.demand.level import Levels, Origins
+from simlot.estimation.demand.arrays import Origins, evenly_spaced, ratio, sums_before
+from simlot.estimation.demand.level import Levels, slowed
 from simlot.estimation.demand.parameters import ForecastParameters, SpreadParameters
 from simlot.estimation.demand.season import Season
 
@@ -68,10 +68,12 @@ def forecast_spread(
     settings = parameters.spread
     periods = demand.shape[1]
     known = ~np.isnan(demand)
-    index = season.foreseen[:, :periods] * known
-    yearly = season.foreseen / season.weekday
-    noise_index = season.foreseen * (1 + settings.proportional_share * (yearly - 1))
+    index = season.factors[:, :periods] * known
+    noise_index = season.factors * (1 + settings.proportional_share * (season.yearly - 1))
     noise = _noise(demand, whole_units, levels.level, index, noise_index, pace, settings)
+
+    # The faster a level is smoothed, the more of the noise it takes up.
+    speed = pace * slowed(demand, season.factors[:, :periods], pace, parameters.level)
 
     mean = levels.totals(origins, index)
     level, origin_noise = levels.level[:, origins.periods], noise[:, origins.periods]
@@ -79,37 +81,55 @@ def forecast_spread(
         actual=origins.totals(np.nan_to_num(demand)),
         mean=mean,
         noise=origin_noise * level * origins.totals(noise_index[:, :periods] * known),
-        level_noise=origin_noise * level * origins.totals(index) ** 2 * pace,
+        level_noise=origin_noise * level * origins.totals(index) ** 2 * speed[:, origins.periods],
     )
     usable = origins.usable(demand, parameters.warm_up) & (trials.noise > 0) & (mean > 0)
-    scales = _pooled_scales(trials, usable, origins, parameters)
+    scales = _pooled_scales(trials, usable, origins, pace, parameters)
     correction = _item_corrections(trials, usable, scales, origins, settings)
 
     level, noise = levels.level[:, -1], noise[:, -1]
-    coming_index = (covered * season.foreseen[:, periods:]).sum(axis=1)
-    coming_noise = ratio((covered * noise_index[:, periods:]).sum(axis=1), coming_index, 1.0)
+    coming_index = covered * season.factors[:, periods:]
+    coming_noise = ratio((covered * noise_index[:, periods:]).sum(axis=1), coming_index.sum(axis=1))
     dispersion = correction * scales.noise_scale * noise * coming_noise
-    periods_seen = np.maximum(known.sum(axis=1), 1)
-    level_share = np.maximum(scales.level_share * pace, 1 / periods_seen)
-    # A level drifts as a random walk does.
-    drift = scales.drift**2 * covered.sum(axis=1) / origins.lead_time
-    level_variance = correction * (level_share * ratio(noise, level) + drift)
-    level_variance += settings.new_item_cv**2 / np.maximum(periods_seen * pace, 1) ** 2
-    level_variance += _peak_variance(
-        yearly[:, periods:], season.years_seen[periods:], covered, settings
-    )
 
-    # Only whole units can be counts. Other items' noise is all in the period's factor.
-    coming_level = level * ratio(
-        (covered * season.foreseen[:, periods:] ** 2).sum(axis=1), coming_index
-    )
-    demand_variance = ratio(dispersion, coming_level * (1 + level_variance)) * ~whole_units
+    periods_seen = np.maximum(known.sum(axis=1), 1)
+    level_share = np.maximum(scales.level_share * speed[:, -1], 1 / periods_seen)
+    # A level drifts as a random walk does, and has done so unseen through a stock-out.
+    unseen = np.logical_and.accumulate(~known[:, ::-1], axis=1).sum(axis=1) * (level > 0)
+    drift = scales.drift**2 * (covered.sum(axis=1) + unseen) / origins.lead_time
+    level_variance = correction * (level_share * ratio(noise, level) + drift)
+    age = (periods_seen - 1) * pace
+    level_variance += (settings.new_item_cv / (1 + age / settings.new_item_halving)) ** 2
+    level_variance += _season_variance(season, covered, settings)
+
+    total = level * coming_index.sum(axis=1)
+    count_dispersion, count_variance = _as_counts(dispersion, level_variance, total, settings)
+    # Only whole units can be counts. Any other item's noise is all in the period's factor.
+    squares = level**2 * (coming_index * season.factors[:, periods:]).sum(axis=1)
+    demand_variance = ratio(dispersion * total, squares * (1 + level_variance))
+    counted = whole_units & (count_dispersion <= settings.largest_dispersion)
+    level_variance = np.where(counted, count_variance, level_variance)
     return Spread(
-        dispersion=np.maximum(dispersion, 1.0) * whole_units,
-        demand_cv=np.minimum(np.sqrt(demand_variance), settings.largest_cv),
+        dispersion=count_dispersion * counted,
+        demand_cv=np.minimum(np.sqrt(demand_variance), settings.largest_cv) * ~counted,
         level_cv=np.minimum(np.sqrt(level_variance), settings.largest_cv),
         scales=scales,
     )
+
+
+def _as_counts(
+    dispersion: np.ndarray,
+    level_variance: np.ndarray,
+    total: np.ndarray,
+    parameters: SpreadParameters,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Both within their bounds, with as nearly as can be the same variance of the `total`."""
+    bounded = np.minimum(level_variance, parameters.largest_count_level_cv**2)
+    dispersion = dispersion + (level_variance - bounded) * total
+    # Counts are never steadier than Poisson, so the level gives back what that adds.
+    added = ratio(np.maximum(1 - dispersion, 0), total)
+    least = parameters.least_level_share * bounded
+    return np.maximum(dispersion, 1), np.maximum(bounded - added, least)
 
 
 def _noise(
@@ -122,47 +142,55 @@ def _noise(
     parameters: SpreadParameters,
 ) -> np.ndarray:
     """By item, before each period and the next: the one-period error's variance over the level."""
-    periods = demand.shape[1]
     fading = parameters.fading * pace
+    known = ~np.isnan(demand)
     sold = np.nan_to_num(demand)
-    expected = level[:, :-1] * index
-    first_known = ~np.isnan(demand) & (sums_before(~np.isnan(demand))[:, :-1] == 0)
-    judged = ~np.isnan(demand) & ~first_known
+    judged = known & (sums_before(known)[:, :-1] > 0)
+    # A period far out of season counts for less, or one sale in it would set the noise.
+    past_index = noise_index[:, : demand.shape[1]]
+    weight = judged / np.maximum(past_index, 0.5)
+    squares = weight * (sold - level[:, :-1] * index) ** 2
     # A sale is weighed against the level after it too, since the level before it may be nothing.
-    typical = (level[:, :-1] + level[:, 1:]) / 2 * judged
-    squares = ratio((sold - expected) ** 2 * judged, np.maximum(noise_index[:, :periods], 0.5))
-    exposure = typical * np.minimum(noise_index[:, :periods] / 0.5, 1)
-    observed = ratio(sums_before(squares, fading), sums_before(exposure, fading))
+    expected = weight * past_index * (level[:, :-1] + level[:, 1:]) / 2
+    noise = ratio(sums_before(squares, fading), sums_before(expected, fading))
+    # Sales that come at random are no noisier than their size; the rest is the level's error.
+    noise = np.minimum(noise, ratio(sums_before(sold**2, fading), sums_before(sold, fading)))
+
     evidence = sums_before((sold > 0) & judged, fading)
-
-    # Sales of a few units are at least as noisy as Poisson counts, and a first sale as its size.
-    sale_size = ratio(sums_before(sold**2, fading), sums_before(sold, fading))
-    mean_size = ratio(sums_before(sold, fading), sums_before(sold > 0, fading))
-    least = np.where(whole_units[:, None], 0.7, 1e-4 * sale_size)
-    observed = np.maximum(
-        np.where(observed > 0, observed, 0.1 * sale_size / (1 + evidence) ** 2), least
+    mean = ratio(sums_before(sold, fading), sums_before(known, fading))
+    unproven = parameters.first_noise * mean / (1 + evidence) ** 3
+    noise = np.maximum(
+        noise, np.maximum(unproven, parameters.least_count_noise * whole_units[:, None])
     )
-    size = np.log(np.maximum(mean_size, 1e-100))
-    log_noise = np.log(np.maximum(observed, 1e-100))
-
-    pooled = log_noise.copy()
-    pooled_worth = np.zeros((len(demand), 1))
     for rows in (whole_units, ~whole_units):
-        weight = np.sqrt(np.minimum(evidence[rows, -1], parameters.pooled_noise_worth))
-        count = np.count_nonzero(weight)
-        if count < 5:
-            continue
-        design = np.column_stack([weight, weight * size[rows, -1]])
-        line = np.linalg.lstsq(design, weight * log_noise[rows, -1], rcond=None)[0]
-        pooled[rows] = line[0] + line[1] * size[rows]
-        pooled_worth[rows] = parameters.pooled_noise_worth * count / (count + 10)
-    # The pull is bounded, so that an item unlike the others keeps its own noise.
-    pull = ratio(pooled_worth, pooled_worth + evidence) * np.clip(pooled - log_noise, -1.5, 1.5)
-    return observed * np.exp(pull)
+        size = mean[rows] + whole_units[rows, None]
+        noise[rows] = _pooled_noise(noise[rows], size, evidence[rows], parameters)
+    return noise
+
+
+def _pooled_noise(
+    noise: np.ndarray, size: np.ndarray, evidence: np.ndarray, parameters: SpreadParameters
+) -> np.ndarray:
+    """The noise, shrunk toward a power of the item's size that is fitted to all items (Taylor)."""
+    weight = np.sqrt(np.minimum(evidence[:, -1], parameters.pooled_noise_worth))
+    items = np.count_nonzero(weight)
+    if items < parameters.fewest_items:
+        return noise
+    log_noise, log_size = np.log(np.maximum([noise, size], 1e-100))
+    design = np.column_stack([weight, weight * log_size[:, -1]])
+    intercept, power = np.linalg.lstsq(design, weight * log_noise[:, -1], rcond=None)[0]
+    gap = intercept + power * log_size - log_noise
+    gap = np.clip(gap, -parameters.largest_pull, parameters.largest_pull)
+    worth = parameters.pooled_noise_worth * items / (items + parameters.half_worth_items)
+    return noise * np.exp(gap * worth / (worth + evidence))
 
 
 def _pooled_scales(
-    trials: _Trials, usable: np.ndarray, origins: Origins, parameters: ForecastParameters
+    trials: _Trials,
+    usable: np.ndarray,
+    origins: Origins,
+    pace: float,
+    parameters: ForecastParameters,
 ) -> Scales:
     settings = parameters.spread
     usual = np.array(settings.usual_scales)
@@ -174,7 +202,8 @@ def _pooled_scales(
     # Each item counts alike, whatever its size and its noise.
     squares = trials.variance(Scales(*usual)) + (trials.actual - trials.mean) ** 2
     item_error = np.sqrt((squares[rows] * chosen).sum(axis=1) / chosen.sum(axis=1) / 2)
-    weight = (chosen / item_error[:, None])[chosen] / origins.lead_time
+    recency = origins.recency(parameters.origin_fading * pace)
+    weight = (chosen * recency / item_error[:, None])[chosen] / origins.lead_time
     quantiles = np.array(settings.quantiles)[:, None]
     normal = ndtri(quantiles)
 
@@ -185,7 +214,7 @@ def _pooled_scales(
         root = np.maximum(1 - ninth + normal * np.sqrt(ninth), 0)
         miss = sample.actual - sample.mean * root * root * root
         pinball = np.maximum(quantiles * miss, (quantiles - 1) * miss) @ weight
-        penalty = settings.usual_scales_worth * (log_change**2 @ [1.0, 0.1, 0.1])
+        penalty = settings.usual_scales_worth * (log_change**2 @ settings.usual_scales_firmness)
         return float(pinball @ settings.quantile_weights + penalty)
 
     simplex = np.vstack([np.zeros(3), 0.5 * np.eye(3)])
@@ -203,16 +232,20 @@ def _item_corrections(
 ) -> np.ndarray:
     """By item: a factor on the variance, by how its errors over a lead time compare with all."""
     squares = ((trials.actual - trials.mean) ** 2 * usable).sum(axis=1)
-    observed = np.minimum(ratio(squares, (trials.variance(scales) * usable).sum(axis=1)), 6.0)
+    observed = ratio(squares, (trials.variance(scales) * usable).sum(axis=1))
+    observed = np.minimum(observed, parameters.largest_error_ratio)
     evidence = usable.sum(axis=1) / origins.lead_time
     worth = parameters.pooled_error_worth
     typical = (evidence @ observed + worth) / (evidence.sum() + worth)
     return (evidence * observed / typical + worth) / (evidence + worth)
 
 
-def _peak_variance(
-    index: np.ndarray, years_seen: np.ndarray, covered: np.ndarray, parameters: SpreadParameters
+def _season_variance(
+    season: Season, covered: np.ndarray, parameters: SpreadParameters
 ) -> np.ndarray:
-    """By item: the level's squared cv that comes from not knowing the height of a coming peak."""
-    peak = covered * np.maximum(index - 1, 0) / np.sqrt(np.maximum(years_seen, 1))
-    return (parameters.peak_cv * ratio(peak.sum(axis=1), (covered * index).sum(axis=1))) ** 2
+    """By item: the level's squared cv that comes from having seen the coming season so seldom."""
+    coming = slice(-covered.shape[1], None)
+    index = season.yearly[:, coming]
+    uncertain = np.abs(index - 1) / np.sqrt(np.maximum(season.years_seen[coming], 1))
+    share = ratio((covered * uncertain).sum(axis=1), (covered * index).sum(axis=1))
+    return (parameters.peak_cv * np.minimum(share, 1)) ** 2
