@@ -7,7 +7,7 @@ from importlib import import_module
 import benchmarks
 from benchmarks.common import SHARED
 
-HELPERS = {"__main__", "common"}
+HELPERS = {"__main__", "common", "forecasting_peer"}
 
 
 def main() -> None:
