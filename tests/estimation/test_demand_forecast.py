@@ -240,10 +240,10 @@ def test_a_spike_of_two_periods_is_set_aside_once_it_is_over():
 
 
 def test_a_slow_item_loses_only_a_spike_that_dwarfs_its_other_sales():
-    series = poisson(0.6, 60)
+    series = poisson(0.4, 60)
     series[40] = 500
-    assert forecast_of(series).mean[0] < 1.2
-    series[40] = 12
+    assert forecast_of(series).mean[0] < 1
+    series[40] = 8
     assert forecast_of(series).notes == ()
 
 
