@@ -85,7 +85,11 @@ class _Item:
         own, costs = self.own, self.as_planned.costs
         level = max(service_level(self.pricer.scenario.items[self.item]), 0.5)
         without: float | None = None
+        is_replaced = bool(self.pricer.scenario.items[self.item].replaced_by)
         for asked in requests(own, self.orders, level):
+            # A replaced item's demand is timed by its own open orders, so none is early or late.
+            if is_replaced and asked.action != "cancel":
+                continue
             order, agreed = own.open_orders[asked.position], asked.agreed(own)
             offer = own.suppliers[order.supplier].offer(self.item)
             assert offer is not None

@@ -1,6 +1,7 @@
 """The items that are likely to run out before today's orders can help, and the order to chase."""
 
 import datetime as dt
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from simlot.buying.requests import arrival, particulars
 from simlot.model.parties import OpenOrder
 from simlot.model.scenario import Scenario
+from simlot.model.scenario.planned_demand import last_successor
 from simlot.simulation.summary import Replayed
 from simlot.studies.parameters import WEEK
 
@@ -28,7 +30,10 @@ class Shortage(NamedTuple):
 
 def shortages_in(scenario: Scenario, replayed: Replayed) -> list[Shortage]:
     """Soonest first."""
-    placed = scenario.open_orders_by_item()
+    # An open order of a replaced item is stock to come for its successor.
+    placed: dict[str, list[OpenOrder]] = defaultdict(list)
+    for order in scenario.open_orders:
+        placed[last_successor(scenario, order.item)].append(order)
     found = []
     for item in scenario.items:
         # A replaced item's customers are served from its successor's stock.

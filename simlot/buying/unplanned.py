@@ -32,12 +32,15 @@ def unplanned_items(
 
 def not_stocked_items(written: Scenario) -> list[ItemRemark]:
     """Those that are replaced, or bought only to order. The scenario is not yet `as_planned`."""
-    remarks = []
+    remarks, open_orders = [], written.open_orders_by_item()
     for name, item in written.items.items():
         if item.replaced_by:
             successor = last_successor(written, name)
             reason = f"is replaced by {successor}, so it is no longer bought; "
-            remarks.append(ItemRemark(name, reason + _moved_stock(item.opening_stock, successor)))
+            reason += _moved_stock(item.opening_stock, successor)
+            if on_order := sum(order.quantity for order in open_orders[name]):
+                reason += f"; the {on_order:,.10g} on order are taken off {successor}'s forecast"
+            remarks.append(ItemRemark(name, reason))
         elif not item.stocked:
             reason = "is not stocked, so it is bought only for customer orders and backlog"
             remarks.append(ItemRemark(name, reason))

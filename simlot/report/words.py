@@ -162,6 +162,9 @@ def _service(findings: Findings) -> Card:
     detail = f"Planning with the average lead time meets {findings.rules['mean'].fill_rate:.1%}."
     if replayed.costs.max() > replayed.p95:
         detail += f" At most one time in twenty will the cost pass {amount(replayed.p95)}."
+    scenario = findings.scenario
+    if unsold := sum(map(scenario.runs_out, scenario.items)):
+        detail += f" Both rates count the demand of {counted(unsold, 'item')} with no supplier."
     return Card(f"{result.fill_rate:.1%} of demand met on time", detail)
 
 

@@ -149,6 +149,21 @@ def test_a_change_in_the_kind_of_demand_is_its_own_reason():
     assert (change.change, change.reasons) == ("more", [])
 
 
+@pytest.mark.parametrize(("stock", "short"), [(130, []), (0, [("next", "P1")])])
+def test_a_replaced_items_open_order_is_chased_only_for_its_successor(stock, short):
+    document = case([0] * 10, {1: 0.4, 4: 0.6}, [{"quantity": 60, "release": 0, "number": "P1"}])
+    part = document["items"]["part"]
+    document["items"] = {
+        "part": part | {"replaced_by": "next", "opening_stock": stock},
+        "next": part | {"demand": [20] * 10},
+    }
+    document["suppliers"]["acme"]["offers"]["next"] = {"price": 10}
+    run = simlot.run(document, jobs=1)
+    assert [(shortage.item, shortage.number) for shortage in run.shortages][:1] == short
+    assert "part" not in {entry.item for entry in [*run.actions, *run.shortages]}
+    assert "the 60 on order are taken off next's forecast" in run.not_stocked[0].reason
+
+
 def test_half_a_year_orders_nothing_twice_and_forgets_nothing(tmp_path):
     random, start, week = np.random.default_rng(1), dt.date(2027, 1, 4), dt.timedelta(7)
     path, stock, last, short = tmp_path / "s.json", 350, None, 0

@@ -144,6 +144,7 @@ def test_an_item_shows_its_sales_forecast_customer_orders_and_notes(imported_pag
     open_item(page, "pump")
     assert page.text_content("#item-demand h3") == "Sales and forecast, by week"
     assert page.locator("#item-demand rect.sold").count() == 3
+    assert page.text_content("#item-demand .cut") == "900"
     assert readout_at(page, "rect.aside") == "2026-12-21: sold 900, set aside"
     assert readout_at(page, "rect.sold") == "2026-12-28: sold 22"
     booked = "2027-01-18: forecast 400, with 400 ordered by customers"
@@ -168,6 +169,7 @@ def test_a_slow_mover_with_no_past_sales_shows_its_forecast_and_range(imported_p
     page = imported_page
     open_item(page, "slow")
     assert page.text_content("#item-demand h3") == "Forecast, by week"
+    assert "averages 0.1 a week" in page.text_content("#item-demand .readout")
     assert readout_at(page, ".chart .band").endswith(": forecast 0.1 (0 to 1)")
     page.hover("#item-stock .chart", position={"x": 70, "y": 50})
     assert "forecast 0.1, closing stock 500" in page.text_content("#item-stock .readout")

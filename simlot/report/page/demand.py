@@ -109,7 +109,7 @@ def _forecast(item: Item) -> dict[str, Any]:
 
 
 def _series(quantities: np.ndarray) -> list[float | None]:
-    """Rounded as a buyer reads them. The last value stands for any that repeat it."""
+    """To three digits, or else whole. The last value stands for any that repeat it."""
     values = list(map(_rounded, quantities.tolist()))
     while len(values) > 1 and values[-1] == values[-2]:
         values.pop()
@@ -117,9 +117,9 @@ def _series(quantities: np.ndarray) -> list[float | None]:
 
 
 def _rounded(quantity: float) -> float | None:
-    if abs(quantity) >= 10:
+    if abs(quantity) >= 100:
         return round(quantity)
-    return short(float(f"{quantity:.2g}"))
+    return short(float(f"{quantity:.3g}"))
 
 
 def _remarks(findings: Findings) -> dict[str, list[str]]:

@@ -50,6 +50,7 @@ ITEMS = (
     Column("stock", "In stock", "quantity"),
     Column("on_order", "On order", "quantity"),
     Column("demand", "Forecast", "quantity"),
+    Column("customer_orders", "Of it, customer orders", "quantity", "item"),
     Column("safety_stock", "Safety stock", "quantity"),
     Column("min_stock", "Minimum stock", "quantity", "item"),
     Column("max_stock", "Maximum stock", "quantity", "item"),
@@ -140,6 +141,10 @@ def item_rows(findings: Findings, outlook: Outlook, orders: list[Row]) -> list[R
         if name in result.missed_targets:
             # As its warning has it: rounded down, so that it never reads as the target.
             fill_rate = math.floor(1e3 * result.missed_targets[name] + 1e-9) / 1e3
+        short_from = outlook.risks[site, name].short_from
+        if item.replaced_by:
+            # Its customers are served from its successor's stock.
+            fill_rate = short_from = None
         keeps_safety = site is None and not scenario.plans_from_today
         rows.append(
             {
@@ -151,13 +156,14 @@ def item_rows(findings: Findings, outlook: Outlook, orders: list[Row]) -> list[R
                 "stock": None if site else item.opening_stock,
                 "on_order": sum(placed) if placed else None,
                 "demand": _rounded(sum(point.demand)) if point.demand else None,
+                "customer_orders": sum(item.customer_orders or ()) or None,
                 "safety_stock": _rounded(result.safety_stock.get(name, 0))
                 if keeps_safety
                 else None,
                 "min_stock": item.min_stock,
                 "max_stock": item.max_stock,
                 "next_order": next((e["release"] for e in own if "open" not in e["status"]), None),
-                "short_from": outlook.risks[site, name].short_from,
+                "short_from": short_from,
                 "fill_rate": None if fill_rate is None else round(float(fill_rate), 5),
                 "target": item.fill_rate,
             }
@@ -166,6 +172,8 @@ def item_rows(findings: Findings, outlook: Outlook, orders: list[Row]) -> list[R
 
 
 def _rounded(quantity: float) -> float:
+    if 0 < quantity < 1:
+        return float(f"{quantity:.2g}")
     return round(quantity, 0 if quantity >= 100 else 2)
 
 

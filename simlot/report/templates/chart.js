@@ -29,10 +29,10 @@ function roundTicks(low, high) {
   return range(Math.floor(high / step) - first + 1).map((n) => (first + n) * step + 0);
 }
 
-function axisDate({ date, period }, withYear) {
+function axisDate({ date, period }, byMonth) {
   if (!date) return String(period);
   const [year, month, day] = date.split("-");
-  return withYear ? `${MONTHS[month - 1]} ${year}` : `${+day} ${MONTHS[month - 1]}`;
+  return byMonth ? `${MONTHS[month - 1]} ${year}` : `${+day} ${MONTHS[month - 1]}`;
 }
 
 /** Each of the `steps` lasts `from` one time `to` another, in periods. A subclass sets `low` and `high`. */
@@ -68,13 +68,15 @@ class Chart {
   }
 
   axes() {
+    const middle = (step) => this.x((step.from + step.to) / 2);
     const days = (new Date(this.steps.at(-1).date) - new Date(this.steps[0].date)) / 864e5;
-    const withYear = data.unit === "month" || days > 365;
-    const middle = (step) => this.x((step.from + step.to) / 2), times = [];
-    for (const step of this.steps.filter((step) => middle(step) < this.width - 22)) {
-      const last = times.at(-1);
-      const hasRoom = !last || middle(step) - middle(last) >= (data.dates ? 64 : 32);
-      if (hasRoom && (!last || axisDate(step, withYear) !== axisDate(last, withYear))) times.push(step);
+    const byMonth = data.unit === "month" || days > 365, monthOf = (step) => step?.date.slice(0, 7);
+    const starts = this.steps.filter((step, index) => !byMonth || monthOf(step) !== monthOf(this.steps[index - 1]));
+    // The first month may have only its last days in the chart.
+    if (byMonth && data.unit !== "month") starts.shift();
+    const times = [];
+    for (const step of starts.filter((step) => middle(step) < this.width - 26)) {
+      if (!times.length || middle(step) - middle(times.at(-1)) >= (data.dates ? 64 : 32)) times.push(step);
     }
     return [
       ...roundTicks(this.low, this.high).flatMap((level) => [
@@ -83,7 +85,7 @@ class Chart {
       ]),
       ...times.flatMap((step) => [
         svg("path", { class: "zero", d: `M${middle(step)},${this.bottom}v4` }),
-        svg("text", { x: middle(step), y: this.bottom + 16, "text-anchor": "middle" }, axisDate(step, withYear)),
+        svg("text", { x: middle(step), y: this.bottom + 16, "text-anchor": "middle" }, axisDate(step, byMonth)),
       ]),
     ];
   }

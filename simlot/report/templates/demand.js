@@ -42,6 +42,13 @@ function demandInWords(step) {
   return `${time}: forecast ${quantity(step.mean)}${spread}${booked}`;
 }
 
+function demandInShort(point, steps) {
+  const ahead = steps.filter((step) => !step.isPast);
+  const total = valueOf(columnOf(data.items, "demand"), point) ?? 0, average = total / ahead.length;
+  const rate = numbers(average < 10 ? { maximumSignificantDigits: 2 } : { maximumFractionDigits: 0 })(average);
+  return `The forecast averages ${rate} a ${data.unit}.`;
+}
+
 function demandKeys(steps) {
   return [
     steps.some((step) => step.isPast) && ["sold", "sold"],
@@ -60,13 +67,18 @@ class DemandChart extends Chart {
     [this.low, this.high] = [0, 1.1 * Math.max(0, ...levels) || 1];
     const ahead = steps.filter((step) => !step.isPast);
     const layers = [
-      this.bars("aside", (step) => step.isAside && this.high),
       this.axes(),
       this.bars("sold", (step) => step.rate),
+      this.bars("aside", (step) => step.isAside && this.high),
+      steps.filter((step) => step.rate > this.high).map((step) => this.cutOff(step)),
       this.bars("booked", (step) => step.booked),
       this.band(ahead, "mean"),
     ];
     this.draw("demand", "Past sales and forecast", layers);
+  }
+
+  cutOff(step) {
+    return svg("text", { class: "cut", x: this.x(step.from + 0.5), y: this.top - 4, "text-anchor": "middle" }, brief(step.sold));
   }
 
   bars(kind, levelOf) {

@@ -82,8 +82,9 @@ function ordersOf(orders) {
 }
 
 /** A chart with its readout and legend. `draw` fits it to the width that it has then. */
-function chartPart(kind, title, keys, chartAt, inWords) {
-  const figure = html("figure"), readout = html("p", { class: "readout" }, `Point at a ${data.unit} for its figures.`);
+function chartPart({ kind, title, summary = "", keys, chartAt, inWords }) {
+  const figure = html("figure");
+  const readout = html("p", { class: "readout" }, `${summary} Point at a ${data.unit} for its figures.`);
   const draw = () => {
     const chart = chartAt(figure.clientWidth);
     figure.replaceChildren(chart.node);
@@ -95,6 +96,25 @@ function chartPart(kind, title, keys, chartAt, inWords) {
   return { draw, node: html("section", { id: `item-${kind}` }, html("h3", {}, title), figure, readout, legend(keys)) };
 }
 
+function demandPart(point) {
+  const steps = demandSteps(point);
+  if (!steps.some((step) => step.sold || step.mean)) return null;
+  return chartPart({
+    kind: "demand",
+    title: `${steps[0].isPast ? "Sales and forecast" : "Forecast"}, by ${data.unit}`,
+    summary: demandInShort(point, steps),
+    keys: demandKeys(steps),
+    chartAt: (width) => new DemandChart(steps, width),
+    inWords: demandInWords,
+  });
+}
+
+function stockPart(item) {
+  if (!item.orders.length && !item.steps.some((step) => step.low || step.high || step.demand)) return null;
+  const chartAt = (width) => new StockChart(item, width);
+  return chartPart({ kind: "stock", title: "Projected stock", keys: stockKeys(item), chartAt, inWords: stepInWords });
+}
+
 function demandNotes(point) {
   const { pattern, notes = [] } = data.demand.points[point];
   const sentences = pattern ? [data.demand.patterns[pattern], ...notes] : notes;
@@ -102,15 +122,11 @@ function demandNotes(point) {
 }
 
 function openItem(point) {
-  const item = itemAt(point), demand = demandSteps(point);
+  const item = itemAt(point);
   const description = textOf(columnOf(data.items, "description"), point);
   const title = html("h2", { id: "item-name" }, data.names[point], description && html("span", {}, ` ${description}`));
   const close = html("button", { onclick: () => dialog.close() }, "Close");
-  const charts = [chartPart("stock", "Projected stock", stockKeys(item), (width) => new StockChart(item, width), stepInWords)];
-  if (demand.some((step) => step.sold || step.mean)) {
-    const name = `${demand[0].isPast ? "Sales and forecast" : "Forecast"}, by ${data.unit}`;
-    charts.unshift(chartPart("demand", name, demandKeys(demand), (width) => new DemandChart(demand, width), demandInWords));
-  }
+  const charts = [demandPart(point), stockPart(item)].filter(Boolean);
   const parts = [html("div", { class: "heading" }, title, close), facts(point), demandNotes(point)];
   dialog.replaceChildren(html("div", {}, parts, charts.map((chart) => chart.node), ordersOf(item.orders)));
   if (!dialog.open) dialog.showModal();
