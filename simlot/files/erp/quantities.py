@@ -89,7 +89,9 @@ def read_quantities(
         table = export.records(name, dialect, faults, kept)
         labels = take_labels(table, LABELS)
         items_and_periods = Known(lambda _, item: known.find(item) is not None, 1, calendar.period)
-        runs = read_runs(table, "demand", items_and_periods, _value_reader(table, content))
+        runs = read_runs(
+            table, "demand", items_and_periods, _value_reader(table, content), by_item=True
+        )
         for run in (run for run in runs if "item" not in run.names):
             table.report(run.row, "the item is blank; fill it in")
         if not (runs or faults):

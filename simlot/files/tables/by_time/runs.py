@@ -33,17 +33,25 @@ class Known(NamedTuple):
     unit: str | None
 
 
-def read_runs(table: Records, value: str, known: Known, read: Reader | None = None) -> list[Run]:
-    """`read` gives a cell's value, which by default is a number that is not negative."""
+def read_runs(
+    table: Records, value: str, known: Known, read: Reader | None = None, by_item: bool = False
+) -> list[Run]:
+    """`read` gives a cell's value, which by default is a number that is not negative.
+
+    With `by_item`, an item's values from many rows come as one run, which has its first row's
+    number and no columns. That is far quicker for an export, where no later fault needs a cell.
+    """
     amount = lru_cache(maxsize=65536, typed=True)(read or partial(_amount, table))
     drop_total_rows(table, known.has_name)
     if "period" not in table.columns:
         return list(_wide(table, value, known, amount))
     when = periods_in(table, ["period"], known.first_period, known.unit)
     if "item" not in table.columns and value == "demand" and value not in table.columns:
-        return list(_by_column(table, when, known, amount))
+        return list(_by_column(table, when, known, amount, by_item))
     table.require(value)
     table.leave_out(table.others)
+    if by_item:
+        return _long_by_item(table, value, when, amount)
     readers: dict[str, Reader] = {"period": when, "field": keyword, value: amount}
     rows, columns = table.read(readers, ["period"], [value]), [table.columns["period"]]
     return [Run(n, row, columns, [row.pop("period")], [row.pop(value, None)]) for n, row in rows]
@@ -85,12 +93,53 @@ def _wide(table: Records, value: str, known: Known, amount: Reader) -> Iterator[
         yield Run(row, names, positions, times, _values(table, row, cells[row], positions, amount))
 
 
-def _by_column(table: Records, when: Periods, known: Known, amount: Reader) -> Iterator[Run]:
+def _long_by_item(table: Records, value: str, when: Periods, amount: Reader) -> list[Run]:
+    item_at, time_at, value_at = (table.columns[field] for field in ("item", "period", value))
+    width = len(table.headings)
+    runs: dict[Any, Run] = {}
+    times: dict[Any, When] = {}
+    values: dict[tuple[type, Any], float] = {}
+    for row, cells in table.rows:
+        if len(cells) < width:
+            cells = [*cells, *[""] * width]
+        item, time, quantity = cells[item_at], cells[time_at], cells[value_at]
+        # A cell is read once, unless it is faulty: then each one is reported.
+        if time not in times:
+            if is_blank(time):
+                table.report(row, "is blank; fill it in", time_at)
+            if is_blank(time) or (read := table.cell(row, time_at, time, when)) is None:
+                continue
+            times[time] = read
+        if (number := values.get((type(quantity), quantity))) is None:
+            (number,) = _values(table, row, cells, [value_at], amount)
+            if number is not None:
+                values[type(quantity), quantity] = number
+        if (run := runs.get(item)) is None:
+            if is_blank(item):
+                table.report(row, "the item is blank; fill it in")
+            if is_blank(item) or (name := table.cell(row, item_at, item, name_of)) is None:
+                continue
+            run = runs[item] = Run(row, {"item": name}, (), [], [])
+        run.times.append(times[time])
+        run.values.append(number)
+    return list(runs.values())
+
+
+def _by_column(
+    table: Records, when: Periods, known: Known, amount: Reader, by_item: bool
+) -> Iterator[Run]:
     headings = {position: name_of(table.headings[position]) for position in table.others}
     items = {p: name for p, name in headings.items() if known.has_name("item", name)}
     table.leave_out(p for p, h in headings.items() if p not in items and not mentions_total(h))
     cells, columns = dict(table.rows), [table.columns["period"]]
-    for row, names in table.read({"period": when}, ["period"]):
+    rows = list(table.read({"period": when}, ["period"]))
+    if by_item and rows:
+        times = [names["period"] for _, names in rows]
+        by_row = [_values(table, row, cells[row], [*items], amount) for row, _ in rows]
+        for item, values in zip(items.values(), zip(*by_row, strict=True), strict=True):
+            yield Run(rows[0][0], {"item": item}, (), times, list(values))
+        return
+    for row, names in rows:
         times = [names.pop("period")]
         for item, value in zip(
             items.values(), _values(table, row, cells[row], [*items], amount), strict=True
