@@ -41,7 +41,7 @@ def ledger(first, days):
     [
         f"Item,{WEEKS}\na,1,0,3\nb,4,5,-6",
         "Week,a,b,Total\n2026-W51,1,4,5\n2026-W52,0,5,5\n2026-W53,3,-6,-3",
-        "period,a,b\n1,1,4\n2,,5\n3,3,-6",
+        "period,a,b,Remarks\n1,1,4,a fair\n2,,5\n3,3,-6",
         "SKU,Date,Sales\na,14.12.2026,1\nb,14.12.2026,4\nb,21.12.2026,5\nb,28.12.2026,-6\n"
         "a,28.12.2026,1\na,28.12.2026,2",
     ],
@@ -66,6 +66,27 @@ def test_columns_of_one_name_stay_apart_unless_the_item_is_known(read, caplog):
     assert read(text).history.items == ["a", "a (2)"] and "item of its own" in caplog.text
     assert read(text, known=["a"]).history.quantities.tolist() == [[11, 22]]
     assert "added up" in caplog.text
+
+
+def test_an_item_typed_in_two_ways_has_one_history(read, caplog):
+    text = "Date,Item,Qty\n2026-12-14,BOLT,1\n2026-12-21,Bolt,2\n2026-12-28,Bolt,(3)"
+    history = read(text).history
+    assert (history.items, history.quantities.tolist()) == (["Bolt"], [[1, 2, -3]])
+    assert "'BOLT' is taken to be 'Bolt'" in caplog.text
+    assert read(text, known=["Bolt", "BOLT"]).history.items == ["BOLT", "Bolt"]
+
+
+def test_each_faulty_cell_is_named_by_its_own_heading(read):
+    with pytest.raises(InputError) as error:
+        read("Day,SKU,Sales\n2026-12-14,a,n/a\n2026-12-21,a,n/a\n,a,1\n2026-12-28,,1\nsoon,a")
+    for place in (
+        "2, column 'Sales'",
+        "3, column 'Sales'",
+        "4, column 'Day'",
+        "5: the item",
+        "6, ",
+    ):
+        assert f"row {place}" in str(error.value)
 
 
 def test_a_list_with_no_item_is_refused(read):

@@ -93,7 +93,10 @@ class Export:
             yield from self.table.body()
 
         sheet = self.table.sheet._replace(rows=rows, merged=())
-        return Records(name, [sheet], [*self.columns], dialect, faults)
+        records = Records(name, [sheet], [*self.columns], dialect, faults)
+        # A fault is reported under the heading that the user sees.
+        records.place = self.table.place
+        return records
 
 
 def take_labels(table: Records, fields: Iterable[str]) -> Labels:

@@ -1,6 +1,7 @@
 """Which columns of a forecast, or of past sales, hold the items, times and quantities."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
@@ -15,7 +16,7 @@ from simlot.files.tables.by_time.periods import NUMBERED, When
 from simlot.files.tables.by_time.runs import Known, Run, check_year_end, read_runs
 from simlot.files.tables.by_time.spans import Span, spans_of
 from simlot.files.tables.cells.dates import date_readings, period_start, year_and_number
-from simlot.files.tables.cells.names import Names, mentions_total, name_of
+from simlot.files.tables.cells.names import Names, folded, mentions_total, name_of
 from simlot.files.tables.cells.numbers import number_readings
 from simlot.files.tables.cells.spelling import Dialect
 from simlot.files.tables.opening import open_sheets
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "Location | pd.DataFrame"
 Content = Literal["forecast", "sales", "in_stock"]
+_REMARKS = re.compile(r"(?:note|remark|comment)s?|bemerkung(?:en)?", re.IGNORECASE)
+_BRACKETED = re.compile(r"\((\d[\d.,' ]*)\)")
 
 
 class Quantities(NamedTuple):
@@ -101,7 +104,35 @@ def read_quantities(
     if blank := sum(run.values.count(None) for run in runs):
         meaning = "in stock" if content == "in_stock" else "0"
         log.info(f"{name}: {blank:,} of the values are blank, and count as {meaning}")
+    if content != "forecast":
+        runs = _with_one_spelling(runs, export.known, name)
     return Quantities(name, runs, labels)
+
+
+def _with_one_spelling(runs: list[Run], known: Names, file_name: str) -> list[Run]:
+    """Typed lines may differ in an item's case or spacing, which would split its history.
+
+    The spelling of most values stands. Those that are known as different items stay apart.
+    """
+    counts = Counter[str]()
+    for run in runs:
+        counts[run.names["item"]] += len(run.values)
+    spellings = defaultdict(list)
+    for item, _ in counts.most_common():
+        spellings[folded(item)].append(item)
+    usual: dict[str, str] = {}
+    for commonest, *others in spellings.values():
+        if sum(item in known.known for item in (commonest, *others)) < 2:
+            usual |= dict.fromkeys(others, commonest)
+    if not usual:
+        return runs
+    rare, common = next(iter(usual.items()))
+    more = f", and {len(usual) - 1:,} more names likewise" if len(usual) > 1 else ""
+    log.warning(f"{file_name}: {rare!r} is taken to be {common!r}{more}")
+    return [
+        run._replace(names={"item": usual.get(run.names["item"], run.names["item"])})
+        for run in runs
+    ]
 
 
 def _frame_sheet(frame: Any) -> Sheet:
@@ -119,8 +150,13 @@ def _value_reader(table: Records, content: Content) -> Callable[[Any], float] | 
             return float(table.spelling.number(cell) <= 0)
         return float(not flag(cell))
 
-    # Sales have returns among them, so they may be negative.
-    return {"sales": table.spelling.number, "in_stock": out_of_stock}.get(content)
+    def sold(cell: Any) -> float:
+        """Returns are negative, which accounts write in brackets."""
+        if isinstance(cell, str) and (inner := _BRACKETED.fullmatch(cell.strip())):
+            return -table.spelling.number(inner[1])
+        return table.spelling.number(cell)
+
+    return {"sales": sold, "in_stock": out_of_stock}.get(content)
 
 
 def _name_item_columns(export: Export, positions: set[int], file_name: str) -> Names:
@@ -190,7 +226,8 @@ def _has_item_columns(export: Export, named: set[int], content: Content) -> bool
     others = [
         position
         for position, heading in enumerate(export.headings)
-        if heading and not is_own(heading) and position not in export.columns.values()
+        if heading and position not in export.columns.values()
+        if not (is_own(heading) or _REMARKS.fullmatch(heading))
     ]
     has_values = bool(others) and all(_holds_values(export, position) for position in others)
     if has_values and len(set(times)) == len(times) and not export.has_heading("demand"):
