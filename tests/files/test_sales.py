@@ -102,6 +102,12 @@ def test_months_stay_months_and_the_month_so_far_is_left_out(read):
     assert sales.later.spans == [(dt.date(2027, 2, 1), dt.date(2027, 3, 1))]
 
 
+def test_weeks_add_up_to_months_in_whole_units(read):
+    history = read(ledger(TODAY, range(-140, 0, 7)), period="month", today="2027-01-01").history
+    assert history.quantities[0].tolist() == pytest.approx([30 / 7, 31 / 7] * 2, abs=1)
+    assert not (history.quantities % 1).any() and history.quantities.sum() == 17
+
+
 def test_an_order_for_any_day_leaves_the_past_by_week(read):
     sales = read(ledger(TODAY, [-21, -14, -7, 16]), period="day")
     assert sales.history.calendar.period == "week" and sales.history.periods == 3

@@ -172,6 +172,14 @@ def test_customer_orders_keep_their_dates_until_new_sales_replace_them(firm, cap
     )
 
 
+def test_an_order_that_passes_within_a_period_leaves_the_stock(firm):
+    firm.init({"a": steady(21)}, {"a": 500}, more="2027-01-05,a,400\n2027-01-08,a,30")
+    simlot.update(firm.path, today="2027-01-07")
+    item = simlot.load(firm.path).items["a"]
+    assert item.opening_stock == pytest.approx(500 - 400 - 9, abs=1)
+    assert item.customer_orders[:2] == (30, 0)
+
+
 def test_what_the_user_typed_stays_with_new_sales(firm):
     sold = {"a": steady(20), "b": steady(20)}
     demand = list(firm.init(sold, {"a": 0}).items["a"].demand)

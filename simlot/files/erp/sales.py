@@ -183,6 +183,9 @@ def _whole_periods(sold: Flows, steps: Calendar, today: dt.date) -> np.ndarray:
     elif steps.date_after(known_until) < end and steps.date_after(known_until + 1) <= end + pause:
         known_until += 1
     quantities = sold.between(steps, first, 0)
+    # A week that lies in two months must not turn sales in whole units into fractions.
+    is_whole = [not (by_span % 1).any() for by_span in sold.quantities.values()]
+    quantities[is_whole] = np.diff(quantities[is_whole].cumsum(axis=1).round(), prepend=0)
     quantities[:, max(known_until - first, 0) :] = np.nan
     return quantities
 

@@ -14,6 +14,7 @@ from simlot.files.scenarios.importing.moving import move_to
 from simlot.files.scenarios.importing.open_orders import Reconciled, reconcile
 from simlot.files.scenarios.importing.record import ImportRecord
 from simlot.files.scenarios.importing.sales.customer_orders import (
+    ordered_between,
     orders_by_item,
     put_customer_orders,
 )
@@ -61,7 +62,13 @@ class Importer:
 
     def __init__(self, document: Document, record: ImportRecord, calendar: Calendar) -> None:
         self.document, self.record, self.calendar = document, record, calendar
+        earlier = Calendar(**document["calendar"])
         self.passed = move_to(document, calendar)
+        # The record's dates show which orders of the period under way have passed too.
+        under_way = earlier.date_after(earlier.periods_until(calendar.start))
+        for item in self.passed.keys() & record.customer_orders.keys():
+            orders = record.customer_orders[item]
+            self.passed[item] += ordered_between(orders, under_way, calendar.start)
         record.written.setdefault("calendar", dict(calendar))
         move_to(record.written, calendar)
         self.merge = Merge(document, record.written)

@@ -3,6 +3,8 @@
 The record keeps them by date, so that one beyond the horizon comes in when the horizon reaches it.
 """
 
+import datetime as dt
+
 import numpy as np
 
 from simlot.files.scenarios.importing.merge import Merge
@@ -22,6 +24,15 @@ def orders_by_item(later: Flows) -> dict[str, list[CustomerOrder]]:
         for item, quantities in later.quantities.items()
     }
     return {item: lines for item, lines in orders.items() if lines}
+
+
+def ordered_between(orders: list[CustomerOrder], first: dt.date, end: dt.date) -> float:
+    """What was due from `first` until before `end`."""
+    total = 0.0
+    for order in orders:
+        days = (min(order.end, end) - max(order.first, first)).days
+        total += order.quantity * max(days, 0) / (order.end - order.first).days
+    return total
 
 
 def put_customer_orders(
