@@ -342,6 +342,8 @@ LINES = [
     "backtest {scenario} --out",
     "backtest {scenario} --plot",
     "fit {history} --out",
+    "forecast {history} --out",
+    "forecast {history} --plot",
     "convert {scenario}",
 ]
 SUFFIXES = {"--plot": [".png"], "--trace": [".csv"], "{scenario}": [".toml", ".json", ".xlsx"]}
