@@ -65,6 +65,10 @@ def lotsize(
     from simlot.lotsizing.solve import size_lots
 
     loaded, seed = checked_input(scenario, seed, out)
+    if place := loaded.lost_sales_place:
+        raise MethodError(
+            f"lotsize meets all demand, so it cannot plan with {place}; use optimize, or remove it"
+        )
     options = Options(max_suppliers, improve, interval, overlap, gap, bound)
     with (
         solving(time_limit, jobs, cluster) as (budget, workers),

@@ -30,7 +30,7 @@ def unpriced_shortage(scenario: Scenario) -> list[str]:
     return [
         f"retailers.{site}.items.{name}" if site else f"items.{name}"
         for site, name, point in scenario.demand_points()
-        if point.backlog_cost is None
+        if point.shortage_cost is None
         and getattr(point, "fill_rate", None) is None
         and (any(point.demand or ()) or scenario.items[name].opening_stock < 0)
     ]
@@ -38,12 +38,18 @@ def unpriced_shortage(scenario: Scenario) -> list[str]:
 
 def risks_shortage(scenario: Scenario) -> bool:
     """Whether chance can leave a plan short, so that planning needs a price on shortage."""
-    return scenario.has_random_lead_times or scenario.has_uncertain_demand
+    is_random = scenario.has_random_lead_times or scenario.has_uncertain_demand
+    return is_random or bool(scenario.lost_sales_place)
 
 
 def check_priced(scenario: Scenario) -> None:
     """For work that weighs stock against shortage."""
     if places := unpriced_shortage(scenario):
+        if (item := scenario.items.get(places[0].removeprefix("items."))) and item.lost_sales:
+            raise InputError(
+                f"{places[0]}.lost_sale_cost: is missing, so losing a sale would cost nothing; "
+                "give the margin and goodwill that a lost unit costs, or a fill_rate"
+            )
         raise InputError(
             f"{places[0]}.backlog_cost: is missing, so being late would cost nothing; give "
             "the cost of a unit short for a period"
@@ -59,10 +65,15 @@ def unsold_cautions(scenario: Scenario) -> list[str]:
         item = scenario.items[name]
         needed = np.cumsum(item.demand or ())
         first = scenario.first_period + int(np.argmax(needed * (1 - 1e-12) > item.opening_stock))
+        charged = (
+            "that is lost"
+            if item.lost_sales_field
+            else "its backlog is charged to the horizon's end"
+        )
         cautions.append(
             f"{name!r} is {needed[-1] - item.opening_stock:,.10g} short from "
-            f"{_in_words(scenario, first)}, and no supplier sells it; its backlog is charged to "
-            "the horizon's end, so add an offer or cut its demand"
+            f"{_in_words(scenario, first)}, and no supplier sells it; {charged}, "
+            "so add an offer or cut its demand"
         )
     if rest := names[_MOST_NAMED:]:
         cautions.append(f"no supplier sells {listed(rest)} either, and the stock runs out")

@@ -15,7 +15,31 @@ def purchase_cost(scenario: Scenario, lines: list[Line]) -> float:
 
 def credit(scenario: Scenario, lines: list[Line]) -> float:
     spare = leftovers(scenario, lines).items()
-    return sum(min(left, scenario.most_credited(e)) * scenario.lowest_price(e) for e, left in spare)
+    credited = sum(
+        min(left, scenario.most_credited(e)) * scenario.lowest_price(e) for e, left in spare
+    )
+    return credited - unbought_cost(scenario, lines)
+
+
+def unbought_cost(scenario: Scenario, lines: Iterable[Line]) -> float:
+    """Where sales are lost, the demand that a plan does not even buy, at the lowest price.
+
+    A lost sale saves no purchase. A unit that is bought and then loses its sale is left over, and
+    the two cancel; so only this part shows, whatever the lead times turn out to be.
+    """
+    unbought = {
+        name: sum(item.demand or ()) - item.opening_stock
+        for name, item in scenario.items.items()
+        if item.lost_sales_field
+    }
+    if not unbought:
+        return 0.0
+    supply = [(order.item, order.quantity) for order in scenario.open_orders]
+    supply += [(line.item, line.quantity) for line in lines if line.due is not None]
+    for item, quantity in supply:
+        if item in unbought:
+            unbought[item] -= quantity
+    return sum(max(units, 0.0) * scenario.lowest_price(name) for name, units in unbought.items())
 
 
 def spend_on(scenario: Scenario, lines: list[Line], total: float | None = None) -> Spend:

@@ -41,11 +41,18 @@ class Item(Record):
     customer_orders: Amounts | None = None
     stocked: Flag = True
     replaced_by: Name | None = None
+    lost_sale_cost: Amount | None = None
+    lost_sales: Flag | None = None
 
     @model_validator(mode="after")
     def _one_service_measure(self) -> "Item":
-        if self.backlog_cost is not None and self.fill_rate is not None:
-            raise ValueError("backlog_cost and fill_rate are both set; keep one")
+        measures = ("backlog_cost", "lost_sale_cost", "fill_rate")
+        if len(given := [key for key in measures if getattr(self, key) is not None]) > 1:
+            raise ValueError(f"{given[0]} and {given[1]} are both set; keep one")
+        if self.lost_sales and self.backlog_cost is not None:
+            raise ValueError("lost_sales has no backlog to cost; give a lost_sale_cost instead")
+        if self.lost_sales is False and self.lost_sale_cost is not None:
+            raise ValueError("lost_sales is false, but there is a lost_sale_cost; keep one")
         if self.max_stock is not None and (self.min_stock or 0) > self.max_stock:
             raise ValueError(
                 f"min_stock {self.min_stock:g} is above max_stock {self.max_stock:g}; correct one"
@@ -56,6 +63,17 @@ class Item(Record):
     def error_field(self) -> str | None:
         """The first field that makes its demand uncertain, or None where that is known."""
         return next((field for field in ERROR_FIELDS if getattr(self, field)), None)
+
+    @property
+    def lost_sales_field(self) -> str | None:
+        """The field by which its unmet demand is lost, or None where that waits."""
+        if self.lost_sale_cost is not None:
+            return "lost_sale_cost"
+        return "lost_sales" if self.lost_sales else None
+
+    @property
+    def shortage_cost(self) -> float | None:
+        return self.backlog_cost if self.lost_sale_cost is None else self.lost_sale_cost
 
     @property
     def is_bounded(self) -> bool:
@@ -160,6 +178,10 @@ class RetailerItem(Record):
     holding_cost: PerPeriod
     backlog_cost: Amount | None = None
     shipping_cost: PerPeriod = 0.0
+
+    @property
+    def shortage_cost(self) -> float | None:
+        return self.backlog_cost
 
 
 class Retailer(Record):

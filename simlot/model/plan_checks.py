@@ -154,7 +154,9 @@ def _check_cover(scenario: Scenario, lines: list[Line]) -> None:
         supply[None, name] += max(item.opening_stock, 0)
         needed[None, name] += max(-item.opening_stock, 0)
     for site, name, point in scenario.demand_points():
-        needed[site, name] += sum(point.demand or ())
+        # Demand that is lost leaves no backlog to clear.
+        if not scenario.items[name].lost_sales_field:
+            needed[site, name] += sum(point.demand or ())
     for line in lines:
         supply[line.shipment.site, line.item] += line.quantity
         if line.shipment.site is not None:

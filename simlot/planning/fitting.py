@@ -49,7 +49,7 @@ def fitted(scenario: Scenario, lots: Plan, timed: Plan, effort: Effort | None = 
     fit = _Fit(scenario, lots, timed)
     for number, wished in enumerate(fit.wished):
         fit.move_toward(number, wished)
-    is_priced = all(item.backlog_cost is not None for item in scenario.items.values())
+    is_priced = all(item.shortage_cost is not None for item in scenario.items.values())
     if effort and is_priced and not scenario.needs_simulation:
         while not effort.spent and any([fit.improve(n, effort) for n in range(len(fit.wished))]):  # noqa: C419
             pass

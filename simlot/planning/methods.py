@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.model.errors import MethodError, shown, suggest
+from simlot.model.parties import Item
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
 from simlot.planning.releases import exact
@@ -41,6 +42,14 @@ class Method(NamedTuple):
 
 def _rule(name: str, summary: str, is_quick: bool = True) -> Method:
     return Method(name, summary, lambda optimizer, _: optimizer.rule(name), is_quick=is_quick)
+
+
+def _beyond_the_paper(lots: Lots) -> str | None:
+    for name, item in lots.scenario.items.items():
+        for field in ("dispersion", "level_cv", item.lost_sales_field):
+            if field and getattr(item, field) not in (None, Item.model_fields[field].default):
+                return f"the paper's model has no items.{name}.{field}"
+    return None
 
 
 _AUTO = Method(
@@ -79,6 +88,7 @@ _TABLE = (
         "paper-ga",
         "an elitist genetic search from a random start",
         ReleaseOptimizer.paper_ga,
+        _beyond_the_paper,
         takes_terms=False,
     ),
 )

@@ -1,6 +1,6 @@
 """What becomes of demand that stock cannot meet, and what that costs."""
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from simlot.model.parties import Item, RetailerItem
 
@@ -14,11 +14,18 @@ class Shortage(Protocol):
     @property
     def fill_rate(self) -> float | None: ...
 
-    def settle(self, net_stock: float) -> tuple[float, float]:
-        """From the stock after a period's demand: the stock carried on, and the period's charge."""
+    @property
+    def is_lost(self) -> bool:
+        """For the compiled engines, which cannot call `settle`."""
+
+    def settle(self, stock: float, demand: float) -> tuple[float, float]:
+        """After a period's demand: the stock that is carried on, and the period's charge."""
 
     def service_level(self, holding_cost: float) -> float:
-        """The chance of no shortage that is worth its stock."""
+        """The chance of no shortage in a period that is worth its stock."""
+
+    def at_cost(self, cost: float) -> dict[str, Any]:
+        """The fields that give an item this cost of shortage, in place of any other or a target."""
 
 
 class Backlog(NamedTuple):
@@ -26,16 +33,46 @@ class Backlog(NamedTuple):
 
     cost: float | None
     fill_rate: float | None
+    is_lost: bool = False
 
-    def settle(self, net_stock: float) -> tuple[float, float]:
-        return net_stock, max(-net_stock, 0.0) * (self.cost or 0.0)
+    def settle(self, stock: float, demand: float) -> tuple[float, float]:
+        left = stock - demand
+        return left, max(-left, 0.0) * (self.cost or 0.0)
 
     def service_level(self, holding_cost: float) -> float:
-        if self.cost is None:
-            return 1.0 if self.fill_rate is None else self.fill_rate
-        both = self.cost + holding_cost
-        return self.cost / both if both else 0.0
+        return _critical_ratio(self, holding_cost)
+
+    def at_cost(self, cost: float) -> dict[str, Any]:
+        return {"backlog_cost": cost, "fill_rate": None}
+
+
+class LostSale(NamedTuple):
+    """Unmet demand goes away, and each unit costs `cost` once. An opening backlog is owed."""
+
+    cost: float | None
+    fill_rate: float | None
+    is_lost: bool = True
+
+    def settle(self, stock: float, demand: float) -> tuple[float, float]:
+        sold = min(demand, max(stock, 0.0))
+        return stock - sold, (demand - sold) * (self.cost or 0.0)
+
+    def service_level(self, holding_cost: float) -> float:
+        return _critical_ratio(self, holding_cost)
+
+    def at_cost(self, cost: float) -> dict[str, Any]:
+        return {"lost_sale_cost": cost, "fill_rate": None}
+
+
+def _critical_ratio(shortage: Shortage, holding_cost: float) -> float:
+    if shortage.cost is None:
+        return 1.0 if shortage.fill_rate is None else shortage.fill_rate
+    both = shortage.cost + holding_cost
+    return shortage.cost / both if both else 0.0
 
 
 def shortage_of(point: Item | RetailerItem) -> Shortage:
-    return Backlog(point.backlog_cost, point.fill_rate if isinstance(point, Item) else None)
+    if isinstance(point, RetailerItem):
+        return Backlog(point.backlog_cost, None)
+    kind = LostSale if point.lost_sales_field else Backlog
+    return kind(point.shortage_cost, point.fill_rate)

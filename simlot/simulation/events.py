@@ -225,20 +225,21 @@ class _Chain:
         for period in self.layout.periods.tolist():
             yield self._until(period + 0.5)
             for (point, terms), wanted, level in places:
-                if first <= period <= last and (quantity := wanted[period - first]):
-                    missed = quantity - min(quantity, max(self.stock[point], 0.0))
+                quantity = wanted[period - first] if first <= period <= last else 0.0
+                before = self.stock[point]
+                on_hand, charge = shortages[point].settle(before, quantity)
+                self.stock[point] = on_hand
+                if quantity:
+                    missed = quantity - min(quantity, max(before, 0.0))
                     books.unmet += missed
-                    self.stock[point] -= quantity
                     self._note("demand", point, None, quantity)
                     if missed > slack(quantity):
                         self._note("shortage", point, None, missed)
-                on_hand, charge = shortages[point].settle(self.stock[point])
-                self.stock[point] = on_hand
                 if on_hand > 0 and period <= last_held:
                     books.holding += on_hand * scenario.at(terms.holding_cost, period)
                 elif charge and (period <= last or self.awaited[point]):
                     books.backlog += charge
-                level.append(on_hand)
+                level.append(before - quantity)
 
     def _invoice(self, line: Line) -> None:
         scenario, (supplier, site, _, _), due = self.scenario, line.shipment, line.due
@@ -277,6 +278,9 @@ class _Chain:
                 left[line.item] += line.quantity
                 bought[line.item] += line.quantity * (line.due is not None)
         for name, quantity in left.items():
+            if quantity < 0 and scenario.items[name].lost_sales_field:
+                # A lost sale saves no purchase.
+                self.books.purchase -= quantity * scenario.lowest_price(name)
             if quantity > 0 and not any(e.price_breaks for e in scenario.offers(name).values()):
                 if scenario.plans_from_today:
                     quantity = min(quantity, sum(scenario.items[name].demand or ()))

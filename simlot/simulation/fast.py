@@ -31,6 +31,7 @@ class Network(NamedTuple):
     safety_from: int
     first_line: np.ndarray
     lines_by_point: np.ndarray
+    is_lost: np.ndarray
 
 
 class Schedule(NamedTuple):
@@ -66,6 +67,7 @@ class FastEngine:
             safety_from=len(layout.periods) if safety_from is None else safety_from - start,
             first_line=np.searchsorted(np.sort(point_of), np.arange(len(number) + 1)),
             lines_by_point=np.argsort(point_of, kind="stable"),
+            is_lost=layout.is_lost,
         )
         # An item's inbound lines are at its warehouse's point, and its outbound ones come next.
         warehouse = first_point[np.searchsorted(first_point, point_of, side="right") - 1]
@@ -226,7 +228,7 @@ def _charge(
     periods, runs = flow.shape
     level, wanted = np.zeros(runs), np.zeros(runs)
     holding, backlog, unmet = charges[HOLDING], charges[BACKLOG], charges[UNMET]
-    after_horizon = network.first_period + demand.shape[1]
+    after_horizon, is_lost = network.first_period + demand.shape[1], network.is_lost[point]
     for t in range(periods):
         if not network.first_period <= t < after_horizon:
             wanted[:] = 0.0
@@ -240,6 +242,8 @@ def _charge(
             level[run] += arriving[run] - wanted[run]
         for run in range(runs):
             short = max(-level[run], 0.0)
+            if is_lost:
+                short = min(short, wanted[run])
             holding[run] += rate * max(level[run], 0.0)
             # Demand above the forecast may never be met, so its charge ends with the last arrival.
             backlog[run] += penalty * short * ((t < after_horizon) | (t < last_arrival[run]))
@@ -247,3 +251,6 @@ def _charge(
         if len(stock):
             for run in range(runs):
                 stock[point, t, run] = level[run]
+        if is_lost:
+            for run in range(runs):
+                level[run] += min(max(-level[run], 0.0), wanted[run])

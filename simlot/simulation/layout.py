@@ -15,6 +15,7 @@ from simlot.model.parties import Item, RetailerItem
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
 from simlot.problem.demand import Demand
+from simlot.problem.shortage import shortage_of
 
 Point = tuple[str | None, str]
 
@@ -132,6 +133,11 @@ class Layout:
         none = [0.0] * self.scenario.periods
         forecast = np.array([point.demand or none for point in self.points.values()])
         return Demand.of_all([self.scenario.items[item] for _, item in self.points], forecast)
+
+    @cached_property
+    def is_lost(self) -> np.ndarray:
+        """By stock point: whether its unmet demand is lost."""
+        return np.array([shortage_of(point).is_lost for point in self.points.values()])
 
     @property
     def cells(self) -> int:

@@ -127,7 +127,8 @@ def _replay_plan(engine: SimPyEngine | FastEngine, sampling: Sampling, runs: ran
 
     def block(numbers: range) -> Tally:
         draws = draw(layout, sampling.seed, sampling.purpose, numbers)
-        return Tally.of(engine.replay(draws), draws.demand, horizon, paths - numbers.start)
+        paths_wanted = paths - numbers.start
+        return Tally.of(engine.replay(draws), draws.demand, horizon, paths_wanted, layout.is_lost)
 
     least = min(REPLAY.vector_runs, 1 + REPLAY.most_block_cells // layout.cells)
     size = max(REPLAY.block_cells // layout.cells, least)

@@ -38,7 +38,10 @@ class Tally:
     paths: list[np.ndarray] = field(default_factory=list)
 
     @classmethod
-    def of(cls, runs: Runs, demand: np.ndarray, horizon: slice, paths_wanted: int) -> "Tally":
+    def of(
+        cls, runs: Runs, demand: np.ndarray, horizon: slice, paths_wanted: int, is_lost: np.ndarray
+    ) -> "Tally":
+        """A run's stock is below 0 by what is short. Where that `is_lost`, none is left owing."""
         count = runs.stock.shape[2]
         wanted = np.broadcast_to(demand, (*demand.shape[:2], count))
         total_demand = demand.sum(axis=(1, 2)) * (count / demand.shape[2])
@@ -46,12 +49,14 @@ class Tally:
         unmet = runs.unmet.sum(keepdims=True)
         if len(demand) > 1:
             unmet = np.clip(-runs.stock[:, horizon], 0, wanted).sum(axis=(1, 2))
+        shortages = np.count_nonzero(runs.stock < -rounding, axis=2)
+        runs.stock[is_lost] = np.maximum(runs.stock[is_lost], 0.0)
         return cls(
             parts=np.array([part.sum() for part in runs[:4]]),
             unmet=unmet,
             demand=total_demand,
             stock=runs.stock.sum(axis=2),
-            shortages=np.count_nonzero(runs.stock < -rounding, axis=2),
+            shortages=shortages,
             costs=[runs.cost],
             paths=[runs.stock[:, :, :paths_wanted].copy()] if paths_wanted > 0 else [],
         )

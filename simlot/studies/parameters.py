@@ -140,6 +140,9 @@ class ErpParameters(NamedTuple):
     most_cover: int = 5
     # With fewer strata than this, a law's whole tail lies within one, and little is gained.
     least_strata: int = 16
+    # Where sales are lost, safety stocks are set again on this many periods, in so many steps.
+    lost_sales_periods: int = 5_000
+    lost_sales_bisections: int = 8
     # Where demand is random, settings are priced on about half a second of runs.
     pricing_cells: int = 5_000_000
     pricing_runs: tuple[int, int] = 20, 1_000

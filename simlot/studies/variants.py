@@ -10,6 +10,7 @@ from simlot.model.law import Law
 from simlot.model.parties import Item, RetailerItem, Supplier
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
+from simlot.problem.shortage import shortage_of
 
 
 def with_laws(scenario: Scenario, change: Callable[[Law], Law], retailers: bool = True) -> Scenario:
@@ -47,8 +48,10 @@ def with_backlog_ratio(scenario: Scenario, ratio: float) -> Scenario:
         return {name: point.model_copy(update=terms(point)) for name, point in points.items()}
 
     def terms(point: Item | RetailerItem) -> dict[str, Any]:
-        cost = {"backlog_cost": ratio * float(np.mean(point.holding_cost))}
-        return cost | {"fill_rate": None} if isinstance(point, Item) else cost
+        cost = ratio * float(np.mean(point.holding_cost))
+        return (
+            shortage_of(point).at_cost(cost) if isinstance(point, Item) else {"backlog_cost": cost}
+        )
 
     if not scenario.retailers:
         return scenario.model_copy(update={"items": priced(scenario.items)})

@@ -37,6 +37,8 @@ class Scenario(LeadTimes):
         The code that costs are in, and by code what one unit of each other currency costs in it.
     holidays : list, optional
         Dates, or [from, to] pairs, on which nothing is released or received.
+    lost_sales : bool, optional
+        For the items with a fill rate that do not say: whether unmet demand is lost.
     name, format : optional
         A title, and the version of the file format.
     """
@@ -72,8 +74,8 @@ class Scenario(LeadTimes):
     def needs_simulation(self) -> str | None:
         """The field for which the scenario has no exact cost, or None where it has one."""
         for item in self.items.values():
-            if item.error_field:
-                return item.error_field
+            if field := item.lost_sales_field or item.error_field:
+                return field
         if not all(supplier.overtaking for supplier in self.suppliers.values()):
             return "overtaking"
         if self.has_random_lead_times:

@@ -13,7 +13,15 @@ from simlot.model.scenario.horizon import PERIOD_FIELDS
 from simlot.model.scenario.sourcing import Sourcing
 from simlot.model.terms.checks import check_closed_time, check_currencies, check_order_values
 
-_ONE_STOCK_POINT_FIELDS = ("dispersion", "level_cv", "customer_orders", "stocked", "replaced_by")
+_ONE_STOCK_POINT_FIELDS = (
+    "dispersion",
+    "level_cv",
+    "customer_orders",
+    "stocked",
+    "replaced_by",
+    "lost_sale_cost",
+    "lost_sales",
+)
 
 
 def check_scenario(scenario: Sourcing) -> None:
@@ -43,6 +51,8 @@ def check_reach(scenario: Sourcing, place: str, period: int) -> None:
 def _check_demand(scenario: Sourcing) -> None:
     if scenario.retailers and scenario.fill_rate is not None:
         raise InputError("fill_rate: does not fit retailers; give their items a backlog_cost")
+    if scenario.retailers and scenario.lost_sales:
+        raise InputError("lost_sales: does not fit retailers, whose demand waits; remove it")
     for name, item in scenario.items.items():
         if not scenario.retailers:
             if item.demand is None:

@@ -58,8 +58,11 @@ def fill_in(scenario: LeadTimes, data: Mapping[str, Any]) -> None:
         implied = {}
         if _lacking(data["items"][name], "holding_cost"):
             implied["holding_cost"] = _carrying_cost(scenario, name)
-        if scenario.fill_rate is not None and item.backlog_cost is None and item.fill_rate is None:
-            implied["fill_rate"] = scenario.fill_rate
+        if item.shortage_cost is None:
+            if scenario.fill_rate is not None and item.fill_rate is None:
+                implied["fill_rate"] = scenario.fill_rate
+            if scenario.lost_sales and item.lost_sales is None:
+                implied["lost_sales"] = True
         if implied:
             scenario.items[name] = item.model_copy(update=implied)
     orders = list(scenario.open_orders)

@@ -9,6 +9,7 @@ import numpy as np
 from simlot.model.calendar import Calendar
 from simlot.model.fields import (
     Checked,
+    Flag,
     Format,
     Name,
     Period,
@@ -44,6 +45,7 @@ class Horizon(Checked):
     suppliers: dict[Name, Supplier]
     retailers: dict[Name, Retailer] = {}  # noqa: RUF012 (pydantic copies defaults)
     open_orders: tuple[OpenOrder, ...] = ()
+    lost_sales: Flag = False
 
     @property
     def periods(self) -> int:
@@ -106,6 +108,16 @@ class Horizon(Checked):
     @property
     def has_uncertain_demand(self) -> bool:
         return any(item.error_field for item in self.items.values())
+
+    @property
+    def lost_sales_place(self) -> str | None:
+        """The first field by which demand is lost, as a file names it; or None."""
+        places = (
+            f"items.{name}.{item.lost_sales_field}"
+            for name, item in self.items.items()
+            if item.lost_sales_field
+        )
+        return next(places, None)
 
     def stakes(self) -> dict[str, float]:
         """By item: what it costs to hold all its demand for a period. Effort goes by this."""

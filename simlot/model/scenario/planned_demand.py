@@ -67,6 +67,7 @@ def _handed_over(
     }
     retired = _KNOWN | {"demand": _listed(served), "customer_orders": None, "opening_stock": 0.0}
     retired |= {"backlog_cost": 0.0, "fill_rate": None, "min_stock": None, "max_stock": None}
+    retired |= {"lost_sale_cost": None, "lost_sales": None}
     return old.model_copy(update=retired), new.model_copy(update=taken_over)
 
 

@@ -37,6 +37,12 @@ class LiveParameters(NamedTuple):
     # is then chosen over every stock position, if that takes at most so many.
     slow_units: float = 15.0
     most_positions: int = 400
+    # Where sales are lost: the futures on which today's order is set, and those for rougher work;
+    # the later orders in them; and the caps tried on those, in standard deviations of their demand.
+    lost_sales_runs: int = 2_048
+    lost_sales_rough_runs: int = 256
+    lost_sales_later_orders: int = 6
+    lost_sales_caps: tuple[float, ...] = (0.0, 0.3, 0.8, 3.0)
     # No buyer would run short for longer than this to stay under `max_stock`.
     most_periods_crowded_out: int = 2
     # The suppliers tried for an item: the cheapest and the fastest, this many of each.

@@ -10,6 +10,7 @@ from simlot.model.plan import Order, Plan, Result
 from simlot.model.scenario import Scenario
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.service import order_cycles, shortage_price
+from simlot.problem.shortage import shortage_of
 from simlot.simulation.pricing import price
 
 
@@ -38,7 +39,7 @@ class ItemPricer:
         if terms.fill_rate is None or not own.suppliers:
             return own
         backlog = shortage_price(self.scenario, item, lambda: self._cycles).backlog
-        priced = terms.model_copy(update={"fill_rate": None, "backlog_cost": backlog})
+        priced = terms.model_copy(update=shortage_of(terms).at_cost(backlog))
         return own.model_copy(update={"items": {item: priced}})
 
     @cached_property

@@ -12,6 +12,7 @@ from simlot.model.parties import OpenOrder
 from simlot.model.scenario import Scenario
 from simlot.model.terms.working_time import ALWAYS_OPEN
 from simlot.planning.live.item import Lines, LiveItem, on_periods, supply_of, unit_of
+from simlot.planning.live.lost_sales.need import less_sure_losses
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.service import order_cycles, shortage_price
 from simlot.problem.item import ItemProblem, item_problems
@@ -75,6 +76,12 @@ class LiveProblem:
         self.capacity = self._in(self._terms.capacity, self.periods)
         self.is_limited = limited
         self.items = list(map(self._item, self._problems.values()))
+        if scenario.lost_sales_place:
+            first = scenario.first_period - self.origin
+            self.items = [
+                less_sure_losses(item, first) if item.problem.shortage.is_lost else item
+                for item in self.items
+            ]
         self.orders_today = self.releases[0] == self.today
         self.line_count = len(self.releases) * sum(map(len, self.items_of))
 

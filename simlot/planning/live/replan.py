@@ -13,6 +13,7 @@ from simlot.planning.live.problem import LiveProblem
 from simlot.planning.live.quantities.dependence import is_dependent, on_draws, with_queues
 from simlot.planning.live.quantities.rounding import with_quantities
 from simlot.planning.live.quantities.schedule import QuantitySolver, Schedule
+from simlot.planning.live.quantities.today import has_exact_order
 from simlot.planning.live.service import main_supplier
 from simlot.planning.live.shipments.sample import sample_of
 from simlot.planning.live.shipments.search import ShipmentSearch
@@ -38,8 +39,7 @@ def todays_orders(scenario: Scenario, seed: int) -> list[Order]:
     wanted = [
         number
         for number, (item, plan) in enumerate(zip(problem.items, schedule.items, strict=True))
-        # A slow mover's order is only settled with its whole units.
-        if plan.allowed[today[number]].any() or item.problem.demand.is_counted
+        if plan.allowed[today[number]].any() or has_exact_order(item)
     ]
     if wanted and problem.least_value.any():
         # Any item may be called on to fill today's shipment.

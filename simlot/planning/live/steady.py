@@ -116,7 +116,7 @@ def _is_as_good(
     """Within a trifle either way: under forecast error, the plan's cost is not what it aims at."""
     for item, own, other in zip(items, tried, best, strict=True):
         terms = scenario.items[item]
-        target = terms.fill_rate or float(terms.backlog_cost is None)
+        target = terms.fill_rate or float(terms.shortage_cost is None)
         if (
             own.fill_rate
             < min(target, other.fill_rate) - (own.standard_error is not None) * 1e-3 - 1e-9

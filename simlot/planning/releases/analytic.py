@@ -42,7 +42,7 @@ class ItemLattice:
         self.unit = own * math.ceil(wanted / own) if own else wanted
         self.need = np.rint(course.need / self.unit)
         self.holding_rate = course.holding_rate * self.unit
-        self.backlog_rate = (terms.backlog_cost or 0.0) * self.unit
+        self.backlog_rate = (terms.shortage_cost or 0.0) * self.unit
         # Unmet demand takes a second sum, so it is counted only against a target.
         self.demand = np.zeros(len(periods))
         if terms.fill_rate is not None:

@@ -37,7 +37,7 @@ def _rates(scenario: Scenario, line: Line) -> tuple[float, float]:
         # A late delivery to the warehouse makes its retailers short.
         sold = (each.items.get(line.item) for each in scenario.retailers.values())
         return holding, float(np.mean([each.backlog_cost or 0.0 for each in sold if each] or 0))
-    return holding, point.backlog_cost or 0.0
+    return holding, point.shortage_cost or 0.0
 
 
 def lanes(lots: Lots) -> list[np.ndarray]:

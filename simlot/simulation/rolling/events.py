@@ -180,7 +180,7 @@ class _Chain:
         for (name, item), wanted in zip(self.scenario.items.items(), demand, strict=True):
             books.demand[step] += wanted
             books.unmet[step] += wanted - min(wanted, max(stock[name], 0.0))
-            stock[name], charge = self.shortages[name].settle(stock[name] - wanted)
+            stock[name], charge = self.shortages[name].settle(stock[name], wanted)
             books.backlog[step] += charge
             if stock[name] > 0:
                 books.stock[step] += stock[name]

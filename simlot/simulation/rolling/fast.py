@@ -9,7 +9,7 @@ from simlot.runtime.compiled import compiled
 from simlot.simulation.draws import chained
 from simlot.simulation.fast import keep_in_line
 from simlot.simulation.rolling.environment import Environment
-from simlot.simulation.rolling.mrp import Orders
+from simlot.simulation.rolling.mrp import Mrp, Orders
 from simlot.simulation.rolling.policy import Figures
 from simlot.simulation.rolling.terms import Terms
 
@@ -20,7 +20,8 @@ _OPEN = np.iinfo(np.int64).min
 class Deliveries(NamedTuple):
     """What follows from a run's orders. `stock` is by item and period; the rest are by order.
 
-    `premium` is what is paid above the lowest price. A shipment's lines share its order cost.
+    Where sales are lost, a stock below 0 is what was lost in that period. `premium` is what is paid
+    above the lowest price. A shipment's lines share its order cost.
     """
 
     stock: np.ndarray
@@ -49,6 +50,21 @@ class FastEngine:
         streams = [(e, k) for e, n in zip(scenario.suppliers, ranks, strict=True) for k in range(n)]
         self._scores = environment.shipments(streams, periods)
         self._first_stream = np.cumsum(ranks) - ranks
+
+    def follow(self, mrp: Mrp, reviews: int | None = None) -> Deliveries:
+        """What comes of MRP's orders in the first so many periods, or in all.
+
+        MRP replaces only what was sold, and where sales are lost that depends on its earlier
+        orders. So the two are worked out in turn, each round being right for longer than the last.
+        """
+        sold = self.demand
+        while True:
+            deliveries = self.deliver(mrp.roll(self.periods.start, sold[:, :reviews]))
+            if not self.terms.is_lost.any():
+                return deliveries
+            before, sold = sold, _lose_sales(deliveries.stock, self.demand, self.terms.is_lost)
+            if np.allclose(sold, before, rtol=1e-9, atol=1e-9):
+                return deliveries
 
     def deliver(self, orders: Orders) -> Deliveries:
         """Deliver the scenario's open orders and these."""
@@ -174,3 +190,17 @@ def _stock(
             arrived += stock[row, period]
             stock[row, period] = arrived + without_orders[row, period]
     return stock
+
+
+@compiled
+def _lose_sales(stock: np.ndarray, demand: np.ndarray, is_lost: np.ndarray) -> np.ndarray:
+    """Turn a stock with backlog into one whose shortages are lost, and return what was sold."""
+    sold = demand.copy()
+    for item in np.flatnonzero(is_lost):
+        lost_so_far = 0.0
+        for period in range(stock.shape[1]):
+            left = max(stock[item, period] + lost_so_far, -demand[item, period])
+            stock[item, period] = left
+            sold[item, period] += min(left, 0.0)
+            lost_so_far -= min(left, 0.0)
+    return sold

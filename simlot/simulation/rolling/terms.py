@@ -31,6 +31,7 @@ class Terms:
         self.cumulative = np.hstack([np.zeros((len(items), 1)), self.forecast.cumsum(axis=1)])
         self.holding_cost = self._by_period(item.holding_cost for item in items)
         self.shortage_cost = np.array([item.shortage.cost or 0.0 for item in self.items])
+        self.is_lost = np.array([item.shortage.is_lost for item in self.items])
         self.lowest_price = np.array([item.lowest_price for item in self.items])
         self.opening_stock = np.array([item.opening_stock for item in items], dtype=float)
         self.position = np.array(list(opening_position(scenario).values()), dtype=float)

@@ -142,7 +142,7 @@ def mrp_costs(
     engine = FastEngine(terms, Drawn(seed, "replay", run), range(skipped + periods))
 
     def costs(settings: Settings) -> np.ndarray:
-        found = engine.deliver(Mrp(terms, settings).roll(0, engine.demand))
+        found = engine.follow(Mrp(terms, settings))
         return engine.figures(found).cost[skipped:]
 
     return costs

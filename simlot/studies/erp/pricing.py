@@ -28,7 +28,8 @@ def price_settings(
 ) -> tuple[Result, dict[str, float]]:
     """MRP's orders if demand is as forecast, with the cost of following it, and each item's part.
 
-    With an exact forecast those are its orders whatever happens, and they are priced as any plan.
+    With an exact forecast and no lost sales those are its orders whatever happens, and they are
+    priced as any plan.
     """
     terms = Terms(scenario, repeats=False)
     mrp, reviews = Mrp(terms, settings), _reviews(scenario)
@@ -39,7 +40,7 @@ def price_settings(
     orders = mrp.listed(mrp.roll(reviews.start, forecast))
     levels = {item: float(np.mean(setting.safety_stock)) for item, setting in settings.items()}
     plan = Plan(orders=tuple(orders), safety_stock=levels)
-    if not scenario.has_uncertain_demand:
+    if not (scenario.has_uncertain_demand or scenario.lost_sales_place):
         return price(scenario, plan, method=METHOD, seed=seed), item_costs(scenario, plan, seed)
     last = max((order.release - scenario.first_period for order in orders), default=0)
     return _simulated(mrp, plan, range(reviews.start, max(reviews.stop, last + 1)), seed)
@@ -86,7 +87,7 @@ def _run(mrp: Mrp, engine: FastEngine, reviews: int) -> np.ndarray:
     """By item: purchase, ordering, holding and backlog cost, unmet demand and demand."""
     terms, scenario = mrp.terms, mrp.terms.scenario
     count, periods = len(scenario.items), engine.steps
-    found = engine.deliver(mrp.roll(engine.periods.start, engine.demand[:, :reviews]))
+    found = engine.follow(mrp, reviews)
     # As for any plan, what is left over is credited, and forecast errors average out.
     needed = np.maximum(terms.cumulative[:, -1] - terms.position, 0)
     held = periods <= scenario.last_holding_period - scenario.first_period

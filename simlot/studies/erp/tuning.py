@@ -11,6 +11,7 @@ from simlot.runtime.progress import listening
 from simlot.runtime.workers import Workers, batches_of
 from simlot.simulation.rolling.mrp import Setting, Settings
 from simlot.simulation.rolling.start import long_run
+from simlot.studies.erp.lost_sales import with_lost_sales
 from simlot.studies.erp.search import search_settings
 from simlot.studies.parameters import ERP
 
@@ -75,5 +76,8 @@ def _tune(task: _Task) -> dict[str, Setting]:
     with listening(None):
         for number, (group, seconds) in enumerate(task.groups):
             effort = Effort(seconds, budget.share(1 / (len(task.groups) - number)))
-            settings |= search_settings(group, rule, task.periods, task.seed, effort)[0]
+            best, _ = search_settings(group, rule, task.periods, task.seed, effort)
+            if task.rule == "tuned" and group.lost_sales_place and not budget.expired:
+                best = with_lost_sales(group, best, task.periods, task.seed)
+            settings |= best
     return settings

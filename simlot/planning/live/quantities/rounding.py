@@ -13,8 +13,8 @@ from simlot.planning.live.item import LiveItem
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.quantities.newton import evaluation_work
 from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
-from simlot.planning.live.quantities.slow_movers import todays_lines
 from simlot.planning.live.quantities.terms import ItemTerms, order_problem
+from simlot.planning.live.quantities.today import has_exact_order, todays_lines
 from simlot.planning.live.stock_cost import Flight, Supply, expected_cost, flights
 from simlot.runtime.compiled import compiled, inner
 
@@ -79,7 +79,7 @@ def _in_whole_units(
         found = solver.solve(number, old.quantity, old.allowed, PARAMETERS.finish, room)
         if _has_kinks(solver, number):
             found = solver.solve(number, found.quantity, old.allowed, PARAMETERS.kinks, room)
-        with _slow_mover_settled(solver, number, found, schedule.opened, room) as found:
+        with _today_settled(solver, number, found, schedule.opened, room) as found:
             whole = whole_quantities(solver, number, found, schedule.opened, room)
         item = problem.items[number]
         allowed = (found.allowed & ~item.is_choice) | (whole > 0)
@@ -89,14 +89,14 @@ def _in_whole_units(
 
 
 @contextmanager
-def _slow_mover_settled(
+def _today_settled(
     solver: QuantitySolver,
     number: int,
     plan: ItemPlan,
     opened: np.ndarray,
     room: np.ndarray | float,
 ) -> Iterator[ItemPlan]:
-    """The plan or, for a slow mover, one around today's exact order, which the block then keeps."""
+    """The plan, or one around an order for today that is set apart, which the block then keeps."""
     today = todays_lines(solver, number, plan, opened, room)
     if today is None:
         yield plan
@@ -153,7 +153,7 @@ def _rounding_matters(solver: QuantitySolver, number: int, quantity: np.ndarray)
     item, used = solver.problem.items[number], np.flatnonzero(quantity)
     if not len(used) or solver.supplies[number].arrivals.size:
         return False
-    if item.problem.demand.is_counted and number in solver.pinned:
+    if has_exact_order(item) and number in solver.pinned:
         # Today's order is settled, and the later ones will follow the units that sell.
         return False
     law = item.laws[used[np.argmax(quantity[used])]]

@@ -15,68 +15,31 @@ import numpy as np
 
 from simlot.planning.live.item import LiveItem
 from simlot.planning.live.parameters import PARAMETERS
-from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver
 from simlot.planning.live.stock_cost import Supply
-from simlot.runtime.effort import CALL
 
 # The positions reach this far into the tail of the demand that one order must cover.
 _TAIL_LEVEL = 0.999
 _NEGLIGIBLE_CHANCE = 1e-4
 
 
-def todays_lines(
-    solver: QuantitySolver,
-    number: int,
-    plan: ItemPlan,
-    opened: np.ndarray,
-    room: np.ndarray | float,
-) -> np.ndarray | None:
-    """The quantity for each of today's lines, and NaN for the others.
+class SlowMover:
+    """The programme for these lines of an item, which is worth solving if it `is_slow`.
 
-    `plan` has the item's smooth quantities, which say from whom it is bought and in what lots.
-    None means that those should be rounded as they are.
+    Periods are the supply's, and the horizon starts at its `first`. A position is what is in stock
+    and on order, before customer orders.
     """
-    item, supply = solver.problem.items[number], solver.supplies[number]
-    is_open = number not in solver.pinned and item.problem.demand.is_counted
-    # Price breaks, stock bounds and dependent lead times have their own ways to set quantities.
-    if not is_open or solver.special(number) or supply.arrivals.size:
-        return None
-    lines, is_today = _lines_in_use(item, plan, opened), solver.problem.is_today(item)
-    if not (len(lines) and is_today[lines[0]]) or (item.step[lines] % 1).any():
-        return None
-    programme = _Programme(item, supply, lines, solver.problem.origin, plan.quantity.max())
-    if not programme.is_slow:
-        return None
-    solver.meter.work += 10 * CALL * len(lines)
-    quantities = np.where(is_today, 0.0, np.nan)
-    quantities[lines[0]] = programme.first_order(np.broadcast_to(room, len(is_today))[lines[0]])
-    return quantities
-
-
-def _lines_in_use(item: LiveItem, plan: ItemPlan, opened: np.ndarray) -> np.ndarray:
-    """The lines that may be ordered from the item's supplier; none, if the plan uses several."""
-    flow = np.bincount(item.supplier, plan.quantity)
-    if not flow.any():
-        flow = np.bincount(item.supplier, item.orderable)
-    if flow.max() < (1 - PARAMETERS.small_flow) * flow.sum():
-        return np.zeros(0, np.int64)
-    return np.flatnonzero(item.orderable & opened[item.slot] & (item.supplier == flow.argmax()))
-
-
-class _Programme:
-    """Periods are the supply's. A position is what is in stock and on order, before bookings."""
 
     def __init__(
-        self, item: LiveItem, supply: Supply, lines: np.ndarray, origin: int, largest_lot: float
+        self, item: LiveItem, supply: Supply, lines: np.ndarray, first: int, largest_lot: float
     ) -> None:
         scenario = item.problem.scenario
         self.item, self.supply, self.lines = item, supply, lines
-        self.demand, self.offset = item.problem.demand, origin - scenario.first_period
+        self.demand, self.offset = item.problem.demand, -first
         self.periods = np.arange(len(supply.need) - 2)
         # Today's order knows of no demand yet, and a later one of all before its release.
         self.known_until = np.append(0, supply.release[lines[1:]]) + self.offset
-        in_hand = scenario.items[item.name].opening_stock + item.placed.sum()
-        self.position = math.floor(in_hand + 1e-9)
+        # Sales that are sure to be lost take nothing from the position.
+        self.position = math.floor(item.demand.sum() - item.uncovered + 1e-6)
 
         next_comes = np.append(item.nominal_arrival[lines[1:]] + self.offset, scenario.periods)
         mean, _ = self.demand.moments(self.known_until, next_comes)
@@ -86,7 +49,8 @@ class _Programme:
         self.lowest = min(self.position, 0) - int(most.max() + lot) - 1
         booked = float(self.demand.booked(0, scenario.periods))
         self.size = int(max(booked + most.max(), self.position) + 2 * lot) + 2 - self.lowest
-        self.is_slow = (
+        is_whole = not (item.step[lines] % 1).any()
+        self.is_slow = is_whole and (
             mean.max() <= PARAMETERS.slow_units and self.size <= PARAMETERS.most_positions
         )
 
