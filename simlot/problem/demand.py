@@ -18,6 +18,7 @@ from simlot.model.parties import Item
 from simlot.problem.demand_errors import (
     PERIOD_ERRORS,
     Counts,
+    LognormalError,
     PeriodError,
     Scores,
     lognormal_factor,
@@ -80,6 +81,17 @@ class Demand:
         columns = {kind: column(field) for field, kind in PERIOD_ERRORS.items()}
         errors = tuple(kind(values) for kind, values in columns.items() if values.any())
         return cls(mean, forecast, errors, column("level_cv"))
+
+    @classmethod
+    def steady(cls, usual: UsualPeriod, periods: int) -> Self:
+        """So many usual periods. Unless they are counted, each has a mean of 1."""
+        mean = np.full(periods, usual.units or 1.0)
+        errors: tuple[PeriodError, ...] = ()
+        if usual.units:
+            errors = (Counts(max(usual.cv**2 * usual.units, 1.0)),)
+        elif usual.cv:
+            errors = (LognormalError(usual.cv),)
+        return cls(mean, mean, errors, usual.level_cv)
 
     @property
     def is_known(self) -> bool:

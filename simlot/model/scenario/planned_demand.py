@@ -11,6 +11,8 @@ import numpy as np
 from simlot.model.parties import Item, OpenOrder
 from simlot.model.scenario.lead_times import LeadTimes
 
+# A replaced item's open order is counted on from when it has come with this chance.
+_SURELY_ARRIVED = 0.95
 _KNOWN: dict[str, Any] = {"demand_cv": 0.0, "dispersion": None, "level_cv": 0.0}
 
 
@@ -55,7 +57,8 @@ def _handed_over(
     demand = np.add(old.demand or (), new.demand or ())
     served = np.zeros(len(demand))
     for order in open_orders:
-        arrival = order.release + scenario.open_order_law(order).nominal - scenario.first_period
+        lead_time = scenario.open_order_law(order).quantile(_SURELY_ARRIVED)
+        arrival = order.release + lead_time - scenario.first_period
         still_open = (demand - served) * (np.arange(len(demand)) >= arrival)
         served += np.diff(np.minimum(still_open.cumsum(), order.quantity), prepend=0)
     demand = np.maximum(demand - served, 0)

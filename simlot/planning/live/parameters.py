@@ -43,6 +43,12 @@ class LiveParameters(NamedTuple):
     lost_sales_rough_runs: int = 256
     lost_sales_later_orders: int = 6
     lost_sales_caps: tuple[float, ...] = (0.0, 0.3, 0.8, 3.0)
+    # The runs on which a fill rate becomes the cost of a lost sale; with order cycles, the least
+    # such cost, as a multiple of what serving a unit takes in orders and stock; and the least error
+    # that a period's demand is taken to have, for the same reason as `blur`.
+    lost_sales_steady_runs: int = 512
+    lost_sales_least_price: float = 1.25
+    lost_sales_blur: float = 0.25
     # No buyer would run short for longer than this to stay under `max_stock`.
     most_periods_crowded_out: int = 2
     # The suppliers tried for an item: the cheapest and the fastest, this many of each.

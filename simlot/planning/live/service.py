@@ -18,6 +18,7 @@ from scipy.special import ndtr
 from simlot.model.law import Law
 from simlot.model.parties import Supplier
 from simlot.model.scenario import Scenario
+from simlot.planning.live.lost_sales.price import lost_sale_ratio
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.problem.counts import count_masses
 from simlot.problem.demand import Demand, UsualPeriod
@@ -47,6 +48,10 @@ def shortage_price(
         return ShortagePrice(PARAMETERS.prohibitive_periods * holding + 10 * (fixed + highest))
     supplier, cycle = main_supplier(scenario, name), cycles()[name]
     law, source = _usual_law(scenario, supplier, name), scenario.suppliers[supplier]
+    if shortage.is_lost:
+        waits, usual = queued(law, source, cycle), _usual_period(scenario, name)
+        ratio, blur = lost_sale_ratio(waits, cycle, usual, shortage.fill_rate)
+        return ShortagePrice(ratio * holding, blur)
     queue = source.correlation, source.overtaking
     ratio, blur = _price_ratio(
         law, cycle, *queue, _usual_period(scenario, name), shortage.fill_rate

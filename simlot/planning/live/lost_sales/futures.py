@@ -68,6 +68,12 @@ def sampled_demand(demand: Demand, periods: int, runs: int) -> np.ndarray:
     return np.broadcast_to(drawn, (runs, periods))
 
 
+def blurred(demand: np.ndarray, deviation: np.ndarray | float) -> np.ndarray:
+    """Sampled demand with a normal error added, of this size by period."""
+    runs, periods = demand.shape
+    return np.maximum(demand + deviation * ndtri(_even_levels("blur", periods, runs)), 0.0)
+
+
 def sampled_lead_times(cdfs: Sequence[np.ndarray], runs: int) -> np.ndarray:
     """By run, a lead time from each of these distribution functions."""
     levels = _even_levels("lead time", len(cdfs), runs).T

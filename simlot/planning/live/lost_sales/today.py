@@ -14,7 +14,7 @@ from functools import cache
 import numpy as np
 
 from simlot.planning.live.item import LiveItem
-from simlot.planning.live.lost_sales.futures import Rule, outcome_of
+from simlot.planning.live.lost_sales.futures import Rule, blurred, outcome_of
 from simlot.planning.live.lost_sales.need import futures_of
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.stock_cost import Supply
@@ -87,6 +87,8 @@ class _Rollout:
         self.served_spread = np.sqrt(served_variance + late**2 * laws[0].variance)[:kept]
         self.step = item.step[self.lines]
         self.futures = futures_of(item, supply, self.lines, first, end, PARAMETERS.lost_sales_runs)
+        if (deviation := np.sqrt(supply.added_variance[:end])).any():
+            self.futures = self.futures._replace(demand=blurred(self.futures.demand, deviation))
 
     def cost(self, today: float, safety: float, cap: float, runs: int | None = None) -> float:
         """With the later levels and caps that many standard deviations above their means."""
