@@ -144,12 +144,12 @@ def sensitivity(
     from simlot.planning.catalogue import FULL_EFFORT, plan_catalogue
     from simlot.planning.request import Request
     from simlot.report.views.sensitivity import Sensitivity
-    from simlot.studies.factors import check_factor, full_study, read_study
+    from simlot.studies.factors import check_factor, full_study, read_study, usual_levels
     from simlot.studies.sensitivity import study_sensitivity
 
     loaded, seed = checked_input(scenario, seed, out, plan, study)
     check_priced(loaded)
-    levels = usual = full_study(loaded)
+    levels, usual = full_study(loaded), usual_levels(loaded)
     if isinstance(study, Mapping):
         levels = read_study(study)
     elif study is not None:

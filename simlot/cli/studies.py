@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _FACTORS = (
     "Only this factor; may be repeated. variance, backlog_ratio, shape, mean, correlation, "
-    "overtaking, demand_cv or assumed_variance."
+    "overtaking, demand_cv, assumed_variance or level_cv."
 )
 _MOST_CHANGES = _MOST_REMARKS = 30
 _BY_SIZE = "  [default: by the scenario's size]"

@@ -10,7 +10,7 @@ from simlot.costing.order_terms import rounded_up
 from simlot.model.lines import Shipment, order_prices, shipment_of
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
-from simlot.model.terms.working_time import STOPPED, periods_of
+from simlot.model.terms.working_time import periods_of
 
 
 class Reason(NamedTuple):
@@ -61,7 +61,7 @@ def _ahead_of_closures(scenario: Scenario, orders: Sequence[Order]) -> Iterator[
         own = [(number, order) for number, order in latest_first if order.supplier == name]
         for spell in sorted(supplier.closed.spells, key=str, reverse=True):
             periods = np.array(periods_of(spell, scenario.calendar, scenario.first_period))
-            if not len(shut := periods[scenario.working_time(name).flags(periods)[STOPPED]]):
+            if not len(shut := periods[scenario.working_time(name).flags(periods).stopped]):
                 continue
             words = f"from {spell.first} to {spell.last}"
             words = words if spell.is_dated else f"in periods {spell.first} to {spell.last}"

@@ -10,7 +10,6 @@ from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
 from simlot.model.scenario.checks import check_offer, check_reach
 from simlot.model.terms.stock_bounds import breaches
-from simlot.model.terms.working_time import HOLIDAY, STOPPED
 
 
 def slack(quantity: float) -> float:
@@ -139,8 +138,8 @@ def _releases(scenario: Scenario, lines: list[Line]) -> Iterator[str]:
 def _why_not(scenario: Scenario, supplier: str, period: int) -> str:
     flags = scenario.working_time(supplier).flags(period)
     days = scenario.suppliers[supplier].order_days
-    if flags[HOLIDAY] or flags[STOPPED]:
-        return "that is among the holidays" if flags[HOLIDAY] else "it is closed"
+    if flags.holiday or flags.stopped:
+        return "that is among the holidays" if flags.holiday else "it is closed"
     if days is None:
         return "each day is among the holidays or closed"
     return f"it keeps to its order_days ({', '.join(days.to_plain())})"

@@ -290,6 +290,9 @@ def change_in_words(scenario: Scenario, row: Row) -> tuple[str, str]:
         case "demand_cv" if any(i.dispersion or i.level_cv for i in scenario.items.values()):
             clause = f"demand misses its forecast by about {level:.0%} beside its usual errors"
             return f"an added forecast error of {level:.0%}", clause
+        case "level_cv":
+            clause = f"demand stays about {level:.0%} above or below its forecast"
+            return f"forecast off by {level:.0%} throughout", clause
         case "demand_cv":
             return (
                 f"forecast error of {level:.0%}",

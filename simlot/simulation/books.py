@@ -3,7 +3,7 @@
 import math
 
 from simlot.model.parties import Offer
-from simlot.model.terms.working_time import HOLIDAY, STOPPED, WorkingTime
+from simlot.model.terms.working_time import WorkingTime
 
 
 def invoiced_price(offer: Offer, price: float, quantity: float) -> float:
@@ -20,8 +20,8 @@ def invoiced_price(offer: Offer, price: float, quantity: float) -> float:
 def received_in(time: WorkingTime, period: int, lead_time: int) -> int:
     """Walk the calendar from a release, period by period."""
     while lead_time:
-        lead_time -= not time.flags(period)[STOPPED]
+        lead_time -= not time.flags(period).stopped
         period += 1
-    while time.flags(period)[HOLIDAY]:
+    while time.flags(period).holiday:
         period += 1
     return period

@@ -13,8 +13,6 @@ from simlot.simulation.draws import Draws
 from simlot.simulation.layout import Layout
 from simlot.simulation.tally import Runs
 
-# The rows of what `FastEngine.charges` returns.
-HOLDING, BACKLOG, UNMET = 0, 1, 2
 _NO_STOCK = np.empty((0, 0, 0))
 
 
@@ -32,6 +30,14 @@ class Network(NamedTuple):
     first_line: np.ndarray
     lines_by_point: np.ndarray
     is_lost: np.ndarray
+
+
+class Charges(NamedTuple):
+    """By run: the holding cost, the cost of shortage, and the units not met in their period."""
+
+    holding: np.ndarray
+    backlog: np.ndarray
+    unmet: np.ndarray
 
 
 class Schedule(NamedTuple):
@@ -80,7 +86,7 @@ class FastEngine:
         items = range(len(self.safety))
         charges = self.charges(items, draws, schedule, self.quantity, self.safety, stock)
         purchase, ordering = np.full(runs, self.purchase), np.full(runs, self.ordering)
-        return Runs(purchase, ordering, charges[HOLDING], charges[BACKLOG], charges[UNMET], stock)
+        return Runs(purchase, ordering, *charges, stock)
 
     def schedule(self, lead_times: np.ndarray, release: np.ndarray) -> Schedule:
         """When each line arrives from its supplier, for these releases of the shipments."""
@@ -101,9 +107,9 @@ class FastEngine:
         quantity: np.ndarray,
         safety: np.ndarray,
         stock: np.ndarray = _NO_STOCK,
-    ) -> np.ndarray:
-        """The items' holding cost, backlog cost and unmet demand, by run. Fills any `stock`."""
-        charges = np.zeros((3, draws.lead_times.shape[1]))
+    ) -> Charges:
+        """For these items together. Fills any `stock`."""
+        charges = Charges(*np.zeros((3, draws.lead_times.shape[1])))
         _replay(
             self.network,
             schedule,
@@ -159,10 +165,10 @@ def _replay(
     first_item: int,
     end_item: int,
     rounding: float,
-    charges: np.ndarray,
+    charges: Charges,
     stock: np.ndarray,
 ) -> None:
-    periods, runs = network.holding_rate.shape[1], charges.shape[1]
+    periods, runs = network.holding_rate.shape[1], len(charges.unmet)
     flow = np.empty((periods, runs))
     last_arrival = np.empty(runs, np.int64)
     for item in range(first_item, end_item):
@@ -222,12 +228,12 @@ def _charge(
     demand: np.ndarray,
     last_arrival: np.ndarray,
     backlog_cost: np.ndarray,
-    charges: np.ndarray,
+    charges: Charges,
     stock: np.ndarray,
 ) -> None:
     periods, runs = flow.shape
     level, wanted = np.zeros(runs), np.zeros(runs)
-    holding, backlog, unmet = charges[HOLDING], charges[BACKLOG], charges[UNMET]
+    holding, backlog, unmet = charges
     after_horizon, is_lost = network.first_period + demand.shape[1], network.is_lost[point]
     for t in range(periods):
         if not network.first_period <= t < after_horizon:

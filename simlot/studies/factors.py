@@ -38,6 +38,12 @@ def _shape(level: Any) -> str:
     return str(level)
 
 
+def _level_error(scenario: Scenario, level: float) -> Scenario:
+    if scenario.retailers:
+        raise InputError("level_cv: cannot be planned with retailers; leave that factor out")
+    return with_items(scenario, level_cv=level)
+
+
 _CHANGES: dict[str, Callable[[Scenario, Any], Scenario]] = {
     "variance": _variance,
     "shape": lambda scenario, name: with_laws(scenario, lambda law: with_shape(law, name)),
@@ -45,6 +51,7 @@ _CHANGES: dict[str, Callable[[Scenario, Any], Scenario]] = {
     "correlation": lambda scenario, level: with_suppliers(scenario, correlation=level),
     "overtaking": lambda scenario, level: with_suppliers(scenario, overtaking=level),
     "demand_cv": lambda scenario, level: with_items(scenario, demand_cv=level),
+    "level_cv": _level_error,
 }
 _READERS: dict[str, Callable[[Any], Any]] = {
     "variance": lambda level: number(level, -1, 10),
@@ -55,11 +62,20 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "overtaking": flag,
     "demand_cv": lambda level: number(level, 0, 10),
     "assumed_variance": lambda level: number(level, -1, 10),
+    "level_cv": lambda level: number(level, 0, 10),
 }
 FACTORS = tuple(_READERS)
 
 
 def full_study(scenario: Scenario) -> Study:
+    """The level's error is among the factors where the scenario has one."""
+    study = usual_levels(scenario)
+    if not any(item.level_cv for item in scenario.items.values()):
+        del study["level_cv"]
+    return study
+
+
+def usual_levels(scenario: Scenario) -> Study:
     step = max(1, round(0.1 * moments(scenario)[0]))
     return {
         "variance": _VARIANCES,
@@ -70,6 +86,7 @@ def full_study(scenario: Scenario) -> Study:
         "overtaking": [False],
         "demand_cv": [0.1, 0.2, 0.3],
         "assumed_variance": [level for level in _VARIANCES if level],
+        "level_cv": [0.1, 0.2, 0.4],
     }
 
 
@@ -79,6 +96,8 @@ def brief_study(scenario: Scenario) -> Study:
     correlation = max(supplier.correlation for supplier in suppliers)
     error = max(item.demand_cv for item in scenario.items.values())
     study: Study = {"mean": full_study(scenario)["mean"][:2], "demand_cv": [round(error + 0.1, 6)]}
+    if level_error := max(item.level_cv for item in scenario.items.values()):
+        study["level_cv"] = [min(round(level_error + 0.1, 6), 10)]
     if scenario.has_random_lead_times:
         study["variance"] = [-0.5, 0.5]
         study["shape"] = ["lognormal"]

@@ -11,7 +11,7 @@ from simlot.model.lines import lines_of
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
 from simlot.simulation.draws import draw
-from simlot.simulation.fast import BACKLOG, HOLDING, FastEngine
+from simlot.simulation.fast import FastEngine
 from simlot.simulation.parameters import REPLAY
 from simlot.simulation.replay import layouts_of, runs_within
 
@@ -35,8 +35,8 @@ def stock_costs(
     costs = {}
     for number, item in enumerate(scenario.items):
         own = range(number, number + 1)
-        means = engine.charges(own, draws, schedule, engine.quantity, engine.safety).mean(axis=1)
-        costs[item] = float(means[HOLDING] + means[BACKLOG])
+        charges = engine.charges(own, draws, schedule, engine.quantity, engine.safety)
+        costs[item] = float(charges.holding.mean() + charges.backlog.mean())
     return costs
 
 

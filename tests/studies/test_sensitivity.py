@@ -1,7 +1,7 @@
 import pytest
 
 import simlot
-from simlot.studies.factors import FACTORS
+from simlot.studies.factors import FACTORS, full_study
 from tests import oracles
 from tests.cases import one_item
 
@@ -41,9 +41,9 @@ def test_variance_rows_report_what_was_reached():
 
 
 def test_every_factor_gives_its_rows():
-    levels = [[0.5], [2], ["uniform"], [-1], [0.9], [False], [0.2], [-0.75, 0.75]]
+    levels = [[0.5], [2], ["uniform"], [-1], [0.9], [False], [0.2], [-0.75, 0.75], [0.1]]
     found = simlot.sensitivity(CASE, study=dict(zip(FACTORS, levels, strict=True)), jobs=1)
-    assert len(found.rows) == 9
+    assert len(found.rows) == 10
     by_factor = {row.factor: row for row in found.rows}
     assert by_factor["variance_at_ratio"].backlog_ratio == 2
     assert by_factor["correlation"].kept_cost > found.cost
@@ -63,3 +63,10 @@ def test_every_factor_gives_its_rows():
 def test_a_wrong_study_is_refused(study, message):
     with pytest.raises(simlot.InputError, match=message):
         simlot.sensitivity(CASE, study=study)
+
+
+def test_an_error_of_the_level_is_studied_on_request_or_where_there_is_one():
+    asked = simlot.sensitivity(CASE, study={"level_cv": [0.1, 0.4]}, jobs=1)
+    assert asked.cost < asked.rows[0].kept_cost < asked.rows[1].kept_cost
+    uncertain = simlot.load(CASE | {"items": {"part": CASE["items"]["part"] | {"level_cv": 0.1}}})
+    assert "level_cv" in full_study(uncertain) and "level_cv" not in full_study(simlot.load(CASE))

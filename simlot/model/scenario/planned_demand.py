@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from simlot.model.parties import Item, OpenOrder
+from simlot.model.parties import ERROR_FIELDS, Item, OpenOrder
 from simlot.model.scenario.lead_times import LeadTimes
 
 # A replaced item's open order is counted on from when it has come with this chance.
 _SURELY_ARRIVED = 0.95
-_KNOWN: dict[str, Any] = {"demand_cv": 0.0, "dispersion": None, "level_cv": 0.0}
+_KNOWN: dict[str, Any] = {field: Item.model_fields[field].default for field in ERROR_FIELDS}
 
 
 def planned_items(scenario: LeadTimes) -> dict[str, Item]:

@@ -6,8 +6,10 @@ all its working days are.
 """
 
 import datetime as dt
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,14 +17,20 @@ from simlot.model.calendar import Calendar
 from simlot.model.law import Law
 from simlot.model.terms.days import Spell, Spells, Weekdays
 
-# The rows of `WorkingTime.table`.
-STOPPED, HOLIDAY, NO_ORDERS = range(3)
 _MONDAY_TO_FRIDAY = (0, 1, 2, 3, 4)
+
+
+class Flags(NamedTuple):
+    """By period: whether lead time stands still, nothing is received, and no order is taken."""
+
+    stopped: np.ndarray
+    holiday: np.ndarray
+    no_orders: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class WorkingTime:
-    """`table` has a column for each period from `start`, and periods outside it are open.
+    """`table` has the `Flags` as rows, with a column for each period from `start`. Others are open.
 
     `order_days` marks those that take orders in each week of periods, counted from period 0.
     """
@@ -32,30 +40,29 @@ class WorkingTime:
     order_days: np.ndarray
     repeats: bool = False
 
-    def flags(self, periods: np.ndarray | int) -> np.ndarray:
-        """By row and period."""
+    def flags(self, periods: np.ndarray | int) -> Flags:
         column = np.subtract(periods, self.start)
         if self.repeats:
             column %= self.table.shape[1]
-        flags = self.table.take(column, axis=1, mode="clip")
-        flags[NO_ORDERS] |= ~self.order_days[np.mod(periods, len(self.order_days))]
-        return flags
+        stopped, holiday, no_orders = self.table.take(column, axis=1, mode="clip")
+        is_order_day = self.order_days[np.mod(periods, len(self.order_days))]
+        return Flags(stopped, holiday, no_orders | ~is_order_day)
 
     def takes_orders(self, periods: np.ndarray | int) -> np.ndarray:
-        return ~self.flags(periods)[NO_ORDERS]
+        return ~self.flags(periods).no_orders
 
     def next_release(self, periods: np.ndarray | int) -> np.ndarray:
         """The first period from each of these on in which an order can be released."""
-        return self._first_without(NO_ORDERS, periods)
+        return self._first_without(lambda flags: flags.no_orders, periods)
 
     def next_receipt(self, periods: np.ndarray | int) -> np.ndarray:
-        return self._first_without(HOLIDAY, periods)
+        return self._first_without(lambda flags: flags.holiday, periods)
 
     def arrival(self, release: np.ndarray | int, lead_time: np.ndarray | int) -> np.ndarray:
         """The period in which an order is received, once that many have run since its release."""
         first, length = int(np.min(release)), int(np.ptp(release) + np.max(lead_time)) + 8
         while True:
-            running = ~self.flags(np.arange(first, first + length))[STOPPED]
+            running = ~self.flags(np.arange(first, first + length)).stopped
             ran = np.append(0, running.cumsum())
             wanted = ran[np.subtract(release, first)] + lead_time
             if wanted.max() <= ran[-1]:
@@ -87,10 +94,12 @@ class WorkingTime:
             found if found.takes_orders(np.arange(periods * len(self.order_days))).any() else self
         )
 
-    def _first_without(self, row: int, periods: np.ndarray | int) -> np.ndarray:
+    def _first_without(
+        self, flag: Callable[[Flags], np.ndarray], periods: np.ndarray | int
+    ) -> np.ndarray:
         first, length = int(np.min(periods)), int(np.ptp(periods)) + 8
         while True:
-            free = first + np.flatnonzero(~self.flags(np.arange(first, first + length))[row])
+            free = first + np.flatnonzero(~flag(self.flags(np.arange(first, first + length))))
             if len(free) and free[-1] >= np.max(periods):
                 return free[np.searchsorted(free, periods)]
             length *= 2
@@ -117,10 +126,11 @@ def working_time(
     stopped, holiday = days.of(closed), days.of(holidays)
     weekdays = order_days.days if order_days and days.are_long else _MONDAY_TO_FRIDAY
     rows = [days.periods_within(stopped), days.periods_within(holiday)]
-    rows.append(rows[0] | rows[1] | days.periods_within(stopped | holiday, weekdays))
+    no_orders = rows[0] | rows[1] | days.periods_within(stopped | holiday, weekdays)
+    rows.append(no_orders)
     # One open period at each end stands for all that are further out.
-    start = min(rows[NO_ORDERS], default=0) - 1
-    table = np.zeros((3, max(rows[NO_ORDERS], default=0) + 2 - start), bool)
+    start = min(no_orders, default=0) - 1
+    table = np.zeros((3, max(no_orders, default=0) + 2 - start), bool)
     for row, periods in zip(table, rows, strict=True):
         row[[period - start for period in periods]] = True
     return WorkingTime(start, table, days.week(order_days))

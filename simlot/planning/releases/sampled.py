@@ -8,7 +8,7 @@ from simlot.planning.releases.lots import Lots, Timing
 from simlot.planning.releases.objective import Measure, Objective
 from simlot.runtime.effort import CALL, Effort
 from simlot.simulation import draws
-from simlot.simulation.fast import BACKLOG, HOLDING, UNMET, FastEngine, Schedule
+from simlot.simulation.fast import Charges, FastEngine, Schedule
 from simlot.simulation.layout import Layout, replay_periods
 
 _WORK_A_CELL = 5
@@ -54,7 +54,7 @@ class SampledObjective(Objective):
             self.meter.work += 3 * CALL + passes * _WORK_A_CELL * schedule.arrives.size
         return self._scheduled[1]
 
-    def _charges(self, items: range, timing: Timing) -> np.ndarray:
+    def _charges(self, items: range, timing: Timing) -> Charges:
         schedule = self._schedule(timing.release)
         quantity = self.lots.quantities(timing.safety)
         share = len(items) / len(self.step)
@@ -65,9 +65,9 @@ class SampledObjective(Objective):
         levels = np.zeros(len(self.step))
         levels[item] = safety
         charges = self._charges(range(item, item + 1), Timing(release, levels))
-        holding, backlog, unmet = charges.mean(axis=1).tolist()
+        holding, backlog, unmet = np.mean(charges, axis=1).tolist()
         if item in self.allowed_unmet:
-            unmet += RELEASES.spare_standard_errors * charges[UNMET].std() / np.sqrt(self.runs)
+            unmet += RELEASES.spare_standard_errors * charges.unmet.std() / np.sqrt(self.runs)
         return Measure(holding, backlog, unmet)
 
     def _priced(self, timing: Timing, unmet_price: np.ndarray) -> float:
@@ -75,8 +75,8 @@ class SampledObjective(Objective):
         parts = [range(i, i + 1) for i in range(count)] if unmet_price.any() else [range(count)]
         total = self.runs * self.lots.consolidation.ordering_cost(timing.release)
         for items in parts:
-            sums = self._charges(items, timing).sum(axis=1)
-            total += sums[HOLDING] + sums[BACKLOG] + unmet_price[items.start] * sums[UNMET]
+            holding, backlog, unmet = np.sum(self._charges(items, timing), axis=1)
+            total += holding + backlog + unmet_price[items.start] * unmet
         return total
 
     def descend(

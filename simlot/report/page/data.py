@@ -7,7 +7,6 @@ import numpy as np
 from simlot.buying.findings import Findings
 from simlot.model.scenario import Scenario
 from simlot.model.terms.days import Spells
-from simlot.model.terms.working_time import HOLIDAY, STOPPED
 from simlot.report.page.columns import short, table
 from simlot.report.page.demand import demand_data
 from simlot.report.page.outlook import Outlook
@@ -66,22 +65,22 @@ def _series(outlook: Outlook, periods: np.ndarray) -> list[list[Any]]:
 def _closed_time(scenario: Scenario, periods: np.ndarray) -> dict[str, Any]:
     """The periods that are closed whole, and all closed days in words."""
 
-    def closed(supplier: str, row: int, spells: Spells) -> dict[str, Any]:
+    def closed(supplier: str, flag: str, spells: Spells) -> dict[str, Any]:
         words = (
             (str(e.first) if e.first == e.last else f"from {e.first} to {e.last}")
             if e.is_dated
             else dates_alone(scenario, f"in periods {e.first} to {e.last}")
             for e in spells.spells
         )
-        flags = scenario.working_time(supplier).flags(periods)[row]
+        flags = getattr(scenario.working_time(supplier).flags(periods), flag)
         return {"periods": periods[flags].tolist(), "words": ", ".join(words)}
 
     anyone = next(iter(scenario.suppliers), None) if scenario.holidays else None
     return {
         "closed": [
-            {"supplier": name} | closed(name, STOPPED, own.closed)
+            {"supplier": name} | closed(name, "stopped", own.closed)
             for name, own in scenario.suppliers.items()
             if own.closed
         ],
-        "holidays": closed(anyone, HOLIDAY, scenario.holidays) if anyone else None,
+        "holidays": closed(anyone, "holiday", scenario.holidays) if anyone else None,
     }

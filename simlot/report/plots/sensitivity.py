@@ -25,6 +25,7 @@ _TITLES = {
     "correlation": "Correlation of delays",
     "overtaking": "Orders can overtake",
     "demand_cv": "Forecast error",
+    "level_cv": "Error of the forecast's level",
     "assumed_variance": "Variance planned for",
 }
 
@@ -113,4 +114,4 @@ def _level(row: Row) -> str:
         return "yes" if row.level else "no"
     if "variance" in row.factor:
         return f"{row.level:+.0%}" if row.level else "0"
-    return f"{row.level:.0%}" if row.factor == "demand_cv" else str(row.level)
+    return f"{row.level:.0%}" if row.factor.endswith("_cv") else str(row.level)
