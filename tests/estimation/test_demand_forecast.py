@@ -155,6 +155,13 @@ def test_daily_sales_have_a_weekday_pattern(period, week):
     assert forecast.pattern == "steady" and forecast.notes == ()
 
 
+def test_closed_days_do_not_blur_the_yearly_season_of_daily_sales():
+    days = np.arange(-760, 21)
+    index = np.where(days % 7 == 6, 0, 1 - 0.3 * np.cos(2 * np.pi * days / 365.25))
+    means = means_of(forecast_demand(sales_of(poisson(20 * index[:760], (12, 760)), "day"), 21))
+    assert means.mean(axis=0) == pytest.approx(20 * index[760:], rel=0.06, abs=0.1)
+
+
 def test_a_slow_item_is_not_started_at_its_last_sale():
     forecast = forecast_of([1] + [0] * 22 + [1], period="month")
     assert forecast.pattern == "slow"

@@ -137,13 +137,13 @@ class SpreadParameters(NamedTuple):
     fading: float = 0.04
     # The catalogue's noise at an item's level is worth this many of the item's periods with sales.
     pooled_noise_worth: float = 15.0
-    # The share of the noise that grows with the square of the season's index.
-    proportional_share: float = 0.5
     # A pull toward it is at most this, as a logarithm, so that an item unlike the others keeps its
     # own noise. It needs this many items, and has half its worth with the last figure.
     largest_pull: float = 1.5
     fewest_items: int = 5
     half_worth_items: int = 10
+    # The share of the noise that grows with the square of the season's index.
+    proportional_share: float = 0.5
     # The least noise of whole units, as a dispersion. That of an item with no error to show yet
     # is the second figure, as a squared cv.
     least_count_noise: float = 0.7

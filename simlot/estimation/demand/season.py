@@ -228,13 +228,14 @@ class _SharedRecord(NamedTuple):
         """That of what all items do in one year and not the next, which no pool averages out."""
         expected = self.average(self.deviation, other_years)
         count = self.periods_averaged(other_years)
-        compared = (count > 0) & (self.weight > 0)
+        # A day on which few items are sold, such as a Sunday, says little.
+        compared = (count > 0) * np.minimum(2 * self.weight, 1) ** 2
         squares = (self.deviation - expected) ** 2 / (1 + ratio(1.0, count)) - self.variance
         squares /= np.maximum(1 + (self.deviation + expected) / 2, 0.5) ** 2
         # Until years can be compared, they are taken to differ as much as samples of items do.
         usual = float(ratio(self.weight @ self.variance, self.weight.sum()))
         worth = parameters.usual_yearly_worth
-        return (max(squares[compared].sum(), 0.0) + worth * usual) / (compared.sum() + worth)
+        return (max(squares @ compared, 0.0) + worth * usual) / (compared.sum() + worth)
 
     def effects(
         self, kernel: np.ndarray, yearly_variance: float, parameters: SeasonParameters
