@@ -15,40 +15,36 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import ROOT, SHARED, Figure
+from benchmarks.common import ROOT, Figure
+from benchmarks.real_sales import ITEMS, LIMITS, MONTHLY, SAMPLES, SETTINGS, sales_table
 from simlot.estimation.demand.forecast import forecast_demand
 from simlot.estimation.demand.sales import Sales
 from simlot.model.calendar import PERIODS_A_YEAR, Calendar
 from simlot.model.parties import Item
 from simlot.problem.demand import Demand
 
-PERIOD_OF = {"jewelry": "week", "hospital": "month", "carparts": "month", "vn2_sales": "week"}
 INTERMITTENT = {"carparts", "vn2_sales"}
-TEST_PERIODS = {"week": 36, "month": 20}
 LEAD_TIME = {"week": 5, "month": 3}
-ITEMS = 100
-SAMPLES = 5
 PEER_ORIGINS = 6
+# AutoETS takes minutes on a sample, so one serves, but for the set whose best models are so close
+# that their order changes from sample to sample.
+PEER_SAMPLES = {"carparts": SAMPLES}
 
 
 def real_sales(name: str, seed: int) -> Sales:
     """Random items that sold in four or more periods before the test."""
-    period = PERIOD_OF[name]
-    table = pd.read_csv(SHARED / "data" / f"{name}.csv", index_col=0)
-    if name == "hospital":
-        # Its series are columns, and its months have no dates but start in January.
-        quantities, last = table.to_numpy(float).T, "2006-12-01"
-    else:
-        quantities, last = table.to_numpy(float), table.columns[-1]
+    period = "month" if name in MONTHLY else "week"
+    table = sales_table(name)
+    quantities, last = table.to_numpy(float), table.columns[-1]
     start = Calendar(start=pd.Timestamp(last).date(), period=period).date_after(1)
-    eligible = np.flatnonzero((quantities[:, : -TEST_PERIODS[period]] > 0).sum(axis=1) >= 4)
+    eligible = np.flatnonzero((quantities[:, : -SETTINGS[period][0]] > 0).sum(axis=1) >= 4)
     rows = np.random.default_rng(seed).choice(eligible, ITEMS, replace=False)
     return Sales([str(row) for row in rows], quantities[rows], Calendar(start=start, period=period))
 
 
 def replayed_origins(sales: Sales) -> range:
     period = sales.calendar.period
-    return range(sales.periods - TEST_PERIODS[period], sales.periods - LEAD_TIME[period] + 1)
+    return range(sales.periods - SETTINGS[period][0], sales.periods - LEAD_TIME[period] + 1)
 
 
 def forecasts_from(sales: Sales, origin: int) -> list:
@@ -59,10 +55,10 @@ def forecasts_from(sales: Sales, origin: int) -> list:
 
 
 def coverage(name: str) -> Figure:
-    lead_time = LEAD_TIME[PERIOD_OF[name]]
     outside = []
     for seed in range(SAMPLES):
         sales = real_sales(name, seed)
+        lead_time = LEAD_TIME[sales.calendar.period]
         for origin in replayed_origins(sales):
             totals = sales.quantities[:, origin : origin + lead_time].sum(axis=1)
             for forecast, total in zip(forecasts_from(sales, origin), totals, strict=True):
@@ -88,43 +84,44 @@ def coverage(name: str) -> Figure:
     )
 
 
-def beside_peer(name: str, peer_python: str) -> Iterator[Figure]:
-    """The error is each item's root mean square over its mean past sales, averaged over items."""
-    sales = real_sales(name, seed=0)
+def errors_and_seconds(sales: Sales, peer_python: str) -> pd.DataFrame:
+    """By model. An item's error is its root mean square over its mean past sales."""
     period = sales.calendar.period
     lead_time, every_origin = LEAD_TIME[period], replayed_origins(sales)
     origins = np.linspace(every_origin[0], every_origin[-1], PEER_ORIGINS).astype(int).tolist()
-    actual = np.array([sales.quantities[:, origin : origin + lead_time] for origin in origins])
-    past_mean = sales.quantities[:, : origins[0]].mean(axis=1)
-
-    def error(means: list) -> float:
-        squares = (np.maximum(means, 0) - actual) ** 2
-        return float((np.sqrt(squares.mean(axis=(0, 2))) / past_mean).mean())
-
-    start = time.process_time()
-    means = [[forecast.mean for forecast in forecasts_from(sales, origin)] for origin in origins]
-    seconds = time.process_time() - start
-
     request = {
         "series": sales.quantities.tolist(),
         "origins": origins,
         "season": PERIODS_A_YEAR[period],
         "horizon": lead_time,
     }
-    script = Path(__file__).with_name("forecasting_peer.py")
-    answer = subprocess.check_output(
-        [peer_python, "-I", script], input=json.dumps(request).encode()
-    )
-    peers = json.loads(answer)
-    errors = {model: error(result["means"]) for model, result in peers.items()}
-    best = min(errors, key=errors.__getitem__)
+    command = [peer_python, "-I", Path(__file__).with_name("forecasting_peer.py")]
+    results = json.loads(subprocess.check_output(command, input=json.dumps(request).encode()))
+
+    start = time.process_time()
+    means = [[forecast.mean for forecast in forecasts_from(sales, origin)] for origin in origins]
+    results["simlot"] = {"means": means, "seconds": time.process_time() - start}
+
+    actual = np.array([sales.quantities[:, origin : origin + lead_time] for origin in origins])
+    past_mean = sales.quantities[:, : origins[0]].mean(axis=1)
+    for result in results.values():
+        squares = (np.maximum(result.pop("means"), 0) - actual) ** 2
+        result["error"] = (np.sqrt(squares.mean(axis=(0, 2))) / past_mean).mean()
+    return pd.DataFrame(results).T
+
+
+def beside_peer(name: str, peer_python: str) -> Iterator[Figure]:
+    seeds = range(PEER_SAMPLES.get(name, 1))
+    samples = [errors_and_seconds(real_sales(name, seed), peer_python) for seed in seeds]
+    models = sum(samples) / len(samples)
+    error, peers = models.error["simlot"], models.error.drop("simlot")
     yield Figure(
         f"{name}: error of the mean",
-        f"{error(means):.4f}",
-        f"{errors[best]:.4f} ({best})",
-        error(means) <= errors[best],
+        f"{error:.3f}",
+        f"{peers.min():.3f} ({peers.idxmin()})",
+        bool(error <= peers.min()),
     )
-    speed = peers["AutoETS"]["seconds"] / seconds
+    speed = models.seconds["AutoETS"] / models.seconds["simlot"]
     yield Figure(f"{name}: speed over AutoETS's", f"{speed:.0f} times", "10 times", speed >= 10)
 
 
@@ -158,7 +155,7 @@ def measure() -> Iterator[Figure]:
         seconds <= 30 and megabytes <= 1000,
     )
     peer_python = os.environ.get("SIMLOT_PEER_PYTHON")
-    for name in PERIOD_OF:
+    for name in LIMITS:
         yield coverage(name)
         if peer_python:
             yield from beside_peer(name, peer_python)
