@@ -132,10 +132,10 @@ def test_no_settings_on_a_grid_cost_one_percent_less_on_other_draws(cv, order_co
 
 
 def test_breeding_trades_safety_time_for_safety_stock_where_the_local_search_cannot():
-    """The local search stops at a lead time of 4 with no safety stock, which costs 17% more."""
+    """The local search stops at a lead time of 4 with no safety stock, which costs 12% more."""
     document = one_item([80, 30, 10, 30, 40, 80], {1: 0.7, 5: 0.3}, backlog=6)
     costs = mrp_costs(simlot.load(document), 30_000)
-    grid = itertools.product(range(6), range(0, 250, 10))
+    grid = itertools.product(range(1, 6), range(0, 250, 10))
     best = min(costs({"part": Setting("acme", *setting)}).mean() for setting in grid)
     assert costs(tuned(document)).mean() <= 1.01 * best
 
@@ -216,3 +216,26 @@ def test_mrp_that_reacts_to_demand_costs_what_the_newsvendor_formula_says():
     demand = stats.lognorm(sigma, scale=100 * np.exp(-(sigma**2) / 2))
     short = demand.expect(lambda each: each - 140, lb=140)
     assert result.cost == pytest.approx(30 * (40 + 10 * short), abs=4 * result.standard_error)
+
+
+@pytest.mark.parametrize("shortage", [{"fill_rate": 0.95}, {"backlog_cost": 2}])
+def test_the_lead_time_is_near_the_suppliers_and_the_protection_stands_beside_it(shortage):
+    """The forecast swings, but demand's errors are larger: a plain reorder level would do."""
+    item = {"demand": [18, 22, 20, 19, 21, 23, 17, 20], "holding_cost": 0.05, "dispersion": 3}
+    document = {
+        "calendar": WEEKS,
+        "earliest_release": 1,
+        "items": {"part": item | shortage},
+        "suppliers": {"acme": {"lead_time": {3: 0.15, 4: 0.55, 5: 0.3}}},
+    }
+    row = erp(document)[0].iloc[0]
+    assert row.planned_lead_time_days in (28, 35)
+    assert row.safety_time + row.safety_stock > 0
+
+
+def test_a_slow_second_supplier_has_its_own_lead_time():
+    document = one_item([20] * 12, 1, earliest_release=1)
+    document["suppliers"]["acme"] |= {"capacity": 15, "offers": {"part": {"price": 1}}}
+    document["suppliers"]["far"] = {"lead_time": 6, "offers": {"part": {"price": 9}}}
+    table = erp(document)[0].set_index("supplier")
+    assert (table.planned_lead_time["acme"], table.planned_lead_time["far"]) == (1, 6)

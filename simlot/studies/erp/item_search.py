@@ -92,7 +92,11 @@ class ItemSearch:
         # Safety time also covers forecast errors, in proportion to demand.
         variance = float(Demand.of(self.item).usual_period.variance(law.longest + 1))
         errors = 3 * math.sqrt(min(variance, law.longest + 1))
-        return 0, law.longest + math.ceil(errors)
+        # A far shorter lead time with more safety stock can cost a little less. But an ERP would
+        # then ask for dates that the supplier cannot keep, and show nearly every order as overdue.
+        # Only where a shortage is cheaper than stock is it right to expect most orders late.
+        least = min(law.nominal, law.quantile(min(self._level, 0.5)))
+        return least, law.longest + math.ceil(errors)
 
     def tie_break(self, setting: Setting) -> float:
         return _TIE * abs(setting.lead_time - self._newsboy(setting.supplier))

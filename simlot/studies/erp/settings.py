@@ -46,8 +46,12 @@ def _for_mrp(scenario: Scenario, seed: int, budget: Budget, workers: Workers) ->
     pairs += [(order.item, order.supplier or "") for order in result.orders]
     routes = []
     for item, supplier in dict.fromkeys(pairs):
-        usual, own = usual_law(scenario, supplier, item).nominal, settings[item]
-        routes.append(Route(item, supplier, None, usual, own.lead_time, own.cycle))
+        usual, setting = usual_law(scenario, supplier, item).nominal, settings[item]
+        lead_time = setting.lead_time
+        if supplier != setting.supplier:
+            # What the main supplier has no room for is ordered at once, whatever this one takes.
+            lead_time = max(lead_time, usual)
+        routes.append(Route(item, supplier, None, usual, lead_time, setting.cycle))
     return _Priced(routes, result, costs)
 
 
