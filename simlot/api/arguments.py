@@ -4,14 +4,15 @@ import numbers
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from simlot.files.disk.inputs import note_inputs
 from simlot.files.disk.source import Location, as_path
 from simlot.files.guard.write import FRAME_SUFFIXES, check_output, check_writable, write_bytes
 from simlot.files.scenarios.load import ScenarioLike, load_scenario
 from simlot.files.scenarios.references import background_of, remember_background
-from simlot.model.errors import InputError, shown
+from simlot.model.errors import InputError, log, shown
 from simlot.model.plan import Result
 from simlot.model.scenario import Scenario
 from simlot.runtime.budget import Budget, stopping_on_interrupt
@@ -19,6 +20,12 @@ from simlot.runtime.workers import Workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from simlot.simulation.summary import Simulation
+    from simlot.studies.backtest.outcome import Outcome
+    from simlot.studies.sensitivity import Sensitivity
+
+_Warned = TypeVar("_Warned", "Simulation", "Sensitivity", "Outcome")
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -39,6 +46,31 @@ def solving(
         raise InputError(f"time_limit: {shown(time_limit)} does not fit; give 0 seconds or more")
     with stopping_on_interrupt():
         yield (budget := Budget(time_limit)), Workers(jobs, cluster, budget)
+
+
+def overrun_cautions(budget: Budget) -> list[str]:
+    """Why a solve took clearly longer than its time limit, if it did.
+
+    Start-up says nothing of the result, so that cause goes to the log alone.
+    """
+    limit = f"the time limit of {budget.seconds:g} s"
+    if budget.is_overrun_by(budget.elapsed):
+        return [
+            f"the solve took {budget.elapsed:.1f} s, past {limit}: a first complete result, and "
+            "its pricing, cannot be cut short; allow longer, or use a machine that is less busy"
+        ]
+    if budget.is_overrun_by(budget.elapsed + budget.start_up_seconds):
+        log.warning(
+            "%s does not count the %.1f s spent on loading or compiling code and on writing",
+            limit,
+            budget.start_up_seconds,
+        )
+    return []
+
+
+def with_overrun(result: _Warned, budget: Budget) -> _Warned:
+    """A study's result, with any warning that it passed its time limit."""
+    return replace(result, warnings=(*result.warnings, *overrun_cautions(budget)))
 
 
 def with_warnings(result: Result, more: Sequence[str]) -> Result:

@@ -4,7 +4,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlot.api.arguments import checked_input, solving, whole_number, with_warnings
+from simlot.api.arguments import (
+    checked_input,
+    overrun_cautions,
+    solving,
+    whole_number,
+    with_overrun,
+    with_warnings,
+)
 from simlot.files.disk.inputs import guarded
 from simlot.files.disk.source import Location, as_path
 from simlot.files.guard.write import write_frames
@@ -14,6 +21,7 @@ from simlot.files.scenarios.load import ScenarioLike
 from simlot.model import plan as plain
 from simlot.model.errors import InputError, MethodError, shown, suggest
 from simlot.model.plan import Plan
+from simlot.model.plan_checks import capacity_cautions
 from simlot.model.scenario import Scenario
 from simlot.report.views.result import Result
 from simlot.runtime.budget import Budget, interrupted
@@ -79,6 +87,7 @@ def lotsize(
         )
     checks = bound_cautions, closure_cautions, surplus_cautions
     cautions = [caution for check in checks for caution in check(loaded, result)]
+    cautions += overrun_cautions(budget)
     return _written(with_warnings(result, [*cautions, *incidents]), loaded, out, is_nominal=True)
 
 
@@ -127,7 +136,8 @@ def optimize(
         collecting_incidents() as incidents,
     ):
         planned = plan_catalogue(loaded, given, request, budget, workers, checkpoint)
-        result = _written(with_warnings(planned.result, incidents), loaded, out)
+        cautions = [*overrun_cautions(budget), *incidents]
+        result = _written(with_warnings(planned.result, cautions), loaded, out)
         if checkpoint and not (interrupted() or result.failed):
             checkpoint.discard()
     return result
@@ -178,6 +188,7 @@ def evaluate(
     warnings = (
         *target_cautions(loaded, result.missed_targets),
         *bound_cautions(loaded, given, is_nearest=False),
+        *capacity_cautions(loaded, given),
         *surplus_cautions(loaded, given),
         *cost_cautions(loaded, result.fill_rate),
     )
@@ -230,7 +241,7 @@ def simulate(
     if not named:
         raise InputError("plans: none is given; make one with optimize or lotsize")
     with solving(time_limit, jobs, cluster) as (budget, workers):
-        found = simulate_plans(loaded, named, sampling, budget, workers)
+        found = with_overrun(simulate_plans(loaded, named, sampling, budget, workers), budget)
     if out is not None:
         write_frames(out, found.to_dict(), {"plans": found.to_frame(), "stock": found.stock()})
     return Simulation.of(found, loaded)

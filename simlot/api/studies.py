@@ -8,8 +8,10 @@ from simlot.api.arguments import (
     PLOT_SUFFIXES,
     check_out,
     checked_input,
+    overrun_cautions,
     solving,
     whole_number,
+    with_overrun,
     with_warnings,
     write_plot,
 )
@@ -101,6 +103,9 @@ def run(
             with off_the_clock():
                 write_plan_files(folder, planned.scenario, planned.result)
         findings = findings_of(planned, written, last, budget, workers)
+        findings = replace(
+            findings, result=with_warnings(findings.result, overrun_cautions(budget))
+        )
         found = Run.of(findings, budget.elapsed, files_read())
         remember_sources(found.scenario)
         if folder:
@@ -170,6 +175,7 @@ def sensitivity(
                 raise InputError(f"no plan for {item!r}: {cause}")
         effort = STUDIES.full_replan_seconds
         found = study_sensitivity(loaded, kept, levels, seed, effort, budget, workers)
+    found = with_overrun(found, budget)
     if out is not None:
         write_frames(out, found.to_dict(), {"sensitivity": found.to_frame()})
     return Sensitivity.of(found, loaded)
@@ -278,7 +284,7 @@ def backtest(
         outcome = study_backtest(
             loaded, Wanted(names, own, periods, runs, seed), past, sold, budget, workers
         )
-    found = Backtest(**vars(outcome))
+    found = Backtest(**vars(with_overrun(outcome, budget)))
     if out is not None:
         write_frames(out, found.to_dict(), {"backtest": found.to_frame()})
     if plot is not None:

@@ -11,6 +11,8 @@ from simlot.model.scenario import Scenario
 from simlot.model.scenario.checks import check_offer, check_reach
 from simlot.model.terms.stock_bounds import breaches
 
+_MOST_CAUTIONS = 3
+
 
 def slack(quantity: float) -> float:
     """How far sums of quantities of this size may differ through rounding alone."""
@@ -105,6 +107,34 @@ def _capacities(scenario: Scenario, lines: list[Line]) -> Iterator[str]:
                 f"orders: {load:g} units from {name!r} are due in {scenario.label(due)}, past "
                 f"its capacity of {most:g}; move some to another period or supplier"
             )
+
+
+def capacity_cautions(scenario: Scenario, plan: Plan) -> list[str]:
+    """For goods that keep to a capacity only by the due periods that their lines name.
+
+    A capacity goes by due period. Yet goods come when their lead time ends, whenever they are due.
+    """
+    loads: dict[tuple[str, int], dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for line in lines_of(scenario, plan):
+        if line.supplier is not None and line.due is not None:
+            arrival = line.shipment.release + line.law.nominal
+            loads[line.supplier, arrival][line.due] += line.quantity
+    cautions = []
+    for (name, arrival), by_due in loads.items():
+        capacity, load = scenario.suppliers[name].capacity, sum(by_due.values())
+        if capacity is None:
+            continue
+        most = max(scenario.at(capacity, period) for period in (arrival, *by_due))
+        if load > most + slack(load):
+            cautions.append(
+                f"at mean lead times, {load:g} units from {name!r} arrive together in "
+                f"{scenario.label(arrival)}, past its capacity of {most:g}, though their lines "
+                "name different due periods; release some in another period"
+            )
+    if len(cautions) > _MOST_CAUTIONS:
+        more = len(cautions) - _MOST_CAUTIONS
+        cautions[_MOST_CAUTIONS:] = [f"arrivals pass a capacity in {more:,} more cases"]
+    return cautions
 
 
 def _order_values(scenario: Scenario, lines: list[Line]) -> Iterator[str]:

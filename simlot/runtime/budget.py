@@ -9,6 +9,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
 
+# A search ends the step that it is in, so a solve may pass its limit by this share and this long.
+_GRACE_SHARE, _GRACE_SECONDS = 0.1, 2.0
+
 
 class _Process:
     """What all budgets in this process share."""
@@ -72,6 +75,15 @@ class Budget:
     @property
     def expired(self) -> bool:
         return self.remaining <= 0
+
+    @property
+    def start_up_seconds(self) -> float:
+        """The time since it began that was off its clock."""
+        return max(0.0, time.time() - self._began - self.elapsed)
+
+    def is_overrun_by(self, seconds: float) -> bool:
+        """Whether a solve that took this long has clearly passed the limit."""
+        return seconds > self.seconds * (1 + _GRACE_SHARE) + _GRACE_SECONDS
 
     def share(self, fraction: float) -> "Budget":
         """A budget for one stage: that fraction of what remains."""

@@ -220,3 +220,28 @@ def test_max_stock_gives_way_where_only_a_long_shortage_would_keep_it():
     document = weekly([0] + [40] * 10, item={"max_stock": 50}, offer={"min_quantity": 200})
     result = simlot.optimize(document)
     assert result.fill_rate == 1 and "above its max_stock" in result.warnings[0]
+
+
+@pytest.mark.parametrize("method", ["auto", "mip"])
+def test_demand_that_a_closure_leaves_no_capacity_for_is_met_late(method):
+    """Orders can go in weeks 1, 4 and 5, and each brings at most 10."""
+    document = weekly([0, 0, 0, 25, 0], capacity=10, closed=[[2, 3]])
+    result = simlot.lotsize(document, method)
+    assert releases(result) == [(10, 1), (10, 4), (5, 5)]
+    assert [order.late for order in result.orders] == [False, True, True]
+    assert result.costs.backlog == pytest.approx(9 * (15 + 5))
+    assert any("runs short" in warning and "capacity" in warning for warning in result.warnings)
+    assert simlot.evaluate(document, result).cost == pytest.approx(result.cost)
+
+
+def test_a_capacity_that_is_too_small_without_the_closure_is_still_an_error():
+    with pytest.raises(simlot.InfeasibleError, match="capacity of 's'"):
+        simlot.lotsize(weekly([0, 0, 0, 35, 0], capacity=10, closed=[[2, 3]]))
+
+
+def test_lines_that_arrive_together_past_a_capacity_get_a_warning():
+    document, spread = weekly([0, 0, 30, 0], capacity=15), plan((15, 1), (15, 2))
+    assert not simlot.evaluate(document, spread).warnings
+    spread["orders"][1]["release"] = 1
+    (warning,) = simlot.evaluate(document, spread).warnings
+    assert "30 units from 's'" in warning and "capacity of 15" in warning

@@ -63,6 +63,17 @@ class ItemLines(NamedTuple):
         barred, arrived = np.isinf(self.under), self.arrived(quantity)
         return bool((self.target[barred] > arrived[barred] * (1 + 1e-11) + 1e-12).any())
 
+    def is_awaited(self, quantity: np.ndarray) -> np.ndarray:
+        """By line: whether the item is short in the period before it arrives."""
+        is_short = self.target > self.arrived(quantity) * (1 + 1e-9) + 1e-12
+        return np.append(False, is_short)[self.arrival]
+
+    def allowing_shortages(self) -> "ItemLines":
+        """With a price on a shortage that outweighs any cost, and any stock bound."""
+        under = self.under.copy()
+        under[:-2] = 2 * self.penalty
+        return self._replace(under=under)
+
     def cost(self, quantity: np.ndarray) -> float:
         """Without fees and penalties."""
         spare = self.arrived(quantity) - self.target

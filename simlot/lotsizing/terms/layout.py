@@ -1,7 +1,7 @@
 """From a group of a scenario to `OrderProblem`, and from quantities back to orders."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +27,10 @@ class _Line(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`is_complete` says that the problem has every order that a plan could hold, at its cost."""
+    """`is_complete` says that the problem has every order that a plan could hold, at its cost.
+
+    `late` has the due period of each item's first order, if demand comes before it can arrive.
+    """
 
     scenario: Scenario
     problem: OrderProblem
@@ -37,13 +40,17 @@ class Layout:
     is_complete: bool
 
     def orders(self, quantities: Quantities) -> list[Order]:
-        rows = zip(self.scenario.items, self.lines, quantities, self.late, strict=True)
-        return [
-            Order(item=item, quantity=tidy(quantity), late=line.due == late, **line._asdict())
-            for item, lines, own, late in rows
-            for line, quantity in zip(lines, own.tolist(), strict=True)
-            if quantity > 0
-        ]
+        orders = []
+        for number, item in enumerate(self.scenario.items):
+            is_awaited = self.problem.items[number].is_awaited(quantities[number]).tolist()
+            rows = zip(self.lines[number], quantities[number].tolist(), is_awaited, strict=True)
+            for line, quantity, awaited in rows:
+                if quantity > 0:
+                    late = awaited or line.due == self.late[number]
+                    orders.append(
+                        Order(item=item, quantity=tidy(quantity), late=late, **line._asdict())
+                    )
+        return orders
 
     def nearest(self, plan: Plan) -> list[np.ndarray]:
         """Each order on its supplier's last line that is due no later, or else on the first."""
@@ -58,11 +65,11 @@ class Layout:
         return list(found.values())
 
 
-def lay_out(scenario: Scenario) -> Layout:
-    """For items that are all sold."""
+def lay_out(scenario: Scenario, extra_periods: int = 0) -> Layout:
+    """For items that are all sold. Orders may be due `extra_periods` after the horizon."""
     reach = {item: _first(scenario, item) for item in scenario.items}
     problems, suppliers = item_problems(scenario), SupplierTerms.of(scenario)
-    lines, is_complete = _lines(scenario, problems, reach)
+    lines, is_complete = _lines(scenario, problems, reach, extra_periods)
     dues = [line.due for own in lines for line in own]
     end = max(scenario.last_period, scenario.last_holding_period, *dues)
     periods = np.arange(min(scenario.first_period, *dues), end + 1)
@@ -86,6 +93,13 @@ def lay_out(scenario: Scenario) -> Layout:
     return Layout(scenario, problem, lines, marks, shortages, is_complete and shipments.is_exact)
 
 
+def lay_out_with_shortages(scenario: Scenario) -> Layout:
+    """As `lay_out`, but demand may wait, for up to one more horizon, if nothing else will do."""
+    layout = lay_out(scenario, extra_periods=scenario.periods)
+    items = [item.allowing_shortages() for item in layout.problem.items]
+    return replace(layout, problem=replace(layout.problem, items=items), is_complete=False)
+
+
 def _first(scenario: Scenario, item: str) -> int:
     reach = first_reach(scenario, item)
     assert reach is not None
@@ -93,7 +107,7 @@ def _first(scenario: Scenario, item: str) -> int:
 
 
 def _lines(
-    scenario: Scenario, problems: list[ItemProblem], reach: dict[str, int]
+    scenario: Scenario, problems: list[ItemProblem], reach: dict[str, int], extra_periods: int
 ) -> tuple[list[list[_Line]], bool]:
     """By item, in order of due period; and whether none was left out."""
     found: dict[str, list[_Line]] = {item: [] for item in scenario.items}
@@ -110,6 +124,7 @@ def _lines(
         for item, own in leads.items():
             start = min(starts.values()) if fills else starts[item]
             last = max(scenario.last_period, *(reach.values() if fills else [reach[item]]))
+            last += extra_periods
             releases = np.arange(start if today is None else max(start, today), last + 1)
             releases, lines = releases[time.takes_orders(releases)], list[_Line]()
             for lead in sorted(set(own)) if len(releases) else ():

@@ -51,11 +51,16 @@ class ShipmentChoice:
     def kept_to_values(self, opened: np.ndarray) -> Quantities:
         """Quantities on these shipments, less any that earlier top-ups make needless."""
         schedule = self._planned(opened)
-        found = [self._topped_up(schedule)]
-        if (spare := needless(self.problem, schedule.quantities)).any():
-            kept = self.problem.used(schedule.quantities) | ~self._chosen
-            found.append(self._topped_up(self._planned(opened & kept & ~spare)))
-        return min(found, key=self.problem.rank)
+        spare = needless(self.problem, schedule.quantities)
+        if not spare.any():
+            return self._topped_up(schedule)
+        kept = self.problem.used(schedule.quantities) | ~self._chosen
+        joined = self._topped_up(self._planned(opened & kept & ~spare))
+        # A search that was cut short leaves many small shipments. Topping up all of those takes
+        # several times as long as the rest of the solve, and seldom pays.
+        if self.effort.budget.expired and self.problem.allows(joined):
+            return joined
+        return min(self._topped_up(schedule), joined, key=self.problem.rank)
 
     def _topped_up(self, schedule: _Schedule) -> Quantities:
         """A shipment that cannot be brought to its least value is dropped."""

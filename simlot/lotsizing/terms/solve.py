@@ -12,8 +12,9 @@ from simlot.lotsizing.options import Run
 from simlot.lotsizing.parameters import TERMS
 from simlot.lotsizing.problem.results import first_shortages
 from simlot.lotsizing.stock_point import solve_stock_point
-from simlot.lotsizing.terms.layout import lay_out
+from simlot.lotsizing.terms.layout import lay_out, lay_out_with_shortages
 from simlot.lotsizing.terms.mip import Proven
+from simlot.lotsizing.terms.solvers import by_search
 from simlot.model.errors import InfeasibleError, MethodError
 from simlot.model.groups import independent_groups
 from simlot.model.plan import Order, Plan, Result
@@ -105,10 +106,37 @@ def _size(group: Scenario, method: Method, run: Run, start: Plan | None) -> _Siz
     own = start and Plan(orders=tuple(e for e in start.orders if e.item in group.items))
     found: Proven = method.with_terms(layout, [layout.nearest(own)] if own else [], run)
     if not layout.problem.allows(found.quantities):
+        if found.infeasible and (sized := _size_after_closures(group, run)):
+            return sized
         raise _no_plan(group, found.infeasible and layout.is_complete)
     gap = 0.0 if found.optimal else layout.problem.cost(found.quantities) - found.bound
     gap = gap if layout.is_complete else math.inf
     return _Sized(layout.orders(found.quantities), gap, layout.shortages)
+
+
+def _size_after_closures(group: Scenario, run: Run) -> _Sized | None:
+    """Lots that run short as little as they can, if closed time alone is in the way.
+
+    A capacity that is too small is a fault in the scenario. One that a closure takes away for a
+    while only delays the goods, as a long lead time does.
+    """
+    if not any(map(group.has_calendar, group.suppliers)):
+        return None
+    always_open = lay_out(group.without_closed_time())
+    if not always_open.problem.allows(by_search(always_open, [], run).quantities):
+        return None
+    layout = lay_out_with_shortages(group)
+    quantities = by_search(layout, [], run).quantities
+    if not layout.problem.allows(quantities):
+        return None
+    orders = layout.orders(quantities)
+    last_late_due = {order.item: order.due for order in orders if order.late}
+    shortages = [
+        f"{item!r} runs short, as the suppliers' capacity is too small around their closed time: "
+        f"its late orders are due up to {group.label(due)}."
+        for item, due in last_late_due.items()
+    ]
+    return _Sized(orders, math.inf, shortages)
 
 
 def _no_plan(group: Scenario, is_proven: bool) -> Exception:

@@ -146,14 +146,21 @@ class Sourcing(Horizon):
     def has_terms(self) -> bool:
         return any(self.terms())
 
+    def without_closed_time(self) -> Self:
+        always_open = {"order_days": None, "closed": Spells()}
+        suppliers = {
+            name: supplier.model_copy(update=always_open)
+            for name, supplier in self.suppliers.items()
+        }
+        return self.model_copy(update={"suppliers": suppliers, "holidays": Spells()})
+
     def without_terms(self) -> Self:
-        loose = {"min_order_value": 0.0, "order_days": None, "closed": Spells()}
+        loose = {"min_order_value": 0.0}
         suppliers = {}
         for name, own in self.suppliers.items():
             offers = {k: e.model_copy(update={"price_breaks": {}}) for k, e in own.offers.items()}
             suppliers[name] = own.model_copy(update=loose | {"offers": offers})
         unbounded = {"min_stock": None, "max_stock": None}
         items = {name: item.model_copy(update=unbounded) for name, item in self.items.items()}
-        return self.model_copy(
-            update={"items": items, "suppliers": suppliers, "holidays": Spells()}
-        )
+        loosened = self.model_copy(update={"items": items, "suppliers": suppliers})
+        return loosened.without_closed_time()
