@@ -33,6 +33,15 @@ class ReplayParameters(NamedTuple):
     batches: int = 20
     # With this many runs, the runs themselves are batches enough.
     enough_runs: int = 10
+    # A spell is as long as a delay or two order cycles. By the rule of three, runs that have met no
+    # spell out of stock may be three short of their due. Such spells come about once in so many.
+    unseen_shortages: float = 3.0
+    spells_between_shortages: float = 100.0
+    # Runs can tell something with this many spells each and in all, and if the seasons that they
+    # miss could move the cost by less than this share.
+    telling_spells_a_run: int = 3
+    telling_spells: int = 40
+    telling_season: float = 0.05
     # A warm-up waits for this share of deliveries; the rest hardly move an average.
     arrived_in_warm_up: float = 0.999
     least_warm_up: int = 10

@@ -105,6 +105,8 @@ class HistoryParameters(NamedTuple):
     # deliveries scatter.
     telling_orders: int = 20
     telling_spells: int = 3
+    # The fits' uncertainty changes slowly, so about this many periods stand for all.
+    fits_sampled: int = 6
 
 
 class SalesParameters(NamedTuple):

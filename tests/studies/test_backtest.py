@@ -15,6 +15,8 @@ from simlot.planning.live import replan
 from simlot.runtime import budget
 from simlot.runtime.progress import listening
 from simlot.runtime.workers import Workers
+from simlot.simulation.rolling.batches import Sample
+from simlot.simulation.rolling.mrp import Setting
 from simlot.simulation.rolling.policy import Review
 from simlot.studies.backtest.replanner import as_of
 from simlot.studies.backtest.size import size_of
@@ -178,7 +180,7 @@ def test_no_time_at_all_still_gives_a_result():
 
 
 def test_the_words_give_the_saving_and_say_when_it_is_noise():
-    found = backtest(one_item(DEMAND, LAW), 40, ["mrp", "tuned"])
+    found = backtest(one_item(DEMAND, LAW), 1200, ["mrp", "tuned"])
     tuned = found.series["tuned"][0]
 
     def summary(extra):
@@ -189,7 +191,50 @@ def test_the_words_give_the_saving_and_say_when_it_is_noise():
 
     assert "saves 5 a period" in summary(-5) and "noise" not in summary(-5)
     assert "costs 5 a period" in summary(5) and "the same as" in summary(0)
-    assert "within the noise" in summary(np.repeat([-9, 7], 20))
+    assert "within the noise" in summary(np.repeat([-29, 27], 600))
+
+
+def test_no_percentage_is_given_of_a_cost_that_is_only_rounding():
+    found = backtest(one_item([10] * 4, 2), 40, ["mrp"])
+    nothing = found.series["mrp"][0]
+    rounding, dearer = nothing.copy(), nothing.copy()
+    rounding[0] += 1e-13
+    dearer[0] += 3
+    series = {"simlot": [dearer], "mrp": [rounding]}
+    summary = type(found)(**vars(found) | {"series": series}).summary()
+    assert "costs 3 a period more than" in summary and "%)" not in summary
+
+
+def test_a_short_backtest_says_so_and_names_a_length_that_will_do():
+    document = one_item(DEMAND, LAW)
+    short = backtest(document, 8, ["mrp"], runs=50)
+    assert short.summary().startswith("This backtest is too short to tell")
+    assert list(short.to_dict().items())[-1] == ("too_short", True)
+    assert f"--periods {short.periods_to_tell} " in short.summary()
+    enough = backtest(document, short.periods_to_tell, ["mrp"])
+    assert not enough.to_dict()["too_short"] and "too short" not in enough.summary()
+
+
+@pytest.mark.parametrize(
+    ("periods", "runs"), [(8, 1), (8, 20), (24, 1), (48, 2), (120, 1), (480, 1)]
+)
+def test_the_intervals_of_short_runs_hold_the_long_run_figures(periods, runs):
+    """One order in twenty is very late, so most short runs never see what safety stock is for."""
+    scenario = simlot.load(one_item(DEMAND, {2: 0.6, 3: 0.35, 6: 0.05}, backlog=20))
+    lean, safe = ({"part": Setting("acme", 3, stock, 3)} for stock in (0.0, 60.0))
+
+    def cost_and_difference(length, run):
+        costs = mrp_costs(scenario, length, run=run)
+        return costs(lean), costs(lean) - costs(safe)
+
+    true = np.mean(cost_and_difference(120_000, 0), axis=1)
+    sample = np.array([cost_and_difference(periods, run) for run in range(1, 121)])
+    rng, design, held = np.random.default_rng(0), Sample(scenario, periods, runs, 6), []
+    for _ in range(200):
+        chosen = sample[rng.choice(len(sample), runs, replace=False)]
+        means = [design.long_run_mean(list(chosen[:, n]), chosen[:, 0].mean()) for n in (0, 1)]
+        held.append([abs(means[n].mean - true[n]) <= means[n].half_width for n in (0, 1)])
+    assert np.mean(held, axis=0).min() >= 0.9
 
 
 def test_the_default_length_follows_the_size():

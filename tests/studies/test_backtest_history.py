@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 import simlot
 from simlot import InputError
 from simlot.cli import app
+from simlot.estimation.lead_times.distributions import Fit
 from simlot.simulation.rolling import events
 from tests.cases import history_of, one_item, steady_history
 from tests.studies.test_erp import erp
@@ -87,6 +88,35 @@ def test_a_supplier_that_slows_costs_more_than_predicted_from_that_date():
     assert next(date for date, cost in costs.items() if cost) == "2020-10-19"
     assert found.policies["mrp"]["cost"] > 2 * found.policies["mrp"]["predicted_cost"]
     assert found.settings["mrp"]["part"].lead_time == 4
+
+
+def test_the_predicted_range_holds_for_suppliers_whose_lead_times_drift():
+    held, widths = [], []
+    for seed in range(10):
+        rng, days = np.random.default_rng(seed), np.arange(0, 7 * 90, 7)
+        level = 21 * np.exp(np.cumsum(rng.normal(0, 0.04, len(days))))
+        lead_times = np.ceil(level * rng.lognormal(0, 0.35, len(days))).astype(int)
+        found = backtest(
+            case(), history_of("acme", np.c_[days, lead_times]), "settings", 4, settings=own(4, 10)
+        )
+        figures = found.policies["settings"]
+        low, high = figures["predicted_interval"]
+        assert low < figures["predicted_cost"] < high == found.to_frame().predicted_high[0]
+        held.append(low <= figures["cost"] <= high)
+        widths.append(high / low)
+    assert sum(held) >= 8 and np.median(widths) < 4
+
+
+def test_drift_widens_a_thin_fit_most_and_keeps_its_mean():
+    masses = np.bincount([4, 5, 6, 9], [0.3, 0.4, 0.2, 0.1])
+    fitted, thick, thin = (
+        Fit(masses, "observed", None, 0).law,
+        *(Fit(masses, "observed", None, receipts).with_drift().law for receipts in (500, 15)),
+    )
+    assert fitted.variance < thick.variance < 1.1 * fitted.variance < thin.variance
+    assert thin.mean == pytest.approx(fitted.mean)
+    punctual = Fit(np.bincount([3], [1.0]), "observed", None, 5)
+    assert punctual.with_drift().law == punctual.law and punctual.spread_error == 0
 
 
 def test_runs_differ_in_which_of_the_nearest_orders_they_take():

@@ -12,6 +12,7 @@ from simlot.estimation.lead_times.curves import (
     kaplan_meier,
     squared_variation,
 )
+from simlot.estimation.lead_times.drift import spread_error, with_uncertain_level
 from simlot.estimation.lead_times.orders import PERIOD_LENGTHS, Orders
 from simlot.estimation.lead_times.parameters import FIT, FitSettings
 from simlot.estimation.lead_times.recency import chosen_half_life
@@ -19,11 +20,23 @@ from simlot.model.law import Law
 
 
 class Fit(NamedTuple):
-    """A law as the probability of each number of periods from 0, and how it was made."""
+    """A law as the probability of each number of periods from 0, and how it was made.
+
+    `receipts` is the number of equal orders that its evidence is worth.
+    """
 
     masses: np.ndarray
     method: str
     half_life: float | None
+    receipts: float
+
+    @property
+    def spread_error(self) -> float:
+        return spread_error(self.masses, self.receipts)
+
+    def with_drift(self) -> "Fit":
+        """As the orders to come should be expected: wider, the less evidence there is."""
+        return self._replace(masses=with_uncertain_level(self.masses, self.receipts))
 
     @property
     def law(self) -> Law:
@@ -64,7 +77,7 @@ def supplier_laws(
         elif worth[name] < FIT.thin and settings.smooth and typical is not None:
             smooth = gamma_like(curve, max(worth[name], 1), typical, length)
             masses, method = blended(masses, worth[name], smooth), "smoothed"
-        fits[name] = Fit(masses, method, lives[name])
+        fits[name] = Fit(masses, method, lives[name], worth[name])
     return fits
 
 
@@ -75,8 +88,8 @@ def item_law(orders: Orders, supplier: Fit, today: int, settings: FitSettings) -
         orders.worth(supplier.half_life),
     )
     if worth < FIT.thin if settings.smooth else not worth:
-        return Fit(blended(masses, worth, supplier.masses), "pooled", supplier.half_life)
-    return Fit(masses, _plain_method(orders), supplier.half_life)
+        return Fit(blended(masses, worth, supplier.masses), "pooled", supplier.half_life, worth)
+    return Fit(masses, _plain_method(orders), supplier.half_life, worth)
 
 
 def _plain_method(orders: Orders) -> str:

@@ -35,6 +35,12 @@ class FitParameters(NamedTuple):
     trials: int = 24
     # The standard errors by which a longer half-life must gain, and a shorter one.
     evidence: tuple[float, float] = 1.0, 2.0
+    # However many orders a fit has, drift leaves the spread of the coming ones this uncertain.
+    spread_drift: float = 0.15
+    # About this many orders in a row share a level, and so tell as much of the next level as one.
+    # The level's error goes by the standard deviation over the mean, up to the second figure.
+    orders_a_level: float = 6
+    most_scatter: float = 0.7
     # Promised dates follow a rule if this share of them do, over at least this many order dates.
     rule_share: float = 0.9
     rule_dates: int = 5

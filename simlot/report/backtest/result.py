@@ -23,7 +23,7 @@ class Backtest(Outcome):
     ----------
     policies : dict
         By name: `cost` a period, `standard_error`, `fill_rate`, `stock` and `shipments`.
-        On a history, also `predicted_cost` and `predicted_fill_rate`.
+        On a history, also `predicted_cost`, `predicted_fill_rate` and `predicted_interval`.
     differences : list of dict
         Each later policy's cost less the first's, with its interval.
     """
@@ -53,12 +53,13 @@ class Backtest(Outcome):
             }
             | self._history()
             | self._sales()
+            | {"too_short": self.too_short}
         )
 
     def _history(self) -> dict[str, Any]:
         if self.history is None:
             return {}
-        period, dates, deliveries, _ = self.history
+        period, dates, deliveries, *_ = self.history
         history = {"period": period, "orders": deliveries, "too_short": self.too_short}
         return {
             "history": history | {"dates": list(map(str, dates)), "costs": self._costs_by_date()}
@@ -87,7 +88,12 @@ class Backtest(Outcome):
         import pandas as pd
 
         rows = [{"policy": name} | own | own["costs"] for name, own in self.policies.items()]
-        return pd.DataFrame(comparison_rows(rows, self.differences)).drop(columns="costs")
+        rows = comparison_rows(rows, self.differences)
+        ranges = [row.pop("predicted_interval") for row in rows if self.history]
+        frame = pd.DataFrame(rows).drop(columns="costs")
+        if ranges:
+            frame[["predicted_low", "predicted_high"]] = ranges
+        return frame
 
     def setting_rows(self) -> list[dict[str, Any]]:
         """What each MRP policy used for each item. A safety stock that varies shows as its mean."""

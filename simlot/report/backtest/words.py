@@ -18,6 +18,8 @@ _TENSES = {
 }
 # Fill rates further apart than this are not the same service.
 _SAME_SERVICE = 0.005
+# A cost that is this many times smaller than a difference is next to nothing, or only rounding.
+_LARGEST_SHARE = 10
 
 
 def unit_of(found: Outcome) -> str:
@@ -37,9 +39,17 @@ def verdict(found: Outcome) -> str:
         sentences.append("Shortages of items with a fill_rate are not in the costs.")
     if found.history:
         sentences.append(_prediction(found, "simlot" if rivals else cheapest))
-    if found.too_short:
+    if found.too_short and found.real:
         sentences.insert(0, "This history is too short to tell, so take what follows as a hint.")
+    elif found.too_short:
+        sentences.insert(0, "This backtest is too short to tell, so take what follows as a hint.")
+        sentences.append(f"For a finding, use --periods {found.periods_to_tell} or more.")
     return " ".join(sentences)
+
+
+def _has_share(difference: float, cost: float) -> bool:
+    """Whether a difference says anything as a percentage of this cost."""
+    return abs(difference) < _LARGEST_SHARE * cost
 
 
 def _verb(found: Outcome, verb: str) -> str:
@@ -61,7 +71,8 @@ def _against(found: Outcome, rival: str) -> str:
         *(_verb(found, e) for e in ("saves", "costs")),
     )
     size = f"{amount(abs(saving.mean))} a {unit_of(found)}"
-    size += f" ({abs(saving.mean) / other['cost']:.1%})" if other["cost"] > 0 else ""
+    if _has_share(saving.mean, other["cost"]):
+        size += f" ({abs(saving.mean) / other['cost']:.1%})"
     claim = f"{saves} {size} against" if saving.mean > 0 else f"{costs} {size} more than"
     words = f"Following simlot {claim} {_RIVALS[rival]}"
     words += f", give or take {amount(saving.half_width)}." if saving.half_width >= 0.005 else "."
@@ -76,15 +87,18 @@ def _against(found: Outcome, rival: str) -> str:
 
 def _prediction(found: Outcome, name: str) -> str:
     own, surprise = found.policies[name], found.surprise(name)
-    words = (
-        f"For {name}, the laws known at the time predicted {amount(own['predicted_cost'])} a "
-        f"{unit_of(found)} and {own['predicted_fill_rate']:.1%} on time"
-    )
+    low, high = own["predicted_interval"]
+    words = f"For {name}, the laws known at the time predicted {amount(own['predicted_cost'])}"
+    words += f" a {unit_of(found)}"
+    if amount(low) != amount(high):
+        words += f" (from {amount(low)} to {amount(high)})"
+    words += f" and {own['predicted_fill_rate']:.1%} on time"
     if abs(surprise.mean) <= 0.005 * own["predicted_cost"] + 1e-9:
         return f"{words}, and that cost came true."
     size = amount(abs(surprise.mean))
-    size = f"{abs(surprise.mean) / own['predicted_cost']:.0%}" if own["predicted_cost"] else size
-    chance = "within the noise" if abs(surprise.mean) <= surprise.half_width else "past the noise"
+    if _has_share(surprise.mean, own["predicted_cost"]):
+        size = f"{abs(surprise.mean) / own['predicted_cost']:.0%}"
+    chance = "within the noise" if low <= own["cost"] <= high else "past the noise"
     way = "more" if surprise.mean > 0 else "less"
     return f"{words}; real deliveries cost {size} {way}, which is {chance}."
 

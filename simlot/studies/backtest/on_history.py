@@ -84,9 +84,10 @@ def on_history(
         runs = 1
     check_size(len(replayed) - skipped, runs)
     environments: list[Historical] = []
+    expected = [past.expected_laws(period) for period in range(len(laws))] if past else []
     for run in range(runs):
         drawn = Historical(seed, "replay", run)
-        environments += past.replays(drawn, laws) if past else [drawn]
+        environments += past.replays(drawn, laws, expected) if past else [drawn]
     return Setup(
         steady,
         strategies,

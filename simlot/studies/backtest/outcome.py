@@ -1,6 +1,7 @@
 """What a backtest found, as figures."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from simlot.model.plan import Costs
 from simlot.model.scenario import Scenario
-from simlot.simulation.rolling.batches import batch_mean
+from simlot.simulation.rolling.batches import Sample, batch_mean
 from simlot.simulation.rolling.mrp import Setting
 from simlot.simulation.rolling.policy import Figures
 from simlot.simulation.tally import Mean
@@ -19,12 +20,14 @@ class TestedHistory(NamedTuple):
     """The periods of a history that were tested, and each supplier's real orders within them.
 
     `predicted` is as an outcome's `series`, on draws from the laws that were known at the time.
+    `spread_error` is the relative standard error of those distributions' spread.
     """
 
     period: str
     dates: list[dt.date]
     deliveries: dict[str, int]
     predicted: dict[str, list[np.ndarray]]
+    spread_error: float = 0.0
 
 
 class TestedSales(NamedTuple):
@@ -88,7 +91,7 @@ class Outcome:
     def difference(self, policy: str, against: str) -> Mean:
         """One policy's cost less another's, paired period by period."""
         pairs = zip(self.costs(policy), self.costs(against), strict=True)
-        return self._mean([own - other for own, other in pairs])
+        return self._mean([own - other for own, other in pairs], policy, against)
 
     @property
     def policies(self) -> dict[str, dict[str, Any]]:
@@ -107,6 +110,8 @@ class Outcome:
     @property
     def too_short(self) -> bool:
         """Whether there are too few sales, orders or spells of delay to tell anything."""
+        if self.real is None:
+            return self._sample.is_too_short
         if self.sales and self.periods * min(self.sales.items, 3) < SALES.telling_periods:
             return True
         if self.history is None:
@@ -114,14 +119,32 @@ class Outcome:
         few = sum(self.history.deliveries.values()) < HISTORY.telling_orders
         return few or self.periods < HISTORY.telling_spells * self.memory
 
+    @property
+    def periods_to_tell(self) -> int:
+        """On draws: a length, in whole horizons, at which even one run is not too short."""
+        sample = self._sample._replace(periods=self.scenario.periods, runs=1)
+        while sample.is_too_short:
+            sample = sample._replace(periods=sample.periods + self.scenario.periods)
+        return sample.periods
+
     def surprise(self, policy: str) -> Mean:
         """On a history: the policy's cost less what the laws predicted."""
         assert self.history is not None
         pairs = zip(self.costs(policy), _costs(self.history.predicted[policy]), strict=True)
-        return self._mean([real - predicted for real, predicted in pairs])
+        return self._mean([real - predicted for real, predicted in pairs], policy)
+
+    def predicted_interval(self, policy: str) -> list[float]:
+        """On a history: the range that the fits gave for the policy's cost, without its outcome."""
+        assert self.history is not None
+        runs = self.history.predicted[policy]
+        predicted = batch_mean(_costs(runs), self.memory, self.scenario.periods)
+        means = Figures.of(np.hstack(runs).mean(axis=1))
+        stock_share = float(means.holding + means.backlog) / (predicted.mean or 1.0)
+        return _predicted_interval(predicted, len(runs), stock_share, self.history.spread_error)
 
     def _figures(self, policy: str) -> dict[str, Any]:
-        cost, means = self._mean(self.costs(policy)), np.hstack(self.series[policy]).mean(axis=1)
+        cost = self._mean(self.costs(policy), policy)
+        means = np.hstack(self.series[policy]).mean(axis=1)
         figures = {
             "cost": cost.mean,
             "standard_error": cost.standard_error,
@@ -135,12 +158,20 @@ class Outcome:
             means = np.hstack(self.history.predicted[policy]).mean(axis=1)
             figures["predicted_cost"] = float(Figures.of(means).cost)
             figures["predicted_fill_rate"] = _fill_rate(means)
+            figures["predicted_interval"] = self.predicted_interval(policy)
         return figures
 
-    def _mean(self, runs: list[np.ndarray]) -> Mean:
-        # Runs on one history share its luck, so more of them cannot average that out.
-        runs = [np.mean(runs, axis=0)] if self.real else runs
-        return batch_mean(runs, self.memory, self.scenario.periods)
+    @property
+    def _sample(self) -> Sample:
+        return Sample(self.scenario, self.periods, self.runs, self.memory)
+
+    def _mean(self, runs: list[np.ndarray], *policies: str) -> Mean:
+        """Of a figure that is made of these policies' costs."""
+        if self.real:
+            # Runs on one history share its luck, so more of them cannot average that out.
+            return batch_mean([np.mean(runs, axis=0)], self.memory, self.scenario.periods)
+        cost = min(float(np.concatenate(self.costs(policy)).mean()) for policy in policies)
+        return self._sample.long_run_mean(runs, cost)
 
 
 def _costs(runs: list[np.ndarray]) -> list[np.ndarray]:
@@ -150,3 +181,20 @@ def _costs(runs: list[np.ndarray]) -> list[np.ndarray]:
 def _fill_rate(means: np.ndarray) -> float:
     figures = Figures.of(means)
     return float(1 - figures.unmet / figures.demand) if figures.demand else 1.0
+
+
+def _predicted_interval(
+    predicted: Mean, runs: int, stock_share: float, fit_error: float
+) -> list[float]:
+    """The range in which one history's cost should fall, 19 times in 20.
+
+    `predicted` is the mean of so many runs on draws, and a history has the luck of a single one.
+    The `stock_share` of the cost that is holding and shortage grows with the lead times' spread,
+    of which `fit_error` is the relative standard error. A cost is skewed, so the range is even
+    in its logarithm.
+    """
+    if predicted.mean <= 0:
+        return [predicted.mean, predicted.mean]
+    luck = predicted.half_width * math.sqrt(runs + 1) / predicted.mean
+    width = math.hypot(math.log1p(luck), 1.96 * stock_share * fit_error)
+    return [predicted.mean * math.exp(-width), predicted.mean * math.exp(width)]

@@ -5,14 +5,14 @@ A source is a supplier, or one of its items where laws are fitted by item.
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from simlot.costing.cautions import listed
 from simlot.estimation.lead_times.days import date_of, day_of
-from simlot.estimation.lead_times.distributions import item_law, supplier_laws
+from simlot.estimation.lead_times.distributions import Fit, item_law, supplier_laws
 from simlot.estimation.lead_times.orders import PERIOD_LENGTHS, Orders
 from simlot.files.erp.history.options import Options
 from simlot.files.erp.history.purchases import Purchases
@@ -44,6 +44,7 @@ class Past:
     options: Options
     starts: np.ndarray
     today: int
+    _fitted: dict[int, dict[Source, Fit]] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def periods(self) -> int:
@@ -76,20 +77,45 @@ class Past:
 
     def laws(self, period: int) -> Laws:
         """As `fit` would have found them on the eve of the period."""
+        return {source: fit.law for source, fit in self._fits(period).items()}
+
+    def expected_laws(self, period: int) -> Laws:
+        """What a prediction draws from: the same with drift, unless there is no half-life."""
+        if self.options.fit_settings.half_life is None:
+            return self.laws(period)
+        return {source: fit.with_drift().law for source, fit in self._fits(period).items()}
+
+    def spread_error(self, periods: range) -> float:
+        """That of the suppliers' fits, as `Fit` has it, on average over these periods."""
+        sampled = periods[:: max(len(periods) // HISTORY.fits_sampled, 1)]
+        fits = [self._fits(period) for period in sampled]
+        errors = [[fit[name, None].spread_error for name in self.suppliers] for fit in fits]
+        # A supplier counts by its orders, and the suppliers' errors are independent.
+        orders = np.maximum(list(self.deliveries(periods).values()), 1)
+        return float(np.linalg.norm(np.mean(errors, axis=0) * orders / orders.sum()))
+
+    def _fits(self, period: int) -> dict[Source, Fit]:
+        if period not in self._fitted:
+            self._fitted[period] = self._fit(period)
+        return self._fitted[period]
+
+    def _fit(self, period: int) -> dict[Source, Fit]:
         eve = int(self.starts[period]) - 1
         known = {source: own.known_on(eve) for source, own in self.orders.items()}
         fits = supplier_laws(
             {name: known[name, None] for name in self.suppliers}, eve, self.options.fit_settings
         )
-        laws = {}
+        by_source = {}
         for (name, item), own in known.items():
             apart = item is not None and len(own.share) > 0
             fit = item_law(own, fits[name], eve, self.options.fit_settings) if apart else fits[name]
-            laws[name, item] = fit.law
-        return laws
+            by_source[name, item] = fit
+        return by_source
 
-    def replays(self, draws: Drawn, laws: list[Laws]) -> tuple[Historical, Historical]:
-        """One run on real lead times, and the same run on draws from each period's laws.
+    def replays(
+        self, draws: Drawn, laws: list[Laws], expected: list[Laws]
+    ) -> tuple[Historical, Historical]:
+        """One run on real lead times, and the same on draws from each period's `expected` laws.
 
         Orders that take one real order's lead time share a draw too. So the two runs differ in
         nothing but how well the laws describe what happened.
@@ -104,7 +130,7 @@ class Past:
             real[source] = -(-lengths // PERIOD_LENGTHS[period])
             levels = draws.uniforms(("predicted", source[0]), own.ordered[lines])
             drawn[source] = np.array(
-                [each[source].quantile(level) for each, level in zip(laws, levels, strict=True)]
+                [each[source].quantile(level) for each, level in zip(expected, levels, strict=True)]
             )
         head = draws.seed, draws.purpose, draws.run
         return Historical(*head, real, laws), Historical(*head, drawn, laws)

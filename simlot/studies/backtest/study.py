@@ -109,7 +109,11 @@ def _outcome(
         predicted = {name: runs[1::2] for name, runs in series.items()}
         series = {name: runs[::2] for name, runs in series.items()}
         replayed = TestedHistory(
-            past.options.period, past.dates(periods), past.deliveries(periods), predicted
+            past.options.period,
+            past.dates(periods),
+            past.deliveries(periods),
+            predicted,
+            past.spread_error(periods),
         )
     warnings += _stopped(size, skipped, sum(run.shape[1] for run in next(iter(series.values()))))
     last = {
