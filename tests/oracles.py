@@ -68,6 +68,35 @@ def shipment_of(document, order):
     return order["supplier"], order["release"], "any" if consolidates else order.get("due")
 
 
+def _if_overdue(document, order):
+    """The lead times of an open order that a live plan cannot count on for today, or None."""
+    first, release = document.get("first_period", 1), order["release"]
+    usual = law_of(document, order["supplier"], order["item"], release)
+
+    def mean(law):
+        return sum(x * p for x, p in law.items()) / sum(law.values())
+
+    records = [usual]
+    if "expected" in order:
+        due, delay = (
+            order["expected"],
+            document["suppliers"][order["supplier"]].get("delay", {0: 1}),
+        )
+        if sum(p for x, p in delay.items() if due + x >= first) > 0.05 + 1e-12:
+            return None
+        records.append({due - release + x: delay[x] for x in sorted(delay)})
+    elif release + max(usual) >= first:
+        return None
+    else:
+        due = release + math.ceil(mean(usual) - 1e-9)
+    again = {}
+    for x, p in sorted(law_of(document, order["supplier"], order["item"], first).items()):
+        lead_time = first + max(1, min(x, first - due)) - release
+        again[lead_time] = again.get(lead_time, 0) + p
+    later = [{x: p for x, p in law.items() if release + x > first} for law in records]
+    return max([again, *filter(None, later)], key=mean)
+
+
 def _arrivals(document, orders):
     """A shipment's outcomes: one for each stretch of quantiles in which no lead time changes."""
     steps = []
@@ -80,6 +109,8 @@ def _arrivals(document, orders):
             if "expected" in order and order["expected"] + max(delay) >= first:
                 law = {order["expected"] - release + x: delay[x] for x in sorted(delay)}
             law = {x: p for x, p in law.items() if release + x >= first} or {first - release: 1}
+            if "earliest_release" in document:
+                law = _if_overdue(document, order) or law
         tops = list(itertools.accumulate(law.values()))
         steps.append([(top / tops[-1], release + x) for top, x in zip(tops, law, strict=True)])
     outcomes = []

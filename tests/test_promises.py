@@ -26,6 +26,7 @@ BY_NAME = {
     "missed_targets",
     "policies",
     "delay",
+    "settings",
 }
 BY_NAME_UNDER = ("history.orders", "history.costs", "sales.costs")
 
@@ -96,7 +97,8 @@ def documents(scenarios):
         "optimize": "to_frame plot",
         "simulate": "plans differences to_frame stock service trace plot",
         "sensitivity": "rows to_frame plot",
-        "run": "result rules savings simulation confirmation sensitivity orders comparison erp "
+        "run": "overdue later_shortages "
+        "result rules savings simulation confirmation sensitivity orders comparison erp "
         "suppliers plot html write actions shortages changes unplanned not_stocked",
         "backtest": "policies differences settings summary to_frame plot",
         "fit": "to_frame summary plot scorecards",

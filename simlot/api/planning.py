@@ -68,9 +68,10 @@ def lotsize(
     InfeasibleError
         If no lots can meet the demand.
     """
-    from simlot.costing.cautions import bound_cautions, closure_cautions, surplus_cautions
+    from simlot.costing.cautions import bound_cautions, closure_cautions
     from simlot.lotsizing.options import Options
     from simlot.lotsizing.solve import size_lots
+    from simlot.problem.cautions import surplus_cautions
 
     loaded, seed = checked_input(scenario, seed, out)
     if place := loaded.lost_sales_place:
@@ -168,10 +169,10 @@ def evaluate(
     from simlot.costing.cautions import (
         bound_cautions,
         cost_cautions,
-        surplus_cautions,
         target_cautions,
     )
     from simlot.costing.expected import expected_result
+    from simlot.problem.cautions import surplus_cautions
     from simlot.simulation.pricing import price
 
     if method not in (methods := ("auto", "recursion")):

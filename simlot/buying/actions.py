@@ -6,7 +6,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from simlot.buying.requests import Asked, arrival, requests
+from simlot.costing.terms import unbought_cost
 from simlot.model.errors import SimlotError
+from simlot.model.lines import lines_of
 from simlot.model.plan import Plan
 from simlot.model.scenario import Scenario
 from simlot.planning.live.pricing import ItemPricer
@@ -101,11 +103,14 @@ class _Item:
                 WEEK.trifle_of_value * value,
                 1e-9,
             )
-            saving = self.as_planned.cost - self.pricer.result(agreed, self.orders).cost
+            refund = self._unbought(agreed) - self._unbought(own)
+            cost = self.pricer.result(agreed, self.orders).cost
+            saving = self.as_planned.cost - cost + refund
             if self._is_worth_replanning(asked, saving, trifle):
                 without = self._without_action() if without is None else without
-                saving = without - min(self.as_planned.cost - saving, self._replanned(agreed))
-            if saving > trifle or asked.action == "expedite":
+                saving = without - min(cost, self._replanned(agreed)) + refund
+            # A small saving by an expedite may still be a customer who is served.
+            if saving > (min(trifle, WEEK.least_saving) if asked.action == "expedite" else trifle):
                 date = None if asked.period is None else own.date_of(asked.period)
                 times = order.release, asked.period, arrival(own, order), date
                 yield Action(
@@ -113,11 +118,19 @@ class _Item:
                     self.item,
                     order.supplier,
                     asked.quantity,
-                    max(saving, 0.0),
+                    saving,
                     value,
                     order.number,
                     *times,
                 )
+
+    def _unbought(self, scenario: Scenario) -> float:
+        """The plan pays for a lost sale's unit unless an open order has it. Cancelling that order
+        then raises the plan's cost, though the buyer pays no more.
+        """
+        if not scenario.lost_sales_place:
+            return 0.0
+        return unbought_cost(scenario, lines_of(scenario, Plan(orders=tuple(self.orders))))
 
     def _is_worth_replanning(self, asked: Asked, saving: float, trifle: float) -> bool:
         matters = asked.action == "expedite" or saving > trifle / 2
@@ -127,7 +140,7 @@ class _Item:
     def _without_action(self) -> float:
         """A plan may aim at a target or at replanning. Dropping that is no saving."""
         terms = self.pricer.scenario.items[self.item]
-        is_its_aim = terms.fill_rate is None and not terms.error_field
+        is_its_aim = terms.fill_rate is None and not (terms.error_field or terms.lost_sales_field)
         return min(self.as_planned.cost, float("inf") if is_its_aim else self._replanned(self.own))
 
     def _replanned(self, own: Scenario) -> float:

@@ -7,6 +7,33 @@ from simlot.model.fields import plain
 from simlot.model.parties import ERROR_FIELDS
 from simlot.model.scenario import Scenario
 
+_ITEM_SETTINGS = ("fill_rate", "backlog_cost", "lost_sale_cost", "min_stock", "max_stock")
+_OFFER_TERMS = ("order_cost", "min_quantity", "multiple", "price_breaks")
+_SUPPLIER_TERMS = ("order_cost", "capacity", "min_order_value", "order_days", "closed")
+
+
+def settings_of(scenario: Scenario, name: str) -> dict[str, Any]:
+    """An item's costs, targets and terms as they are today, by what a buyer would call each.
+
+    Those that are not set are left out.
+    """
+
+    def today(record: Any, field: str) -> Any:
+        value = getattr(record, field)
+        if isinstance(value, tuple):
+            value = scenario.at(value, scenario.today)
+        return plain(value)
+
+    item = scenario.items[name]
+    settings = {field: today(item, field) for field in ("holding_cost", *_ITEM_SETTINGS)}
+    settings |= {"lost_sales": item.lost_sales, "list of holidays": plain(scenario.holidays)}
+    for supplier, offer in scenario.offers(name).items():
+        for field in _OFFER_TERMS:
+            settings[f"{field} of {supplier}'s offer"] = today(offer, field)
+        for field in _SUPPLIER_TERMS:
+            settings[f"{field} of {supplier}"] = today(scenario.suppliers[supplier], field)
+    return {key: value for key, value in settings.items() if value}
+
 
 def basis_of(scenario: Scenario) -> dict[str, Any]:
     """Periods are the scenario's own; `calendar` gives their dates."""
@@ -28,6 +55,7 @@ def basis_of(scenario: Scenario) -> dict[str, Any]:
             "errors": {field: getattr(item, field) for field in ERROR_FIELDS},
             "stocked": item.stocked,
             "replaced_by": item.replaced_by,
+            "settings": settings_of(scenario, name),
         }
         for name, item in scenario.items.items()
     }

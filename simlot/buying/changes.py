@@ -7,14 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simlot.buying.basis import settings_of
 from simlot.buying.requests import arrival
+from simlot.costing.cautions import listed
 from simlot.files.results.previous import ItemThen, Previous
 from simlot.model.parties import Item, OpenOrder
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
 from simlot.model.scenario.planned_demand import last_successor
 from simlot.problem.demand import Demand
+from simlot.problem.shortage import shortage_of
 from simlot.studies.parameters import WEEK
+
+# A price or a holding cost has changed from this share on.
+_PRICE_CHANGE = 0.02
 
 
 class Change(NamedTuple):
@@ -34,36 +40,87 @@ class Change(NamedTuple):
 
 
 def changes_since(scenario: Scenario, plan: Plan, previous: Previous) -> list[Change]:
-    """For each item and supplier whose next order differs; today's first."""
+    """For each item and supplier whose next order differs; today's first. Each has a reason."""
     new, old = (_next_orders(orders) for orders in (plan.orders, previous.ahead))
-    placed = scenario.open_orders_by_item()
-    newly_replaced = _newly_replaced(scenario, previous)
-    found = []
+    causes, changes = _Causes(scenario, previous), []
     for item, supplier in dict.fromkeys([*new, *old]):
         now, before = new.get((item, supplier)), old.get((item, supplier))
         if (kind := _kind(scenario, now, before)) is None:
             continue
-        reasons = dict(_reasons(scenario, item, placed[item], previous, newly_replaced))
-        release, earlier = (None if each is None else each.release for each in (now, before))
-        # With no cause, a later order has only drifted.
-        if reasons or previous.items is None or scenario.today in (release, earlier):
-            change = Change(
-                item=item,
-                supplier=supplier,
-                change=kind,
-                quantity=now.quantity if now else 0.0,
-                previous_quantity=before.quantity if before else 0.0,
-                release=release,
-                previous_release=earlier,
-                release_date=None if release is None else scenario.date_of(release),
-                previous_release_date=None if earlier is None else scenario.date_of(earlier),
-                reasons=list(reasons),
-                why="; ".join(reasons.values()),
-            )
-            found.append(change)
+        reasons = causes.of(item)
+        release, earlier = (None if order is None else order.release for order in (now, before))
+        if not reasons:
+            # With no clear cause, a later order has only drifted.
+            if previous.items is not None and scenario.today not in (release, earlier):
+                continue
+            reasons = causes.indirect(item, supplier)
+        change = Change(
+            item=item,
+            supplier=supplier,
+            change=kind,
+            quantity=now.quantity if now else 0.0,
+            previous_quantity=before.quantity if before else 0.0,
+            release=release,
+            previous_release=earlier,
+            release_date=None if release is None else scenario.date_of(release),
+            previous_release_date=None if earlier is None else scenario.date_of(earlier),
+            reasons=list(reasons),
+            why="; ".join(reasons.values()),
+        )
+        changes.append(change)
     return sorted(
-        found, key=lambda e: min(t for t in (e.release, e.previous_release) if t is not None)
+        changes, key=lambda c: min(t for t in (c.release, c.previous_release) if t is not None)
     )
+
+
+class _Causes:
+    """What has changed for each item: a word for each cause, and a clause that explains it."""
+
+    def __init__(self, scenario: Scenario, previous: Previous) -> None:
+        self.scenario, self.previous = scenario, previous
+        self.placed = scenario.open_orders_by_item()
+        self.newly_replaced = _newly_replaced(scenario, previous)
+        self._clear: dict[str, dict[str, str]] = {}
+        self._changed_items: dict[str, list[str]] = {}
+
+    def of(self, item: str) -> dict[str, str]:
+        if item not in self._clear:
+            self._clear[item] = self._above(item, WEEK.noticeable)
+        return self._clear[item]
+
+    def indirect(self, item: str, supplier: str) -> dict[str, str]:
+        """For an order that has changed, though nothing much about its item has."""
+        if self.previous.items is None:
+            return {"unknown": "the last plan does not record why; give a run's folder next time"}
+        if others := self._changed_on_shipments(supplier):
+            why = f"things changed for {listed(others)}, in the same shipments"
+            return {"other item": why}
+        if slight := self._above(item, WEEK.slight):
+            return slight
+        then = self.previous.items[item]
+        if then.settings is None:
+            return {"unknown": "the last plan does not record its settings, which may have changed"}
+        if len(then.demand) != self.scenario.periods:
+            return {"horizon": "the forecast now ends on another date"}
+        if then.sold > 0:
+            why = "all went as forecast, which the last plan could not count on"
+            return {"replanned": why}
+        return {"replanned": "nothing near has changed; the search chose another plan"}
+
+    def _above(self, item: str, share: float) -> dict[str, str]:
+        arguments = self.placed[item], self.previous, self.newly_replaced, share
+        return dict(_reasons(self.scenario, item, *arguments))
+
+    def _changed_on_shipments(self, name: str) -> list[str]:
+        """The items with a cause, where a fee or a limit ties a supplier's orders together."""
+        if name not in self._changed_items:
+            supplier = self.scenario.suppliers[name]
+            has_limit = supplier.min_order_value or supplier.capacity is not None
+            items = self.scenario.items if has_limit or np.any(supplier.order_cost) else ()
+            self._changed_items[name] = [
+                item for item in items if supplier.offer(item) is not None and self.of(item)
+            ]
+        return self._changed_items[name]
 
 
 def _newly_replaced(scenario: Scenario, previous: Previous) -> dict[str, str]:
@@ -98,7 +155,9 @@ def _reasons(
     placed: list[OpenOrder],
     previous: Previous,
     newly_replaced: dict[str, str],
+    share: float,
 ) -> Iterator[tuple[str, str]]:
+    """The causes that amount to more than this `share` of a period, or of a period's demand."""
     if previous.items is None:
         return
     if (then := previous.items.get(item)) is None:
@@ -116,7 +175,7 @@ def _reasons(
         yield "stocked", "it is now stocked" if terms.stocked else "it is no longer stocked"
         return
     demand = terms.demand or ()
-    noticeable = WEEK.noticeable * sum(demand) / len(demand) + 1e-9
+    noticeable = share * sum(demand) / len(demand) + 1e-9
     still = [_same(order, then.open_orders) for order in placed]
     late = [
         e
@@ -124,11 +183,17 @@ def _reasons(
         if old and arrival(scenario, e) > old["arrival"]
     ]
     if late:
-        yield "late order", f"{late[0].number or 'an open order'} is later than expected"
+        state = "overdue" if scenario.is_overdue(late[0]) else "later than expected"
+        yield "late order", f"{late[0].number or 'an open order'} is {state}"
+    yield from _open_order_reasons(scenario, list(zip(placed, still, strict=True)), then)
 
     added = sum(e.quantity for e, old in zip(placed, still, strict=True) if not old)
     came = sum(e["quantity"] for e in then.open_orders) - (sum(e.quantity for e in placed) - added)
-    surplus = terms.opening_stock - (then.stock + came - then.sold)
+    expected_stock = then.stock + came - then.sold
+    surplus = terms.opening_stock - expected_stock
+    if shortage_of(terms).is_lost and expected_stock < 0:
+        # The sales that the stock could not meet were lost, and left nothing owing.
+        surplus = terms.opening_stock - min(then.stock + came, 0)
     unplaced = previous.due_to_be_placed(item) - added
     # An order that was placed and received since is in the stock, and nowhere else.
     if unplaced > 0 and abs(surplus - unplaced) < abs(surplus):
@@ -144,19 +209,49 @@ def _reasons(
         WEEK.forecast_periods + max((e.quantile(WEEK.late_level) for e in waits), default=0),
     )
     yield from _demand_reasons(terms, then, reach, noticeable)
+    if then.settings is not None:
+        yield from _settings_reasons(settings_of(scenario, item), then.settings)
+    if differing := sorted(scenario.offers(item).keys() ^ then.suppliers.keys()):
+        state = "no longer" if differing[0] in then.suppliers else "now"
+        yield "supplier", f"{differing[0]} {state} offers it"
     for supplier, offer in scenario.offers(item).items():
         mean, price = then.suppliers.get(supplier, (None, None))
         if (
             mean is not None
-            and abs(longer := scenario.law(supplier, item, scenario.today).mean - mean)
-            > WEEK.noticeable
+            and abs(longer := scenario.law(supplier, item, scenario.today).mean - mean) > share
         ):
             yield "lead time", f"{supplier} has become {'slower' if longer > 0 else 'faster'}"
         if (
             price is not None
-            and abs(scenario.at(offer.price, scenario.today) - price) > 0.02 * price
+            and abs(scenario.at(offer.price, scenario.today) - price) > _PRICE_CHANGE * price
         ):
             yield "price", f"the price from {supplier} has changed"
+
+
+def _open_order_reasons(
+    scenario: Scenario, pairs: list[tuple[OpenOrder, dict[str, Any] | None]], then: ItemThen
+) -> Iterator[tuple[str, str]]:
+    """`pairs` has each open order with what it was in the last plan. Lateness is told apart."""
+    for order, old in pairs:
+        if old and arrival(scenario, order) < old["arrival"] - 2 * old["slack"]:
+            yield "early order", f"{order.number or 'an open order'} is now expected sooner"
+            return
+    still_open = [old for _, old in pairs if old]
+    for old in then.open_orders:
+        if old not in still_open and old["arrival"] - old["slack"] > scenario.today:
+            yield "early order", f"{old['number'] or 'an open order'} came early, or was closed"
+            return
+
+
+def _settings_reasons(now: dict[str, Any], before: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    def differs(key: str) -> bool:
+        if key == "holding_cost":
+            # It follows the price, which moves a little with every order.
+            return not math.isclose(now.get(key, 0), before.get(key, 0), rel_tol=_PRICE_CHANGE)
+        return bool(now.get(key) != before.get(key))
+
+    if changed := list(filter(differs, now | before)):
+        yield "settings", f"the {' and the '.join(changed[:2])} changed"
 
 
 def _demand_reasons(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from simlot.buying.actions import Action, actions_for
 from simlot.buying.changes import Change, changes_since
-from simlot.buying.shortages import Shortage, shortages_in
+from simlot.buying.shortages import Overdue, Shortage, later_shortages, overdue_orders, shortages_in
 from simlot.buying.unplanned import ItemRemark, not_stocked_items, unplanned_items
 from simlot.files.results.previous import Previous
 from simlot.files.scenarios.importing.past_sales import PastSales
@@ -22,6 +22,7 @@ from simlot.studies.whole import Analysis, StudyClock, examine
 class Findings(Analysis):
     """A live plan has `actions` and `shortages` and, against a previous one, `changes`.
 
+    Its `later_shortages` are those that orders not yet placed could prevent.
     `past_sales` has what an import learnt of each item, where it was given sales.
     """
 
@@ -31,6 +32,8 @@ class Findings(Analysis):
     unplanned: list[ItemRemark]
     not_stocked: list[ItemRemark]
     past_sales: Mapping[str, PastSales]
+    overdue: list[Overdue]
+    later_shortages: list[Shortage]
 
 
 def findings_of(
@@ -49,12 +52,15 @@ def findings_of(
             actions = actions_for(scenario, result, result.seed, actions_budget)
     analysis = examine(planned, scorecards_of(written), clock, workers)
     replay = analysis.simulation.plans[0]
+    is_live = scenario.plans_from_today
     return Findings(
         **vars(analysis),
         actions=actions,
-        shortages=shortages_in(scenario, replay) if scenario.plans_from_today else [],
+        shortages=shortages_in(scenario, result, replay) if is_live else [],
         changes=None if previous is None else changes_since(scenario, result, previous),
         unplanned=unplanned_items(scenario, result.failed, left_out_of(written)),
         not_stocked=not_stocked_items(written),
         past_sales=sales_of(written),
+        overdue=overdue_orders(scenario) if scenario.earliest_release is not None else [],
+        later_shortages=later_shortages(scenario, result, replay) if is_live else [],
     )

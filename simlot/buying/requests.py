@@ -1,6 +1,7 @@
 """What could be asked of a supplier for an open order: to bring it sooner, later, or not at all."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from simlot.model.parties import OpenOrder
 from simlot.model.plan import Order
 from simlot.model.scenario import Scenario
 from simlot.problem.demand import Demand
+from simlot.problem.shortage import shortage_of
 from simlot.studies.parameters import WEEK
 
 
@@ -59,19 +61,46 @@ def requests(own: Scenario, planned: list[Order], level: float) -> Iterator[Aske
     spare = float(ndtri(level)) * np.sqrt(variance)
     spare = np.maximum(spare, item.min_stock or 0.0)
     turn = sorted(range(len(own.open_orders)), key=lambda n: arrival(own, own.open_orders[n]))
-    yield from _expedites(own, planned, turn, need)
+    lost = _lost_sales(own, planned)
+    yield from _expedites(own, planned, turn, need, lost)
+    # A sale that is lost is not owed later.
+    need = need - lost.cumsum()
     yield from _deferrals(own, turn, need + spare, level)
     yield from _cancellations(own, turn, need[-1] + spare[-1])
 
 
+def _lost_sales(scenario: Scenario, planned: list[Order]) -> np.ndarray:
+    """By period, for one item: what is lost if demand is as forecast and each order comes when it
+    is likely to.
+    """
+    (item,) = scenario.items.values()
+    shortage, lost = shortage_of(item), np.zeros(scenario.periods)
+    if not shortage.is_lost:
+        return lost
+    receipts: dict[int, float] = defaultdict(float)
+    orders: list[OpenOrder | Order] = [*scenario.open_orders, *planned]
+    for order in orders:
+        receipts[max(arrival(scenario, order) - scenario.first_period, 0)] += order.quantity
+    stock = item.opening_stock
+    for position, demand in enumerate(item.demand or ()):
+        available = stock + receipts[position]
+        stock, _ = shortage.settle(available, demand)
+        lost[position] = demand - (available - stock)
+    return lost
+
+
 def _expedites(
-    own: Scenario, planned: list[Order], turn: list[int], need: np.ndarray
+    own: Scenario, planned: list[Order], turn: list[int], need: np.ndarray, lost: np.ndarray
 ) -> Iterator[Asked]:
-    periods, short = np.arange(own.first_period, own.last_period + 1), need.copy()
+    periods, uncovered = np.arange(own.first_period, own.last_period + 1), need.copy()
     bridged = 0.0
     for position in turn:
         order = own.open_orders[position]
         comes = arrival(own, order)
+        law = own.arrival_law(order.supplier, order.item, order.release, order.release)
+        soonest = max(order.release + law.shortest, own.today)
+        # Sales that are lost before the order could be there are no reason to hurry it.
+        short = uncovered - np.cumsum(lost * (periods < min(soonest, comes - 1)))
         lacking = (short > 1e-9 * (1 + abs(need[-1]))) & (periods < comes)
         sooner = [e for e in planned if arrival(own, e) < min(comes, own.last_period + 1)]
         part, wanted = 0.0, comes
@@ -80,8 +109,7 @@ def _expedites(
         elif sooner:
             part = sum(each.quantity for each in sooner) - bridged
             wanted = min(max(arrival(own, each), each.due) for each in sooner)
-        law = own.arrival_law(order.supplier, order.item, order.release, order.release)
-        period = min(max(wanted, order.release + law.shortest), comes - 1)
+        period = min(max(wanted, soonest), comes - 1)
         period = max(period, own.today, own.first_period, order.release)
         period = int(own.working_time(order.supplier).next_receipt(period))
         part = (
@@ -90,7 +118,7 @@ def _expedites(
         if part:
             yield Asked("expedite", position, part, period)
         # What is asked of this order need not be asked of the next too.
-        short -= np.where(periods < comes, part, order.quantity)
+        uncovered -= np.where(periods < comes, part, order.quantity)
         bridged += part
 
 

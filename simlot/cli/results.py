@@ -48,12 +48,15 @@ def _print_orders(result: "Result", most: int) -> None:
 
 
 def print_cost(result: "Result", kind: str, with_safety_stock: bool = True) -> None:
+    from simlot.report.cost_words import cost_parts
+    from simlot.report.views.result import scenario_of
+
     error = ""
     if result.standard_error is not None:
         error = f" (simulated; standard error {result.standard_error:,.2f})"
     elif result.error_bound is not None:
         error = f" (to within {result.error_bound:.2g})"
-    parts = ", ".join(f"{name} {value:,.2f}" for name, value in result.costs if value)
+    parts = cost_parts(result, scenario_of(result))
     proof = ""
     if result.optimal:
         for_lots = kind != "Nominal cost" and not result.details.get("live_planner")

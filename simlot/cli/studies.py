@@ -4,7 +4,7 @@ import shlex
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -54,53 +54,67 @@ def run(
     exit_if_failed(found.result)
 
 
-def _print_run(found: "Run", scenario: Path, out: Path) -> None:
-    from simlot.report.words import backtest_hint, never_replanned
+def _print_run(run: "Run", scenario: Path, out: Path) -> None:
+    from simlot.report.words import backtest_hint, missed_targets
 
-    if found.scenario.plans_from_today:
-        _print_first_screen(found)
-        _print_remarks(found)
-        print_cost(found.result, "Expected cost", with_safety_stock=False)
+    if run.scenario.plans_from_today:
+        _print_first_screen(run)
+        _print_remarks(run)
+        print_cost(run.result, "Expected cost", with_safety_stock=False)
     else:
-        print_plan(found.result, "Expected cost", most=10)
-        _print_remarks(found)
-    print()
-    rows = [
-        (e.plan, e.cost, e.extra_cost, f"{e.fill_rate:.1%}") for e in found.comparison.itertuples()
-    ]
-    print_table(["plan", "expected cost", "extra cost", "fill rate"], rows)
-    if caution := never_replanned(found):
-        print(caution)
-    print(f"\n{found.summary().check}")
+        print_plan(run.result, "Expected cost", most=10)
+        _print_remarks(run)
+    if missed := missed_targets(run):
+        print(f"\n{printable(missed)}")
+    if run.scenario.earliest_release is None:
+        _print_comparison(run)
+    print(f"\n{run.summary().check}")
     print(printable(f"The plan and orders are in {out}; open {out / 'report.html'}"))
-    if hint := backtest_hint(found.scenario, f"simlot backtest {shlex.quote(str(scenario))}"):
+    if hint := backtest_hint(run, shlex.quote(str(scenario))):
         print(printable(hint))
 
 
-def _print_first_screen(found: "Run") -> None:
-    from simlot.report.week import cell_text, first_screen, used_columns
+def _print_comparison(run: "Run") -> None:
+    from simlot.report.words import never_replanned
 
-    for position, (name, title, rows) in enumerate(first_screen(found)):
-        print("\n" * bool(position) + printable(title))
-        if not rows:
-            continue
-        # A supplier heads its own purchase order, which leaves its lines room on the screen.
-        for supplier, own in (
-            groupby(rows, itemgetter("supplier")) if name == "today" else [(None, rows)]
-        ):
-            lines = [row | {"supplier": None} if supplier else row for row in own]
-            if supplier:
+    print()
+    rows = [
+        (row.plan, row.cost, row.extra_cost, f"{row.fill_rate:.1%}")
+        for row in run.comparison.itertuples()
+    ]
+    print_table(["plan", "expected cost", "extra cost", "fill rate"], rows)
+    if caution := never_replanned(run):
+        print(caution)
+
+
+def _print_first_screen(run: "Run") -> None:
+    from simlot.report.week import first_screen
+
+    for position, section in enumerate(first_screen(run)):
+        print("\n" * bool(position) + printable(section.title))
+        if section.name == "today":
+            # A supplier heads its own purchase order, which leaves its lines room on the screen.
+            for supplier, lines in groupby(section.rows, itemgetter("supplier")):
                 print(f"\n{printable(supplier)}")
-            keys = used_columns(lines)
-            cells = [[cell_text(key, row[key]) for key in keys] for row in lines]
-            most = _MOST_CHANGES if name == "changes" else len(cells)
-            print_table([key.replace("_", " ") for key in keys], cells, most)
+                _print_rows([line | {"supplier": None} for line in lines])
+        elif section.rows:
+            _print_rows(section.rows, _MOST_CHANGES if section.name == "changes" else None)
+        if section.note:
+            print(printable(section.note))
+
+
+def _print_rows(rows: list[dict[str, Any]], most: int | None = None) -> None:
+    from simlot.report.week import cell_text, used_columns
+
+    keys = used_columns(rows)
+    cells = [[cell_text(key, row[key]) for key in keys] for row in rows]
+    print_table([key.replace("_", " ") for key in keys], cells, most or len(cells))
 
 
 def _print_remarks(run: "Run") -> None:
     from simlot.report.week import remarks, used_columns
 
-    for _, title, rows in remarks(run):
+    for _, title, rows, _ in remarks(run):
         print(f"\n{title}")
         keys = used_columns(rows)
         print_table(keys, [[row[key] for key in keys] for row in rows], _MOST_REMARKS)

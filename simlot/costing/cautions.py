@@ -9,7 +9,6 @@ import numpy as np
 
 from simlot.costing.netting import demand_and_receipts
 from simlot.costing.reasons import order_reasons
-from simlot.costing.terms import leftovers
 from simlot.model.errors import InputError
 from simlot.model.parties import OpenOrder
 from simlot.model.plan import Order, Plan
@@ -92,18 +91,7 @@ def cost_cautions(scenario: Scenario, fill_rate: float) -> list[str]:
     cautions = unsold_cautions(scenario)
     if fill_rate < 1 - 1e-9 and (places := unpriced_shortage(scenario)):
         cautions.append(f"{listed(places)}: no backlog_cost, so shortages there cost nothing")
-    overdue = list(filter(scenario.is_overdue, scenario.open_orders))
-    if unconfirmed := [order for order in overdue if order.expected is None]:
-        cautions.append(
-            f"open orders of {_named(unconfirmed)} are overdue even by their longest lead time; "
-            f"they are assumed to arrive in {scenario.label(scenario.first_period)}, so check them "
-            "with the supplier"
-        )
-    if confirmed := [order for order in overdue if order.expected is not None]:
-        cautions.append(
-            f"open orders of {_named(confirmed)} are overdue against their confirmed dates; they "
-            "are planned by their age, so ask the supplier for new dates"
-        )
+    cautions += _overdue_cautions(scenario)
     today = scenario.today
     if future := [order.item for order in scenario.open_orders if order.release > today]:
         cautions.append(
@@ -114,19 +102,34 @@ def cost_cautions(scenario: Scenario, fill_rate: float) -> list[str]:
     return cautions
 
 
+def _overdue_cautions(scenario: Scenario) -> list[str]:
+    overdue, cautions = list(filter(scenario.is_overdue, scenario.open_orders)), []
+    is_live = scenario.earliest_release is not None
+    not_today = "they are not counted on for today"
+    if unconfirmed := [order for order in overdue if order.expected is None]:
+        at_once = f"they are assumed to arrive in {scenario.label(scenario.first_period)}"
+        cautions.append(
+            f"open orders of {_named(unconfirmed)} are overdue even by their longest lead time; "
+            f"{not_today if is_live else at_once}, so check them with the supplier"
+        )
+    if confirmed := [order for order in overdue if order.expected is not None]:
+        cautions.append(
+            f"open orders of {_named(confirmed)} are overdue against their confirmed dates; "
+            f"{not_today if is_live else 'they are planned by their age'}, so ask the supplier "
+            "for new dates"
+        )
+    return cautions
+
+
 def _named(orders: list[OpenOrder]) -> str:
     numbers = list(dict.fromkeys(order.number for order in orders if order.number))
     items = listed(list(dict.fromkeys(order.item for order in orders)))
     return f"{items} (on {listed(numbers)})" if numbers else items
 
 
-def late_cautions(plan: Plan) -> list[str]:
-    if not (late := list(dict.fromkeys(order.item for order in plan.orders if order.late))):
-        return []
-    return [
-        f"{listed(late)}: stock and open orders run out before a new order is likely to arrive, "
-        "so today's is marked late; expect a shortage"
-    ]
+def rate_reached(fill_rate: float) -> float:
+    """Rounded down to a tenth of a point, so that a miss never reads as the target itself."""
+    return math.floor(1e3 * fill_rate + 1e-9) / 1e3
 
 
 def target_cautions(scenario: Scenario, missed: dict[str, float]) -> list[str]:
@@ -134,9 +137,8 @@ def target_cautions(scenario: Scenario, missed: dict[str, float]) -> list[str]:
     targets = {name: scenario.items[name].fill_rate or 0.0 for name in missed}
     names = sorted(missed, key=lambda name: missed[name] - targets[name])
     cautions = [
-        # Rounded down, so that a miss never reads as the target itself.
         f"{name!r} misses its fill_rate of {100 * targets[name]:.4g}%: this plan meets "
-        f"{math.floor(1e3 * missed[name] + 1e-9) / 10:g}% of its demand on time"
+        f"{100 * rate_reached(missed[name]):g}% of its demand on time"
         for name in names[:_MOST_NAMED]
     ]
     if rest := names[_MOST_NAMED:]:
@@ -160,36 +162,6 @@ def bound_cautions(scenario: Scenario, plan: Plan, is_nearest: bool = True) -> l
             "smaller or more frequent deliveries"
         )
     return cautions
-
-
-def surplus_cautions(scenario: Scenario, plan: Plan) -> list[str]:
-    """For stock that is left at the end: more than the horizon's demand, or any that was bought to
-    reach a price break or a minimum order value.
-    """
-    if scenario.retailers:
-        return []
-    spare = leftovers(scenario, plan.orders)
-    reasons = order_reasons(scenario, plan.orders) if spare and scenario.has_terms else []
-    pairs = sorted(zip(plan.orders, reasons, strict=False), key=lambda pair: pair[0].release)
-    last = {order.item: reason.raised_to for order, reason in pairs}
-    found = {}
-    for name, left in spare.items():
-        item = scenario.items[name]
-        demand = sum(item.demand or ()) + max(-item.opening_stock, 0)
-        if left - (item.min_stock or 0) > (1e-9 if last.get(name) else 1) * demand + 1e-9:
-            found[name] = left, demand
-    if not found:
-        return []
-    name, *others = sorted(found, key=lambda item: -found[item][0] * scenario.lowest_price(item))
-    (left, demand), why = found[name], f", to reach {last[name]}" if last.get(name) else ""
-    bought = sum(order.quantity for order in plan.orders if order.item == name)
-    return [
-        f"the plan buys {bought:,.10g} of {name!r} for a demand of {demand:,.10g}{why}, and "
-        f"{left:,.10g} are left at the horizon's end"
-        + (f", as is stock of {listed(others)}" if others else "")
-        + f"; no holding is charged after {scenario.label(scenario.last_holding_period)}, so "
-        "extend the forecast or set holding_until before you order"
-    ]
 
 
 def closure_cautions(scenario: Scenario, plan: Plan) -> list[str]:

@@ -11,9 +11,7 @@ from simlot.costing.cautions import (
     closure_cautions,
     cost_cautions,
     horizon_cautions,
-    late_cautions,
     listed,
-    surplus_cautions,
     target_cautions,
 )
 from simlot.costing.expected import expected_result, expected_stock_costs
@@ -28,6 +26,7 @@ from simlot.planning.parameters import PLANNING
 from simlot.planning.request import STEPS, GroupPlans, Request
 from simlot.planning.second_sources import is_split, with_second_sources
 from simlot.planning.solve import plan_group
+from simlot.problem.cautions import late_cautions, surplus_cautions
 from simlot.runtime.budget import Budget, interrupted
 from simlot.runtime.workers import Workers, batches_of
 from simlot.simulation.pricing import price
@@ -279,7 +278,7 @@ def _assemble(
     warnings = [warning for each in groups for warning in each.warnings]
     if len(warnings) > (most := PLANNING.most_warnings):
         warnings[most:] = [f"... and {len(warnings) - most:,} more like these"]
-    warnings += late_cautions(plan) * is_live
+    warnings += late_cautions(scenario, plan) if is_live else []
     warnings += bound_cautions(scenario, plan) + closure_cautions(scenario, plan)
     warnings += target_cautions(scenario, result.missed_targets) + surplus_cautions(scenario, plan)
     warnings += cost_cautions(scenario, result.fill_rate) + horizon_cautions(scenario)

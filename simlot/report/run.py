@@ -31,7 +31,7 @@ from simlot.report.views.result import Result as ViewedResult
 from simlot.report.views.run import run_view
 from simlot.report.views.sensitivity import Sensitivity
 from simlot.report.views.simulation import Simulation
-from simlot.report.week import Section, first_screen, remarks, used_columns
+from simlot.report.week import Section, first_screen, overdue, remarks, used_columns
 from simlot.report.words import Summary, summarise
 from simlot.studies.whole import PLAN
 
@@ -54,6 +54,8 @@ class Run(Findings):
         The orders, the usual rules' costs, the ERP settings and the cost of unreliability.
     actions, shortages, changes : list
         For a live plan: what to order and to ask of suppliers, what will run out, what changed.
+    overdue, later_shortages : list
+        The open orders to chase, and the shortages that orders not yet placed could prevent.
     unplanned, not_stocked : list
         The items that could not be planned, and those that are replaced or bought only to order.
     simulation, confirmation, sensitivity
@@ -83,6 +85,9 @@ class Run(Findings):
     def __repr__(self) -> str:
         cards = self.summary()
         lines = [f"{card.headline}. {card.detail}" for card in cards[:4]]
+        if self.overdue:
+            names = dict.fromkeys(line.number or line.item for line in self.overdue)
+            lines.append(f"Overdue, to chase: {listed(list(names))}.")
         if self.unplanned:
             lines.append(f"Not planned: {listed([remark.item for remark in self.unplanned])}.")
         return "\n".join([*lines, cards.check])
@@ -178,6 +183,8 @@ class Run(Findings):
         details |= findings or {}
         details["unplanned"] = [remark._asdict() for remark in self.unplanned]
         details["not_stocked"] = [remark._asdict() for remark in self.not_stocked]
+        details["overdue"] = [line._asdict() for line in self.overdue]
+        details["later_shortages"] = [shortage._asdict() for shortage in self.later_shortages]
         update: dict[str, Any] = {"details": self.result.details | details}
         if self.scenario.plans_from_today:
             update["safety_stock"] = self.erp_result.safety_stock
@@ -197,9 +204,12 @@ class Run(Findings):
         # Last, since it is the one that a planner is likely to have left open.
         sheets = plan_sheets(self.scenario, self.result) | {"erp": self.erp}
         screen = first_screen(self) if self.scenario.plans_from_today else []
-        rows = {section.name: _sheet(section) for section in screen}
+        rows = {section.name: _sheet(section) for section in screen if section.name != "overdue"}
         rows |= {name: frame_rows(frame) for name, frame in sheets.items()}
         rows |= {section.name: _sheet(section) for section in remarks(self)}
+        # It goes last, so that the other sheets keep their places.
+        if self.overdue:
+            rows["overdue"] = _sheet(overdue(self))
         write_bytes(folder / "orders.xlsx", workbook_bytes(rows), keep_edits=True)
 
 
@@ -207,7 +217,7 @@ def _sheet(section: Section) -> Rows:
     import pandas as pd
 
     if not section.rows:
-        return [[section.title]]
+        return [[f"{section.title} {section.note}".strip()]]
     return frame_rows(pd.DataFrame(section.rows, columns=used_columns(section.rows), dtype=object))
 
 

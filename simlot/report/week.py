@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 from simlot.buying.actions import Action
 from simlot.buying.findings import Findings
 from simlot.buying.requests import arrival
+from simlot.buying.shortages import Shortage
 from simlot.buying.unplanned import ItemRemark
+from simlot.costing.cautions import listed
 from simlot.costing.reasons import order_reasons
 from simlot.costing.terms import spend_on
 from simlot.files.results.orders import LATE
@@ -15,6 +17,7 @@ from simlot.model.lines import lines_of, order_prices
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
 from simlot.model.terms.working_time import order_dates
+from simlot.problem.shortage import shortage_of
 from simlot.report.words import amount, counted, when
 from simlot.studies.parameters import WEEK
 
@@ -22,16 +25,23 @@ Row = dict[str, Any]
 
 
 class Section(NamedTuple):
-    """`name` is its sheet's. `title` sums it up, and is all there is where it has no rows."""
+    """`name` is its sheet's. `title` sums it up, and is all there is where it has no rows.
+
+    A `note` follows the rows.
+    """
 
     name: str
     title: str
     rows: list[Row]
+    note: str = ""
 
 
 def first_screen(findings: Findings) -> list[Section]:
-    """Today's purchase orders, what will run out, the other actions, and what changed."""
-    sections = [_today(findings), run_out(findings), to_ask(findings)]
+    """Today's purchase orders, what will run out or is overdue, what to ask, and what changed."""
+    sections = [_today(findings), run_out(findings)]
+    if findings.overdue:
+        sections.append(overdue(findings))
+    sections.append(to_ask(findings))
     return sections if findings.changes is None else [*sections, changed(findings)]
 
 
@@ -128,17 +138,76 @@ def _order_name(scenario: Scenario, number: str | None, release: int | None) -> 
 def run_out(findings: Findings) -> Section:
     scenario = findings.scenario
     rows = [
-        _named(scenario, each.item)
-        | {"short_from": time_of(scenario, each.period), "chance": f"{each.chance:.0%}"}
-        | {"chase": _order_name(scenario, each.number, each.release) or "no open order can help"}
-        | {"supplier": each.supplier, "quantity": each.quantity}
-        | {"likely_arrival": time_of(scenario, each.arrival)}
-        for each in findings.shortages
+        _named(scenario, shortage.item)
+        | {"short_from": time_of(scenario, shortage.period), "chance": f"{shortage.chance:.0%}"}
+        | {"chase": _to_chase(scenario, shortage)}
+        | {"supplier": shortage.supplier, "quantity": shortage.quantity}
+        | {"likely_arrival": time_of(scenario, shortage.arrival)}
+        | {"note": _shortage_note(findings, shortage)}
+        for shortage in findings.shortages
     ]
     title = f"Likely to run out: {counted(len({row['item'] for row in rows}), 'item')}"
+    note = _later_note(findings)
     if not rows:
-        title = f"No {'planned item' if findings.unplanned else 'item'} is likely to run out."
-    return Section("run_out", title, rows)
+        title = f"No {'planned item' if findings.unplanned else 'item'} is likely to run out"
+        title += " before a new order can arrive." if note else "."
+    return Section("run_out", title, rows, note)
+
+
+def _to_chase(scenario: Scenario, shortage: Shortage) -> str:
+    return _order_name(scenario, shortage.number, shortage.release) or "no open order can help"
+
+
+def _shortage_note(findings: Findings, shortage: Shortage) -> str | None:
+    notes = []
+    if shortage.overdue:
+        notes.append("the order is overdue")
+    if shortage_of(findings.scenario.items[shortage.item]).is_lost:
+        notes.append("these sales are lost")
+    if shortage.cause != "lead time":
+        notes.append(_why_short(findings, shortage))
+    return "; ".join(notes) or None
+
+
+def _why_short(findings: Findings, shortage: Shortage) -> str:
+    if shortage.cause == "cost":
+        return "the plan accepts it, as that costs less than preventing it"
+    if shortage.cause == "limits":
+        return "capacity or max_stock limits orders, or the plan accepts it as cheaper"
+    if shortage.item in findings.result.missed_targets:
+        return "the plan accepts it, though it misses the fill rate target"
+    return "the plan accepts it, as the fill rate target allows it"
+
+
+def _later_note(findings: Findings) -> str:
+    """The shortages further on, by their reason. An item that has a row already is left out."""
+    shown = {shortage.item for shortage in findings.shortages}
+    by_reason: dict[str, list[Shortage]] = defaultdict(list)
+    for shortage in findings.later_shortages:
+        if shortage.item not in shown and shortage.cause != "lead time":
+            by_reason[_why_short(findings, shortage)].append(shortage)
+    return " ".join(
+        f"Later, a shortage of {listed([shortage.item for shortage in shortages])} is likely, "
+        f"first {when(findings.scenario, shortages[0].period)}; {reason}."
+        for reason, shortages in by_reason.items()
+    )
+
+
+def overdue(findings: Findings) -> Section:
+    scenario = findings.scenario
+    rows = [
+        {"order": _order_name(scenario, line.number, line.release), "supplier": line.supplier}
+        | _named(scenario, line.item)
+        | {"quantity": line.quantity, "placed": time_of(scenario, line.release)}
+        | {"confirmed_for": time_of(scenario, line.expected)}
+        | {"assumed_arrival": time_of(scenario, line.arrival)}
+        for line in findings.overdue
+    ]
+    note = (
+        "An overdue order is not counted on for today. Ask for a new date and enter it, or close "
+        "the order if it will not come."
+    )
+    return Section("overdue", f"Overdue, to chase: {counted(len(rows), 'order line')}", rows, note)
 
 
 def remarks(findings: Findings) -> list[Section]:
@@ -179,7 +248,7 @@ def to_ask(findings: Findings) -> Section:
     ]
     lines = counted(len(scenario.open_orders), "open order line")
     if not rows:
-        words = f"Nothing to ask of suppliers, on {lines}."
+        words = f"Nothing {'else ' * bool(findings.overdue)}to ask of suppliers, on {lines}."
         return Section("actions", words if scenario.open_orders else "No order is open.", [])
     return Section(
         "actions", f"To ask of suppliers, out of {lines}; each saving stands alone", rows

@@ -5,9 +5,10 @@ import re
 from typing import NamedTuple
 
 from simlot.buying.findings import Findings
-from simlot.costing.cautions import unpriced_shortage
+from simlot.costing.cautions import rate_reached, unpriced_shortage
 from simlot.model.plan import Order, Result
 from simlot.model.scenario import Scenario
+from simlot.report.cost_words import shortage_name
 from simlot.studies.sensitivity import Row
 
 _MOST_NAMED = 4
@@ -129,6 +130,11 @@ def _order(order: Order) -> str:
 
 
 def _saving(findings: Findings) -> Card:
+    if findings.scenario.earliest_release is not None:
+        # Nobody follows a live plan or a rule to the horizon's end, so their costs prove nothing.
+        detail = "What a plan saves shows only when it is made again as orders arrive."
+        hint = backtest_hint(findings, "SCENARIO") or "That cannot be tested with retailers."
+        return Card("No saving is claimed", f"{detail} {hint}")
     result, mean = findings.result, findings.rules["mean"]
     saving = mean.cost - result.cost
     usual = "planning with the average lead time and the best safety stock for it"
@@ -150,21 +156,56 @@ def fill_rates_in_words(findings: Findings) -> str:
 
 
 def never_replanned(findings: Findings) -> str | None:
-    """Why a usual rule can show the lower cost."""
+    """Why a comparison with the usual rules says less than it seems to."""
+    if findings.scenario.earliest_release is not None:
+        return (
+            "These costs are for plans that never change, each at its own fill rate. A buyer plans "
+            "again as orders arrive, so a difference here is no saving."
+        )
     cheaper = any(rule.cost < findings.result.cost for rule in findings.rules.values())
     if findings.scenario.has_uncertain_demand and cheaper:
         return "These costs are for plans that never change. simlot's is made to be planned again."
     return None
 
 
+def missed_targets(findings: Findings) -> str | None:
+    """The items that miss their fill rates, the furthest off first."""
+    items, reached = findings.scenario.items, findings.result.missed_targets
+    if not reached:
+        return None
+    targets = {name: items[name].fill_rate or 0.0 for name in reached}
+    names = sorted(reached, key=lambda name: reached[name] - targets[name])
+    misses = [
+        f"{name} gets {100 * rate_reached(reached[name]):g}%, not {100 * targets[name]:.4g}%"
+        for name in names[:_MOST_NAMED]
+    ]
+    if rest := names[_MOST_NAMED:]:
+        misses.append(f"and {len(rest):,} more")
+    words = f"The fill rate target is missed for {counted(len(names), 'item')}: "
+    words += f"{'; '.join(misses)}."
+    too_late = {order.item for order in findings.result.orders if order.late}
+    too_late |= {shortage.item for shortage in findings.shortages if shortage.cause == "lead time"}
+    if too_late & reached.keys():
+        words += " That counts the demand which comes before a new order can arrive."
+    return words
+
+
 def _service(findings: Findings) -> Card:
-    result, replayed = findings.result, findings.simulation.plans[0]
+    scenario, result, replayed = findings.scenario, findings.result, findings.simulation.plans[0]
+    is_live = scenario.earliest_release is not None
     detail = f"Planning with the average lead time meets {findings.rules['mean'].fill_rate:.1%}."
+    if is_live:
+        span = counted(scenario.periods, period_name(scenario))
+        detail = f"This covers the next {span}, if the plan is carried out as it stands."
+    if missed := missed_targets(findings):
+        detail = f"{missed} {detail}"
+    if shortage_name(scenario) == "lost sales":
+        detail += " Demand that is not met is lost."
     if replayed.costs.max() > replayed.p95:
         detail += f" At most one time in twenty will the cost pass {amount(replayed.p95)}."
-    scenario = findings.scenario
     if unsold := sum(map(scenario.runs_out, scenario.items)):
-        detail += f" Both rates count the demand of {counted(unsold, 'item')} with no supplier."
+        counts = "The rate counts" if is_live else "Both rates count"
+        detail += f" {counts} the demand of {counted(unsold, 'item')} with no supplier."
     return Card(f"{result.fill_rate:.1%} of demand met on time", detail)
 
 
@@ -193,7 +234,9 @@ def _risk(findings: Findings) -> Card:
 
 def untested(findings: Findings) -> str:
     if unpriced_shortage(findings.scenario):
-        return "Give each item a backlog_cost to see what late deliveries would cost."
+        are_all_lost = shortage_name(findings.scenario) == "lost sales"
+        field = "lost_sale_cost" if are_all_lost else "backlog_cost"
+        return f"Give each item a {field} to see what late deliveries would cost."
     return "The run stopped before the sensitivity study; give it more time."
 
 
@@ -249,10 +292,18 @@ def proof_in_words(result: Result) -> str:
     return "the best found, with no proof that none is better"
 
 
-def backtest_hint(scenario: Scenario, command: str) -> str | None:
-    if scenario.retailers:
+def backtest_hint(findings: Findings, scenario_name: str) -> str | None:
+    """The command, with the real deliveries and sales where the scenario came from those."""
+    if findings.scenario.retailers:
         return None
-    return f"To see what replanning each {period_name(scenario)} saves against MRP: {command}"
+    command = f"simlot backtest {scenario_name}"
+    if findings.scorecards:
+        command += " --history HISTORY"
+    if findings.past_sales:
+        command += " --sales SALES"
+    exports = ", on your own exports" if findings.scorecards or findings.past_sales else ""
+    unit = period_name(findings.scenario)
+    return f"To see what replanning each {unit} saves against MRP{exports}: {command}"
 
 
 def _check(findings: Findings) -> str:
@@ -261,7 +312,7 @@ def _check(findings: Findings) -> str:
     found = f"{runs:,} SimPy replays cost {amount(replayed.mean)} on average"
     found += f" (95% interval {amount(low)} to {amount(high)})" if low < high else ""
     if replayed.expected_cost is None:
-        error = amount(findings.result.standard_error or 0)
+        error = f"{findings.result.standard_error or 0:,.2f}"
         return f"{found}. The plan's own cost is simulated too, with a standard error of {error}."
     scenario = findings.scenario
     is_random = scenario.has_random_lead_times or scenario.needs_simulation

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from simlot.problem.cautions import LIKELY_SHORTAGE
+
 
 class StudyParameters(NamedTuple):
     # Shares of what is left of a time limit, in the order in which `run` spends it.
@@ -45,14 +47,18 @@ class WeekParameters(NamedTuple):
 
     # A late arrival is one that nine orders in ten beat.
     late_level: float = 0.9
-    # A shortage is worth a buyer's call from this chance on.
-    shortage_chance: float = 0.3
+    shortage_chance: float = LIKELY_SHORTAGE
+    # A plan is priced as never replanned, so the forecast's error piles up in its later periods.
+    # A shortage there is the plan's choice only from this chance on.
+    planned_shortage_chance: float = 0.6
     most_spells: int = 2
     # An order is deferred only by this many days or more.
     long_before_days: int = 14
     # A saving is a trifle below these shares of the item's stock cost, and of the goods' value.
     trifle_of_cost: float = 0.02
     trifle_of_value: float = 0.0025
+    # An expedite is left out only where its saving would be shown as 0.00.
+    least_saving: float = 0.005
     # Planning an item again takes this effort; past so many, its orders are priced as they stand.
     replan_seconds: float = 0.25
     most_replans: int = 40
@@ -60,6 +66,8 @@ class WeekParameters(NamedTuple):
     # demand. The forecast is compared for so many periods past the lead time.
     later_change: float = 0.25
     noticeable: float = 0.1
+    # Where an order of today has changed for no such cause, one of this size will do.
+    slight: float = 0.001
     forecast_periods: int = 4
 
 

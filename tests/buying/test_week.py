@@ -11,19 +11,10 @@ import simlot
 from simlot.buying.actions import actions_for
 from simlot.buying.changes import changes_since
 from simlot.files.results.previous import load_previous
-from simlot.report.run import Run
 from simlot.runtime.budget import Budget
-from simlot.studies import whole
 from tests.cases import one_item
 
 WEEKS = {"start": "2027-01-04", "period": "week"}
-
-
-@pytest.fixture(autouse=True)
-def without_the_analysts_part(monkeypatch):
-    monkeypatch.setattr(whole, "study_sensitivity", lambda *_: None)
-    monkeypatch.setattr(whole, "STUDIES", whole.STUDIES._replace(replay_seconds=0.02))
-    monkeypatch.setattr(Run, "html", lambda self: "")
 
 
 def case(demand, law, orders=(), stock=0, holding=1):
@@ -141,12 +132,12 @@ def test_a_change_in_the_kind_of_demand_is_its_own_reason():
 
     # An earlier release's plan does not say what the errors were.
     for item in first["details"]["basis"]["items"].values():
-        for key in ("customer_orders", "errors", "stocked", "replaced_by"):
+        for key in ("customer_orders", "errors", "stocked", "replaced_by", "settings"):
             del item[key]
     scenario = simlot.load(document(level_cv=0.4))
     plan = simlot.optimize(scenario, jobs=1)
     (change,) = changes_since(scenario, plan, load_previous(first, scenario))
-    assert (change.change, change.reasons) == ("more", [])
+    assert (change.change, change.reasons) == ("more", ["unknown"])
 
 
 @pytest.mark.parametrize(("stock", "short"), [(130, []), (0, [("next", "P1")])])

@@ -43,12 +43,33 @@ def test_the_buyers_part_runs_in_order_and_in_a_buyers_words(week):
     assert not re.search(r"periods? -?\d", between(html, "<header>", "<dialog"))
 
 
+def with_mean_rule(run, is_live, **figures):
+    rule = run.rules["mean"].model_copy(update=figures)
+    run = replace(run, rules=run.rules | {"mean": rule})
+    if is_live:
+        return run
+    scenario = run.scenario.model_copy(update={"earliest_release": None})
+    return replace(run, scenario=scenario, erp=run.erp.iloc[:0])
+
+
 def test_a_saving_stands_beside_both_fill_rates(week):
-    dearer = week.rules["mean"].model_copy(update={"cost": week.result.cost + 500, "fill_rate": 1})
-    html = replace(week, rules=week.rules | {"mean": dearer}).html()
+    html = with_mean_rule(week, False, cost=week.result.cost + 500, fill_rate=1).html()
     card = between(html, "What the plan saves", "</section>")
     assert "Saves 500" in card
     assert f"meets {week.result.fill_rate:.1%} of demand on time, and that rule 100.0%" in card
+
+
+def test_a_live_plan_claims_no_saving_however_dear_the_rule(week):
+    run = with_mean_rule(week, True, cost=4 * week.result.cost, fill_rate=0.5)
+    for screen in (between(run.html(), "What the plan saves", "All orders"), repr(run)):
+        assert "No saving is claimed" in screen and "simlot backtest SCENARIO" in screen
+        assert "Saves" not in screen and "50.0%" not in screen and "--sales" not in screen
+    assert "No saving is claimed" in run._repr_html_()
+    assert "a difference here is no saving" in run.html()
+
+
+def test_a_scenario_from_sales_is_to_be_backtested_on_them(imported):
+    assert "simlot backtest SCENARIO --sales SALES" in buyers_part(imported.html())
 
 
 def test_the_data_has_every_order_and_the_replays_own_band(week):
@@ -66,8 +87,7 @@ def test_the_data_has_every_order_and_the_replays_own_band(week):
 
 
 def test_a_cheaper_rule_is_explained_only_under_forecast_error(week):
-    cheaper = week.rules["mean"].model_copy(update={"cost": week.result.cost - 1})
-    run = replace(week, rules=week.rules | {"mean": cheaper})
+    run = with_mean_rule(week, False, cost=week.result.cost - 1)
     assert "plans that never change" not in run.html()
     items = {k: e.model_copy(update={"demand_cv": 0.2}) for k, e in run.scenario.items.items()}
     run = replace(run, scenario=run.scenario.model_copy(update={"items": items}))

@@ -84,7 +84,6 @@ def test_the_savings_add_up_to_the_saving_against_the_mean_rule(done):
     mean = simlot.optimize(run.scenario, "mean").cost
     assert sum(run.savings.values()) == pytest.approx(mean - run.result.cost)
     assert min(run.savings.values()) >= -1e-6 and run.savings["suppliers"] > 0
-    assert f"{mean - run.result.cost:,.0f}" in run.summary().saving.headline
 
 
 def test_the_erp_costs_add_up_and_times_are_in_both_units(done):

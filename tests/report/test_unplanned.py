@@ -35,7 +35,7 @@ def test_the_files_list_them_last(imported, tmp_path):
     imported.write(tmp_path)
     for document in (imported.to_dict(), json.loads((tmp_path / "plan.json").read_text())):
         details = document["details"]
-        assert list(details)[-2:] == ["unplanned", "not_stocked"]
+        assert list(details)[-4:] == ["unplanned", "not_stocked", "overdue", "later_shortages"]
         assert details["unplanned"] == UNPLANNED
         assert [remark["item"] for remark in details["not_stocked"]] == ["fan A", "special"]
     book = openpyxl.load_workbook(tmp_path / "orders.xlsx")

@@ -63,7 +63,7 @@ class Estimate:
         items = {name: item.to_dict() for name, item in self.items.items()}
         document = {"lead_time": _table(self.law), **self.figures()}
         if self.scorecard:
-            delay, _, rule, _ = self.promises
+            delay, rule = self.promises.delay, self.promises.rule
             document |= {"delay": delay and _table(delay), "promised_rule": rule}
         return document | ({"items": items} if items else {})
 

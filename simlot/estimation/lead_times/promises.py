@@ -1,5 +1,6 @@
 """How a supplier keeps its promised dates, and whether they are promises at all."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,17 +20,27 @@ class Promises(NamedTuple):
     """`delay` is the law of periods late, and `rule` says how the dates were made up, if so.
 
     Dates that are nearly all the receipt's own may have been `overwritten` with it.
+    `longest_received` is the most periods by which a line that has come was late.
     """
 
     delay: Law | None = None
     on_time: float | None = None
     rule: str | None = None
     overwritten: bool = False
+    longest_received: int = 0
 
     @property
     def confirmed_delay(self) -> Law | None:
-        """The delay to plan with. Against made-up dates, it says nothing of confirmed ones."""
-        return None if self.rule else self.delay
+        """The delay to plan with. Against made-up dates, it says nothing of confirmed ones.
+
+        It ends at the longest delay of a receipt. An open line that is later still would otherwise
+        stretch it to today, and so would seem sure to arrive today.
+        """
+        if self.rule or self.delay is None:
+            return None
+        periods = np.minimum(self.delay.periods, self.longest_received)
+        masses = np.bincount(periods, self.delay.probabilities)
+        return Law.from_weights(range(len(masses)), masses)
 
 
 def kept_promises(
@@ -55,7 +66,9 @@ def kept_promises(
     same = (orders.received == promised)[~orders.open]
     overwritten = not rule and len(same) >= FIT.thin and same.mean() >= FIT.rule_share
     delay = Law.from_weights(range(len(masses)), masses)
-    return Promises(delay, round(float(on_time), 12), rule, bool(overwritten))
+    most_days = int(late.lengths(today, period)[~late.open].max(initial=0))
+    longest_received = math.ceil(most_days / PERIOD_LENGTHS[period])
+    return Promises(delay, round(float(on_time), 12), rule, bool(overwritten), longest_received)
 
 
 def _rule(orders: Orders, promised: np.ndarray, item: np.ndarray | None) -> str | None:

@@ -21,7 +21,8 @@ class ItemThen(NamedTuple):
     """`sold` was forecast from then until today, and `demand` from today on.
 
     `suppliers` has each one's mean lead time and price. `customer_orders` are from today on.
-    `errors` has the fields of the forecast's error, which an earlier release's plan does not keep.
+    `errors` has the fields of the forecast's error, and `settings` the item's costs, targets and
+    terms. An earlier release's plan keeps neither.
     """
 
     stock: float
@@ -33,6 +34,7 @@ class ItemThen(NamedTuple):
     errors: dict[str, float] | None
     stocked: bool
     replaced_by: str | None
+    settings: dict[str, Any] | None
 
 
 class Previous(NamedTuple):
@@ -140,6 +142,7 @@ def _items(basis: Mapping[str, Any], scenario: Scenario) -> dict[str, ItemThen]:
             _errors(own["errors"]) if "errors" in own else None,
             bool(own.get("stocked", True)),
             own.get("replaced_by"),
+            dict(own["settings"]) if "settings" in own else None,
         )
         for name, own in basis["items"].items()
     }

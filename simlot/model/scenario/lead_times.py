@@ -11,6 +11,10 @@ from simlot.model.parties import OpenOrder
 from simlot.model.scenario.sourcing import Sourcing
 from simlot.model.terms.working_time import ALWAYS_OPEN, WorkingTime, working_time
 
+# In a live plan, an order is overdue once it is later than this share of the supplier's deliveries.
+# One very late delivery in the past must not excuse every order that is stuck now.
+_USUAL_DELAY = 0.95
+
 
 class LeadTimes(Sourcing):
     """Each order's lead-time distribution, with the supplier's closed time in it."""
@@ -68,15 +72,44 @@ class LeadTimes(Sourcing):
 
     def open_order_law(self, order: OpenOrder) -> Law:
         """The law from release, given that the order had not arrived before `first_period`."""
+        is_overdue = self.is_overdue(order)
+        if is_overdue and self.earliest_release is not None:
+            return self._overdue_law(order)
+        is_confirmed = order.expected is not None and not is_overdue
+        return self._arriving_from(order, self.first_period, is_confirmed)
+
+    def _overdue_law(self, order: OpenOrder) -> Law:
+        """A live plan does not count on an overdue order for today.
+
+        It is taken to be as late again as it is already, but no later than a new order. Where the
+        supplier's delay or its lead times point to a later arrival, they decide.
+        """
+        today, supplier = self.first_period, order.supplier
+        due = order.expected
+        if due is None:
+            due = order.release + self.law(supplier, order.item, order.release).nominal
+        new_order = self.arrival_law(supplier, order.item, today, today)
+        waits = np.clip([*new_order.periods, new_order.nominal], 1, max(today - due, 1))
+        receipts = self.working_time(supplier).next_receipt(today + waits)
+        candidates = [
+            new_order.moved(receipts - order.release),
+            self._arriving_from(order, today + 1, is_confirmed=False),
+        ]
+        if order.expected is not None:
+            candidates.append(self._arriving_from(order, today + 1, is_confirmed=True))
+        return max(candidates, key=lambda law: law.mean)
+
+    def _arriving_from(self, order: OpenOrder, period: int, is_confirmed: bool) -> Law:
+        """Given that it comes no sooner than `period`: by its confirmed date, or else its age."""
         law = self.law(order.supplier, order.item, order.release)
-        if is_confirmed := order.expected is not None and not self.is_overdue(order):
+        if is_confirmed:
             law = self.suppliers[order.supplier].delay.later((order.expected or 0) - order.release)
         if not self.has_calendar(order.supplier):
-            return law.at_least(self.first_period - order.release)
-        possible = self._receipts(order, law.periods, is_confirmed) >= self.first_period
+            return law.at_least(period - order.release)
+        possible = self._receipts(order, law.periods, is_confirmed) >= period
         if not possible.any():
-            now = self.working_time(order.supplier).next_receipt(self.first_period)
-            return Law.certain(int(now) - order.release)
+            receipt = self.working_time(order.supplier).next_receipt(period)
+            return Law.certain(int(receipt) - order.release)
         law = law.at_least(law.periods[possible.argmax()])
         receipts = self._receipts(order, (*law.periods, law.nominal), is_confirmed)
         return law.moved(receipts - order.release)
@@ -89,11 +122,16 @@ class LeadTimes(Sourcing):
         return time.arrival(order.release, np.array(waits))
 
     def is_overdue(self, order: OpenOrder) -> bool:
-        """Whether it is past its confirmed date and any delay or, with none, any lead time."""
+        """Whether it is past its confirmed date and the supplier's delay or, with no such date,
+        past every lead time.
+        """
         if order.expected is None:
             wait = self.law(order.supplier, order.item, order.release).longest
         else:
-            wait = order.expected - order.release + self.suppliers[order.supplier].delay.longest
+            delay = self.suppliers[order.supplier].delay
+            is_live = self.earliest_release is not None
+            allowed = delay.quantile(_USUAL_DELAY) if is_live else delay.longest
+            wait = order.expected - order.release + allowed
         if not self.has_calendar(order.supplier):
             return order.release + wait < self.first_period
         (latest,) = self._receipts(order, (wait,), order.expected is not None)
@@ -106,6 +144,9 @@ class LeadTimes(Sourcing):
             self.open_order_law(order) for order in self.open_orders if order.expected is not None
         )
         longest = max((law.longest for law in self.laws()), default=0)
+        if not longest and self.earliest_release is not None:
+            # An overdue order waits a period, however fast its supplier is.
+            longest = int(any(map(self.is_overdue, self.open_orders)))
         return max([self.with_closed_time(longest), *(law.longest for law in placed)])
 
     def with_closed_time(self, lead_time: int) -> int:

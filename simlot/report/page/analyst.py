@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from markupsafe import Markup
 
 from simlot.buying.findings import Findings
+from simlot.report.cost_words import shortage_in_words, shortage_name
 from simlot.report.plots.run import PLOTS
 from simlot.report.records import records
 from simlot.report.scorecards import plot_deliveries, trend_in_words
@@ -56,8 +57,10 @@ def analyst_part(findings: Findings, comparison: "pd.DataFrame") -> dict[str, An
             offer.price_breaks for e in scenario.suppliers.values() for offer in e.offers.values()
         ),
         "demand_words": demand_in_words(scenario),
+        "shortage_words": shortage_in_words(scenario),
+        "shortage_heading": shortage_name(scenario).capitalize(),
         "untested": untested(findings),
         "fill_rates": fill_rates_in_words(findings),
         "erp_words": erp_in_words(findings),
-        "backtest_hint": backtest_hint(scenario, "simlot backtest SCENARIO"),
+        "backtest_hint": backtest_hint(findings, "SCENARIO"),
     }

@@ -13,6 +13,7 @@ from simlot.report.week import (
     changed,
     not_stocked,
     order_notes,
+    overdue,
     purchase_order,
     run_out,
     time_of,
@@ -41,7 +42,7 @@ def buyer_part(findings: Findings, outlook: Outlook, warnings: list[str]) -> dic
     bought = [order for order in result.orders if order.supplier is not None]
     release = min((order.release for order in bought), default=outlook.today)
     purchases = _purchase_orders(findings, [order for order in bought if order.release == release])
-    is_live = scenario.plans_from_today
+    is_live, running_out = scenario.plans_from_today, run_out(findings)
     return {
         "today": outlook.today,
         "time_of": lambda period: time_of(scenario, period),
@@ -53,9 +54,11 @@ def buyer_part(findings: Findings, outlook: Outlook, warnings: list[str]) -> dic
         "listed": _LISTED_SUPPLIERS,
         "unfolded": _unfolded(purchases),
         "transfers": [e for e in result.orders if e.site and e.release <= outlook.today],
-        "shortages": run_out(findings).rows if is_live else _at_risk(outlook),
+        "shortages": running_out.rows if is_live else _at_risk(outlook),
+        "later_shortages": running_out.note,
+        "overdue": overdue(findings),
         "running_out": counted(len({item for _, item in outlook.running_out}), "item"),
-        "actions": _expedites_first(to_ask(findings)) if is_live else None,
+        "actions": _urgent_first(to_ask(findings), running_out) if is_live else None,
         "changes": None if findings.changes is None else changed(findings),
         "warnings": [dates_alone(scenario, warning) for warning in warnings],
         "unplanned": unplanned(findings),
@@ -88,9 +91,14 @@ def _unfolded(purchases: list[PurchaseOrder]) -> int:
     return 1 if len(purchases) == 1 else sum(used <= room for used in rows)
 
 
-def _expedites_first(actions: Section) -> Section:
-    """They cannot wait, so they must not be folded away behind larger savings."""
-    return actions._replace(rows=sorted(actions.rows, key=lambda row: row["action"] != "expedite"))
+def _urgent_first(actions: Section, running_out: Section) -> Section:
+    """An expedite for an item that runs out must not be folded away behind larger savings."""
+    short = {row["item"] for row in running_out.rows}
+
+    def can_wait(row: Row) -> bool:
+        return row["action"] != "expedite" or row["item"] not in short
+
+    return actions._replace(rows=sorted(actions.rows, key=can_wait))
 
 
 def _at_risk(outlook: Outlook) -> list[Row]:

@@ -7,6 +7,7 @@ import numpy as np
 from simlot.buying.findings import Findings
 from simlot.model.scenario import Scenario
 from simlot.model.terms.days import Spells
+from simlot.problem.shortage import shortage_of
 from simlot.report.page.columns import short, table
 from simlot.report.page.demand import demand_data
 from simlot.report.page.outlook import Outlook
@@ -34,6 +35,11 @@ def page_data(findings: Findings, outlook: Outlook, frame: "pd.DataFrame") -> di
         "today": scenario.earliest_release,
         "horizon": [scenario.first_period, scenario.last_period],
         "names": [item for _, item in outlook.points],
+        "lost_sales": [
+            row
+            for (_, item), row in outlook.rows.items()
+            if shortage_of(scenario.items[item]).is_lost
+        ],
         "orders": table(ORDERS, orders),
         "items": table(ITEMS, item_rows(findings, outlook, orders)),
         "erp": table(ERP, erp_rows(findings, outlook)),

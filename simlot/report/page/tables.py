@@ -1,11 +1,11 @@
 """The rows of the tables that can be searched: every order, every item and the ERP settings."""
 
-import math
 from collections import defaultdict
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 from simlot.buying.findings import Findings
+from simlot.costing.cautions import rate_reached
 from simlot.files.results.orders import LATE
 from simlot.model.law import Law
 from simlot.model.scenario import Scenario
@@ -139,8 +139,7 @@ def item_rows(findings: Findings, outlook: Outlook, orders: list[Row]) -> list[R
         placed = [order["quantity"] for order in own if "open" in order["status"]]
         fill_rate = fill_rates.get((site, name))
         if name in result.missed_targets:
-            # As its warning has it: rounded down, so that it never reads as the target.
-            fill_rate = math.floor(1e3 * result.missed_targets[name] + 1e-9) / 1e3
+            fill_rate = rate_reached(result.missed_targets[name])
         short_from = outlook.risks[site, name].short_from
         if item.replaced_by:
             # Its customers are served from its successor's stock.

@@ -41,7 +41,7 @@ def plot_safety_stock(findings: Findings, item: str) -> Figure:
             axes.plot(curve["safety_stock"], curve["cost"], dashes, label=name, **look)
             chosen = curve[curve["chosen"]]
             axes.plot(chosen["safety_stock"], chosen["cost"], "o", **look)
-        axes.set(title=short(item, 40), xlabel="safety stock", ylabel="holding and backlog cost")
+        axes.set(title=short(item, 40), xlabel="safety stock", ylabel="cost of stock and shortage")
         axes.xaxis.set_major_locator(MaxNLocator(5))
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(amounts())

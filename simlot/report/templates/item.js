@@ -28,6 +28,7 @@ function itemAt(point) {
   const bounds = [{ name: "minimum", level: own("min_stock") }, { name: "maximum", level: own("max_stock") }];
   return {
     orders,
+    isLost: data.lost_sales.includes(point),
     steps: projection(point).filter((step) => step.period <= last),
     bounds: bounds.filter((bound) => bound.level !== null),
     closed: closures.map((each) => ({ ...each, periods: each.periods.filter((period) => period <= last) })),
@@ -40,11 +41,11 @@ function facts(point) {
   return html("dl", { class: "facts" }, data.items.columns.filter(isFact).map(fact));
 }
 
-function stockKeys({ steps, orders, closed }) {
+function stockKeys({ steps, orders, closed, isLost }) {
   return [
-    ["median", "likely stock; below 0 is backlog"],
+    ["median", isLost ? "likely stock; at 0, sales are lost" : "likely stock; below 0 is backlog"],
     ["band", "9 times in 10"],
-    steps.some((step) => step.chance) && ["short", "chance of a shortage"],
+    steps.some((step) => step.chance) && ["short", isLost ? "chance of lost sales" : "chance of a shortage"],
     orders.some((order) => order.isOpen) && ["open", "open order arrives"],
     orders.some((order) => order.isToday) && ["today", `${data.today === null ? "first" : "today's"} order arrives`],
     orders.some((order) => !order.isOpen && !order.isToday) && ["new", "later order arrives"],

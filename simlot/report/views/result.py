@@ -8,6 +8,7 @@ from simlot.files.results.orders import status_of
 from simlot.model import plan
 from simlot.model.errors import InputError
 from simlot.model.scenario import Scenario
+from simlot.report.cost_words import cost_parts
 from simlot.report.views.markup import MOST_ROWS, heading, note, quantity, table, view, warnings
 from simlot.report.views.points import chosen_point
 
@@ -61,6 +62,10 @@ class Result(plan.Result):
         )
 
 
+def scenario_of(result: plan.Result) -> Scenario | None:
+    return result._scenario if isinstance(result, Result) else None
+
+
 def orders_table(scenario: Scenario, result: plan.Plan, rest: str) -> str:
     """The first orders to be released."""
 
@@ -87,7 +92,7 @@ def _safety_stock(result: plan.Result) -> str:
 
 
 def _costs(result: plan.Result, scenario: Scenario) -> str:
-    parts = ", ".join(f"{name} {value:,.2f}" for name, value in result.costs if value)
+    parts = cost_parts(result, scenario)
     words = f"Costs: {parts}." if parts else ""
     if result.standard_error is not None:
         words += f" They are simulated, with a standard error of {result.standard_error:,.2f}."

@@ -29,9 +29,10 @@ def run_view(findings: Findings, cautions: Sequence[str]) -> str:
 
 def _section(section: Section) -> str:
     if not section.rows:
-        return note(section.title)
+        return note(f"{section.title} {section.note}".strip())
     rows = [{key: _cell(key, e) for key, e in row.items()} for row in section.rows[:MOST_ROWS]]
-    return heading(section.title) + table(rows, "the workbook from write()", len(section.rows))
+    shown = table(rows, "the workbook from write()", len(section.rows))
+    return heading(section.title) + shown + note(section.note)
 
 
 def _cell(key: str, value: Any) -> Any:
