@@ -128,6 +128,19 @@ class Demand:
         cv = round(math.sqrt(self._period_variance(np.array(mean))) / mean, 12)
         return UsualPeriod(cv, float(self.level_cv), mean * self.is_counted)
 
+    def by_level(self) -> list[tuple[float, "Demand"]]:
+        """For one item: three levels that stand for all, each with its chance and its demand."""
+        scores, chances = np.polynomial.hermite_e.hermegauss(3)
+        chances, factors = chances / chances.sum(), lognormal_factor(self.level_cv, scores)
+        booked, forecasts = (
+            self.mean - self.forecast,
+            np.outer(factors / (factors @ chances), self.forecast),
+        )
+        return [
+            (chance, Demand(booked + forecast, forecast, self.errors))
+            for chance, forecast in zip(chances.tolist(), forecasts, strict=True)
+        ]
+
     # A stretch of one item's periods runs from `first` until before `end`, counted from 0. Both
     # may be arrays, and what lies outside the horizon has no demand.
 

@@ -8,6 +8,7 @@ from scipy import stats
 
 import simlot
 from simlot.planning.live.replan import todays_orders
+from simlot.problem.demand import Demand
 from tests.cases import one_item
 from tests.planning.reorder_points import best_policy, excess_over_best_policy
 
@@ -47,6 +48,12 @@ def test_open_orders_and_customer_orders_count_unit_for_unit():
     assert ordered_today(slow_mover(0.5, 2) | {"open_orders": [on_order]}) == plain - 2
     booked = slow_mover(0.5, 2, customer_orders=[0, 7] + [0] * 18)
     assert ordered_today(booked) == 7 + stats.poisson(1.0).ppf(0.95)
+
+
+def test_a_level_that_may_turn_out_low_holds_an_order_below_the_newsvendors():
+    document = slow_mover(0.5, 1, periods=30, level_cv=1.5)
+    newsvendor = Demand.of(simlot.load(document).items["part"]).quantile(0, 2, 0.95)
+    assert 0 < ordered_today(document) < newsvendor
 
 
 @pytest.mark.parametrize(("mean", "target"), [(0.1, 0.95), (0.4, 0.9), (1.5, 0.98)])

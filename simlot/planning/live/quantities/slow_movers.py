@@ -10,12 +10,14 @@ which line k is the latest to have arrived. With a certain lead time this is the
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from simlot.planning.live.item import LiveItem
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.stock_cost import Supply
+from simlot.problem.demand import Demand
 
 # The positions reach this far into the tail of the demand that one order must cover.
 _TAIL_LEVEL = 0.999
@@ -55,14 +57,18 @@ class SlowMover:
         )
 
     def first_order(self, room: float) -> float:
-        stock_cost = self._stock_costs()
-        sold = self.demand.masses(self.known_until[:-1], self.known_until[1:], self.size)
-        cost = stock_cost[-1]
-        for stage in range(len(self.lines) - 1, 0, -1):
-            best = self._with_best_order(self.lines[stage], cost)
-            # Below the lowest position an order is certain, so the cost hardly changes there.
-            later = np.convolve(best - best[0], sold[stage - 1])[: self.size] + best[0]
-            cost = stock_cost[stage - 1] + later
+        stock_costs = self._stock_costs(self.demand)
+        # A fill rate's price is that of a steady state, in which no level is ever learnt.
+        if self.demand.level_cv and self.item.problem.shortage.fill_rate is None:
+            # Later orders will know the level better. If it turns out low, a unit bought today
+            # stays for long, which matters most for a part that may be dying.
+            later = sum(
+                chance * self._later_cost(demand, self._stock_costs(demand))
+                for chance, demand in self.demand.by_level()
+            )
+        else:
+            later = self._later_cost(self.demand, stock_costs)
+        cost = stock_costs[0] + later
         line, now = self.lines[0], self.position - self.lowest
         least, step = int(self.item.minimum[line]), int(self.item.step[line])
         lots = np.arange(least, int(min(self.size - now - 1, room)) + 1, step)
@@ -70,6 +76,16 @@ class SlowMover:
         lots, costs = np.append(0, lots), np.append(cost[now], ordering + cost[now + lots])
         # In a tie, the smaller order leaves more open.
         return float(lots[np.argmax(costs <= costs.min() * (1 + 1e-9))])
+
+    def _later_cost(self, demand: Demand, stock_costs: np.ndarray) -> np.ndarray:
+        """By position after today's order: the least cost of all later lines."""
+        sold = demand.masses(self.known_until[:-1], self.known_until[1:], self.size)
+        later = np.zeros(self.size)
+        for stage in range(len(self.lines) - 1, 0, -1):
+            best = self._with_best_order(self.lines[stage], stock_costs[stage] + later)
+            # Below the lowest position an order is certain, so the cost hardly changes there.
+            later = np.convolve(best - best[0], sold[stage - 1])[: self.size] + best[0]
+        return later
 
     def _with_best_order(self, line: int, cost: np.ndarray) -> np.ndarray:
         """From the cost by position after the line is ordered, that by position before."""
@@ -82,12 +98,12 @@ class SlowMover:
         ordered = self.item.line_cost[line] + cheapest[least : least + self.size] - goods
         return np.minimum(cost, ordered)
 
-    def _stock_costs(self) -> np.ndarray:
+    def _stock_costs(self, demand: Demand) -> np.ndarray:
         """G, by line and position."""
-        supply, is_latest = self.supply, self._latest_to_arrive()
+        supply, is_latest = self.supply, self._latest_to_arrive
         stage, period = np.nonzero(is_latest > _NEGLIGIBLE_CHANCE)
         first, end = self.known_until[stage], period + 1 + self.offset
-        taken, mean = self.demand.masses(first, end, self.size), self.demand.moments(first, end)[0]
+        taken, mean = demand.masses(first, end, self.size), demand.moments(first, end)[0]
         # An open order that is still out takes from the position just as demand does.
         placed = np.flatnonzero(supply.placed)
         for line, chances in zip(placed, self._arrived(placed)[:, period, None], strict=True):
@@ -107,6 +123,7 @@ class SlowMover:
         weights[stage, np.arange(len(stage))] = is_latest[stage, period]
         return weights @ costs
 
+    @cached_property
     def _latest_to_arrive(self) -> np.ndarray:
         """By line and period: the chance that the position after this line is what has arrived."""
         arrived = self._arrived(self.lines)
