@@ -22,7 +22,8 @@ def credit(scenario: Scenario, lines: list[Line]) -> float:
 
 
 def unbought_cost(scenario: Scenario, lines: Iterable[Line]) -> float:
-    """Where sales are lost, the demand that a plan does not even buy, at the lowest price.
+    """The demand that a plan does not even buy, at the lowest price: sales that are lost, and what
+    a fill rate lets it leave for the next plan.
 
     A lost sale saves no purchase. A unit that is bought and then loses its sale is left over, and
     the two cancel; so only this part shows, whatever the lead times turn out to be.
@@ -30,7 +31,7 @@ def unbought_cost(scenario: Scenario, lines: Iterable[Line]) -> float:
     unbought = {
         name: sum(item.demand or ()) - item.opening_stock
         for name, item in scenario.items.items()
-        if item.lost_sales_field
+        if item.lost_sales_field or scenario.most_left_short(name)
     }
     if not unbought:
         return 0.0

@@ -1,5 +1,6 @@
 """The parts of a scenario: items, suppliers with their offers, retailers and open orders."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any
 
@@ -74,6 +75,13 @@ class Item(Record):
     @property
     def shortage_cost(self) -> float | None:
         return self.backlog_cost if self.lost_sale_cost is None else self.lost_sale_cost
+
+    @property
+    def demand_deviation(self) -> float:
+        """About the standard deviation of the horizon's whole demand."""
+        total, squares = sum(self.demand or ()), sum(mean**2 for mean in self.demand or ())
+        variance = self.demand_cv**2 * squares + (self.dispersion or 0) * total
+        return math.sqrt(variance + (self.level_cv * total) ** 2)
 
     @property
     def is_bounded(self) -> bool:

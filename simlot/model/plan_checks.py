@@ -176,7 +176,10 @@ def _why_not(scenario: Scenario, supplier: str, period: int) -> str:
 
 
 def _check_cover(scenario: Scenario, lines: list[Line]) -> None:
-    """Backlog is charged until it clears, so it must clear, unless nobody sells the item."""
+    """Backlog is charged until it clears, so it must clear, unless nobody sells the item.
+
+    A live plan may also leave for the next one what an item's fill rate spares.
+    """
     supply: dict[tuple[str | None, str], float] = defaultdict(float)
     needed: dict[tuple[str | None, str], float] = defaultdict(float)
     for name, item in scenario.items.items():
@@ -192,7 +195,11 @@ def _check_cover(scenario: Scenario, lines: list[Line]) -> None:
             needed[None, line.item] += line.quantity
     for (site, name), quantity in needed.items():
         missing = quantity - supply[site, name]
-        if missing > slack(quantity) and (scenario.retailers or scenario.is_sold(name)):
+        if missing <= slack(quantity) or missing <= scenario.most_left_short(name) + slack(
+            quantity
+        ):
+            continue
+        if scenario.retailers or scenario.is_sold(name):
             where = f" at {site!r}" if site else " at the warehouse" if scenario.retailers else ""
             raise InputError(
                 f"orders: {name!r}{where} needs {quantity:.10g} but gets {supply[site, name]:.10g},"

@@ -3,13 +3,17 @@
 from dataclasses import replace
 
 from simlot.costing.cautions import unpriced_shortage
+from simlot.costing.order_terms import is_counted
 from simlot.lotsizing.solve import size_lots
 from simlot.model.errors import InfeasibleError, MethodError
-from simlot.model.plan import Plan, Result
+from simlot.model.lines import lines_of
+from simlot.model.plan import Order, Plan, Result
+from simlot.model.plan_checks import broken_terms, is_allowed
 from simlot.model.scenario import Scenario
+from simlot.model.terms.idle import without_distant_breaks, without_idle_terms
 from simlot.model.terms.stock_bounds import units_outside
 from simlot.planning.from_lots import cheapest_plan, plan_from_lots, usual_plans
-from simlot.planning.live.solve import plan_live
+from simlot.planning.live.solve import LivePlan, plan_live
 from simlot.planning.parameters import PLANNING
 from simlot.planning.request import STEPS, GroupPlans, Request
 from simlot.problem.shortage import shortage_of
@@ -19,6 +23,21 @@ from simlot.simulation.pricing import price
 
 
 def plan_from_today(
+    scenario: Scenario, given: Plan | None, request: Request, budget: Budget
+) -> GroupPlans:
+    """`given` are lots to start from."""
+    relaxed = without_idle_terms(scenario)
+    plans = _planned(relaxed, given, request, budget)
+    if relaxed is scenario:
+        return plans
+    for plan in (plans.plan, *plans.others.values()):
+        is_outside = units_outside(scenario, plan) > units_outside(relaxed, plan)
+        if is_outside or any(broken_terms(scenario, lines_of(scenario, plan))):
+            return _planned(without_distant_breaks(scenario), given, request, budget)
+    return plans
+
+
+def _planned(
     scenario: Scenario, given: Plan | None, request: Request, budget: Budget
 ) -> GroupPlans:
     method, seed = request.method, request.seed
@@ -31,12 +50,9 @@ def plan_from_today(
     if lots is None and is_whole and scenario.has_terms:
         # Its search is far quicker, and so gives the live one a better start than it finds itself.
         lots = _lots(scenario, seed, budget, PLANNING.start_lots_effort * request.seconds)
-    if (
-        lots
-        and lots.optimal
-        and is_certain
-        and len(unpriced_shortage(scenario)) == len(scenario.items)
-    ):
+    is_rival = lots is not None and is_certain and not _splits_units(scenario, lots)
+    is_unpriced = len(unpriced_shortage(scenario)) == len(scenario.items)
+    if lots and lots.optimal and is_rival and is_unpriced:
         return plan_from_lots(scenario, None, request, budget)
 
     known = [plan for plan in (given, lots) if plan]
@@ -46,15 +62,19 @@ def plan_from_today(
     sources = {(item, request.supplier) for item in scenario.items} if request.supplier else None
     live = plan_live(scenario, known, seed, Effort(request.seconds, share), sources)
     if live is None:
-        # Lot sizing finds any plan that fits the capacity, or names the period that none can meet.
-        return plan_from_lots(scenario, given, request, budget)
-    rivals: list[Plan] = [lots] if lots and is_certain else []
+        try:
+            # Lot sizing finds any plan that fits the capacity, or names the period that none meets.
+            return plan_from_lots(scenario, given, request, budget)
+        except InfeasibleError:
+            if (live := _late_plan(scenario, request, share, sources)) is None:
+                raise
+    rivals: list[Plan] = [lots] if lots and is_rival else []
     # With a target or forecast error, the cheaper plan as it stands need not be the better one.
     is_priced = all(shortage_of(item).cost is not None for item in scenario.items.values())
     by_cost = is_priced and not scenario.has_uncertain_demand
     if (
         lots
-        and not rivals
+        and not is_certain
         and scenario.has_terms
         and (by_cost or units_outside(scenario, live.plan))
     ):
@@ -77,7 +97,90 @@ def plan_from_today(
             scenario, seed, budget, min(1.0, request.seconds / PLANNING.compared_lots_seconds)
         )
         found.others = _compared(scenario, found.plan, lots or found.plan, request, budget)
+    best = _without_late_orders(scenario, found.plan, seed)
+    if is_whole and not found.optimal:
+        best = _or_mean_rule(scenario, best, lots, request, budget)
+    found.others = {
+        name: best if plan is found.plan else plan for name, plan in found.others.items()
+    }
+    found.plan = best
     return found
+
+
+def _late_plan(
+    scenario: Scenario, request: Request, budget: Budget, sources: set[tuple[str, str]] | None
+) -> LivePlan | None:
+    """For a demand that the horizon's orders cannot cover: a plan that goes on ordering past it."""
+    if unpriced_shortage(scenario):
+        return None
+    for overtime in PLANNING.overtimes:
+        effort = Effort(request.seconds, budget)
+        if live := plan_live(scenario, [], request.seed, effort, sources, overtime=overtime):
+            return live
+    return None
+
+
+def _splits_units(scenario: Scenario, lots: Plan) -> bool:
+    """Whether the lots follow a whole forecast that was spread, into fractions of a unit."""
+    for item in {order.item for order in lots.orders if order.quantity % 1}:
+        is_spread = any(mean % 1 for mean in scenario.items[item].demand or ())
+        if is_spread and is_counted(scenario, item):
+            return True
+    return False
+
+
+def _without_late_orders(scenario: Scenario, plan: Plan, seed: int) -> Plan:
+    """Less the later orders that cannot arrive within the horizon, where a target is met anyway.
+
+    They serve none of its demand, and the next plan will see better what to buy.
+    """
+
+    def is_late(order: Order) -> bool:
+        if order.release <= scenario.today or scenario.items[order.item].fill_rate is None:
+            return False
+        law = scenario.arrival_law(order.supplier or "", order.item, order.due, order.release)
+        return order.release + law.shortest > scenario.last_period
+
+    late_orders = list(filter(is_late, plan.orders))
+    if not late_orders:
+        return plan
+    missed = price(scenario, plan, method="", seed=seed).missed_targets
+    dropped = {order for order in late_orders if order.item not in missed}
+    shorter = plan.model_copy(update={"orders": tuple(e for e in plan.orders if e not in dropped)})
+    is_outside = units_outside(scenario, shorter) > units_outside(scenario, plan)
+    return shorter if dropped and not is_outside and is_allowed(scenario, shorter) else plan
+
+
+def _or_mean_rule(
+    scenario: Scenario, plan: Plan, lots: Plan | None, request: Request, budget: Budget
+) -> Plan:
+    """The plan, unless the `mean` rule's meets more targets, or is both cheaper and serves better.
+
+    Terms and targets make the cost jump, so the search can pass over what that rule finds.
+    """
+    has_targets = any(item.fill_rate is not None for item in scenario.items.values())
+    is_limited = any(supplier.capacity is not None for supplier in scenario.suppliers.values())
+    if not (has_targets or is_limited or scenario.has_terms) or unpriced_shortage(scenario):
+        return plan
+    if request.seconds < PLANNING.least_seconds_for_rule or budget.expired:
+        return plan
+    effort = min(1.0, request.seconds / PLANNING.compared_lots_seconds)
+    if (lots := lots or _lots(scenario, request.seed, budget, effort)) is None:
+        return plan
+    by_rule = plan_from_lots(
+        scenario, lots, Request("mean", request.seed, request.seconds), budget
+    ).plan
+    if _splits_units(scenario, by_rule):
+        return plan
+    if units_outside(scenario, by_rule) > units_outside(scenario, plan):
+        return plan
+    ours, rules = (price(scenario, e, method="", seed=request.seed) for e in (plan, by_rule))
+    if rules.missed_targets.keys() < ours.missed_targets.keys():
+        return by_rule
+    keeps_targets = rules.missed_targets.keys() <= ours.missed_targets.keys()
+    # A gain within a simulation's noise is no reason to give up today's orders.
+    is_cheaper = rules.cost < ours.cost - (ours.standard_error or 0.0)
+    return by_rule if keeps_targets and is_cheaper and rules.fill_rate > ours.fill_rate else plan
 
 
 def _lots(scenario: Scenario, seed: int, budget: Budget, effort: float = 1.0) -> Result | None:

@@ -53,6 +53,10 @@ class PlanningParameters(NamedTuple):
     rules_share: float = 0.1
     # A group with this effort gives lot sizing all of its own.
     compared_lots_seconds: float = 12.0
+    # With this effort, a live plan with terms or targets is held against the `mean` rule's.
+    least_seconds_for_rule: float = 0.2
+    # Where capacity cannot meet the demand within the horizon: the further periods of orders tried.
+    overtimes: tuple[int, ...] = (7, 30, 120)
     same_suppliers_share: float = 0.15
     # With terms: the share of lot sizing's full effort, for each second of the live planner's.
     start_lots_effort: float = 0.02

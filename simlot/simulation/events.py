@@ -278,13 +278,12 @@ class _Chain:
                 left[line.item] += line.quantity
                 bought[line.item] += line.quantity * (line.due is not None)
         for name, quantity in left.items():
-            if quantity < 0 and scenario.items[name].lost_sales_field:
-                # A lost sale saves no purchase.
-                self.books.purchase -= quantity * scenario.lowest_price(name)
-            if quantity > 0 and not any(e.price_breaks for e in scenario.offers(name).values()):
-                if scenario.plans_from_today:
-                    quantity = min(quantity, sum(scenario.items[name].demand or ()))
-                self.books.purchase -= min(quantity, bought[name]) * scenario.lowest_price(name)
+            if quantity > 0:
+                credited = min(quantity, bought[name], scenario.most_credited(name))
+                self.books.purchase -= credited * scenario.lowest_price(name)
+            elif scenario.items[name].lost_sales_field or scenario.most_left_short(name):
+                # A lost sale saves no purchase, and nor does one left for the next plan.
+                self.books.purchase += -quantity * scenario.lowest_price(name)
 
     def _note(self, event: str, point: Point, supplier: str | None, quantity: float) -> None:
         if self.trace is not None:

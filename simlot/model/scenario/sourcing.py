@@ -8,11 +8,13 @@ from typing import Any, Self
 import numpy as np
 from pydantic import PrivateAttr
 
-from simlot.model.parties import Offer
+from simlot.model.parties import Offer, Supplier
 from simlot.model.scenario.horizon import Horizon
 from simlot.model.terms.days import Spells
 
 _FEW_SUPPLIERS = 10
+# A safety stock is seldom more than this many standard deviations of the horizon's demand.
+_SAFETY_DEVIATIONS = 2
 
 
 class _SellerIndex:
@@ -120,15 +122,41 @@ class Sourcing(Horizon):
         return (code, self.exchange_rates[code]) if code else (self.currency, 1.0)
 
     def lowest_price(self, item: str) -> float:
-        """From any supplier, in any period and at any quantity."""
-        prices = (e.lowest_price * self.rate(name) for name, e in self.offers(item).items())
-        return min(prices, default=0)
+        """From any supplier, in any period and at any quantity within reach."""
+        offers = self.offers_in_reach(item).items()
+        return min((offer.lowest_price * self.rate(name) for name, offer in offers), default=0)
 
     def most_credited(self, item: str) -> float:
         """The most units left over that are credited, at the lowest price."""
-        if any(offer.price_breaks for offer in self.offers(item).values()):
+        has_breaks = any(offer.price_breaks for offer in self.offers_in_reach(item).values())
+        if not self.plans_from_today:
+            return 0.0 if has_breaks else math.inf
+        demand = sum(self.items[item].demand or ())
+        if not has_breaks:
+            return demand
+        # A surplus bought for a discount earns nothing, but the safety stock must not pay for that.
+        return min(demand, math.ceil(_SAFETY_DEVIATIONS * self.items[item].demand_deviation))
+
+    def most_left_short(self, item: str) -> float:
+        """The units that a plan may leave for the next one to buy: those that a target spares."""
+        terms = self.items[item]
+        if terms.fill_rate is None or not self.plans_from_today or not self.is_sold(item):
             return 0.0
-        return sum(self.items[item].demand or ()) if self.plans_from_today else math.inf
+        return (1 - terms.fill_rate) * sum(terms.demand or ())
+
+    def most_of_use(self, item: str) -> float:
+        """The most units that a live plan has a use for: twice its need, for any safety stock."""
+        terms = self.items[item]
+        need = sum(terms.demand or ()) + max(-terms.opening_stock, 0) + (terms.min_stock or 0)
+        return 2 * (need + _SAFETY_DEVIATIONS * terms.demand_deviation)
+
+    def offers_in_reach(self, item: str) -> dict[str, Offer]:
+        """The item's offers, without the price breaks that no live plan would reach."""
+        offers = self.offers(item)
+        for name, offer in offers.items():
+            if offer.price_breaks and self.plans_from_today:
+                offers[name] = _in_reach(offer, self.suppliers[name], self.most_of_use(item))
+        return offers
 
     def terms(self) -> Iterator[str]:
         """The places of the terms that not every method can plan with, as a file names them."""
@@ -164,3 +192,21 @@ class Sourcing(Horizon):
         items = {name: item.model_copy(update=unbounded) for name, item in self.items.items()}
         loosened = self.model_copy(update={"items": items, "suppliers": suppliers})
         return loosened.without_closed_time()
+
+
+def _in_reach(offer: Offer, supplier: Supplier, most_of_use: float) -> Offer:
+    """A break is out of reach past the capacity, or where its lot costs more than all that is of
+    use would without it.
+    """
+    cheapest, dearest = float(np.min(offer.price)), float(np.max(offer.price))
+    outlay = max(dearest * max(most_of_use, offer.min_quantity), supplier.min_order_value)
+    outlay += dearest * (offer.multiple or 1)
+    capacity = math.inf if supplier.capacity is None else np.max(supplier.capacity)
+    breaks = dict(offer.price_breaks)
+    for quantity in reversed(offer.price_breaks):
+        if quantity <= capacity and quantity * offer.unit_price(cheapest, quantity) <= outlay:
+            break
+        del breaks[quantity]
+    if len(breaks) == len(offer.price_breaks):
+        return offer
+    return offer.model_copy(update={"price_breaks": breaks})

@@ -95,6 +95,15 @@ class LiveParameters(NamedTuple):
     # A missed target's price is raised by these factors, then its orders are bisected back.
     price_factors: tuple[float, ...] = (1.5, 3, 8, 30)
     bisections: int = 9
+    # If its shipments are not enough, others are sought at these, of which the last outweighs any
+    # fee. A group with ample effort gives that at least this long.
+    search_price_factors: tuple[float, ...] = (5, 50, 1e3, 1e5)
+    target_seconds: float = 0.05
+    # Where a target is out of reach, the plan stays this share of demand from the best service.
+    # The last of it would take the longest lead time's stock, or under forecast error no end of it.
+    near_best: float = 0.002
+    # Today's orders are then left alone, unless that would keep it further than this from the best.
+    near_best_today: float = 0.005
     # Runs on which quantities are set where lead times depend on each other, and the shipments
     # sampled for a queue's steady state.
     runs: int = 600

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
-from simlot.costing.terms import shipment_cost
+from simlot.costing.terms import shipment_cost, unbought_cost
 from simlot.model.lines import Shipment, lines_of, shipment_key, shipment_of
 from simlot.model.plan import Order, Plan, Result
 from simlot.model.scenario import Scenario
@@ -52,9 +52,13 @@ class ItemPricer:
         found = price(own, plan, method="", seed=self.seed, most_runs=PARAMETERS.item_runs)
         shipments = {line.shipment for line in lines_of(own, plan)} if own.has_order_costs else ()
         shared = (e for e in shipments if not self._aboard[shipment_key(own, e)] <= {item})
-        return found.model_copy(
-            update={"cost": found.cost - sum(shipment_cost(own, e) for e in shared)}
-        )
+        cost = found.cost - sum(shipment_cost(own, e) for e in shared)
+        if self.scenario.most_left_short(item):
+            # With a price in place of its target, the units left short would go unpaid for.
+            lines = lines_of(own, plan)
+            targeted = own.model_copy(update={"items": {item: self.scenario.items[item]}})
+            cost += unbought_cost(targeted, lines) - unbought_cost(own, lines)
+        return found.model_copy(update={"cost": cost})
 
     def beside_others(self, own: Scenario) -> Scenario:
         """For planning the item again: less the fees, value and capacity of others' orders."""

@@ -10,6 +10,7 @@ from simlot.costing.order_terms import least_worth, rounded_up
 from simlot.model.law import Law
 from simlot.model.parties import OpenOrder
 from simlot.model.scenario import Scenario
+from simlot.model.terms.idle import without_distant_breaks
 from simlot.model.terms.working_time import ALWAYS_OPEN
 from simlot.planning.live.item import Lines, LiveItem, on_periods, supply_of, unit_of
 from simlot.planning.live.lost_sales.need import less_sure_losses
@@ -32,10 +33,13 @@ class LiveProblem:
         scenario: Scenario,
         sources: set[tuple[str, str]] | None = None,
         sent: Mapping[str, Collection[int]] | None = None,
+        overtime: int = 0,
     ) -> None:
         """`sources` keeps the items to these suppliers. `sent` has each supplier's shipments that
-        other items pay for, and keeps the orders to those and its first.
+        other items pay for, and keeps the orders to those and its first. Orders may be released for
+        `overtime` periods past the horizon.
         """
+        scenario = without_distant_breaks(scenario)
         assert scenario.earliest_release is not None
         self.scenario, self.today = scenario, scenario.earliest_release
         self.suppliers, self.sources = list(scenario.suppliers), sources
@@ -50,13 +54,13 @@ class LiveProblem:
         self.is_complete = all(
             self._offers[name] == item.offers.suppliers for name, item in self._problems.items()
         )
-        self.is_complete &= all(map(scenario.consolidates, self.suppliers))
+        self.is_complete &= all(map(scenario.consolidates, self.suppliers)) and not overtime
 
         longest = scenario.with_closed_time(max((e.longest for e in scenario.laws()), default=0))
         limited = any(each.capacity is not None for each in scenario.suppliers.values())
         # Earlier than this, an order surely arrives before it is needed: only capacity asks for it.
         useful = scenario.first_period - longest - limited * scenario.periods
-        self.releases, self.can_release = _releases(scenario, useful)
+        self.releases, self.can_release = _releases(scenario, useful, overtime)
         self._unpaid = np.ones(self.can_release.shape, bool)
         if sent is not None:
             self._unpaid = np.array([~np.isin(self.releases, [*sent[e]]) for e in self.suppliers])
@@ -247,7 +251,7 @@ class LiveProblem:
         return [Lines(*map(np.array, zip(*rows, strict=True)))] if rows else []
 
 
-def _releases(scenario: Scenario, useful: int) -> tuple[np.ndarray, np.ndarray]:
+def _releases(scenario: Scenario, useful: int, overtime: int) -> tuple[np.ndarray, np.ndarray]:
     """The release periods to choose from, and by supplier those in which it takes orders.
 
     Each supplier has one by the `useful` period, if today allows, and at least one in all.
@@ -256,7 +260,7 @@ def _releases(scenario: Scenario, useful: int) -> tuple[np.ndarray, np.ndarray]:
     timed = [time for time in times if time is not ALWAYS_OPEN]
     first = max(today, min([useful, *(time.latest_release(useful, 0) for time in timed)]))
     last = max(today, scenario.last_period, *(int(time.next_release(first)) for time in timed))
-    releases = np.arange(first, last + 1)
+    releases = np.arange(first, last + overtime + 1)
     always = np.ones(len(releases), bool)
     return releases, np.array([e.takes_orders(releases) if timed else always for e in times])
 

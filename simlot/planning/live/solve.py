@@ -25,6 +25,7 @@ from simlot.planning.live.quantities.dependence import is_dependent
 from simlot.planning.live.quantities.rounding import covers, with_order_values, with_quantities
 from simlot.planning.live.quantities.schedule import QuantitySolver, Schedule
 from simlot.planning.live.replan import schedule_to_replan
+from simlot.planning.live.shipments.last import with_last_in_time
 from simlot.planning.live.shipments.search import ShipmentSearch
 from simlot.planning.live.targets import meeting_targets
 from simlot.runtime.effort import Effort
@@ -45,13 +46,14 @@ def plan_live(
     effort: Effort,
     sources: set[tuple[str, str]] | None = None,
     sent: Mapping[str, Collection[int]] | None = None,
+    overtime: int = 0,
 ) -> LivePlan | None:
     """The best plan found, starting from the `known` ones among others.
 
-    `sources` and `sent` are as for `LiveProblem`. None means that no plan was found that
-    fits the suppliers' capacity and terms.
+    `sources`, `sent` and `overtime` are as for `LiveProblem`. None means that no plan was found
+    that fits the suppliers' capacity and terms.
     """
-    problem = LiveProblem(scenario, sources, sent)
+    problem = LiveProblem(scenario, sources, sent, overtime)
     useful = PARAMETERS.seconds_a_line * problem.line_count * len(scenario.suppliers)
     seconds = min(effort.seconds, useful, PARAMETERS.most_seconds)
     searching = Effort(seconds, effort.budget.share(PARAMETERS.search_time), effort.meter)
@@ -59,7 +61,11 @@ def plan_live(
     solver, schedule = schedule_to_replan(problem, known, seed, searching, logbook)
     share = effort.budget.share(PARAMETERS.fitting_time)
     fitting = Effort(PARAMETERS.fitting_share * seconds, share, effort.meter)
-    schedule = _as_it_stands(solver, with_quantities(solver, schedule), fitting)
+    standing, schedule = _as_it_stands(solver, with_quantities(solver, schedule), fitting)
+    # A small problem's share would be only a few moves, too few to find the shipments for a target.
+    least = min(PARAMETERS.fitting_share * effort.seconds, PARAMETERS.target_seconds)
+    schedule = meeting_targets(standing, schedule, fitting.renewed(1).at_least(least))
+    schedule, _ = with_order_values(standing, schedule)
     quantities = [item.quantity for item in schedule.items]
     if not all(map(covers, problem.items, quantities)):
         return None
@@ -103,7 +109,9 @@ def plan_in_advance(
     return found and Plan(orders=found.plan.orders)
 
 
-def _as_it_stands(replanning: QuantitySolver, schedule: Schedule, effort: Effort) -> Schedule:
+def _as_it_stands(
+    replanning: QuantitySolver, schedule: Schedule, effort: Effort
+) -> tuple[QuantitySolver, Schedule]:
     """Today's orders as they are, and the later ones for a plan that is carried out unchanged."""
     problem = replanning.problem
     supplies = [
@@ -118,4 +126,6 @@ def _as_it_stands(replanning: QuantitySolver, schedule: Schedule, effort: Effort
             schedule = solver.resolve(schedule, PARAMETERS.search)
             schedule = ShipmentSearch(solver, effort).improved(schedule, effort)
         schedule = with_quantities(solver, schedule)
-    return with_order_values(solver, meeting_targets(solver, schedule, effort.renewed(1)))[0]
+    if (problem.is_limited or problem.scenario.has_terms) and not is_dependent(problem):
+        schedule = with_last_in_time(solver, schedule, effort.budget)
+    return solver, schedule

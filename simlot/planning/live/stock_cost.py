@@ -260,8 +260,8 @@ def expected_cost(
 
 def unmet_demand(
     supply: Supply, quantity: np.ndarray, demand: np.ndarray, depth: int, smoothing: float
-) -> tuple[float, bool]:
-    """The demand expected to wait, and whether every line in flight was enumerated.
+) -> tuple[np.ndarray, bool]:
+    """The demand expected to wait, by period, and whether every line in flight was enumerated.
 
     It is each period's shortage after its demand, less that before.
     """
@@ -278,4 +278,4 @@ def unmet_demand(
         expected_cost(own, flight, quantity, 0, len(flight.shortage), 0.0, quantity[:0])
         shortages.append(flight.shortage)
     is_exact = bool(np.diff(flight.first).max() <= depth)
-    return float((shortages[0] - shortages[1]) @ (demand > 0)), is_exact
+    return (shortages[0] - shortages[1]) * (demand > 0), is_exact

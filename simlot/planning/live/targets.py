@@ -1,11 +1,17 @@
-"""Make a plan as it stands meet its fill rates, by its later orders.
+"""Make a plan as it stands meet its fill rates.
 
 Today's orders follow the steady-state price, since the buyer will plan again. But a horizon can
-fall short of the steady state, so later orders are raised as far as the target needs. A target that
-they cannot reach at a bounded price is left missed: chasing it would only pile up stock.
+fall short of the steady state, so each item gets a goal for its unmet demand, and its later orders
+are raised until they reach it:
+
+    goal = what the target allows, or, if no orders could reach that, just above the least possible
+
+A higher target never has a looser goal, and nothing is given up: where capacity or a bound keeps a
+goal out of reach, the plan comes as near as it can. Today's orders are raised only where later ones
+cannot meet the target, and today's either can or would add clearly to the service.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
@@ -14,66 +20,178 @@ from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.quantities.rounding import whole_quantities, with_quantities
 from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
 from simlot.planning.live.shipments.search import ShipmentSearch
+from simlot.planning.live.shipments.starts import with_more_lines
 from simlot.planning.live.stock_cost import unmet_demand
 from simlot.runtime.effort import Effort
+
+# By item's number: the most demand that it may leave unmet.
+_Goals = Mapping[int, float]
 
 
 def meeting_targets(solver: QuantitySolver, schedule: Schedule, effort: Effort) -> Schedule:
     """`solver` has today's lines pinned, and `schedule` has whole quantities."""
-    problem = solver.problem
-    targets = [n for n, item in enumerate(problem.items) if _allowed_unmet(solver, n) < np.inf]
-    schedule, short = _raised(solver, schedule, targets)
-    reachable = [number for number in short if _is_reachable(solver, schedule, number)]
-    if not reachable:
+    services = {
+        number: _Service(solver, number)
+        for number, item in enumerate(solver.problem.items)
+        if item.problem.shortage.fill_rate is not None
+    }
+    goals = {number: service.goal(schedule.items[number]) for number, service in services.items()}
+    by_later_orders = _nearest(solver, schedule, goals, effort)
+    wanted = {
+        number: goal
+        for number, service in services.items()
+        if (goal := service.goal_with_today(by_later_orders.items[number])) is not None
+    }
+    allowed = {number: service.allowed for number, service in services.items()}
+    missed, pinned = _short_of(solver, by_later_orders, allowed), dict(solver.pinned)
+    while wanted:
+        start = list(by_later_orders.items)
+        for number in wanted:
+            del solver.pinned[number]
+            # Its later orders were raised to stand in for today's. With a capacity they must stay,
+            # as other items may have taken the room that they left.
+            if not solver.problem.is_limited:
+                start[number] = schedule.items[number]
+        opened = schedule.opened | by_later_orders.opened
+        by_any_orders = _nearest(solver, solver.schedule(opened, start), wanted, effort)
+        enough = {number: max(goal, allowed[number]) for number, goal in wanted.items()}
+        failed = _short_of(solver, by_any_orders, enough)
+        if not failed and set(_short_of(solver, by_any_orders, allowed)) <= set(missed):
+            return by_any_orders
+        solver.pinned.update(pinned)
+        wanted = {
+            number: goal for number, goal in wanted.items() if failed and number not in failed
+        }
+    return by_later_orders
+
+
+class _Service:
+    """What one item's target asks for, and what its orders can do about it."""
+
+    def __init__(self, solver: QuantitySolver, number: int) -> None:
+        self.solver, self.number, self.item = solver, number, solver.problem.items[number]
+        self.target = self.item.problem.shortage.fill_rate or 0.0
+        self.demand = float(self.item.demand.sum())
+        self.allowed = (1 - self.target) * self.demand
+
+    def goal(self, plan: ItemPlan) -> float:
+        """The most demand to leave unmet, with today's orders as they are."""
+        unmet, safe = self._unmet_and_safe(plan)
+        if unmet <= safe:
+            return safe
+        return self._within_reach(safe, self._least_unmet(self.solver.pinned[self.number]))
+
+    def goal_with_today(self, plan: ItemPlan) -> float | None:
+        """The same with today's orders free to rise, or None where they should stay."""
+        unmet, safe = self._unmet_and_safe(plan)
+        if unmet <= self.allowed or not self.solver.problem.is_today(self.item).any():
+            return None
+        least = self._least_unmet(None)
+        if least <= self.allowed:
+            return self._within_reach(safe, least)
+        # A lower target might be met with today's help, and this one must not fall far below it.
+        goal = least + PARAMETERS.near_best_today * self.demand
+        return goal if unmet > goal else None
+
+    def _within_reach(self, safe: float, least: float) -> float:
+        near_least = least + min(PARAMETERS.near_best, 1 - self.target) * (self.demand - least)
+        if least > self.allowed:
+            return near_least
+        return min(max(safe, near_least), self.allowed)
+
+    def _unmet_and_safe(self, plan: ItemPlan) -> tuple[float, float]:
+        """The plan's unmet demand, and what the target allows less a margin for error."""
+        unmet, is_exact = _unmet_by_period(self.solver, self.number, plan.quantity)
+        margin = 0.0 if is_exact else PARAMETERS.margin
+        if self.solver.problem.scenario.needs_simulation:
+            margin = PARAMETERS.simulated_margin
+        return float(unmet.sum()) - _noise(self.solver, self.number), self.allowed / (1 + margin)
+
+    def _least_unmet(self, pinned: np.ndarray | None) -> float:
+        """Demand that is unmet however large the free lines are, since none has arrived yet."""
+        supply = self.solver.supplies[self.number]
+        if pinned is None:
+            pinned = np.full(len(supply.release), np.nan)
+        free = np.flatnonzero(self.item.orderable & np.isnan(pinned))
+        age = np.arange(len(supply.need)) - supply.release[free, None]
+        arrived = supply.cdf[supply.law[free, None], age.clip(0, supply.cdf.shape[1] - 1)]
+        unmet, _ = _unmet_by_period(self.solver, self.number, np.nan_to_num(pinned))
+        none_arrived = np.prod(1 - arrived * (age >= 0), axis=0)
+        return max(float(unmet @ none_arrived) - _noise(self.solver, self.number) / 2, 0.0)
+
+
+def _nearest(solver: QuantitySolver, schedule: Schedule, goals: _Goals, effort: Effort) -> Schedule:
+    """The schedule raised to the goals, or as near to them as any price brings it."""
+    best = _raised(solver, schedule, goals, PARAMETERS.price_factors)
+    short = _short_of(solver, best, goals)
+    # The sampled arrivals of dependent lead times are only those of the lines in use.
+    may_search = not solver.supplies[0].arrivals.size
+    for factor in PARAMETERS.search_price_factors:
+        if not short:
+            break
+        start = schedule
+        if may_search:
+            start = _with_other_shipments(solver, schedule, short, factor, effort)
+        factors = (*PARAMETERS.price_factors, factor)
+        rival = _raised(solver, start, goals, factors)
+        if _is_nearer(solver, rival, best, goals):
+            best, short = rival, _short_of(solver, rival, goals)
+    return best
+
+
+def _with_other_shipments(
+    solver: QuantitySolver, schedule: Schedule, short: list[int], factor: float, effort: Effort
+) -> Schedule:
+    """The shipments that pay at a higher price on these items, with quantities at the usual."""
+    effort = effort.renewed(1 / len(PARAMETERS.search_price_factors))
+    search = ShipmentSearch(solver, effort)
+    if not search.lanes or effort.budget.expired:
         return schedule
-    schedule, short = _raised(solver, schedule, reachable)
-    if not short or solver.supplies[0].arrivals.size:
-        return schedule
-    # The shipments in hand are not enough, so the search looks for others at the highest price.
-    with _priced(solver, short, PARAMETERS.price_factors[-1]):
-        search = ShipmentSearch(solver, effort)
-        wider = search.improved(solver.resolve(schedule, PARAMETERS.search), effort)
-    wider = with_quantities(solver, solver.resolve(wider, PARAMETERS.finish))
-    wider, still_short = _raised(solver, wider, targets)
-    missed = [n for n in targets if _excess(solver, n, schedule.items[n].quantity) > 0]
-    return wider if len(still_short) < len(missed) else schedule
+    with _priced(solver, short, factor):
+        starts = [schedule, *with_more_lines(solver, schedule, short)]
+        starts = [solver.resolve(start, PARAMETERS.search) for start in starts]
+        wider = search.improved(min(starts, key=lambda start: start.cost), effort)
+    # At the usual price, trading units would drop the new lines again.
+    return with_quantities(solver, wider, descends=False)
 
 
-def _is_reachable(solver: QuantitySolver, schedule: Schedule, number: int) -> bool:
-    """Whether later orders could meet the target. Where only today's can, they are set free,
-    unless the shortage that nothing can prevent is the cause.
-    """
-    item, plan = solver.problem.items[number], schedule.items[number]
-    lines = plan.allowed if solver.supplies[number].arrivals.size else item.orderable
+def _is_nearer(solver: QuantitySolver, rival: Schedule, best: Schedule, goals: _Goals) -> bool:
+    """Whether it reaches more goals or, as many, comes nearer to them by an amount that shows."""
+    rival_short, best_short = _short_of(solver, rival, goals), _short_of(solver, best, goals)
+    if len(rival_short) != len(best_short):
+        return len(rival_short) < len(best_short)
 
-    def least_excess() -> float:
-        with _priced(solver, [number], PARAMETERS.price_factors[-1]):
-            found = solver.solve(number, plan.quantity, lines, PARAMETERS.finish, relaxed=True)
-        return _excess(solver, number, found.quantity)
+    def shares_unmet(schedule: Schedule, numbers: list[int]) -> float:
+        return sum(
+            (_unmet(solver, number, schedule.items[number].quantity) - goals[number])
+            / solver.problem.items[number].demand.sum()
+            for number in numbers
+        )
 
-    if least_excess() <= 0:
-        return True
-    pinned = solver.pinned.pop(number)
-    is_last = not plan.quantity[np.isnan(pinned)].any()
-    if least_excess() <= (0 if is_last else -0.75 * _allowed_unmet(solver, number)):
-        return True
-    solver.pinned[number] = pinned
-    return False
+    return (
+        shares_unmet(rival, rival_short) < shares_unmet(best, best_short) - PARAMETERS.near_best / 2
+    )
+
+
+def _short_of(solver: QuantitySolver, schedule: Schedule, goals: _Goals) -> list[int]:
+    return [
+        number
+        for number, goal in goals.items()
+        if _unmet(solver, number, schedule.items[number].quantity) > goal
+    ]
 
 
 def _raised(
-    solver: QuantitySolver, schedule: Schedule, numbers: list[int]
-) -> tuple[Schedule, list[int]]:
-    """The schedule with these items' orders raised to their targets, and the items left short."""
-    items, short = list(schedule.items), []
-    for number, old, room in solver.in_turn(items, numbers):
-        if _excess(solver, number, old.quantity) <= 0:
-            continue
-        if (found := _least_enough(solver, number, old, schedule.opened, room)) is None:
-            short.append(number)
-        else:
-            items[number] = old._replace(quantity=found)
-    return solver.schedule(schedule.opened, items), short
+    solver: QuantitySolver, schedule: Schedule, goals: _Goals, factors: tuple[float, ...]
+) -> Schedule:
+    """The schedule with each item's quantities raised toward its goal, in the same shipments."""
+    items = list(schedule.items)
+    for number, plan, room in solver.in_turn(items, list(goals)):
+        quantity = _least_enough(
+            solver, number, plan, schedule.opened, room, goals[number], factors
+        )
+        items[number] = plan._replace(quantity=quantity)
+    return solver.schedule(schedule.opened, items)
 
 
 def _least_enough(
@@ -82,29 +200,50 @@ def _least_enough(
     plan: ItemPlan,
     opened: np.ndarray,
     room: np.ndarray | float,
-) -> np.ndarray | None:
-    """Raise the price until the target is met, then step back toward the plan while it still is."""
+    goal: float,
+    factors: tuple[float, ...],
+) -> np.ndarray:
+    """Raise the price until the goal is met, then step back toward the plan while it still is.
+
+    If no price meets it, what the best one reaches takes its place.
+    """
 
     def whole(quantity: np.ndarray) -> np.ndarray:
-        own = plan._replace(quantity=quantity)
-        return whole_quantities(solver, number, own, opened, room, descends=False)
+        smooth = plan._replace(quantity=quantity)
+        return whole_quantities(solver, number, smooth, opened, room, descends=False)
 
-    for factor in PARAMETERS.price_factors:
-        with _priced(solver, [number], factor):
-            raised = solver.solve(number, plan.quantity, plan.allowed, PARAMETERS.finish, room)
-        if _excess(solver, number, enough := whole(raised.quantity)) <= 0:
+    raised = enough = plan.quantity
+    least = first_unmet = _unmet(solver, number, plan.quantity)
+    for factor in factors:
+        if least <= goal:
             break
-    else:
-        return None
+        with _priced(solver, [number], factor):
+            smooth = solver.solve(number, plan.quantity, plan.allowed, PARAMETERS.finish, room)
+        for quantity in (smooth.quantity, _padded(solver, number, smooth.quantity)):
+            if least > goal and (unmet := _unmet(solver, number, lots := whole(quantity))) < least:
+                raised, enough, least = quantity, lots, unmet
+    if least > goal:
+        goal = least + PARAMETERS.near_best / 2 * solver.problem.items[number].demand.sum()
+    if first_unmet <= goal:
+        return plan.quantity
     low, high = 0.0, 1.0
     for _ in range(PARAMETERS.bisections):
         share = (low + high) / 2
-        between = whole(plan.quantity + share * (raised.quantity - plan.quantity))
-        if _excess(solver, number, between) <= 0:
+        between = whole(plan.quantity + share * (raised - plan.quantity))
+        if _unmet(solver, number, between) <= goal:
             enough, high = between, share
         else:
             low = share
     return enough
+
+
+def _padded(solver: QuantitySolver, number: int, quantity: np.ndarray) -> np.ndarray:
+    """With half a step more on the first free line, so that running totals are rounded up."""
+    is_free = np.isnan(solver.pinned.get(number, quantity * np.nan))
+    first = np.flatnonzero(is_free & (quantity > 0))[:1]
+    padded = quantity.copy()
+    padded[first] += 0.49 * solver.problem.items[number].step[first]
+    return padded
 
 
 @contextmanager
@@ -116,18 +255,18 @@ def _priced(solver: QuantitySolver, numbers: list[int], factor: float) -> Iterat
     solver.supplies[:] = usual
 
 
-def _allowed_unmet(solver: QuantitySolver, number: int) -> float:
+def _unmet(solver: QuantitySolver, number: int, quantity: np.ndarray) -> float:
+    """The demand not met in its own period, less what rounding errors could account for."""
+    return float(_unmet_by_period(solver, number, quantity)[0].sum()) - _noise(solver, number)
+
+
+def _unmet_by_period(
+    solver: QuantitySolver, number: int, quantity: np.ndarray
+) -> tuple[np.ndarray, bool]:
     item = solver.problem.items[number]
-    target = item.problem.shortage.fill_rate
-    return np.inf if target is None else (1 - target) * float(item.demand.sum())
+    depth, smoothing = PARAMETERS.kinks.depth, 1e-12 * item.usual_demand
+    return unmet_demand(solver.supplies[number], quantity, item.demand, depth, smoothing)
 
 
-def _excess(solver: QuantitySolver, number: int, quantity: np.ndarray) -> float:
-    """Demand not met in its own period, less what the target allows, with a margin for error."""
-    item, depth = solver.problem.items[number], PARAMETERS.kinks.depth
-    supply, smoothing = solver.supplies[number], 1e-12 * item.usual_demand
-    unmet, is_exact = unmet_demand(supply, quantity, item.demand, depth, smoothing)
-    margin = PARAMETERS.margin * (not is_exact)
-    if solver.problem.scenario.needs_simulation:
-        margin = PARAMETERS.simulated_margin
-    return unmet * (1 + margin) - _allowed_unmet(solver, number) - 1e-10 * item.usual_demand
+def _noise(solver: QuantitySolver, number: int) -> float:
+    return 1e-10 * solver.problem.items[number].usual_demand

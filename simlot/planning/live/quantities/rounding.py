@@ -31,15 +31,20 @@ class _LineTerms(NamedTuple):
 
 
 def with_quantities(
-    solver: QuantitySolver, schedule: Schedule, wanted: list[int] | None = None
+    solver: QuantitySolver,
+    schedule: Schedule,
+    wanted: list[int] | None = None,
+    descends: bool = True,
 ) -> Schedule:
     """The schedule with whole quantities for the `wanted` items, by default all.
 
-    A shipment that cannot be brought to its least value is dropped.
+    A shipment that cannot be brought to its least value is dropped. With `descends`, a local search
+    trades units after rounding.
     """
     dropped = np.zeros(len(schedule.opened), bool)
     while True:
-        schedule, too_small = with_order_values(solver, _in_whole_units(solver, schedule, wanted))
+        schedule = _in_whole_units(solver, schedule, wanted, descends)
+        schedule, too_small = with_order_values(solver, schedule)
         if not (too_small & ~dropped).any():
             return schedule
         dropped |= too_small
@@ -69,7 +74,7 @@ def with_order_values(solver: QuantitySolver, schedule: Schedule) -> tuple[Sched
 
 
 def _in_whole_units(
-    solver: QuantitySolver, schedule: Schedule, wanted: list[int] | None
+    solver: QuantitySolver, schedule: Schedule, wanted: list[int] | None, descends: bool
 ) -> Schedule:
     problem, items = solver.problem, list(schedule.items)
     if problem.is_limited:
@@ -80,7 +85,7 @@ def _in_whole_units(
         if _has_kinks(solver, number):
             found = solver.solve(number, found.quantity, old.allowed, PARAMETERS.kinks, room)
         with _today_settled(solver, number, found, schedule.opened, room) as found:
-            whole = whole_quantities(solver, number, found, schedule.opened, room)
+            whole = whole_quantities(solver, number, found, schedule.opened, room, descends)
         item = problem.items[number]
         allowed = (found.allowed & ~item.is_choice) | (whole > 0)
         items[number] = found._replace(quantity=whole, allowed=allowed)

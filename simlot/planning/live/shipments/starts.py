@@ -133,6 +133,30 @@ def on_shipments(solver: QuantitySolver, opened: np.ndarray) -> Schedule:
     return solver.resolve(solver.schedule(opened, items), PARAMETERS.search)
 
 
+def with_more_lines(
+    solver: QuantitySolver, schedule: Schedule, numbers: list[int]
+) -> Iterator[Schedule]:
+    """The schedule with lines that these items would use if ordering were free: the first of them,
+    and then all. Its quantities are still to be set.
+    """
+    wanted = {}
+    for number, plan, room in solver.in_turn(list(schedule.items), numbers):
+        item = solver.problem.items[number]
+        flow = solver.solve(
+            number, plan.quantity, item.orderable, PARAMETERS.search, room, relaxed=True
+        ).quantity
+        lines = np.flatnonzero((flow > PARAMETERS.small_flow * item.usual_demand) & ~plan.allowed)
+        wanted[number] = lines[np.argsort(item.supply.start[lines], kind="stable")]
+    for most in (1, None):
+        opened, items = schedule.opened.copy(), list(schedule.items)
+        for number, lines in wanted.items():
+            allowed = items[number].allowed.copy()
+            allowed[lines[:most]] = True
+            opened[solver.problem.items[number].slot[lines[:most]]] = True
+            items[number] = items[number]._replace(allowed=allowed)
+        yield solver.schedule(opened, items)
+
+
 def adopted(solver: QuantitySolver, plan: Plan, level: float | None = None) -> Schedule:
     """A plan's shipments, with their best quantities.
 
