@@ -52,6 +52,7 @@ def init(
     demand_cv: float | None = None,
     order_cost: float | None = None,
     in_stock: Location | None = None,
+    lost_sales: bool | None = None,
     reading: Reading,
 ) -> Path:
     """Write a live scenario from an ERP's exports or, with none, a small one to start from.
@@ -74,6 +75,8 @@ def init(
         Every item's forecast error, and every supplier's cost of a shipment.
     in_stock : path, optional
         Laid out as `sales`, with false or 0 where the item was not available.
+    lost_sales : bool, optional
+        Whether demand that stock cannot meet is lost, as in a shop. By default it waits.
     {columns} : as in `fit`
     {others} : as in `fit`
         How to read the history. The half-life is by default `auto`.
@@ -125,6 +128,7 @@ def update(
     demand_cv: float | None = None,
     order_cost: float | None = None,
     in_stock: Location | None = None,
+    lost_sales: bool | None = None,
     reading: Reading,
 ) -> Update:
     """Move a scenario on to today, with any of the newer exports.
@@ -136,7 +140,7 @@ def update(
     scenario : path
         The file or folder, which is changed in place.
     history, stock, forecast, sales, today, period : as in `init`
-    carrying_rate, fill_rate, demand_cv, order_cost, in_stock : as in `init`
+    carrying_rate, fill_rate, demand_cv, order_cost, in_stock, lost_sales : as in `init`
     {columns} : as in `init`
     {others} : as in `init`
         The way to read the history is remembered, so it need not be given again.

@@ -35,6 +35,9 @@ _FillRate = Annotated[
 ]
 _DemandCv = Annotated[float | None, Option(help="Every item's forecast error, such as 0.3.")]
 _OrderCost = Annotated[float | None, Option(help="Every supplier's cost of a shipment.")]
+_LostSales = Annotated[
+    bool | None, Option(help="Demand that stock cannot meet is lost, as in a shop; else it waits.")
+]
 
 
 @options.with_history_flags(IMPORT_DEFAULTS, for_import=True)
@@ -51,6 +54,7 @@ def init(
     demand_cv: _DemandCv = None,
     order_cost: _OrderCost = None,
     in_stock: _InStock = None,
+    lost_sales: _LostSales = None,
     *,
     reading: Reading,
     as_json: options.Json = False,
@@ -75,6 +79,7 @@ def update(
     demand_cv: _DemandCv = None,
     order_cost: _OrderCost = None,
     in_stock: _InStock = None,
+    lost_sales: _LostSales = None,
     *,
     reading: Reading,
     as_json: options.Json = False,

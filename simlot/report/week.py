@@ -18,7 +18,7 @@ from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
 from simlot.model.terms.working_time import order_dates
 from simlot.problem.shortage import shortage_of
-from simlot.report.words import amount, counted, when
+from simlot.report.words import amount, counted, period_name, when
 from simlot.studies.parameters import WEEK
 
 Row = dict[str, Any]
@@ -193,13 +193,21 @@ def _later_note(findings: Findings) -> str:
     )
 
 
+def _span_of(scenario: Scenario, period: int | None) -> Any:
+    """A buyer quotes these dates to the supplier, so a week must not pass for its first day."""
+    time = time_of(scenario, period)
+    if time is None or period_name(scenario) not in ("week", "month"):
+        return time
+    return f"the {period_name(scenario)} of {time}"
+
+
 def overdue(findings: Findings) -> Section:
     scenario = findings.scenario
     rows = [
         {"order": _order_name(scenario, line.number, line.release), "supplier": line.supplier}
         | _named(scenario, line.item)
-        | {"quantity": line.quantity, "placed": time_of(scenario, line.release)}
-        | {"confirmed_for": time_of(scenario, line.expected)}
+        | {"quantity": line.quantity, "placed": _span_of(scenario, line.release)}
+        | {"confirmed_for": _span_of(scenario, line.expected)}
         | {"assumed_arrival": time_of(scenario, line.arrival)}
         for line in findings.overdue
     ]

@@ -144,6 +144,16 @@ EXPECTED = {
         },
         suppliers={"acme": Supplier(lead_time=1)},
     ),
+    "lost": simlot.Scenario(
+        fill_rate=0.9,
+        lost_sales=True,
+        items={
+            "bread": Item(demand=[5, 6], holding_cost=1),
+            "cake": Item(demand=[1, 2], holding_cost=1, lost_sale_cost=2.5),
+            "oven": Item(demand=[0, 1], holding_cost=1, lost_sales=False),
+        },
+        suppliers={"acme": Supplier(lead_time=1)},
+    ),
 }
 ORDERS = {
     "direct": [

@@ -9,12 +9,14 @@ HalfLife = float | Literal["auto"] | None
 class FitSettings(NamedTuple):
     """`period` is the unit of the distributions, and `half_life` is in days.
 
-    With `smooth`, a distribution that rests on few receipts is smoothed or pooled.
+    With `smooth`, a distribution that rests on few receipts is smoothed or pooled. With
+    `caps_stuck_orders`, an open order that is stuck does not lengthen it.
     """
 
     period: str
     half_life: HalfLife = None
     smooth: bool = True
+    caps_stuck_orders: bool = False
 
 
 class FitParameters(NamedTuple):
@@ -44,6 +46,10 @@ class FitParameters(NamedTuple):
     # Promised dates follow a rule if this share of them do, over at least this many order dates.
     rule_share: float = 0.9
     rule_dates: int = 5
+    # An order can be called stuck once this many have been received. Where this many order dates
+    # are as old and no later order has come, the supplier has slowed down instead.
+    receipts_to_judge: int = 5
+    slowed_dates: int = 3
     # A scorecard keeps this many of the latest orders, for its plot.
     plotted: int = 400
 

@@ -46,9 +46,29 @@ def estimate_suppliers(
     Open orders have lasted until `today`. `last_day` is that of the latest order or receipt.
     """
     orders = {name: history.lines.orders for name, history in histories.items()}
+    if settings.caps_stuck_orders:
+        orders = {name: _with_stuck_capped(lines, today) for name, lines in orders.items()}
     fits = supplier_laws(orders, today, settings)
     estimator = _Estimator(today, last_day, settings)
     return {name: estimator.supplier(name, histories[name], fits[name]) for name in histories}
+
+
+def _with_stuck_capped(orders: Orders, today: int) -> Orders:
+    """An open order that is older than any receipt ever was counts as the slowest receipt.
+
+    It would otherwise stretch the distribution to its own age, and seem sure to arrive today.
+    """
+    if orders.delivered < FIT.receipts_to_judge:
+        return orders
+    days = orders.lengths(today)
+    longest = days[~orders.open].max()
+    is_stuck = orders.open & (days > longest)
+    if not is_stuck.any():
+        return orders
+    dates = np.unique(orders.ordered[is_stuck])
+    if np.count_nonzero(dates >= orders.ordered[~orders.open].max()) >= FIT.slowed_dates:
+        return orders
+    return orders._replace(received=np.where(is_stuck, orders.ordered + longest, orders.received))
 
 
 class _Estimator:

@@ -43,7 +43,7 @@ class Purchasing:
                     f"{self._place(int(doubtful.argmax()), role)}: nothing shows whether its "
                     "mark is for decimals or thousands; export numbers with no thousands separator"
                 )
-        self.fitted = fit_purchases(purchases, replace(options, item=None))
+        self.fitted = fit_purchases(purchases, replace(options, item=None), for_import=True)
         self.currencies = list(map(name_of, purchases.names.get("currency", ())))
         self.first_date, self.last_date = map(
             date_of, (self.arrays["ordered"].min(), purchases.last_day)

@@ -20,6 +20,7 @@ SETTINGS = (
     *PERIOD_FIELDS,
     *RATES,
     "currency",
+    "lost_sales",
 )
 
 

@@ -24,7 +24,7 @@ from simlot.files.tables.cells.spelling import Dialect, Spelling
 from simlot.files.tables.kinds import COLUMNS, PARTS, scenario_records, table_named
 from simlot.files.tables.newer_fields import newest
 from simlot.files.tables.opening import open_sheets, table_files
-from simlot.files.tables.records import Reader, Records, checked_readers, keyword
+from simlot.files.tables.records import Reader, Records, checked_readers, flag, keyword
 from simlot.files.tables.table import Sheet
 from simlot.files.tables.thousands import warn_of_thousands
 from simlot.files.tables.totals import trim
@@ -177,6 +177,7 @@ def _read_settings(table: Records, document: Document) -> None:
     readers: dict[str, Reader] = {
         **dict.fromkeys(("name", "currency"), name_of),
         **dict.fromkeys(("format", *RATES), table.spelling.number),
+        "lost_sales": flag,
         "first_period": partial(_whole, table),
         "calendar_start": lambda cell: table.spelling.date(cell) or name_of(cell),
         "calendar_period": lambda cell: _PERIODS.get(

@@ -46,6 +46,15 @@ def pass_over_notes(table: Records, model: type[Record]) -> None:
         if misfits and not (field in _ESTABLISHED and is_meant):
             row, _, problem = misfits[0]
             table.pass_over(field, f"in row {row}, {problem}")
+        elif field == "lost_sales" and (clash := _first_clash(table, cells, readers[field])):
+            table.pass_over(field, f"row {clash} has a backlog_cost, so its demand waits")
+
+
+def _first_clash(table: Records, cells: list[tuple[int, Any]], read: Reader) -> int | None:
+    """A user's own notes may be "yes" and "no". Beside a backlog cost, they cannot be the field."""
+    position = table.columns.get("backlog_cost")
+    with_backlog = set() if position is None else {row for row, _ in table.column(position)}
+    return next((row for row, cell in cells if row in with_backlog and read(cell)), None)
 
 
 def _misfits(cells: list[tuple[int, Any]], read: Reader) -> Iterator[tuple[int, Any, str]]:

@@ -12,7 +12,14 @@ from simlot.model.errors import log
 from simlot.model.parties import ERROR_FIELDS
 
 _NEVER_THOUSANDS = (*NAME_FIELDS, "probability", "fill_rate", "correlation", *ERROR_FIELDS)
-_OFTEN_FRACTIONS = ("holding_cost", "backlog_cost", "shipping_cost", "price", "value")
+_OFTEN_FRACTIONS = (
+    "holding_cost",
+    "backlog_cost",
+    "lost_sale_cost",
+    "shipping_cost",
+    "price",
+    "value",
+)
 
 
 def warn_of_thousands(table: Records) -> None:

@@ -42,14 +42,16 @@ def fit_history(source: "Location | pd.DataFrame", options: Options) -> Fitted:
     return fit_purchases(read_history(source, options), options)
 
 
-def fit_purchases(purchases: Purchases, options: Options) -> Fitted:
+def fit_purchases(purchases: Purchases, options: Options, for_import: bool = False) -> Fitted:
+    """An import's distributions judge the history's own open orders, so none may stretch them."""
     histories = {
         name: _supplier_history(purchases, rows, options.fits_items)
         for name, rows in purchases.groups("supplier").items()
     }
     last_day = purchases.last_day
     today = day_of(options.as_of) if options.as_of else last_day
-    suppliers = estimate_suppliers(histories, today, last_day, options.fit_settings)
+    settings = options.fit_settings._replace(caps_stuck_orders=for_import)
+    suppliers = estimate_suppliers(histories, today, last_day, settings)
     lives: Counter[float | None] = Counter()
     for each in suppliers.values():
         lives[each.half_life_days] += each.observations
@@ -63,7 +65,7 @@ def fit_purchases(purchases: Purchases, options: Options) -> Fitted:
         skipped=purchases.skipped,
         skipped_examples=purchases.examples,
         notes=(*purchases.notes, *_smoothing_notes(suppliers), *_notes(suppliers, options)),
-        warnings=tuple(_warnings(purchases, suppliers, today)),
+        warnings=tuple(_warnings(purchases, suppliers, today, for_import)),
         suppliers=suppliers,
     )
 
@@ -129,7 +131,9 @@ def _notes(suppliers: dict[str, Estimate], options: Options) -> Iterator[str]:
         )
 
 
-def _warnings(purchases: Purchases, suppliers: dict[str, Estimate], today: int) -> Iterator[str]:
+def _warnings(
+    purchases: Purchases, suppliers: dict[str, Estimate], today: int, for_import: bool
+) -> Iterator[str]:
     yield from purchases.warnings
     if count := purchases.skipped.get(STILL_OPEN):
         yield (
@@ -141,8 +145,9 @@ def _warnings(purchases: Purchases, suppliers: dict[str, Estimate], today: int) 
     orders = purchases.orders(np.arange(len(purchases.arrays["row"])))
     days = orders.lengths(today)
     if count := int((days[orders.open] > days[~orders.open].max()).sum()):
+        effect = "still count as on order" if for_import else "lengthen the laws"
         yield (
-            f"open orders older than the longest lead time seen ({count:,}) lengthen the laws; "
+            f"open orders older than the longest lead time seen ({count:,}) {effect}; "
             "if they were cancelled, remove them from the history or export their status too"
         )
     changing = [e for e, own in suppliers.items() if own.trends.notes and not own.half_life_days]

@@ -57,6 +57,8 @@ def assumptions(scenario: Scenario, done: Imported, record: ImportRecord) -> Ite
     """Each with where to change it."""
     for key in done.defaults:
         yield f"a {key} of {getattr(IMPORT, key):.0%}; give --{key.replace('_', '-')}, or set {key}"
+    if "fill_rate" in done.defaults and not scenario.lost_sales_place:
+        yield "that demand waits when stock runs out; if it is lost, give --lost-sales"
     packs: dict[int, list[str]] = defaultdict(list)
     for place, _, after, kept in done.changes:
         if place[-1] == "multiple" and not kept and (after or 0) > 1:

@@ -44,6 +44,7 @@ class Terms(NamedTuple):
     fill_rate: float | None
     demand_cv: float | None
     order_cost: float | None
+    lost_sales: bool | None = None
 
 
 @dataclass
@@ -107,6 +108,8 @@ class Importer:
             elif new_items and key not in self.document:
                 self.merge.put((key,), getattr(IMPORT, key), always=True)
                 self.done.defaults.append(key)
+        if terms.lost_sales is not None:
+            self.merge.put(("lost_sales",), terms.lost_sales, always=True)
 
     def _put_errors(self, by_hand: float | None) -> None:
         """A figure given by hand is the whole error, also for later items and with later sales."""
@@ -146,7 +149,16 @@ class Importer:
                 levels[name] = item.get("opening_stock", 0) - self.passed.get(name, 0)
             for order in self.done.orders.closed:
                 levels[order["item"]] += order["quantity"]
+            for name in filter(self._loses_sales, self.items):
+                # What the stock could not meet was lost, so no more is owed than before.
+                levels[name] = max(levels[name], min(self.items[name].get("opening_stock", 0), 0))
         self._put_each("opening_stock", {e: round(level, 6) for e, level in levels.items()}, True)
+
+    def _loses_sales(self, name: str) -> bool:
+        item = self.items[name]
+        if "lost_sale_cost" in item or "backlog_cost" in item:
+            return "lost_sale_cost" in item
+        return bool(item.get("lost_sales", self.document.get("lost_sales")))
 
     def _put_purchasing(self, purchasing: Purchasing, stock: dict[str, Document]) -> None:
         names = Names(self.suppliers)

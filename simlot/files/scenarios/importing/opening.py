@@ -1,7 +1,6 @@
 """What an import starts from, and the checks before it and after it."""
 
 import datetime as dt
-import math
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +21,7 @@ from simlot.model.fields import explanations, number, plain
 from simlot.model.limits import FORMAT, MAX_NUMBER
 from simlot.model.scenario import Scenario
 
-_MOST = Terms(carrying_rate=10, fill_rate=1, demand_cv=10, order_cost=MAX_NUMBER)
+_MOST = {"carrying_rate": 10, "fill_rate": 1, "demand_cv": 10, "order_cost": MAX_NUMBER}
 
 
 def opened(path: Path, is_new: bool) -> tuple[Document, Scenario | None, ImportRecord]:
@@ -62,14 +61,17 @@ def calendar_for(scenario: Scenario | None, today: Any, period: str | None) -> C
 
 
 def checked_terms(terms: Terms) -> Terms:
-    values = []
-    for name, value, most in zip(Terms._fields, terms, _MOST, strict=True):
+    if not isinstance(terms.lost_sales, bool | None):
+        raise InputError(f"lost_sales: {shown(terms.lost_sales)} is not True or False")
+    figures = {}
+    for name, most in _MOST.items():
+        value = getattr(terms, name)
         try:
-            values.append(value and plain(number(value, 0, most or math.inf)))
+            figures[name] = value and plain(number(value, 0, most))
         except ValueError as error:
             share = " (write 22% as 0.22)" * (name != "order_cost")
             raise InputError(f"{name}: {error}{share}") from None
-    return Terms(*values)
+    return terms._replace(**figures)
 
 
 def validated(document: Document, path: Path) -> Scenario:
