@@ -3,6 +3,7 @@
 import datetime as dt
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 
 import simlot
@@ -96,6 +97,27 @@ def test_every_policy_bridges_a_shutdown():
 
 def test_every_policy_holds_the_least_stock():
     assert all(np.isclose(own["stock"], 25) for own in figures(steady({"min_stock": 25})))
+
+
+@pytest.mark.parametrize("items", ["a", "ab"])
+def test_mrp_does_not_wait_for_its_cycle_to_keep_the_least_stock(items):
+    item = {"demand": [10] * 12, "holding_cost": 1, "backlog_cost": 9, "demand_cv": 0.4}
+    document = {"items": dict.fromkeys(items, item | {"min_stock": 20, "opening_stock": 50})}
+    scenario = simlot.load(document | {"earliest_release": 1, "suppliers": {"s": {"lead_time": 2}}})
+    mrp, positions = Mrp(Terms(scenario), dict.fromkeys(items, Setting("s", 2, 0.0, 4))), []
+
+    def watched(review):
+        orders = mrp(review)
+        coming = (order.quantity for order in (*review.on_order, *orders) if order.item == "a")
+        positions.append(review.stock["a"] + sum(coming))
+        return orders
+
+    figures, orders = followed(scenario, watched, 0)
+    # Today's order is the last that can arrive within three periods, which take 30.
+    assert min(positions) >= 30 + 20 - 1e-6
+    assert sum(order["item"] == "a" for order in orders) < len(positions) / 2
+    engine = FastEngine(mrp.terms, Drawn(0, "replay", 0), range(7 * LAPS))
+    assert np.allclose(engine.figures(engine.deliver(mrp.roll(0, engine.demand))), figures)
 
 
 def test_a_break_that_pays_is_taken_unless_there_is_no_room():

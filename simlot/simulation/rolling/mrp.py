@@ -5,7 +5,8 @@ all open orders. With a cycle of n it orders every nth period, and looks n - 1 p
 
 It keeps to the terms as an ERP does. An order waits for a day that takes orders, and lasts until
 the next can arrive. It stays within the stock bounds, and a shipment is topped up to its least
-value. A price break is taken where the quantity happens to reach it.
+value. It does not wait for its cycle where stock would fall below `min_stock`. A price break is
+taken where the quantity happens to reach it.
 """
 
 from collections.abc import Mapping
@@ -67,6 +68,8 @@ class Mrp:
             first_line.append(len(lines))
         offer = np.array(lines, dtype=np.int64)
         item, supplier = terms.item_of[offer], terms.supplier_of[offer]
+        ships_alone = np.ones(count, bool)
+        ships_alone[item[np.bincount(supplier)[supplier] > 1]] = False
         assert scenario.earliest_release is not None
         self.terms = terms
         self._rule = Rule(
@@ -92,6 +95,7 @@ class Mrp:
             terms.max_stock,
             terms.suppliers.least_value,
             terms.suppliers.consolidates,
+            ships_alone,
         )
 
     def roll(self, start: int, demand: np.ndarray) -> Orders:

@@ -39,6 +39,7 @@ class Rule(NamedTuple):
     max_stock: np.ndarray
     least_value: np.ndarray
     consolidates: np.ndarray
+    ships_alone: np.ndarray  # by item: whether no other is bought from its supplier
 
 
 class _State(NamedTuple):
@@ -60,27 +61,38 @@ def roll_forward(
     booked: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     horizon, periods, lines = rule.capacity.shape[1], demand.shape[1], len(rule.offer)
-    has_values = rule.least_value.any()
-    most = periods * lines if has_values else (periods // rule.cycle[rule.item] + 2).sum()
+    has_values, has_minimums = rule.least_value.any(), np.isfinite(rule.min_stock).any()
+    most = (periods // rule.cycle[rule.item] + 2).sum()
+    if has_values or has_minimums:
+        most = periods * lines
     numbers, quantity, count = np.empty((3, most), np.int64), np.empty(most), 0
     lots, due = np.zeros(lines), np.zeros(lines, np.int64)
     state, review = _State(position, booked, lots, due), _first_reviews(rule, clock, start)
-    is_plain = not (len(clock.release) or np.isfinite(rule.min_stock).any())
+    is_plain = not (len(clock.release) or has_minimums)
     is_plain &= not np.isfinite(rule.max_stock).any()
     for step in range(periods):
         today = (start + step) % horizon if rule.repeats else start + step
         for item in range(len(position)):
-            if step < review[item]:
-                continue
             first, cycle = rule.first_line[item], rule.cycle[item]
+            is_watched = has_minimums and _is_watched(rule, item, start + step)
+            if step < review[item] and not is_watched:
+                continue
             if is_plain:
                 review[item] += cycle
                 ahead, least, room = rule.lead_time[item] + cycle, -np.inf, np.inf
-            elif takes_orders(clock, rule.supplier[first], step):
-                review[item] += cycle * (1 + (step - review[item]) // cycle)
-                ahead, least, room = _reach(rule, clock, item, today, step, review[item])
-            else:
+            elif not takes_orders(clock, rule.supplier[first], step):
                 continue
+            else:
+                is_due = step >= review[item]
+                if is_due:
+                    review[item] += cycle * (1 + (step - review[item]) // cycle)
+                following = review[item]
+                if is_watched and rule.ships_alone[item]:
+                    # With no shipments to share, its cycle starts anew from each order.
+                    is_due, following = False, step + cycle
+                if not (is_due or _falls_below(rule, clock, item, today, step, position[item])):
+                    continue
+                ahead, least, room = _reach(rule, clock, item, today, step, following)
             level = _forecast(rule.cumulative, item, today, today + ahead, rule.repeats)
             level += rule.safety_stock[item, min(max(today, 0), horizon - 1)]
             level = max(level, least + rule.min_stock[item]) if least > -np.inf else level
@@ -137,6 +149,29 @@ def _first_reviews(rule: Rule, clock: Clock, start: int) -> np.ndarray:
             )
             review[item] = since + (first - since) % rule.cycle[item]
     return review
+
+
+@inner
+def _is_watched(rule: Rule, item: int, period: int) -> bool:
+    """Whether the item is checked between its reviews, as one with a `min_stock` is."""
+    is_bought = rule.first_line[item] < rule.first_line[item + 1] and period >= rule.first_review
+    return bool(is_bought and rule.cycle[item] > 1 and np.isfinite(rule.min_stock[item]))
+
+
+@inner
+def _falls_below(
+    rule: Rule, clock: Clock, item: int, today: int, step: int, position: float
+) -> bool:
+    """Whether an order cannot wait for the next period, for the sake of `min_stock` or, where the
+    item has no fixed reviews, of its safety stock.
+    """
+    horizon = rule.capacity.shape[1]
+    ahead, least, _ = _reach(rule, clock, item, today, step, step + 1)
+    level = least + rule.min_stock[item]
+    if rule.ships_alone[item]:
+        needed = _forecast(rule.cumulative, item, today, today + ahead, rule.repeats)
+        level = max(level, needed + rule.safety_stock[item, min(max(today, 0), horizon - 1)])
+    return bool(position < level * (1 - _DRIFT))
 
 
 @inner
