@@ -1,11 +1,14 @@
 """What a plan rested on, kept in its file so that the next plan can say why it differs."""
 
+import zlib
+from functools import lru_cache
 from typing import Any
 
 from simlot.buying.requests import particulars
 from simlot.model.fields import plain
 from simlot.model.parties import ERROR_FIELDS
 from simlot.model.scenario import Scenario
+from simlot.model.terms.days import Spells
 
 _ITEM_SETTINGS = ("fill_rate", "backlog_cost", "lost_sale_cost", "min_stock", "max_stock")
 _OFFER_TERMS = ("order_cost", "min_quantity", "multiple", "price_breaks")
@@ -22,17 +25,23 @@ def settings_of(scenario: Scenario, name: str) -> dict[str, Any]:
         value = getattr(record, field)
         if isinstance(value, tuple):
             value = scenario.at(value, scenario.today)
-        return plain(value)
+        return _checksum(value) if isinstance(value, Spells) else plain(value)
 
     item = scenario.items[name]
     settings = {field: today(item, field) for field in ("holding_cost", *_ITEM_SETTINGS)}
-    settings |= {"lost_sales": item.lost_sales, "list of holidays": plain(scenario.holidays)}
+    settings |= {"lost_sales": item.lost_sales, "list of holidays": _checksum(scenario.holidays)}
     for supplier, offer in scenario.offers(name).items():
         for field in _OFFER_TERMS:
             settings[f"{field} of {supplier}'s offer"] = today(offer, field)
         for field in _SUPPLIER_TERMS:
             settings[f"{field} of {supplier}"] = today(scenario.suppliers[supplier], field)
     return {key: value for key, value in settings.items() if value}
+
+
+@lru_cache(maxsize=1024)
+def _checksum(days: Spells) -> int:
+    """Closed days are kept for every item, and in full they would swell a catalogue's plan."""
+    return zlib.crc32(str(plain(days)).encode()) if days else 0
 
 
 def basis_of(scenario: Scenario) -> dict[str, Any]:

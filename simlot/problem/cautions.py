@@ -19,8 +19,14 @@ _RARE_DEMAND = 0.001
 
 def late_cautions(scenario: Scenario, plan: Plan) -> list[str]:
     """For the items that are likely to run out before today's order arrives."""
-    late = (order for order in plan.orders if order.late and _is_likely_short(scenario, order))
-    if not (items := list(dict.fromkeys(order.item for order in late))):
+    late = [order for order in plan.orders if order.late]
+    names = list(dict.fromkeys(order.item for order in late))
+    if not names:
+        return []
+    _, receipts = demand_and_receipts(scenario, names, scenario.periods)
+    supply = dict(zip(names, receipts.cumsum(axis=1), strict=True))
+    short = (order for order in late if _is_likely_short(scenario, order, supply[order.item]))
+    if not (items := list(dict.fromkeys(order.item for order in short))):
         return []
     return [
         f"{listed(items)}: stock and open orders run out before a new order is likely to arrive, "
@@ -28,17 +34,18 @@ def late_cautions(scenario: Scenario, plan: Plan) -> list[str]:
     ]
 
 
-def _is_likely_short(scenario: Scenario, order: Order) -> bool:
-    """A slow mover's forecast of a tenth of a unit is above a stock of 0, but seldom comes."""
+def _is_likely_short(scenario: Scenario, order: Order, supply: np.ndarray) -> bool:
+    """`supply` is the running total of stock and open orders.
+
+    A slow mover's forecast of a tenth of a unit is above a stock of 0, but seldom comes.
+    """
     item = scenario.items[order.item]
-    demand = Demand.of(item)
-    if not demand.is_counted or item.opening_stock < 0:
+    if item.opening_stock < 0:
         return True
     wait = order.release + order.law(scenario).quantile(0.5) - scenario.first_period
     ends = np.arange(1, min(wait, scenario.periods) + 1)
-    _, receipts = demand_and_receipts(scenario, [order.item], scenario.periods)
-    likely = demand.quantile(0, ends, 1 - LIKELY_SHORTAGE)
-    return bool((likely > receipts.cumsum()[ends - 1]).any())
+    likely = Demand.of(item).quantile(0, ends, 1 - LIKELY_SHORTAGE)
+    return bool((likely * (1 - 1e-9) > supply[ends - 1]).any())
 
 
 def surplus_cautions(scenario: Scenario, plan: Plan) -> list[str]:
