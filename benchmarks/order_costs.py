@@ -1,7 +1,7 @@
 """Following simlot against `tuned` MRP, where there are order costs and a second supplier.
 
 The two order in different periods, so common draws cancel little, and a difference of 1% takes
-tens of thousands of periods to show. These forecasts are exact and repeat, so the same few states
+tens of thousands of periods to show. These forecasts are exact and repeat, so the same states
 come round again and again. Each is planned once.
 """
 
@@ -28,7 +28,8 @@ SCENARIOS = {
     "The starter scenario": ROOT / "simlot" / "files" / "scenarios" / "template.toml",
     "workshop.toml": ROOT / "scenarios" / "workshop.toml",
 }
-PERIODS = 104_000
+# A group is followed stretch by stretch, until it has had these periods or these replans.
+STRETCH, MOST_PERIODS, MOST_REPLANS = 1_300, 260_000, 1_000
 
 
 class RememberedReplans:
@@ -52,28 +53,29 @@ class RememberedReplans:
         ]
 
 
-def replanned_costs(scenario: Scenario, periods: int) -> np.ndarray:
+def replanned_costs(group: Scenario) -> np.ndarray:
     """simlot's cost in each period of a backtest's first run."""
-    steady = long_run(scenario)
-    skipped, costs = warm_up(steady), np.zeros(periods)
-    for group in groups_of(steady):
-        policy, draws = RememberedReplans(group), Drawn(0, "replay", 0)
-        stretch = follow(group, policy, draws, State.opening(group), skipped + periods)
-        costs += Figures.of(stretch.figures).cost[skipped:]
-    return costs
+    policy, draws = RememberedReplans(group), Drawn(0, "replay", 0)
+    state, costs = follow(group, policy, draws, State.opening(group), warm_up(group)).state, []
+    while len(costs) < MOST_PERIODS and len(policy.plans) < MOST_REPLANS:
+        figures, _, state = follow(group, policy, draws, state, STRETCH)
+        costs.extend(Figures.of(figures).cost)
+    return np.array(costs)
+
+
+def against_tuned(what: str, group: Scenario) -> Figure:
+    replanned = replanned_costs(group)
+    settings = tune_settings(group, ["tuned"], 0, Budget(), Workers(1))["tuned"]
+    tuned = mrp_costs(group, len(replanned))(settings)
+    extra = batch_mean([replanned - tuned], 4 * group.periods, group.periods)
+    measured = (
+        f"{replanned.mean() / tuned.mean():.3f} ± {extra.half_width / tuned.mean():.3f} "
+        f"({replanned.mean():.1f} against {tuned.mean():.1f}, over {len(tuned):,} periods)"
+    )
+    return Figure(f"{what}: cost over `tuned`'s", measured, "below 1", extra.interval[1] < 0)
 
 
 def measure() -> Iterator[Figure]:
     for name, path in SCENARIOS.items():
-        scenario = simlot.load(path).as_planned()
-        settings = tune_settings(scenario, ["tuned"], 0, Budget(), Workers(1))["tuned"]
-        tuned, replanned = (
-            mrp_costs(scenario, PERIODS)(settings),
-            replanned_costs(scenario, PERIODS),
-        )
-        extra = batch_mean([replanned - tuned], 4 * scenario.periods, scenario.periods)
-        measured = (
-            f"{replanned.mean() / tuned.mean():.3f} ± {extra.half_width / tuned.mean():.3f} "
-            f"({replanned.mean():.1f} against {tuned.mean():.1f})"
-        )
-        yield Figure(f"{name}: cost over `tuned`'s", measured, "below 1", extra.interval[1] < 0)
+        for group in groups_of(long_run(simlot.load(path))):
+            yield against_tuned(f"{name}, {' and '.join(group.items)}", group)
