@@ -52,7 +52,8 @@ class Outcome:
 
     `settings` has each MRP policy's last, by item. `series` has each policy's figures by run,
     figure and period, after the warm-up; the last figure is the number of shipments. For `memory`
-    periods, one delivery's delay or two orders' cycles tie the periods together.
+    periods, one delivery's delay or two orders' cycles tie the periods together. The items
+    `left_out` are in none of the figures.
     """
 
     scenario: Scenario
@@ -65,6 +66,7 @@ class Outcome:
     series: dict[str, list[np.ndarray]] = field(repr=False)
     history: TestedHistory | None = None
     sales: TestedSales | None = None
+    left_out: frozenset[str] = frozenset()
 
     @property
     def real(self) -> TestedHistory | TestedSales | None:
@@ -163,7 +165,10 @@ class Outcome:
 
     @property
     def _sample(self) -> Sample:
-        return Sample(self.scenario, self.periods, self.runs, self.memory)
+        tested = self.scenario.only(
+            item for item in self.scenario.items if item not in self.left_out
+        )
+        return Sample(tested, self.periods, self.runs, self.memory)
 
     def _mean(self, runs: list[np.ndarray], *policies: str) -> Mean:
         """Of a figure that is made of these policies' costs."""

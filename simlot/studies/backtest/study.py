@@ -126,9 +126,19 @@ def _outcome(
     if past:
         memory = max(memory, past.reach(range(skipped, length)))
     sales = setup.sales.within(range(skipped, length)) if setup.sales else None
-    seconds = budget.elapsed
+    seconds, left_out = budget.elapsed, frozenset(scenario.items.keys() - setup.steady.items.keys())
     return Outcome(
-        scenario, last, skipped, memory, seed, seconds, tuple(warnings), series, replayed, sales
+        scenario,
+        last,
+        skipped,
+        memory,
+        seed,
+        seconds,
+        tuple(warnings),
+        series,
+        replayed,
+        sales,
+        left_out,
     )
 
 
