@@ -96,7 +96,8 @@ class _Causes:
             why = f"things changed for {listed(others)}, in the same shipments"
             return {"other item": why}
         if slight := self._above(item, WEEK.slight):
-            return slight
+            first = next(iter(slight))
+            return slight | {first: f"a small change tipped it ({slight[first]})"}
         then = self.previous.items[item]
         if then.settings is None:
             return {"unknown": "the last plan does not record its settings, which may have changed"}
