@@ -25,18 +25,30 @@ def sales_table(name):
     return table.rename_axis("item")
 
 
-def backtest_of(name, seed):
-    """On random items that sold in four or more periods before the test."""
-    period = "month" if name in MONTHLY else "week"
-    replayed, warm_up, horizon, lead_time = SETTINGS[period]
+def sample_of(name, seed):
+    """The sales of random items that sold in four or more periods before the test, and their
+    holding costs.
+    """
+    replayed = SETTINGS[period_of(name)][0]
     table = sales_table(name)
     table = table[(table.iloc[:, :-replayed] > 0).sum(axis=1) >= 4]
     table = table.iloc[np.random.default_rng(seed).choice(len(table), ITEMS, replace=False)]
-    holding_costs = 1 / table.iloc[:, :-replayed].mean(axis=1)
+    return table, 1 / table.iloc[:, :-replayed].mean(axis=1)
+
+
+def period_of(name):
+    return "month" if name in MONTHLY else "week"
+
+
+def backtest_of(name, seed, fill_rate=None, policies=("simlot", "spreadsheet"), **options):
+    """With a `fill_rate`, that takes the place of the backlog cost."""
+    period = period_of(name)
+    replayed, warm_up, horizon, lead_time = SETTINGS[period]
+    table, holding_costs = sample_of(name, seed)
     scenario = {
         "items": {
             item: {"demand": [1] * horizon, "holding_cost": cost}
-            | {"backlog_cost": BACKLOG_RATIO * cost}
+            | ({"fill_rate": fill_rate} if fill_rate else {"backlog_cost": BACKLOG_RATIO * cost})
             for item, cost in holding_costs.items()
         },
         # A supplier for each item, so that their lead times are independent.
@@ -44,12 +56,13 @@ def backtest_of(name, seed):
     }
     result = simlot.backtest(
         scenario,
-        sales=table.reset_index(),
+        sales=table.copy().reset_index(),
         period=period,
         periods=replayed - warm_up,
         runs=1,
-        policies=["simlot", "spreadsheet"],
+        policies=policies,
         seed=seed,
+        **options,
     )
     assert result.warm_up == warm_up
     return result

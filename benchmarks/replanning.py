@@ -8,7 +8,11 @@ from joblib import Parallel, delayed
 import simlot
 from benchmarks.common import Figure, live_case
 from simlot.simulation.rolling.batches import batch_mean
-from simlot.simulation.rolling.mrp import Setting
+from simlot.simulation.rolling.environment import Drawn
+from simlot.simulation.rolling.fast import FastEngine
+from simlot.simulation.rolling.mrp import Mrp, Setting
+from simlot.simulation.rolling.policy import Figures
+from simlot.simulation.rolling.terms import Terms
 from simlot.studies.backtest.study import mrp_costs
 from tests.planning.reorder_points import excess_over_best_policy
 
@@ -68,16 +72,37 @@ def against_optimal_policy(mean, order_cost):
     return Figure(what, f"{excess:+.2%}", "0.5%", excess <= 0.005)
 
 
+def long_run_fill_rate(scenario, periods):
+    """simlot's, with its standard error and its stock.
+
+    A sample's luck moves every policy's fill rate by a point or so. It is taken out by regression
+    on `tuned` MRP's unmet demand in the same draws, whose true mean a far longer run gives.
+    """
+    run = simlot.backtest(scenario, periods=periods, runs=1, policies=["simlot", "tuned"], jobs=1)
+    terms = Terms(run.scenario)
+    engine = FastEngine(terms, Drawn(1, "replay", 0), range(1_000_000))
+    orders = Mrp(terms, run.settings["tuned"]).roll(0, engine.demand)
+    long_run = Figures.of(engine.figures(engine.deliver(orders)))
+
+    def shares_unmet(policy):
+        unmet = Figures.of(run.series[policy][0]).unmet
+        return np.array([batch.mean() for batch in np.array_split(unmet, 30)]) / run.demand.mean()
+
+    ours, tuned = shares_unmet("simlot"), shares_unmet("tuned")
+    luck = tuned - long_run.unmet.sum() / long_run.demand.sum()
+    adjusted = ours - np.polyfit(tuned, ours, 1)[0] * luck
+    error = adjusted.std(ddof=2) / np.sqrt(len(adjusted))
+    return 1 - adjusted.mean(), error, [run.policies[name]["stock"] for name in ("simlot", "tuned")]
+
+
 def fill_rate(name, cv):
     scenario = live_case(name, fill_rate=0.95, demand_cv=cv)
-    found = simlot.backtest(scenario, periods=6_000, runs=1, policies=["simlot", "tuned"], jobs=1)
-    ours, tuned = found.policies["simlot"], found.policies["tuned"]
+    rate, error, (stock, tuned_stock) = long_run_fill_rate(scenario, 3_000)
     return Figure(
         f"Fill rate for a target of 0.95, {name}, `demand_cv` {cv}",
-        f"{ours['fill_rate']:.3f} with a stock of {ours['stock']:.0f} "
-        f"(`tuned` {tuned['fill_rate']:.3f} with {tuned['stock']:.0f})",
-        "0.935 to 0.97",
-        0.935 <= ours["fill_rate"] <= 0.97,
+        f"{rate:.3f} ± {error:.3f} with a stock of {stock:.0f} (`tuned`: {tuned_stock:.0f})",
+        "0.945 to 0.955",
+        0.945 <= rate <= 0.955,
     )
 
 

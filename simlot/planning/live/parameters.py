@@ -90,6 +90,9 @@ class LiveParameters(NamedTuple):
     # With an exact forecast, net stock takes few values and the fill rate jumps as the price rises.
     # Blurring it by this share of a period's demand makes every rate in between reachable.
     blur: float = 0.3
+    # The steady state is that of an order-up-to rule. Replanning also goes by the open orders'
+    # ages, and at the same price leaves about this share more unmet where several are in flight.
+    crossing_margin: float = 0.07
     # In periods' holding: a price that no saving outweighs, for items that may not run short.
     prohibitive_periods: float = 1e5
     # A missed target's price is raised by these factors, then its orders are bisected back.

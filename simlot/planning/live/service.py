@@ -53,8 +53,11 @@ def shortage_price(
         ratio, blur = lost_sale_ratio(waits, cycle, usual, shortage.fill_rate)
         return ShortagePrice(ratio * holding, blur)
     queue = source.correlation, source.overtaking
+    # Shared shipments and order days go by the calendar, however stock runs.
+    is_alone = len(source.offers or scenario.items) == 1
+    follows_stock = cycle > 1 and is_alone and not source.order_days
     ratio, blur = _price_ratio(
-        law, cycle, *queue, _usual_period(scenario, name), shortage.fill_rate
+        law, cycle, *queue, _usual_period(scenario, name), shortage.fill_rate, follows_stock
     )
     return ShortagePrice(ratio * holding, blur)
 
@@ -153,9 +156,18 @@ def _holding(scenario: Scenario, item: str) -> float:
 
 @lru_cache(maxsize=4096)
 def _price_ratio(
-    law: Law, cycle: int, correlation: float, overtaking: bool, usual: UsualPeriod, target: float
+    law: Law,
+    cycle: int,
+    correlation: float,
+    overtaking: bool,
+    usual: UsualPeriod,
+    target: float,
+    follows_stock: bool,
 ) -> tuple[float, float]:
-    """The shortage price as a multiple of the holding cost, and the blur that goes with it."""
+    """The shortage price as a multiple of the holding cost, and the blur that goes with it.
+
+    An order that `follows_stock` goes when stock is low, so its cycle is only an average.
+    """
     cv = math.sqrt(usual.variance(1))
     if law.is_certain and not cv:
         target = min(max(target, _LEAST_CHANCE), 1 - _LEAST_CHANCE)
@@ -165,12 +177,24 @@ def _price_ratio(
     variance = usual.variance(periods)
     if 0 < usual.units * (law.mean + cycle) <= PARAMETERS.slow_units:
         return _counted_price_ratio(weight, usual, target), 0.0
+    before = np.append(0.0, variance[:-1])
+    if follows_stock and cv:
+        # The next order's timing makes up for the error since the last. The stock position then
+        # lies anywhere within a period's demand, which adds a uniform variance.
+        unseen = np.clip(periods - cycle + 1, 0, None).clip(
+            min=np.minimum(periods, law.shortest + 1)
+        )
+        variance = usual.variance(unseen) + 1 / 12
+        before = usual.variance(np.maximum(unseen - 1, 0)) + 1 / 12
+    in_flight_variance = float(law.cdf @ (1 - law.cdf)) / cycle
+    allowed = (1 - target) * (1 - PARAMETERS.crossing_margin * min(in_flight_variance, 1.0))
     # Below the least demand that is ever uncovered, a lower level saves no stock.
     low, high = 0.0 if cv else float(np.argmax(weight > 0)), len(weight) * (1 + 20 * cv)
     for _ in range(40):
         level = (low + high) / 2
-        unmet = weight[1:] @ np.diff(_lognormal(periods, variance, level)[0])
-        low, high = (level, high) if unmet > 1 - target + _LEAST_CHANCE else (low, level)
+        short_after = _lognormal(periods, variance, level)[0]
+        unmet = weight @ (short_after - _lognormal(periods - 1, before, level)[0])
+        low, high = (level, high) if unmet > allowed + _LEAST_CHANCE else (low, level)
     blur = math.sqrt(max(0.0, PARAMETERS.blur**2 - usual.variance(law.mean + 1)))
     short = weight @ _lognormal(periods, variance + blur**2, high)[1]
     short = min(max(short, _LEAST_CHANCE), 1 - _LEAST_CHANCE)
