@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from simlot.costing.cautions import unpriced_shortage
 from simlot.costing.order_terms import is_counted
+from simlot.costing.terms import spend_on
 from simlot.lotsizing.solve import size_lots
 from simlot.model.errors import InfeasibleError, MethodError
 from simlot.model.lines import lines_of
@@ -61,13 +62,15 @@ def _planned(
     )
     sources = {(item, request.supplier) for item in scenario.items} if request.supplier else None
     live = plan_live(scenario, known, seed, Effort(request.seconds, share), sources)
+    is_in_time = lots is not None and all(
+        order.due <= scenario.last_period for order in lots.orders
+    )
+    is_late = live is None and is_limited and not is_in_time
+    if is_late:
+        live, lots = _late_plan(scenario, request, share, sources), None
     if live is None:
-        try:
-            # Lot sizing finds any plan that fits the capacity, or names the period that none meets.
-            return plan_from_lots(scenario, given, request, budget)
-        except InfeasibleError:
-            if (live := _late_plan(scenario, request, share, sources)) is None:
-                raise
+        # Lot sizing finds any plan that fits the capacity, or names the period that none can meet.
+        return plan_from_lots(scenario, given, request, budget)
     rivals: list[Plan] = [lots] if lots and is_rival else []
     # With a target or forecast error, the cheaper plan as it stands need not be the better one.
     is_priced = all(shortage_of(item).cost is not None for item in scenario.items.values())
@@ -98,7 +101,7 @@ def _planned(
         )
         found.others = _compared(scenario, found.plan, lots or found.plan, request, budget)
     best = _without_late_orders(scenario, found.plan, seed)
-    if is_whole and not found.optimal:
+    if is_whole and not (found.optimal or is_late):
         best = _or_mean_rule(scenario, best, lots, request, budget)
     found.others = {
         name: best if plan is found.plan else plan for name, plan in found.others.items()
@@ -146,7 +149,9 @@ def _without_late_orders(scenario: Scenario, plan: Plan, seed: int) -> Plan:
         return plan
     missed = price(scenario, plan, method="", seed=seed).missed_targets
     dropped = {order for order in late_orders if order.item not in missed}
-    shorter = plan.model_copy(update={"orders": tuple(e for e in plan.orders if e not in dropped)})
+    shorter = plan.model_copy(
+        update={"orders": tuple(order for order in plan.orders if order not in dropped)}
+    )
     is_outside = units_outside(scenario, shorter) > units_outside(scenario, plan)
     return shorter if dropped and not is_outside and is_allowed(scenario, shorter) else plan
 
@@ -174,12 +179,20 @@ def _or_mean_rule(
         return plan
     if units_outside(scenario, by_rule) > units_outside(scenario, plan):
         return plan
-    ours, rules = (price(scenario, e, method="", seed=request.seed) for e in (plan, by_rule))
+    least_gain = 0.0
+    if scenario.has_uncertain_demand:
+        # The rule buys the whole horizon's safety stock at once, which replanning has no need of.
+        rule_spend, spend = (spend_on(scenario, lines_of(scenario, one)) for one in (by_rule, plan))
+        if rule_spend.today > PLANNING.most_rule_spend * spend.today:
+            if not scenario.has_terms:
+                return plan
+            least_gain = PLANNING.least_rule_gain
+    ours, rules = (price(scenario, one, method="", seed=request.seed) for one in (plan, by_rule))
     if rules.missed_targets.keys() < ours.missed_targets.keys():
         return by_rule
     keeps_targets = rules.missed_targets.keys() <= ours.missed_targets.keys()
     # A gain within a simulation's noise is no reason to give up today's orders.
-    is_cheaper = rules.cost < ours.cost - (ours.standard_error or 0.0)
+    is_cheaper = rules.cost < ours.cost * (1 - least_gain) - (ours.standard_error or 0.0)
     return by_rule if keeps_targets and is_cheaper and rules.fill_rate > ours.fill_rate else plan
 
 

@@ -55,6 +55,10 @@ class PlanningParameters(NamedTuple):
     compared_lots_seconds: float = 12.0
     # With this effort, a live plan with terms or targets is held against the `mean` rule's.
     least_seconds_for_rule: float = 0.2
+    # Under forecast error, that plan is no rival past this multiple of today's spend,
+    # unless it has found a way through the terms that saves this share of the cost.
+    most_rule_spend: float = 1.25
+    least_rule_gain: float = 0.01
     # Where capacity cannot meet the demand within the horizon: the further periods of orders tried.
     overtimes: tuple[int, ...] = (7, 30, 120)
     same_suppliers_share: float = 0.15

@@ -12,7 +12,7 @@ import simlot
 
 TARGETS = (0.8, 0.9, 0.95, 0.98)
 # Where a target is out of reach, a plan may stay this far from the best service.
-NEAR_BEST = 0.005
+NEAR_BEST = 0.002
 
 
 def mixed_case(seed, target=None):

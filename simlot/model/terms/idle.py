@@ -39,13 +39,12 @@ def without_idle_terms(scenario: Scenario) -> Scenario:
             name: scenario.items[name].model_copy(update={"max_stock": None}) for name in items
         }
         changes["items"] = scenario.items | unbounded
-    is_open = {name: _is_always_open(scenario, name) for name in scenario.suppliers}
-    if scenario.holidays.spells and all(is_open.values()):
-        changes["holidays"] = Spells()
+    if scenario.holidays.spells:
+        no_holidays = scenario.model_copy(update={"holidays": Spells()})
+        if all(_has_same_time(scenario, no_holidays, name) for name in scenario.suppliers):
+            changes["holidays"] = Spells()
     for name, supplier in scenario.suppliers.items():
-        idle = _idle_limits(scenario, supplier)
-        if is_open[name] and (supplier.closed.spells or supplier.order_days):
-            idle |= {"closed": Spells(), "order_days": None}
+        idle = _idle_limits(scenario, supplier) | _idle_days(scenario, name)
         if idle:
             suppliers = changes.setdefault("suppliers", dict(scenario.suppliers))
             suppliers[name] = supplier.model_copy(update=idle)
@@ -84,11 +83,25 @@ def _idle_limits(scenario: Scenario, supplier: Supplier) -> dict[str, Any]:
     return idle
 
 
-def _is_always_open(scenario: Scenario, supplier: str) -> bool:
-    """From the oldest open order until the last arrival."""
-    if not scenario.has_calendar(supplier):
-        return True
+def _idle_days(scenario: Scenario, name: str) -> dict[str, Any]:
+    """The fields that lift a supplier's closures and order days, if they close no period."""
+    supplier, idle = scenario.suppliers[name], dict[str, Any]()
+    lifted = dict[str, Any]()
+    if supplier.closed.spells:
+        lifted["closed"] = Spells()
+    if supplier.order_days:
+        lifted["order_days"] = None
+    for field, value in lifted.items():
+        without = {name: supplier.model_copy(update=idle | {field: value})}
+        if _has_same_time(scenario, scenario.model_copy(update={"suppliers": without}), name):
+            idle[field] = value
+    return idle
+
+
+def _has_same_time(scenario: Scenario, other: Scenario, supplier: str) -> bool:
+    """Whether the same periods are closed, from the oldest open order until the last arrival."""
     first = min([scenario.today, *(order.release for order in scenario.open_orders)])
     last = max([scenario.last_period, *(order.expected or 0 for order in scenario.open_orders)])
     periods = np.arange(first, last + scenario.longest_wait + 1)
-    return bool(scenario.working_time(supplier).takes_orders(periods).all())
+    flags, other_flags = (one.working_time(supplier).flags(periods) for one in (scenario, other))
+    return all(map(np.array_equal, flags, other_flags))

@@ -106,7 +106,8 @@ class LiveParameters(NamedTuple):
     # The last of it would take the longest lead time's stock, or under forecast error no end of it.
     near_best: float = 0.002
     # Today's orders are then left alone, unless that would keep it further than this from the best.
-    near_best_today: float = 0.005
+    # Half as much raises them by a third for every item that is out of stock, over 26 periods.
+    near_best_today: float = 0.01
     # Runs on which quantities are set where lead times depend on each other, and the shipments
     # sampled for a queue's steady state.
     runs: int = 600
