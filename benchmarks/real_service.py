@@ -10,7 +10,7 @@ from benchmarks.real_sales import SETTINGS, backtest_of, period_of, sample_of
 from simlot.studies.backtest import strategy
 from simlot.studies.backtest.replanner import replan
 
-TARGET, SAMPLES = 0.95, 2
+TARGET, SAMPLES = 0.95, 3
 RANGES = {"jewelry": (0.9, 1)} | dict.fromkeys(("hospital", "carparts", "vn2_sales"), (0.93, 0.97))
 
 
