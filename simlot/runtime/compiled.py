@@ -26,6 +26,16 @@ def inner(function: F) -> F:
     return cast(F, _njit(no_cpython_wrapper=True)(function))
 
 
+def inlined(function: F) -> F:
+    """For a small step of a hot loop, where a call would count a reference to each array."""
+    return cast(F, _njit(no_cpython_wrapper=True, inline="always")(function))
+
+
+def unmanaged(function: F) -> F:
+    """For a larger step of a hot loop that makes no array, and so need count no references."""
+    return cast(F, _njit(no_cpython_wrapper=True, _nrt=False)(function))
+
+
 def compiled(function: F) -> F:
     """Compile on the first call, release the GIL, and keep the code on disk where that can be."""
     config: Any = numba.config

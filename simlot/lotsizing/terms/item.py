@@ -15,7 +15,7 @@ from simlot.costing.order_terms import (
     rounded_up,
 )
 from simlot.lotsizing.terms.arrays import ItemLines
-from simlot.runtime.compiled import compiled, inner
+from simlot.runtime.compiled import compiled, inner, unmanaged
 
 # The totals kept between one goal and the next, and past the last.
 _BETWEEN, _BEYOND = 3, 8
@@ -112,7 +112,7 @@ def _goals(item: ItemLines, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
     return goals[:count], held, pressed
 
 
-@inner
+@unmanaged
 def _worth_trying(
     item: ItemLines,
     limits: Limits,
@@ -162,7 +162,7 @@ def _worth_trying(
     return count
 
 
-@inner
+@unmanaged
 def _line_cost(item: ItemLines, limits: Limits, line: int, quantity: float) -> float:
     fine, value = limits.fine[line], goods_value(item.tiers[line], quantity)
     if quantity > limits.most[line] * (1 + 1e-12):
@@ -173,7 +173,7 @@ def _line_cost(item: ItemLines, limits: Limits, line: int, quantity: float) -> f
     return cost + fine * (limits.lacking[line] - value)
 
 
-@inner
+@unmanaged
 def _stock_cost(item: ItemLines, barred: float, first: int, end: int, arrived: float) -> float:
     cost, noise = 0.0, 1e-12 * arrived
     for t in range(first, end):

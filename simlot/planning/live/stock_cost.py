@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simlot.costing.lattice import arrival_chance
-from simlot.runtime.compiled import compiled, inner
+from simlot.runtime.compiled import compiled, inlined, inner
 
 
 class Supply(NamedTuple):
@@ -157,7 +157,7 @@ def _loss(
     return mean * short + sd * by_sd, short, by_sd, by_cv, bell * cv / (sigma * strike * sd)
 
 
-@inner
+@inlined
 def _outcomes(
     arrivals: np.ndarray, flight: Flight, t: int, listed: int, size: np.ndarray, table: np.ndarray
 ) -> int:
