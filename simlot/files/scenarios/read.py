@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from difflib import get_close_matches
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -16,13 +16,13 @@ from simlot.files.scenarios.cautions import warn_of_blanks
 from simlot.files.scenarios.laws import read_lead_times
 from simlot.files.scenarios.layout import RATES, SETTINGS, Directory, parts_of
 from simlot.files.scenarios.lists import read_by_period, read_demand
+from simlot.files.scenarios.own_tables import Survey
 from simlot.files.scenarios.terms.currencies import check_currencies
 from simlot.files.scenarios.terms.rows import as_price_list, read_exchange_rates, read_holidays
 from simlot.files.tables.by_time.periods import Periods, periods_in
 from simlot.files.tables.cells.names import Names, heading_key, name_of
 from simlot.files.tables.cells.spelling import Dialect, Spelling
-from simlot.files.tables.kinds import COLUMNS, PARTS, scenario_records, table_named
-from simlot.files.tables.newer_fields import newest
+from simlot.files.tables.kinds import COLUMNS, NEWER_TABLES, PARTS, scenario_records, table_named
 from simlot.files.tables.opening import open_sheets, table_files
 from simlot.files.tables.records import Reader, Records, checked_readers, flag, keyword
 from simlot.files.tables.table import Sheet
@@ -50,35 +50,35 @@ def read_sheets(
     stems: Mapping[str, str], opened: Callable[[str], list[Sheet]], dialect: Dialect
 ) -> Document:
     """`stems` has each source's name without its suffix. Only a scenario's tables are `opened`."""
+    opened = cache(opened)
+    survey = Survey(stems, opened, dialect)
+    own_tables = survey.own_tables()
+    for name, reason in own_tables.items():
+        log.warning(
+            f"{shown(name)} is taken as a table of your own, and is not used: {reason} "
+            "(if it is yours, start its name with #)"
+        )
     with gathering() as faults:
         # A table that cannot be opened is None.
         tables: dict[str, Records | None] = {}
         names: dict[str, str] = {}
         for name, stem in stems.items():
-            if (table := table_named(stem)) is None:
+            if (table := table_named(stem)) is None or name in own_tables:
                 continue
             if names.setdefault(table, name) != name:
                 faults.add(f"{names[table]} and {name} are both {table}; keep one")
                 continue
             tables[table] = None
-            with (own := faults.within(name)).noting():
-                tables[table] = records = scenario_records(table, name, opened(name), dialect, own)
-                if table == "items" and "retailers" in map(table_named, stems.values()):
-                    _pass_over_for_warehouse(records)
+            with (table_faults := faults.within(name)).noting():
+                tables[table] = records = scenario_records(
+                    table, name, opened(name), dialect, table_faults, survey.outline
+                )
                 records.tell_of_guesses()
         _share_spelling(list(filter(None, tables.values())), dialect)
         document = _document_from(tables, faults)
         others = {name: stem for name, stem in stems.items() if not table_named(stem)}
         _leave_out(others, document, faults)
     return document
-
-
-def _pass_over_for_warehouse(items: Records) -> None:
-    """A warehouse has no use for the newest fields, so words under their headings are notes."""
-    for field in sorted(newest(items.columns)):
-        position = items.columns[field]
-        if any(items.column(position)) and not items.holds_numbers(position):
-            items.pass_over(field, f"a scenario with retailers has no {field}")
 
 
 def _share_spelling(tables: list[Records], dialect: Dialect) -> None:
@@ -101,13 +101,17 @@ def _leave_out(stems: dict[str, str], document: Document, faults: Faults) -> Non
     for name, stem in stems.items():
         if name in used or stem.startswith("#") or heading_key(stem) in ("notes", "readme"):
             continue
-        if near := get_close_matches(stem.lower(), COLUMNS, 1, 0.85):
+        unused = f"{shown(name)} is not one of a scenario's tables, and is not used"
+        near = get_close_matches(stem.lower(), COLUMNS, 1, 0.85)
+        if not near:
+            log.warning(unused)
+        elif near[0] in NEWER_TABLES:
+            log.warning(f"{unused}; did you mean {near[0]!r}?")
+        else:
             faults.add(
                 f"unknown table {shown(name)}; did you mean {near[0]!r}? "
                 "(to keep a table of your own, start its name with #)"
             )
-        else:
-            log.warning(f"{shown(name)} is not one of a scenario's tables, and is not used")
 
 
 def _document_from(tables: Mapping[str, Records | None], faults: Faults) -> Document:

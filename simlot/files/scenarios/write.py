@@ -10,6 +10,7 @@ from simlot.files.disk.documents import Document, inline
 from simlot.files.disk.inputs import guarded, note_output, real_path
 from simlot.files.guard.write import csv_bytes, draft_beside, writing
 from simlot.files.scenarios.layout import SETTINGS, parts_of
+from simlot.files.scenarios.own_tables import is_own_file
 from simlot.files.scenarios.terms.rows import holiday_rows
 from simlot.files.tables.cells.names import escaped, heading_key, name_of
 from simlot.files.tables.kinds import COLUMNS, OWNERS, PARTS, table_named
@@ -134,6 +135,13 @@ def _replaced_tables(folder: Path, tables: Tables, has_own_columns: bool) -> lis
     for name in tables:
         note_output(folder / f"{name}.csv")
     present = [file for file in table_files(real_path(folder)) if table_named(file.stem)]
+    for file in list(filter(is_own_file, present)):
+        if table_named(file.stem) in tables:
+            raise InputError(
+                f"{folder}: {file.name} is a table of your own, and would be lost; start its name "
+                "with #, or give another folder"
+            )
+        present.remove(file)
     for file in present:
         note_output(file)
     if lost := [

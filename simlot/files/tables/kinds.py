@@ -3,7 +3,13 @@
 from simlot.files.tables.cells.names import heading_key
 from simlot.files.tables.cells.spelling import Dialect
 from simlot.files.tables.headings import usual_headings
-from simlot.files.tables.newer_fields import newest, pass_over_notes
+from simlot.files.tables.newer_fields import (
+    Outline,
+    lenient_fields,
+    pass_over_currency_notes,
+    pass_over_notes,
+    repeatable_fields,
+)
 from simlot.files.tables.records import Records
 from simlot.files.tables.table import Sheet, find_table
 from simlot.model.errors import Faults
@@ -19,6 +25,8 @@ PARTS: dict[str, tuple[tuple[str, ...], type[Record]]] = {
     "retailers": (("retailer",), Retailer),
     "retailer_items": (("retailer", "item"), RetailerItem),
 }
+# The tables that can hold money, and so a column of currencies.
+PRICED_TABLES = (*PARTS, "by_period")
 _IN_OTHER_TABLES = ("demand", "customer_orders", "offers", "items")
 COLUMNS: dict[str, tuple[str, ...]] = {
     "settings": ("setting", "value"),
@@ -33,6 +41,8 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "holidays": ("date", "to", "supplier", "name"),
     "exchange_rates": ("currency", "rate"),
 }
+# A stored scenario may have a table of the user's own under one of these names.
+NEWER_TABLES = ("holidays", "exchange_rates")
 # What a table cannot be read without: a column for one field of each group.
 _NEEDED: dict[str, tuple[tuple[str, ...], ...]] = {
     **{table: tuple((key,) for key in keys) for table, (keys, _) in PARTS.items()},
@@ -51,16 +61,31 @@ def table_named(name: str) -> str | None:
 
 
 def scenario_records(
-    table: str, name: str, sheets: list[Sheet], dialect: Dialect, faults: Faults | None = None
+    table: str,
+    name: str,
+    sheets: list[Sheet],
+    dialect: Dialect,
+    faults: Faults | None = None,
+    outline: Outline | None = None,
 ) -> Records:
     """One of a scenario's tables, from the sheets of the source that messages call `name`."""
+    outline = outline or Outline()
     model = OpenOrder if table == "open_orders" else PARTS.get(table, (None, None))[1]
-    lenient = {"description", *newest(COLUMNS[table])} if model else ()
+    model_fields = COLUMNS[table] if model else ()
     records = Records(
-        name, sheets, COLUMNS[table], dialect, faults, _NEEDED.get(table, ()), lenient
+        name,
+        sheets,
+        COLUMNS[table],
+        dialect,
+        faults,
+        _NEEDED.get(table, ()),
+        lenient_fields(model_fields),
+        repeatable_fields(model_fields, outline),
     )
     if model:
-        pass_over_notes(records, model)
+        pass_over_notes(records, model, outline)
+    if table in PRICED_TABLES and not outline.is_recent:
+        pass_over_currency_notes(records)
     return records
 
 

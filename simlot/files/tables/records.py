@@ -53,7 +53,8 @@ class Records:
     The table is `needed` to have a column for one field of each group. Where the exact headings
     are not enough to read it, the usual ones count too, and `guessed` lists the fields found so.
 
-    A heading like that of a `lenient` field, or a second one for it, may head the user's notes.
+    A heading like that of a `lenient` field may head the user's notes, and so may a second heading
+    for a `repeatable` one.
     `passed_over` has the reason for each column that is a note in spite of its heading.
     """
 
@@ -66,8 +67,10 @@ class Records:
         faults: Faults | None = None,
         needed: Sequence[Collection[str]] = (),
         lenient: Collection[str] = (),
+        repeatable: Collection[str] = (),
     ) -> None:
         self.name, self.fields, self.faults, self._lenient = name, fields, faults, lenient
+        self._repeatable = repeatable
         self.passed_over: dict[int, str] = {}
         exact = exact_headings(fields)
         self._open(_find_headings(list(sheets), fields, needed), exact)
@@ -129,7 +132,7 @@ class Records:
                     return True
                 # In the other forms, numbers may stand under an item's name or a total's.
                 suspects = [position for field, position in usual.items() if field not in missing]
-        return any(map(self._is_refused, suspects))
+        return any(map(self.is_refused, suspects))
 
     def _take_columns(self, usual: Mapping[str, int]) -> None:
         for field, position in usual.items():
@@ -139,6 +142,8 @@ class Records:
 
     def pass_over(self, field: str, reason: str) -> None:
         self.passed_over[self.columns.pop(field)] = reason
+        if field in self.guessed:
+            self.guessed.remove(field)
 
     def tell_of_guesses(self) -> None:
         """A wrong column of names fails at once, but a wrong date or amount could change orders."""
@@ -172,7 +177,9 @@ class Records:
             self.report(self.heading_row, cause_of(heading), position)
         elif field is None:
             self.others.append(position)
-        elif field in self.columns and field in self._lenient and not self.holds_numbers(position):
+        elif (
+            field in self.columns and field in self._repeatable and not self.holds_numbers(position)
+        ):
             self.passed_over[position] = (
                 f"{shown(self.headings[self.columns[field]])} gives {field}"
             )
@@ -274,8 +281,8 @@ class Records:
                 continue
             if not heading:
                 self.report(cells[0][0], self._unheaded(cells[0][1]), position)
-            elif self._is_refused(position) and not self._is_second_name(heading):
-                near = self._misspelt_field(heading)
+            elif self.is_refused(position) and not self._is_second_name(heading):
+                near = self.misspelt_field(heading)
                 fix = suggest(near or heading, self.fields)
                 if near == "lead_time":
                     fix += " It counts the scenario's periods, which may not be days"
@@ -289,9 +296,9 @@ class Records:
                     f"{self.name}: the column {shown(heading)} is not used{self._hint(position)}"
                 )
 
-    def _is_refused(self, position: int) -> bool:
+    def is_refused(self, position: int) -> bool:
         """Whether the column cannot pass for a note."""
-        near = self._misspelt_field(name_of(self.headings[position]))
+        near = self.misspelt_field(name_of(self.headings[position]))
         if near and near not in self._lenient and any(self.column(position)):
             return True
         return self.holds_numbers(position)
@@ -301,7 +308,7 @@ class Records:
         sample = list(islice((cell for cell in cells if not is_error(cell)), 20))
         return bool(sample) and all(number_readings(str(cell)) for cell in sample)
 
-    def _misspelt_field(self, heading: str) -> str | None:
+    def misspelt_field(self, heading: str) -> str | None:
         fields = {heading_key(field): field for field in self.fields}
         near = get_close_matches(heading_key(heading), fields, 1, 0.8)
         return fields[near[0]] if near else None

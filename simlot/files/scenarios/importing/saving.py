@@ -15,6 +15,11 @@ from simlot.files.guard.write import json_bytes, replace_file, text_bytes, workb
 from simlot.files.scenarios.convert import form_of
 from simlot.files.scenarios.importing.merge import is_same
 from simlot.files.scenarios.importing.record import NAME, ImportRecord, record_path
+from simlot.files.scenarios.own_tables import (
+    is_own_file,
+    set_own_files_aside,
+    with_own_sheets_aside,
+)
 from simlot.files.scenarios.terms.rows import name_holiday_columns
 from simlot.files.scenarios.write import Tables, tables_from, write_folder
 from simlot.files.tables.cells.names import name_of
@@ -103,13 +108,16 @@ def _tables(path: Path, document: Document, scenario: Scenario) -> Tables:
     tables = tables_from(document, scenario)
     if not path.exists():
         return tables
+    own_sheets: set[str] = set()
     if path.is_dir():
+        set_own_files_aside(path, tables)
         files = [file for file in table_files(path) if table_named(file.stem)]
-        sheets = {file.stem: open_sheets(file) for file in files}
+        sheets = {file.stem: open_sheets(file) for file in files if not is_own_file(file)}
     else:
         sheets = {sheet.name: [sheet] for sheet in open_sheets(path) if any(sheet.rows())}
+        sheets, own_sheets = with_own_sheets_aside(sheets, tables)
     for name, own in sheets.items():
-        if table := table_named(name):
+        if name not in own_sheets and (table := table_named(name)):
             # A table that has run empty stays, as its headings.
             _carry_columns(table, own, tables.setdefault(table, [list(COLUMNS[table])]))
         else:

@@ -8,7 +8,7 @@ from simlot.files.tables.cells.error_values import is_error
 from simlot.files.tables.cells.names import heading_key, name_of
 from simlot.files.tables.cells.numbers import currency_in, fits_currency, number_readings
 from simlot.files.tables.headings import usual_headings
-from simlot.files.tables.kinds import PARTS
+from simlot.files.tables.kinds import PRICED_TABLES
 from simlot.files.tables.records import Records
 from simlot.model.errors import log
 
@@ -23,7 +23,7 @@ _Shown = tuple[int, int, str]
 
 def check_currencies(tables: Mapping[str, Records], directory: Directory) -> None:
     """A sign is never taken for a code, since $ and ¥ each fit several."""
-    own = [tables[name] for name in (*PARTS, "by_period") if name in tables]
+    own = [tables[name] for name in PRICED_TABLES if name in tables]
     if "currency" in directory.document:
         for table in own:
             _check_named(table, directory)

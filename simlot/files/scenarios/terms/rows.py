@@ -43,12 +43,16 @@ def holiday_rows(holidays: Any) -> Iterator[dict[str, dt.date | int | None]]:
         yield {"date": first, "to": None if last == first else last}
 
 
-def read_exchange_rates(table: Records, document: Document) -> None:
+def name_rate_columns(table: Records) -> None:
     for position in (p for p in table.others.copy() if heading_key(table.headings[p]) == "code"):
         # Beside a code, the column Currency holds names such as US dollar.
         table.columns["currency"] = position
         table.others.remove(position)
     table.name_corner("currency")
+
+
+def read_exchange_rates(table: Records, document: Document) -> None:
+    name_rate_columns(table)
     table.leave_out(table.others)
     for number, row in table.read({"currency": name_of}, ["currency", "rate"]):
         rates, code = document.setdefault("exchange_rates", {}), row["currency"].upper()
