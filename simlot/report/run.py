@@ -202,15 +202,21 @@ class Run(Findings):
         write_bytes(folder / "erp.csv", csv_bytes(frame_rows(self.erp)), keep_edits=True)
         write_bytes(folder / "report.html", text_bytes(self.html()), keep_edits=True)
         # Last, since it is the one that a planner is likely to have left open.
-        sheets = plan_sheets(self.scenario, self.result) | {"erp": self.erp}
-        screen = first_screen(self) if self.scenario.plans_from_today else []
-        rows = {section.name: _sheet(section) for section in screen if section.name != "overdue"}
-        rows |= {name: frame_rows(frame) for name, frame in sheets.items()}
-        rows |= {section.name: _sheet(section) for section in remarks(self)}
-        # It goes last, so that the other sheets keep their places.
+        write_bytes(folder / "orders.xlsx", workbook_bytes(self._sheets()), keep_edits=True)
+
+    def _sheets(self) -> dict[str, Rows]:
+        """Those of orders.xlsx. A new one goes last, so that the others keep their places."""
+        is_live = self.scenario.plans_from_today
+        screen = first_screen(self) if is_live else []
+        sheets = {section.name: _sheet(section) for section in screen if section.name != "overdue"}
+        frames = plan_sheets(self.scenario, self._plan_file()) | {"erp": self.erp}
+        sheets |= {name: frame_rows(frame) for name, frame in frames.items()}
+        sheets |= {section.name: _sheet(section) for section in remarks(self)}
         if self.overdue:
-            rows["overdue"] = _sheet(overdue(self))
-        write_bytes(folder / "orders.xlsx", workbook_bytes(rows), keep_edits=True)
+            sheets["overdue"] = _sheet(overdue(self))
+        if is_live:
+            sheets["safety_stock"] = sheets.pop("safety_stock")
+        return sheets
 
 
 def _sheet(section: Section) -> Rows:

@@ -64,7 +64,7 @@ def test_an_overdue_order_is_named_to_chase_even_with_plenty_of_stock(tmp_path):
     run = simlot.run(case([10] * 8, 2, [stuck, on_time], stock=2), out=tmp_path, jobs=1)
     first = run.shortages[0]
     assert (first.period, first.number, first.overdue) == (1, "P9", True)
-    assert openpyxl.load_workbook(tmp_path / "orders.xlsx").sheetnames[-1] == "overdue"
+    assert openpyxl.load_workbook(tmp_path / "orders.xlsx").sheetnames[-2] == "overdue"
     run = simlot.run(case([10] * 8, 2, [stuck, on_time], stock=60), jobs=1)
     assert not run.shortages and "Overdue, to chase: 'P9'" in repr(run)
     assert [line["number"] for line in run.to_dict()["details"]["overdue"]] == ["P9"]

@@ -89,7 +89,9 @@ def test_the_first_screen_and_what_changed(tmp_path):
     law, placed = {2: 0.5, 3: 0.3, 4: 0.2}, {"quantity": 200, "release": 0, "number": "=PO1"}
     first = simlot.run(case([100] * 10, law, [placed], 150), out=tmp_path, jobs=1)
     book = openpyxl.load_workbook(tmp_path / "orders.xlsx")
-    assert book.sheetnames == ["today", "run_out", "actions", "orders", "erp"]
+    assert book.sheetnames == ["today", "run_out", "actions", "orders", "erp", "safety_stock"]
+    assert list(book["safety_stock"].values)[1] == ("part", first.erp.safety_stock[0])
+    assert simlot.evaluate(first.scenario, tmp_path / "orders.xlsx").cost == first.result.cost
     _, row, total = book["today"].values
     assert row[2:5] == (row[2], 10, first.result.spend.today) and total[4] == 10 * row[2]
     assert first.shortages[0][:2] == ("part", 2) and first.shortages[0].number == "=PO1"

@@ -39,7 +39,7 @@ def test_the_files_list_them_last(imported, tmp_path):
         assert details["unplanned"] == UNPLANNED
         assert [remark["item"] for remark in details["not_stocked"]] == ["fan A", "special"]
     book = openpyxl.load_workbook(tmp_path / "orders.xlsx")
-    assert book.sheetnames[-4:] == ["orders", "erp", "unplanned", "not_stocked"]
+    assert book.sheetnames[-5:-1] == ["orders", "erp", "unplanned", "not_stocked"]
     assert list(book["unplanned"].values)[2] == (SCRIPT, "has no sales")
 
 

@@ -61,7 +61,9 @@ def write_plan(path: Location, scenario: Scenario, result: Plan) -> None:
         write_json(path, result.to_dict())
         return
     sheets = plan_sheets(scenario, result)
-    if "safety_stock" in sheets and as_path(path).suffix.lower() == ".csv":
+    # A live plan's quantities include its safety stock, so its orders alone lose nothing.
+    loses_safety_stock = "safety_stock" in sheets and not scenario.plans_from_today
+    if loses_safety_stock and as_path(path).suffix.lower() == ".csv":
         log.warning(f"{path}: holds the orders only; .json and .xlsx keep the safety stock")
     write_frames(path, None, sheets)
 
@@ -71,8 +73,8 @@ def plan_sheets(scenario: Scenario, plan: Plan) -> dict[str, "pd.DataFrame"]:
     import pandas as pd
 
     sheets = {"orders": orders_frame(scenario, plan)}
-    # A live plan's quantities include it.
-    if any(plan.safety_stock.values()) and not scenario.plans_from_today:
+    # A live plan always has the sheet, so that a link to it holds from one week to the next.
+    if any(plan.safety_stock.values()) or scenario.plans_from_today:
         stocks = list(plan.safety_stock.items())
         sheets["safety_stock"] = pd.DataFrame(stocks, columns=["item", "safety_stock"])
     return sheets
