@@ -4,10 +4,12 @@ import json
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import simlot
 from simlot.files.results.plans import load_plan
+from simlot.files.results.previous import load_previous
 from simlot.files.scenarios.importing.record import read_record
 from simlot.files.scenarios.references import scorecards_of
 from simlot.model.fields import Record
@@ -15,6 +17,9 @@ from simlot.model.law import Law
 from simlot.model.parties import Item, Offer, OpenOrder, Retailer, RetailerItem, Supplier
 
 FROZEN = Path(__file__).parent / "format1"
+# An earlier release's `init` wrote these from the exports beside them, and its `run` the plan.
+WEEKLY = FROZEN / "weekly"
+FORMS = [".toml", ".json", ".xlsx", ""]
 MÜLLER = "Müller & Söhne"
 EXPECTED = {
     "direct": simlot.Scenario(
@@ -155,6 +160,39 @@ EXPECTED = {
         suppliers={"acme": Supplier(lead_time=1)},
     ),
 }
+IMPORTED = simlot.Scenario(
+    calendar={"start": "2027-01-04", "period": "week"},
+    earliest_release=1,
+    carrying_rate=0.25,
+    fill_rate=0.95,
+    open_orders=[
+        {
+            "item": item,
+            "supplier": "Acme",
+            "quantity": quantity,
+            "release": 0,
+            "expected": 2,
+            "number": "PO-9",
+        }
+        for item, quantity in (("007", 50), ("valve", 20))
+    ],
+    items={
+        "007": {"demand": [25, 25, 30, 30, 25, 25], "description": "Bolt", "opening_stock": 60},
+        "valve": {
+            "demand": [10, 10, 10, 12, 12, 12],
+            "description": "Gate valve",
+            "opening_stock": 25,
+        },
+    },
+    suppliers={
+        "Acme": Supplier(
+            lead_time={2: 0.449088, 3: 0.490966, 4: 0.05761, 5: 0.002337},
+            delay={0: 0.625, 1: 0.375},
+            order_cost=30,
+            offers={"007": Offer(price=2.25, multiple=50), "valve": Offer(price=17.5, multiple=20)},
+        )
+    },
+)
 ORDERS = {
     "direct": [
         ("NA", MÜLLER, None, 14, 11, 11, True),
@@ -168,7 +206,7 @@ ORDERS = {
 }
 
 
-@pytest.mark.parametrize("form", [".toml", ".json", ".xlsx", ""])
+@pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("name", EXPECTED)
 def test_a_scenario_opens_whole(name, form):
     scenario = simlot.load(FROZEN / f"{name}{form}")
@@ -201,6 +239,48 @@ def test_an_import_record_opens_whole(tmp_path, caplog):
     scenario = simlot.load(path)
     assert scenario.items["bolt"].demand == (20,) * 26
     assert scenario.offers("bolt")["Acme"].price == 2.5 and "cannot be read" not in caplog.text
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_an_imported_scenario_opens_whole(form):
+    scenario = simlot.load(WEEKLY / f"scenario{form}")
+    assert scenario == IMPORTED and scorecards_of(scenario)["Acme"].on_time == 0.625
+
+
+@pytest.mark.parametrize("file", ["plan.json", "orders.csv", "orders.xlsx"])
+def test_a_live_plan_opens_whole(file):
+    plan = load_plan(WEEKLY / "plan" / file, IMPORTED)
+    lines = [(order.item, order.quantity, order.release, order.due) for order in plan.orders]
+    assert lines == [("007", 50, 2, 5), ("valve", 40, 2, 5)]
+
+
+def test_a_stored_plan_still_tells_what_it_rested_on():
+    previous = load_previous(WEEKLY / "plan", IMPORTED)
+    assert len(previous.ahead) == 2 and previous.items["007"].stock == 60
+
+
+def type_valve_price(path, price):
+    if path.suffix == ".xlsx":
+        book = openpyxl.load_workbook(path)
+        book["offers"]["C3"] = price
+        book.save(path)
+    else:
+        file = path / "offers.csv" if path.is_dir() else path
+        file.write_bytes(file.read_bytes().replace(b"17.5", str(price).encode()))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_an_update_tells_typed_values_from_those_imported_earlier(tmp_path, form):
+    folder = shutil.copytree(WEEKLY, tmp_path / "weekly")
+    type_valve_price(path := folder / f"scenario{form}", 16)
+    with (history := folder / "exports" / "history.csv").open("a") as file:
+        file.write("PO-10,Acme,007,50,2.4,2027-01-05,2027-01-19,\n")
+        file.write("PO-10,Acme,valve,20,19,2027-01-05,2027-01-19,\n")
+    simlot.update(path, history=history, today="2027-01-11")
+    scenario = simlot.load(path)
+    prices = {item: offer.price for item, offer in scenario.suppliers["Acme"].offers.items()}
+    assert prices == {"007": 2.4, "valve": 16}
+    assert [order.number for order in scenario.open_orders] == ["PO-9", "PO-9", "PO-10", "PO-10"]
 
 
 def test_the_frozen_files_use_every_field():
