@@ -158,8 +158,8 @@ def write_outputs(folder):
     live = timed | {"earliest_release": 1}
     # With no planned lead time, the replay is sure to show a shortage.
     plan = lot_for_lot(timed, 0, safety=2)
-    one_period = timed | {"items": {"part": timed["items"]["part"] | {"demand": [20]}}}
-    simlot.run(one_period, out=folder / "run", jobs=1)
+    # Any plan shows the layout, so the search need not finish.
+    simlot.run(timed, out=folder / "run", time_limit=2, jobs=1)
     simlot.run(busy_week(), previous={"orders": []}, out=folder / "live-run", jobs=1)
     shop = {
         "lead_time": 1,
