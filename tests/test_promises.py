@@ -121,6 +121,8 @@ def busy_week():
     items = {name: terms | {"opening_stock": stock} for name, stock in stocks.items()}
     placed = [("short", 0, 5), ("early", 0, 2), ("spare", 0, 3), ("chased", -9, -6)]
     supplier = {"lead_time": {2: 0.5, 3: 0.5}, "order_cost": 5, "currency": "USD"}
+    offer = {"price": 4, "purchase_unit": "Piece", "units_per_purchase_unit": 1}
+    items["short"] |= {"stock_unit": "pc"}
     return {
         "calendar": CALENDAR,
         "earliest_release": 1,
@@ -128,8 +130,7 @@ def busy_week():
         "exchange_rates": {"USD": 0.5},
         "items": items | {"unsourced": terms, "special": terms | {"stocked": False}},
         "suppliers": {
-            "acme": supplier
-            | {"order_days": ["Tuesday"], "offers": {name: {"price": 4} for name in stocks}}
+            "acme": supplier | {"order_days": ["Tuesday"], "offers": dict.fromkeys(stocks, offer)}
         },
         "open_orders": [
             {"item": item, "supplier": "acme", "quantity": 100, "number": f"PO-{item}"}

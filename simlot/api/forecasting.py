@@ -1,7 +1,7 @@
 """Each item's demand, forecast from its past sales."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from simlot.api.arguments import PLOT_SUFFIXES, check_out, whole_number, write_plot
@@ -37,6 +37,7 @@ def forecast(
     date_order: str | None = None,
     plot: Location | None = None,
     out: Location | None = None,
+    columns: Sequence[str] | Mapping[str, str] | None = None,
 ) -> "Forecast":
     """Each item's forecast with its range, its pattern and its error; see docs/forecast.md.
 
@@ -59,6 +60,8 @@ def forecast(
     plot : path, optional
         A .png, .svg or .pdf file for the plot of the twelve largest items.
     out : as in `help(simlot)`
+    columns : list of str or dict, optional
+        Any column whose heading is not a usual one, as `["sales.quantity=Shipped"]`.
 
     Returns
     -------
@@ -66,9 +69,11 @@ def forecast(
         With `to_frame()` by item and period, `summary()` by item, `plot()` and `to_dict()`.
     """
     from simlot.estimation.demand.forecast import forecast_demand
-    from simlot.files.erp.quantities import read_quantities
-    from simlot.files.erp.sales import sales_export
-    from simlot.files.erp.sales_calendar import sales_calendar
+    from simlot.files.erp.demand.quantities import read_quantities
+    from simlot.files.erp.demand.sales import sales_export
+    from simlot.files.erp.demand.sales_calendar import sales_calendar
+    from simlot.files.erp.export_table import Context
+    from simlot.files.erp.history.checks import checked_options
     from simlot.files.scenarios.importing.opening import calendar_for
     from simlot.report.forecast.outcome import item_outcomes, orders_past_the_end
     from simlot.report.forecast.result import Forecast
@@ -77,14 +82,16 @@ def forecast(
     periods = None if periods is None else _checked_periods(periods)
     check_out(out, sales, in_stock)
     check_out(plot, sales, in_stock, suffixes=PLOT_SUFFIXES)
-    dialect = Dialect(encoding, None, date_order)
-    quantities = read_quantities(sales, "sales", Names(()), usual, dialect)
+    named = checked_options({"columns": columns}).columns
+    context = Context.alone(Names(()), Dialect(encoding, None, date_order), named)
+    quantities = read_quantities(sales, "sales", usual, context)
     wanted, to_end, warnings = sales_calendar(
         quantities, usual, has_period=period is not None, has_today=today is not None
     )
-    history, later, descriptions = sales_export(
-        quantities, wanted, Names(()), dialect, in_stock, to_end=to_end
+    history, later, descriptions, outline = sales_export(
+        quantities, wanted, context, in_stock, to_end=to_end
     )
+    warnings += [*outline.objections, *context.units.warnings(set(history.items))]
     calendar = history.calendar
     if calendar.period != wanted.period:
         warnings.append(

@@ -7,7 +7,7 @@ Such a function has one parameter, `reading`, in their place. Its callers, `insp
 import datetime as dt
 import inspect
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from typing import Any, Protocol, TypeVar
 
@@ -23,6 +23,7 @@ _TYPES: dict[Kind, Any] = {
     Kind.PERIOD: str,
     Kind.DATE: dt.date | str,
     Kind.HALF_LIFE: float | str | None,
+    Kind.NAMED_COLUMNS: Sequence[str] | Mapping[str, str],
 }
 
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from simlot.api.history_options import Reading
 from simlot.estimation.demand.sales import Sales
+from simlot.files.erp.demand.sales import read_sales
+from simlot.files.erp.export_table import Context
 from simlot.files.erp.history.checks import checked_options
 from simlot.files.erp.history.fit import read_history
 from simlot.files.erp.history.options import BACKTEST_DEFAULTS, Options
-from simlot.files.erp.sales import read_sales
 from simlot.files.scenarios.references import period_of, scorecards_of
 from simlot.files.tables.cells.names import Names
 from simlot.model.calendar import Calendar
@@ -21,10 +22,10 @@ from simlot.studies.backtest.past import History
 from simlot.studies.parameters import SALES
 
 if TYPE_CHECKING:
-    from simlot.files.erp.quantities import Source
+    from simlot.files.erp.demand.quantities import Source
 
 # The options for reading a history that apply to sales too.
-_FOR_SALES = ("period", "as_of", "encoding", "date_order")
+_FOR_SALES = ("period", "as_of", "encoding", "date_order", "columns")
 
 
 class Happened(NamedTuple):
@@ -81,7 +82,10 @@ def _sales(
     names = Names(scenario.items)
     today = options.as_of or (scenario.calendar.start if scenario.calendar else dt.date.today())
     calendar = Calendar(start=today, period=options.period)
-    export = read_sales(source, calendar, names, options.dialect, in_stock, to_end=True)
+    context = Context.alone(names, options.dialect, options.columns)
+    export = read_sales(source, calendar, context, in_stock, to_end=True)
+    for warning in context.units.warnings(scenario.items):
+        log.warning(warning)
     sales = export.history
     if period is None:
         log.info(f"took the scenario's periods to be {sales.calendar.period}s, as in the sales")

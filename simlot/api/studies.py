@@ -1,5 +1,6 @@
 """The whole job, sensitivity studies, backtests and the papers' tables."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -20,7 +21,7 @@ from simlot.files.disk.documents import read_document
 from simlot.files.disk.inputs import files_read, guarded, remember_sources
 from simlot.files.disk.source import Location, as_path, naming
 from simlot.files.erp.history.options import BACKTEST_DEFAULTS
-from simlot.files.guard.write import write_frames
+from simlot.files.guard.write import write_frames, write_json
 from simlot.files.results.plans import PlanLike, load_plan
 from simlot.files.scenarios.load import ScenarioLike, load_scenario
 from simlot.model.errors import InputError
@@ -71,11 +72,13 @@ def run(
     from simlot.buying.basis import basis_of
     from simlot.buying.findings import findings_of
     from simlot.files.results.checkpoint import CheckpointFile
+    from simlot.files.results.folder import UNFINISHED
     from simlot.files.results.previous import load_previous
     from simlot.planning.catalogue import FULL_EFFORT, plan_catalogue
     from simlot.planning.methods import check_method
     from simlot.planning.request import Request
-    from simlot.report.run import Run, check_run_folder, write_plan_files
+    from simlot.report.journal import keep_first_screen
+    from simlot.report.run import Run, check_run_folder
     from simlot.studies.whole import planning_budget
 
     if method is not None:
@@ -101,7 +104,7 @@ def run(
         if folder:
             # The plan is safe on disk before anything else can go wrong.
             with off_the_clock():
-                write_plan_files(folder, planned.scenario, planned.result)
+                write_json(folder / UNFINISHED, planned.result.to_dict())
         findings = findings_of(planned, written, last, budget, workers)
         findings = replace(
             findings, result=with_warnings(findings.result, overrun_cautions(budget))
@@ -110,6 +113,8 @@ def run(
         remember_sources(found.scenario)
         if folder:
             found.write(folder)
+            if isinstance(scenario, str | os.PathLike):
+                keep_first_screen(as_path(scenario), found)
         if checkpoint and not (interrupted() or planned.result.failed):
             checkpoint.discard()
     return found

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import simlot
-from simlot.cli.options import DateOrder, Encoding, Json, TableOut
+from simlot.cli.options import Columns, DateOrder, Encoding, Json, TableOut
 from simlot.cli.output import call, print_table, printable, say, show
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ def forecast(
         Path | None, Option(help="Draw the largest items in this .png, .svg or .pdf file.")
     ] = None,
     out: TableOut = None,
+    columns: Columns = None,
     as_json: Json = False,
 ) -> None:
     """Forecast each item's demand, with its range, from past sales."""

@@ -38,6 +38,12 @@ _OrderCost = Annotated[float | None, Option(help="Every supplier's cost of a shi
 _LostSales = Annotated[
     bool | None, Option(help="Demand that stock cannot meet is lost, as in a shop; else it waits.")
 ]
+_Currency = Annotated[str | None, Option(metavar="CODE", help="Your own currency, such as EUR.")]
+_Rates = Annotated[
+    list[str] | None,
+    Option("--rate", metavar="CODE=N", help="One CODE costs N of your own; may be repeated."),
+]
+_Force = Annotated[bool, Option("--force", help="Accept an export that looks wrong.")]
 
 
 @options.with_history_flags(IMPORT_DEFAULTS, for_import=True)
@@ -55,6 +61,9 @@ def init(
     order_cost: _OrderCost = None,
     in_stock: _InStock = None,
     lost_sales: _LostSales = None,
+    currency: _Currency = None,
+    rates: _Rates = None,
+    force: _Force = False,
     *,
     reading: Reading,
     as_json: options.Json = False,
@@ -80,6 +89,10 @@ def update(
     order_cost: _OrderCost = None,
     in_stock: _InStock = None,
     lost_sales: _LostSales = None,
+    currency: _Currency = None,
+    rates: _Rates = None,
+    force: _Force = False,
+    undo: Annotated[bool, Option("--undo", help="Go back to before the last update.")] = False,
     *,
     reading: Reading,
     as_json: options.Json = False,

@@ -28,7 +28,8 @@ Cluster = Annotated[
 ]
 
 # These flags fit any table, so they are not listed as the history's own.
-_OF_ANY_TABLE = ("encoding", "date_order")
+_OF_ANY_TABLE = ("encoding", "date_order", "columns")
+_VALUE_TYPES: dict[Kind, Any] = {Kind.FLAG: bool, Kind.NAMED_COLUMNS: list[str] | None}
 
 
 def with_history_flags(
@@ -37,7 +38,7 @@ def with_history_flags(
     """Give a command a flag for each of these options. Those `replaced` are declared as given."""
     annotations: dict[str, Any] = {}
     for name in defaults:
-        value_type = bool if ABOUT[name].kind is Kind.FLAG else str | None
+        value_type = _VALUE_TYPES.get(ABOUT[name].kind, str | None)
         annotations[name] = Annotated[value_type, _history_flag(name, for_import)]
     return lambda command: with_parameters(command, defaults, annotations | replaced)
 
@@ -48,8 +49,11 @@ def _history_flag(name: str, for_import: bool = False) -> Any:
     panel = None if name in _OF_ANY_TABLE else "Reading the history"
     # A switch that is off by default needs no --no- form.
     flags = [f"--{name.replace('_', '-')}"] if DEFAULTS[name] is False else []
+    if about.kind is Kind.NAMED_COLUMNS:
+        flags = ["--column"]
     return Option(*flags, metavar=about.metavar, help=text, rich_help_panel=panel)
 
 
 Encoding = Annotated[str | None, _history_flag("encoding")]
 DateOrder = Annotated[str | None, _history_flag("date_order")]
+Columns = Annotated[list[str] | None, _history_flag("columns")]

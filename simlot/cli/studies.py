@@ -88,7 +88,7 @@ def _print_comparison(run: "Run") -> None:
 
 
 def _print_first_screen(run: "Run") -> None:
-    from simlot.report.week import first_screen
+    from simlot.report.week import first_screen, with_units_in_cells
 
     for position, section in enumerate(first_screen(run)):
         print("\n" * bool(position) + printable(section.title))
@@ -96,7 +96,7 @@ def _print_first_screen(run: "Run") -> None:
             # A supplier heads its own purchase order, which leaves its lines room on the screen.
             for supplier, lines in groupby(section.rows, itemgetter("supplier")):
                 print(f"\n{printable(supplier)}")
-                _print_rows([line | {"supplier": None} for line in lines])
+                _print_rows([with_units_in_cells(line) | {"supplier": None} for line in lines])
         elif section.rows:
             _print_rows(section.rows, _MOST_CHANGES if section.name == "changes" else None)
         if section.note:

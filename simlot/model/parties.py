@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Annotated, Any
 
 from pydantic import model_validator
@@ -23,6 +24,8 @@ from simlot.model.terms.prices import REACHES, Currency, Discount, PriceBreaks, 
 
 # The fields that make an item's demand uncertain.
 ERROR_FIELDS = ("demand_cv", "dispersion", "level_cv")
+# So many packs at most are put together to make whole purchase units.
+_MOST_PACKS = 100
 
 
 class Item(Record):
@@ -44,6 +47,7 @@ class Item(Record):
     replaced_by: Name | None = None
     lost_sale_cost: Amount | None = None
     lost_sales: Flag | None = None
+    stock_unit: Name | None = None
 
     @model_validator(mode="after")
     def _one_service_measure(self) -> "Item":
@@ -98,6 +102,15 @@ class Offer(Record):
     multiple: Annotated[float, between(1e-6, 1e15)] | None = None
     price_breaks: PriceBreaks = {}  # noqa: RUF012 (pydantic copies defaults)
     discount: Discount = "all-units"
+    purchase_unit: Name | None = None
+    units_per_purchase_unit: Annotated[float, between(1e-6, 1e15)] | None = None
+
+    @model_validator(mode="after")
+    def _in_whole_purchase_units(self) -> "Offer":
+        """All else counts in stock units, so the engines see a purchase unit as a pack."""
+        if size := self.units_per_purchase_unit:
+            vars(self)["multiple"] = _common_multiple(self.multiple or size, size)
+        return self
 
     @model_validator(mode="wrap")
     @classmethod
@@ -128,6 +141,11 @@ class Offer(Record):
         tier = [each for each in self.tiers(price) if quantity >= REACHES * each.least][-1]
         return tier.price + tier.fixed / quantity
 
+    def in_purchase_units(self, quantity: float) -> float | None:
+        """None where the offer has no unit of its own."""
+        size = self.units_per_purchase_unit
+        return round(quantity / size, 6) if size else None
+
     @property
     def lowest_price(self) -> float:
         return min((*_values(self.price), *self.price_breaks.values()))
@@ -137,6 +155,15 @@ class Offer(Record):
         breaks = {quantity: rate * price for quantity, price in self.price_breaks.items()}
         money = {key: _times(getattr(self, key), rate) for key in ("price", "order_cost")}
         return self.model_copy(update=money | {"price_breaks": breaks})
+
+
+def _common_multiple(pack: float, purchase_unit: float) -> float:
+    """The least that is whole in both or, if they share no small one, the pack rounded up."""
+    in_units = pack / purchase_unit
+    simple = Fraction(in_units).limit_denominator(_MOST_PACKS)
+    if math.isclose(simple, in_units, rel_tol=1e-9):
+        return pack * simple.denominator
+    return math.ceil(in_units) * purchase_unit
 
 
 def _values(value: float | tuple[float, ...]) -> tuple[float, ...]:

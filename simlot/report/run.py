@@ -19,12 +19,11 @@ from simlot.files.guard.write import (
     json_bytes,
     text_bytes,
     workbook_bytes,
-    write_bytes,
 )
+from simlot.files.results.folder import UNFINISHED, write_run_folder
 from simlot.files.results.orders import orders_frame, plan_sheets
 from simlot.model.errors import InputError, shown, suggest
 from simlot.model.plan import Result
-from simlot.model.scenario import Scenario
 from simlot.report.records import records
 from simlot.report.views.points import Point
 from simlot.report.views.result import Result as ViewedResult
@@ -192,17 +191,20 @@ class Run(Findings):
 
     @guarded()
     def write(self, folder: Location) -> None:
-        """plan.json, orders.csv, erp.csv, orders.xlsx and report.html.
+        """plan.json, orders.csv, erp.csv, orders.xlsx and report.html: all of them, or none.
 
         A file that was edited since a run wrote it is kept, as in orders.edited.csv.
         """
         note_inputs(self.inputs)
         check_run_folder(folder := as_path(folder))
-        write_plan_files(folder, self.scenario, self._plan_file())
-        write_bytes(folder / "erp.csv", csv_bytes(frame_rows(self.erp)), keep_edits=True)
-        write_bytes(folder / "report.html", text_bytes(self.html()), keep_edits=True)
-        # Last, since it is the one that a planner is likely to have left open.
-        write_bytes(folder / "orders.xlsx", workbook_bytes(self._sheets()), keep_edits=True)
+        files = {
+            "plan.json": json_bytes(self._plan_file().to_dict()),
+            "orders.csv": csv_bytes(frame_rows(self.orders)),
+            "erp.csv": csv_bytes(frame_rows(self.erp)),
+            "report.html": text_bytes(self.html()),
+            "orders.xlsx": workbook_bytes(self._sheets()),
+        }
+        write_run_folder(folder, files)
 
     def _sheets(self) -> dict[str, Rows]:
         """Those of orders.xlsx. A new one goes last, so that the others keep their places."""
@@ -229,11 +231,5 @@ def _sheet(section: Section) -> Rows:
 
 def check_run_folder(folder: Path) -> None:
     check_writable(folder, folder=True)
-    for name in (*FILES, DIGESTS):
+    for name in (*FILES, DIGESTS, UNFINISHED):
         check_output(folder / name)
-
-
-def write_plan_files(folder: Path, scenario: Scenario, result: Result) -> None:
-    orders = orders_frame(scenario, result)
-    write_bytes(folder / "plan.json", json_bytes(result.to_dict()), keep_edits=True)
-    write_bytes(folder / "orders.csv", csv_bytes(frame_rows(orders)), keep_edits=True)

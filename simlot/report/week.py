@@ -12,7 +12,7 @@ from simlot.buying.unplanned import ItemRemark
 from simlot.costing.cautions import listed
 from simlot.costing.reasons import order_reasons
 from simlot.costing.terms import spend_on
-from simlot.files.results.orders import LATE
+from simlot.files.results.orders import LATE, UNIT_COLUMNS, units_of
 from simlot.model.lines import lines_of, order_prices
 from simlot.model.plan import Order, Plan
 from simlot.model.scenario import Scenario
@@ -111,6 +111,7 @@ def purchase_order(
         | {"likely_arrival": time_of(scenario, arrival(scenario, order))}
         | {"nine_in_ten_by": time_of(scenario, arrival(scenario, order, WEEK.late_level))}
         | {"note": "; ".join(filter(None, [LATE * order.late, notes.get(order)])) or None}
+        | units_of(scenario, order, price)
         for order, price in zip(orders, order_prices(scenario, orders), strict=True)
     ]
     unplaced = scenario.model_copy(update={"open_orders": ()})
@@ -119,6 +120,21 @@ def purchase_order(
     if (fees := round(total - sum(row["value"] for row in rows), 4)) > 0:
         rows.append(blank | money(None, fees) | {"note": "order cost"})
     return [*rows, blank | money(None, total) | {"note": "total"}]
+
+
+def with_units_in_cells(row: Row) -> Row:
+    """A purchase order's row for a narrow screen: `8 Box = 800 Nos`, at `30.00 per Box`."""
+    if "stock_unit" not in row:
+        return row
+    row = dict(row)
+    stock_unit, packs, unit, price = (row.pop(key) for key in UNIT_COLUMNS)
+    if stock_unit or unit:
+        stocked = f"{cell_text('quantity', row['quantity'])} {stock_unit or ''}".strip()
+        row["quantity"] = f"{packs:,.10g} x {unit} = {stocked}" if unit else stocked
+    if price:
+        key = "price" if row["supplier_price"] is None else "supplier_price"
+        row[key] = f"{cell_text(key, price)} per {unit}"
+    return row
 
 
 def order_day(scenario: Scenario, supplier: str, release: int) -> dt.date | None:
@@ -298,6 +314,6 @@ def cell_text(key: str, value: Any) -> str:
         return ""
     if not isinstance(value, float):
         return str(value)
-    if key == "quantity" or (key.endswith("price") and round(value, 2) != value):
+    if key.endswith("quantity") or (key.endswith("price") and round(value, 2) != value):
         return f"{value:,.10g}"
     return f"{value:,.2f}"

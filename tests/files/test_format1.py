@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 import simlot
+from simlot.files.journal import Journal
 from simlot.files.results.plans import load_plan
 from simlot.files.results.previous import load_previous
 from simlot.files.scenarios.importing.record import read_record
@@ -159,6 +160,15 @@ EXPECTED = {
         },
         suppliers={"acme": Supplier(lead_time=1)},
     ),
+    "units": simlot.Scenario(
+        items={"glove": Item(demand=[5, 6], holding_cost=1, stock_unit="pair")},
+        suppliers={
+            "acme": Supplier(
+                lead_time=1,
+                offers={"glove": Offer(price=0.3, purchase_unit="Box", units_per_purchase_unit=50)},
+            )
+        },
+    ),
 }
 IMPORTED = simlot.Scenario(
     calendar={"start": "2027-01-04", "period": "week"},
@@ -281,6 +291,20 @@ def test_an_update_tells_typed_values_from_those_imported_earlier(tmp_path, form
     prices = {item: offer.price for item, offer in scenario.suppliers["Acme"].offers.items()}
     assert prices == {"007": 2.4, "valve": 16}
     assert [order.number for order in scenario.open_orders] == ["PO-9", "PO-9", "PO-10", "PO-10"]
+
+
+def test_a_journal_and_a_record_of_exports_open_whole(tmp_path):
+    path = shutil.copytree(FROZEN / "journal", tmp_path / "journal") / "plan.toml"
+    stored = json.loads(path.with_name("plan.toml.imported.json").read_text())
+    assert json.loads(read_record(path).to_bytes()) == stored
+    assert {"exports", "reserved", "earlier_version"} <= stored.keys()
+    first, second = Journal(path).weeks()
+    assert (str(first.today), str(second.today)) == ("2027-01-04", "2027-01-11")
+    assert first.forecast == {"period": "week", "demand": {"glove": [70] * 8}}
+    assert first.first_screen[0]["rows"][0]["purchase_unit"] == "Box"
+    assert simlot.load(path).items["glove"].opening_stock == 40
+    simlot.update(path, undo=True)
+    assert simlot.load(path).items["glove"].opening_stock == 110
 
 
 def test_the_frozen_files_use_every_field():

@@ -9,7 +9,7 @@ import pytest
 
 import simlot
 from simlot import InputError
-from simlot.files.scenarios.importing import saving
+from simlot.files.disk import together
 from simlot.problem.demand import Demand
 
 TODAY = dt.date(2027, 1, 4)
@@ -108,11 +108,18 @@ def test_a_folder_keeps_the_users_own_columns(started):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_a_failure_leaves_everything_as_it_was(started, export, form, tmp_path, monkeypatch):
-    def fail(*_, **__):
-        raise InputError("the disk is full")
+    def fail(draft, data, like):
+        if like.name.endswith("imported.json"):
+            raise InputError("the disk is full")
+        write_durably(draft, data, like)
+
+    def files():
+        # The journal may keep a version that no record names.
+        found = (file for file in tmp_path.rglob("*") if file.suffix not in (".sqlite", ".lock"))
+        return {file: file.read_bytes() for file in found if file.is_file()}
 
     path, bad = started(form), export(stock="Item,On Hand\n007,many")
-    before = {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()}
+    before, write_durably = files(), together.write_durably
     for options, words in (
         (bad | {"today": "2027-01-11"}, "'many' is not a number"),
         ({"today": "2028-01-01"}, "forecast ends before today"),
@@ -121,14 +128,10 @@ def test_a_failure_leaves_everything_as_it_was(started, export, form, tmp_path, 
     ):
         with pytest.raises(InputError, match=words):
             simlot.update(path, **options)
-    replace = saving.replace_file
-    monkeypatch.setattr(saving, "write_folder", fail)
-    monkeypatch.setattr(
-        saving, "replace_file", lambda at, e: (fail if at == path else replace)(at, e)
-    )
+    monkeypatch.setattr(together, "write_durably", fail)
     with pytest.raises(InputError, match="disk is full"):
         simlot.update(path, today="2027-01-11")
-    assert {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()} == before
+    assert files() == before
 
 
 def test_sales_give_the_error_and_a_forecast_to_items_that_have_none(export, tmp_path, caplog):

@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simlot import InputError
-from simlot.files.erp.sales import read_sales
+from simlot.files.erp.demand.sales import read_sales
+from simlot.files.erp.export_table import Context
 from simlot.files.tables.cells.names import Names
 from simlot.files.tables.cells.spelling import Dialect
 from simlot.model.calendar import Calendar
@@ -24,9 +25,8 @@ def read(tmp_path):
         (tmp_path / "sales.csv").write_text(sales)
         (tmp_path / "shelf.csv").write_text(in_stock or "")
         calendar, shelf = Calendar(start=today, period=period), in_stock and tmp_path / "shelf.csv"
-        return read_sales(
-            tmp_path / "sales.csv", calendar, Names(known), Dialect(), shelf, **options
-        )
+        context = Context.alone(Names(known), Dialect())
+        return read_sales(tmp_path / "sales.csv", calendar, context, shelf, **options)
 
     return read_texts
 
@@ -56,7 +56,9 @@ def test_a_frame_reads_as_its_file_does():
     frame = pd.DataFrame({"a": [1, 0, 3]}, pd.to_datetime(WEEKS.split(",")))
     calendar = Calendar(start=TODAY, period="week")
     for sales in (frame, frame.T):
-        history = read_sales(sales, calendar, Names([]), Dialect(), sales > 0).history
+        history = read_sales(
+            sales, calendar, Context.alone(Names([]), Dialect()), sales > 0
+        ).history
         assert history.quantities.tolist() == [[1, 0, 3]]
         assert history.in_stock.tolist() == [[True, False, True]]
 
@@ -138,7 +140,9 @@ def test_the_time_since_an_old_export_is_unknown(read, caplog):
 def test_each_known_period_has_the_sales_of_all_its_days(days, gap, period):
     dates = [TODAY - dt.timedelta(gap + day) for day in range(days, 0, -1)]
     frame = pd.DataFrame({"Date": dates, "Item": "a", "Quantity": 1})
-    history = read_sales(frame, Calendar(start=TODAY, period=period), Names([]), Dialect()).history
+    history = read_sales(
+        frame, Calendar(start=TODAY, period=period), Context.alone(Names([]), Dialect())
+    ).history
     known = np.flatnonzero(~np.isnan(history.quantities[0]))
     for number in known:
         # A weekend's sales count as those of the Monday after it.
@@ -179,6 +183,8 @@ def test_an_in_stock_file_that_does_not_fit_is_named(read, caplog):
 )
 def test_real_sales(shared, name, shape):
     path, calendar = shared / "data" / f"{name}.csv", Calendar(start=TODAY, period="week")
-    quantities = read_sales(path, calendar, Names([]), Dialect(), to_end=True).history.quantities
+    quantities = read_sales(
+        path, calendar, Context.alone(Names([]), Dialect()), to_end=True
+    ).history.quantities
     assert quantities.shape == shape
     assert quantities.sum() == pd.read_csv(path, index_col=0).to_numpy().sum()

@@ -10,8 +10,8 @@ import pytest
 import simlot
 from simlot import InputError
 from simlot.files.disk.documents import toml_text
-from simlot.files.scenarios.importing.record import record_path
 from simlot.files.scenarios.references import left_out_of, sales_of
+from simlot.files.stored import record_path
 from simlot.problem.demand import Demand
 
 TODAY = dt.date(2027, 1, 4)

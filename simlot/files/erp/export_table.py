@@ -1,90 +1,111 @@
-"""A raw export as a table of the few columns that are wanted, whatever their headings."""
+"""An export of stock, sales or a forecast, as a table of the few columns that are wanted."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import islice
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Iterator
+from typing import Any, NamedTuple
 
+from simlot.files.erp.columns import Columns, cell_at
+from simlot.files.erp.item_names import code_and_description
+from simlot.files.erp.named_columns import NamedColumns
+from simlot.files.erp.units import ItemUnits
 from simlot.files.tables.cells.error_values import is_error
-from simlot.files.tables.cells.names import Names, name_of
+from simlot.files.tables.cells.names import Names, heading_key, is_blank, name_of
 from simlot.files.tables.cells.spelling import Dialect
 from simlot.files.tables.headings import candidates, usual_headings
 from simlot.files.tables.records import Records
-from simlot.files.tables.table import Row, Sheet, Table, find_table
-from simlot.model.errors import Faults, InputError, shown
+from simlot.files.tables.table import Row, Sheet, find_table
+from simlot.model.errors import Faults
 
-_WANTED = usual_headings(("item", "description", "opening_stock", "cost", "period", "demand"))
+_TELL_HEADINGS = ("item", "description", "opening_stock", "cost", "period", "demand")
 # The columns of words that any export may have beside its items.
 LABELS = ("description", "category", "replaced_by")
-# The rows that are looked at to tell what a column holds.
-_SAMPLE = 200
 
 # By field of `LABELS`, and then by item. A label that is blank on all of an item's rows is "".
 Labels = dict[str, dict[str, str]]
 
 
-class Export:
-    """`columns` has the position of each field that has been found so far."""
+class Context(NamedTuple):
+    """What is known before an export is opened.
 
-    def __init__(self, sheets: list[Sheet], known: Names) -> None:
-        self.table: Table = find_table([e for e in sheets if any(e.rows())] or sheets, _WANTED)
-        self.headings = [name_of(cell) for cell in self.table.headings]
-        self.known, self.columns = known, dict[str, int]()
-        self._sample = [cells for _, cells in islice(self.table.body(), _SAMPLE)]
+    Attributes:
+        known: The items of the scenario and of other exports, which help to find its own.
+        dialect: What the user says of its spelling.
+        named: The columns that the user names.
+        units: The items' units. Reading an export may add to them.
+    """
 
-    def cells(self, position: int) -> list[Any]:
-        return [
-            row[position] for row in self._sample if position < len(row) and row[position] != ""
-        ]
+    known: Names
+    dialect: Dialect
+    named: NamedColumns
+    units: ItemUnits
 
-    def has_heading(self, meaning: str) -> bool:
-        return bool(candidates(self.headings, meaning))
+    @classmethod
+    def alone(cls, known: Names, dialect: Dialect, named: NamedColumns | None = None) -> "Context":
+        """For an export that is read without any other."""
+        return cls(known, dialect, named or NamedColumns(), ItemUnits())
 
-    def find(
-        self, field: str, fits: Callable[[Any], object] | None = None, meaning: str | None = None
-    ) -> bool:
-        """By its heading or, failing that, as the only column whose cells all `fits`."""
-        taken = self.columns.values()
-        found = candidates(self.headings, meaning or field, taken)
-        if not found and fits:
-            others = (p for p in range(len(self.headings)) if p not in taken and self.cells(p))
-            found = [p for p in others if all(map(fits, self.cells(p)))]
-        if len(found) == 1:
-            self.columns[field] = found[0]
-        return len(found) == 1
+
+class Export(Columns):
+    """`name` is the file's, for messages."""
+
+    def __init__(self, export: str, name: str, sheets: list[Sheet], context: Context) -> None:
+        named = context.named.of(export)
+        wanted = usual_headings(_TELL_HEADINGS) | set(map(heading_key, named.headings.values()))
+        filled = [sheet for sheet in sheets if any(sheet.rows())]
+        super().__init__(export, find_table(filled or sheets, wanted), named)
+        self.name, self.context, self.known = name, context, context.known
+        # From cells such as `[BOLT] Steel bolt`.
+        self._descriptions: dict[str, str] = {}
+
+    def find_only(self, field: str, fits: Callable[[Any], object]) -> bool:
+        """As the only free column whose cells all fit, where no heading says."""
+        filled = (position for position in self.free() if self.cells(position))
+        fitting = [position for position in filled if all(map(fits, self.cells(position)))]
+        if len(fitting) == 1:
+            self.positions[field] = fitting[0]
+        return len(fitting) == 1
 
     def find_items(self) -> bool:
         """The column with the most names that the other exports have; else by its heading."""
         # A column of successors holds items' names too.
         self.find("replaced_by")
-        usual = candidates(self.headings, "item")
-        shared = [
-            len({name for cell in self.cells(p) if (name := self.known.find(name_of(cell)))})
-            for p in range(len(self.headings))
-        ]
-        for position in self.columns.values():
-            shared[position] = 0
+        if "item" in self.positions:
+            return True
+        if (line_numbers := self.find_line_numbers()) is not None:
+            self.set_aside.add(line_numbers)
+        usual = self.headed("item")
+        shared = {position: self._known_items_in(position) for position in self.free()}
         # A column of quantities can hold an item's number by chance.
-        best = max(range(len(shared)), key=lambda p: (shared[p] * (1 + (p in usual)), -p))
-        if shared[best] and (
-            best in usual
-            or 3 * shared[best] >= min(len(set(self.cells(best))), len(self.known.known))
-        ):
-            self.columns["item"] = best
-        elif usual:
-            self.columns["item"] = usual[0]
-        return "item" in self.columns
+        best = max(shared, key=lambda p: (shared[p] * (1 + (p in usual)), -p), default=None)
+        if best is not None and shared[best]:
+            least = min(len(set(self.cells(best))), len(self.known.known)) / 3
+            if best in usual or shared[best] >= least:
+                self.positions["item"] = best
+                return True
+        return self.find("item")
 
-    def lacks(self, what: str, heading: str) -> InputError:
-        return InputError(
-            f"not sure which of the columns {shown(self.headings)} holds {what}; "
-            f"head it {heading!r}"
+    def _known_items_in(self, position: int) -> int:
+        codes = (
+            code_and_description(name_of(cell), self.known)[0] for cell in self.cells(position)
         )
+        return len(set(filter(None, map(self.known.find, codes))))
 
-    def records(self, name: str, dialect: Dialect, faults: Faults, kept: set[int]) -> Records:
-        """With the fields found and the `kept` columns. The others are marked as the user's own."""
-        fields: Mapping[int, str] = {position: field for field, position in self.columns.items()}
+    def looks_like_history(self) -> bool:
+        meanings = ("supplier", "ordered", "received")
+        return all(candidates(self.headings, meaning) for meaning in meanings)
+
+    def records(
+        self, faults: Faults, fields: dict[str, str], kept: Collection[int] = ()
+    ) -> Records:
+        """With the labels, the `kept` columns, and these `fields` under the names given.
+
+        The other columns are marked as the user's own, and can still be read by position.
+        """
+        fields = {field: field for field in ("item", *LABELS)} | fields
+        names = {
+            self.positions[field]: fields[field] for field in fields if field in self.positions
+        }
         headings = [
-            fields.get(position, cell if position in kept else f"# {cell}")
+            names.get(position, cell if position in kept else f"# {cell}")
             for position, cell in enumerate(self.table.headings)
         ]
 
@@ -93,22 +114,40 @@ class Export:
             yield from self.table.body()
 
         sheet = self.table.sheet._replace(rows=rows, merged=())
-        records = Records(name, [sheet], [*self.columns], dialect, faults)
+        records = Records(self.name, [sheet], [*names.values()], self.context.dialect, faults)
         # A fault is reported under the heading that the user sees.
         records.place = self.table.place
+        if "item" in self.positions:
+            self._split_item_codes(records)
         return records
 
+    def _split_item_codes(self, records: Records) -> None:
+        position, codes = self.positions["item"], {}
+        for cell in {cell_at(cells, position) for _, cells in records.rows}:
+            code, description = code_and_description(name_of(cell), self.known)
+            if description:
+                codes[cell], self._descriptions[code] = code, description
+        for index, (number, cells) in enumerate(records.rows if codes else ()):
+            if (cell := cell_at(cells, position)) in codes:
+                records.rows[index] = (
+                    number,
+                    [*cells[:position], codes[cell], *cells[position + 1 :]],
+                )
 
-def take_labels(table: Records, fields: Iterable[str]) -> Labels:
-    """Take these columns out of the table. A failed formula among them counts as a blank."""
-    labels: Labels = {}
-    for field in fields:
-        position, labels[field] = table.columns.pop(field, None), {}
-        if position is not None and "item" in table.columns:
-            items = dict(table.column(table.columns["item"]))
-            cells = dict.fromkeys(items.values(), "")
-            for row, cell in table.column(position):
-                if row in items and not is_error(cell):
-                    cells[items[row]] = cell
-            labels[field] = {name_of(item): name_of(cell) for item, cell in cells.items()}
-    return labels
+    def take_labels(self, records: Records, fields: Iterable[str] = LABELS) -> Labels:
+        """Take these columns out of the records. A failed formula among them counts as a blank."""
+        labels: Labels = {}
+        for field in fields:
+            position, labels[field] = records.columns.pop(field, None), {}
+            if position is not None and "item" in records.columns:
+                items = dict(records.column(records.columns["item"]))
+                cells = dict.fromkeys(items.values(), "")
+                for row, cell in records.column(position):
+                    if row in items and not is_error(cell):
+                        cells[items[row]] = cell
+                labels[field] = {name_of(item): name_of(cell) for item, cell in cells.items()}
+        described = {
+            item: text for item, text in labels["description"].items() if not is_blank(text)
+        }
+        labels["description"] = self._descriptions | described
+        return labels

@@ -1,25 +1,25 @@
 """All of the exports that were given, with one name for each item."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 from simlot.estimation.demand.sales import Sales
 from simlot.estimation.lead_times.days import day_of
-from simlot.files.disk.source import naming
-from simlot.files.erp.export_table import Labels
-from simlot.files.erp.history.fit import read_history
+from simlot.files.erp.demand.quantities import read_forecast
+from simlot.files.erp.demand.sales import SalesExport, read_sales, successors_named
+from simlot.files.erp.export_table import Context, Labels
 from simlot.files.erp.history.options import Options
-from simlot.files.erp.purchasing import ROLES, Purchasing
-from simlot.files.erp.quantities import read_forecast
-from simlot.files.erp.sales import SalesExport, read_sales, successors_named
-from simlot.files.erp.stock import read_stock
+from simlot.files.erp.item_names import ItemNames
+from simlot.files.erp.outline import Outline
+from simlot.files.erp.purchasing.lines import read_order_lines
+from simlot.files.erp.purchasing.offers import Purchasing
+from simlot.files.erp.stock.read import read_stock
+from simlot.files.erp.stock.usable import ItemStock
+from simlot.files.erp.units import ItemUnits
 from simlot.files.tables.by_time.flows import Flows
-from simlot.files.tables.cells.names import Names
 from simlot.model.calendar import Calendar
 from simlot.model.errors import InputError
-
-T = TypeVar("T")
 
 
 class Exports(NamedTuple):
@@ -33,73 +33,86 @@ class Exports(NamedTuple):
 class Facts(NamedTuple):
     """None for an export that was not given. All are by the scenario's names for the items.
 
-    In `successors`, None is for an item that an export says has none.
+    In `successors`, None is for an item that an export says has none. `outlines` is by export.
     """
 
     purchasing: Purchasing | None
-    stock: dict[str, dict[str, Any]] | None
+    stock: dict[str, ItemStock] | None
     forecast: Flows | None
     sales: SalesExport | None
     descriptions: dict[str, str]
     categories: dict[str, str]
     successors: dict[str, str | None]
+    units: ItemUnits
+    outlines: dict[str, Outline]
 
 
 def read_facts(
-    exports: Exports, items: Iterable[str], calendar: Calendar, options: Options
+    exports: Exports, items: Iterable[str], units: ItemUnits, calendar: Calendar, options: Options
 ) -> Facts:
+    """`items` and `units` are the scenario's so far. Each export adds to them for the next."""
     if exports.in_stock and not exports.sales:
         raise InputError("--in-stock says when sales were held back; give --sales too")
-    names, dialect = _ItemNames(items), options.dialect
+    names, outlines = ItemNames(items), {}
+    # Where exports disagree on a label, the stock's word is the last.
+    labels: dict[str, Labels] = {"sales": {}, "forecast": {}, "stock": {}}
+
+    def context() -> Context:
+        return Context(names.known, options.dialect, options.named_columns, units)
+
     purchasing = stock = forecast = sales = None
-    stock_labels: Labels = {}
-    forecast_labels: Labels = {}
-    sales_labels: Labels = {}
     if exports.history:
-        purchases = read_history(exports.history, options, ROLES)
-        with naming(exports.history):
-            purchasing = Purchasing(purchases, day_of(calendar.start), options)
-        names.add(purchasing.lines)
+        lines = read_order_lines(exports.history, options, names.known)
+        outlines["history"] = lines.outline
+        names.add(lines.purchases.groups("item"))
+        names.add(lines.withdrawn.groups("item"))
     if exports.stock:
-        stock, stock_labels = read_stock(exports.stock, names.known, dialect)
+        stock, labels["stock"], outlines["stock"] = read_stock(
+            exports.stock, calendar.start, context()
+        )
         names.add(stock)
+    if exports.history:
+        # The history is put in stock units only now, since the stock may name them.
+        purchasing = Purchasing(str(exports.history), lines, day_of(calendar.start), options, units)
     if exports.forecast:
-        forecast, forecast_labels = read_forecast(exports.forecast, names.known, calendar, dialect)
+        forecast, quantities = read_forecast(exports.forecast, calendar, context())
+        labels["forecast"], outlines["forecast"] = quantities.labels, quantities.outline
         names.add(forecast.quantities)
     if exports.sales:
-        sales = read_sales(exports.sales, calendar, names.known, dialect, exports.in_stock)
+        sales = read_sales(exports.sales, calendar, context(), exports.in_stock)
         names.add(dict.fromkeys(sales.history.items))
-        sales_labels = {
+        outlines["sales"] = sales.outline
+        labels["sales"] = {
             "description": sales.descriptions,
             "category": sales.history.categories,
             "replaced_by": sales.history.successors,
         }
-    # Where exports disagree, the stock's word is the last.
-    labels = (sales_labels, forecast_labels, stock_labels)
-    successors = _successors(labels, names)
 
-    texts = {}
+    descriptions = {}
     if purchasing:
         purchasing.lines = names.renamed(purchasing.lines)
-        texts = {item: text for item in purchasing.lines if (text := purchasing.description(item))}
-    texts |= _merged(labels, "description", names)
-    if stock is not None:
-        stock = names.renamed(stock)
-        texts |= {item: own["description"] for item, own in stock.items() if "description" in own}
-    if forecast:
-        forecast = forecast._replace(quantities=names.renamed(forecast.quantities))
-    if sales:
-        sales = _renamed_sales(sales, names)
-    categories = _merged(labels, "category", names)
-    return Facts(purchasing, stock, forecast, sales, texts, categories, successors)
+        purchasing.withdrawn_lines = names.renamed(purchasing.withdrawn_lines)
+        described = ((item, purchasing.description(item)) for item in purchasing.lines)
+        descriptions = {item: text for item, text in described if text}
+    return Facts(
+        purchasing,
+        None if stock is None else names.renamed(stock),
+        forecast and forecast._replace(quantities=names.renamed(forecast.quantities)),
+        sales and _renamed_sales(sales, names),
+        descriptions | _merged(labels.values(), "description", names),
+        _merged(labels.values(), "category", names),
+        _successors(labels.values(), names),
+        units,
+        outlines,
+    )
 
 
-def _merged(labels: Iterable[Labels], field: str, names: "_ItemNames") -> dict[str, str]:
+def _merged(labels: Iterable[Labels], field: str, names: ItemNames) -> dict[str, str]:
     by_export = (names.renamed(export.get(field, {})) for export in labels)
     return {item: label for by_item in by_export for item, label in by_item.items() if label}
 
 
-def _successors(labels: Iterable[Labels], names: "_ItemNames") -> dict[str, str | None]:
+def _successors(labels: Iterable[Labels], names: ItemNames) -> dict[str, str | None]:
     """A blank in one export does not undo the successor that another names."""
     successors: dict[str, str | None] = {}
     for export in labels:
@@ -109,7 +122,7 @@ def _successors(labels: Iterable[Labels], names: "_ItemNames") -> dict[str, str 
     return successors
 
 
-def _renamed_sales(sales: SalesExport, names: "_ItemNames") -> SalesExport:
+def _renamed_sales(sales: SalesExport, names: ItemNames) -> SalesExport:
     rows = names.renamed({item: row for row, item in enumerate(sales.history.items)})
     history, kept = sales.history, list(rows.values())
     in_stock = None if history.in_stock is None else history.in_stock[kept]
@@ -117,36 +130,3 @@ def _renamed_sales(sales: SalesExport, names: "_ItemNames") -> SalesExport:
         history=Sales(list(rows), history.quantities[kept], history.calendar, in_stock),
         later=sales.later._replace(quantities=names.renamed(sales.later.quantities)),
     )
-
-
-class _ItemNames:
-    """A spreadsheet may have changed a name's case, or dropped its leading zeros, in any export.
-
-    The scenario's spelling stands. A new item has that with the most zeros.
-    """
-
-    def __init__(self, items: Iterable[str]) -> None:
-        self._typed = set(items := list(items))
-        self._first = {name: name for name in items}
-        self._best = dict(self._first)
-
-    @property
-    def known(self) -> Names:
-        return Names(self._best)
-
-    def add(self, names: Mapping[str, object]) -> None:
-        known = self.known
-        for name in (name for name in names if name not in self._first):
-            # Where one export has both 7 and 007, they are two items.
-            first = found if (found := known.find(name)) and found not in names else name
-            self._first[name] = first
-            best = self._best.setdefault(first, name)
-            if first not in self._typed and name.isdigit() and len(name) > len(best):
-                self._best[first] = name
-
-    def best(self, name: str) -> str:
-        """The spelling that the scenario gets. A name that no export lists stays as it is."""
-        return self._best.get(self._first.get(name, name), name)
-
-    def renamed(self, by_item: Mapping[str, T]) -> dict[str, T]:
-        return {self._best[self._first[e]]: own for e, own in by_item.items() if e in self._first}

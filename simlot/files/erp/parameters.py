@@ -42,6 +42,22 @@ class ImportParameters(NamedTuple):
     ledger_pause_quantile: float = 0.95
     # A period says little about demand if the item was out of stock for more than this share of it.
     out_of_stock_share: float = 0.25
+    # A date this many days after today and after all other dates probably has a mistyped year.
+    stray_date_days: int = 400
+    # In a ledger with no types, more than this share coming in cannot all be customers' returns.
+    most_returned_share: float = 0.3
+    # So many earlier files of each export are remembered, to know one that is given again.
+    remembered_exports: int = 26
+    # A file beside the last one, and saved this many seconds before it, is an older export.
+    older_file_seconds: int = 3600
+    # Today may follow a history's end by this many times its longest pause in the last year.
+    quiet_pauses: int = 2
+    # A stock export is cut short if it lacks over half of the items in stock, and at least so many.
+    fewest_lost_items: int = 5
+    # Sales may be this many times their forecast, and a count may be off by this share of the
+    # stock or by this many units, before a change in stock wants explaining.
+    most_sales_over_forecast: float = 3
+    stock_tolerance: tuple[float, float] = 0.25, 5
 
 
 IMPORT = ImportParameters()

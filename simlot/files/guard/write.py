@@ -14,9 +14,11 @@ from typing import TYPE_CHECKING, Any
 
 from simlot.files.disk.inputs import note_output, real_path
 from simlot.files.disk.source import Location, as_path, reason
-from simlot.files.guard.edits import DIGESTS, digest, digests_in, keep_if_edited
+from simlot.files.disk.together import digest
+from simlot.files.guard.edits import DIGESTS, digests_in, keep_if_edited
 from simlot.files.guard.user_data import check_no_history, check_no_scenario
 from simlot.files.tables.cells.names import defused, escaped
+from simlot.files.tables.workbook_reader.marks import HIDDEN, VERY_HIDDEN, VISIBLE
 from simlot.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 
 FRAME_SUFFIXES = (".json", ".csv", ".xlsx")
 SHEET_ROWS, CELL_LETTERS = 1_048_576, 32_767
+_TIMES = {dt.datetime: "yyyy-mm-dd hh:mm:ss", dt.time: "hh:mm:ss", dt.timedelta: "[h]:mm:ss"}
 
 Rows = Iterable[Sequence[Any]]
 
@@ -134,9 +137,11 @@ def frame_rows(frame: "pd.DataFrame") -> Rows:
 
 
 def _cell(value: Any) -> Any:
-    """None, a flag, a finite number, a date or text."""
+    """None, a flag, a finite number, a date, a time or text."""
     if isinstance(value, dt.datetime):
-        return value.date()
+        return value.date() if value.time() == dt.time() else value
+    if isinstance(value, dt.time | dt.timedelta):
+        return value
     if hasattr(value, "item"):
         value = value.item()
     if isinstance(value, float) and math.isfinite(value):
@@ -174,26 +179,52 @@ def csv_bytes(rows: Rows, separator: str = ",") -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="backslashreplace")
 
 
-def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
-    """A workbook with one table on each sheet, under a bold heading that stays in view."""
+def workbook_bytes(
+    sheets: Mapping[str, Rows], verbatim: Collection[str] = (), visibility: Mapping[str, str] = {}
+) -> bytes:
+    """A workbook with one table on each sheet, under a bold heading that stays in view.
+
+    The `verbatim` sheets are a user's own, whose first row is no heading. `visibility` is by
+    sheet, as a `Sheet` has it.
+    """
     import xlsxwriter
 
     buffer = io.BytesIO()
     options = {"in_memory": True, "default_date_format": "yyyy-mm-dd"}
     with xlsxwriter.Workbook(buffer, options) as book:
         bold = book.add_format({"bold": True})
+        times = {kind: book.add_format({"num_format": form}) for kind, form in _TIMES.items()}
         for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
+            sheet, has_heading = book.add_worksheet(name), name not in verbatim
             for row, values in enumerate(rows):
                 for column, value in enumerate(map(_cell, values)):
-                    if _write_cell(sheet, row, column, value, None if row else bold):
+                    is_heading = has_heading and not row
+                    if isinstance(value, dt.date) and (is_heading or value.year <= 1900):
+                        value = value.isoformat()
+                    style = bold if is_heading else times.get(type(value))
+                    if _write_cell(sheet, row, column, value, style):
                         raise InputError(
                             f"sheet {name}, row {row + 1:,}: is past what a workbook holds "
                             f"({SHEET_ROWS:,} rows, {CELL_LETTERS:,} letters a cell); use CSV"
                         )
-            sheet.freeze_panes(1, 0)
+            if has_heading:
+                sheet.freeze_panes(1, 0)
             sheet.autofit()
+        _hide(book.worksheets(), visibility)
     return buffer.getvalue()
+
+
+def _hide(sheets: Sequence[Any], visibility: Mapping[str, str]) -> None:
+    shown = [sheet for sheet in sheets if visibility.get(sheet.name, VISIBLE) == VISIBLE]
+    if not shown:
+        return
+    # The active sheet cannot be hidden, and by default that is the first.
+    shown[0].activate()
+    for sheet in sheets:
+        if visibility.get(sheet.name) == HIDDEN:
+            sheet.hide()
+        elif visibility.get(sheet.name) == VERY_HIDDEN:
+            sheet.very_hidden()
 
 
 class _AllDigits(float):
@@ -205,8 +236,6 @@ class _AllDigits(float):
 
 def _write_cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> int:
     """Zero, or XlsxWriter's code for a cell that does not fit."""
-    if isinstance(value, dt.date) and (style or value.year <= 1900):
-        value = value.isoformat()
     if value is None or value == "":
         return 0
     if isinstance(value, float):

@@ -1,6 +1,6 @@
 """A plan as a list of orders to act on."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from simlot.costing.order_terms import tidy
 from simlot.costing.reasons import order_reasons
@@ -15,7 +15,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # The columns that only repeat the scenario, for people to read.
-SHOWN = ("price", "value", "supplier_currency", "supplier_price", "supplier_value", "note")
+SHOWN = (
+    *("price", "value", "supplier_currency", "supplier_price", "supplier_value", "note"),
+    *("stock_unit", "purchase_unit", "purchase_price"),
+)
+UNIT_COLUMNS = ("stock_unit", "purchase_quantity", "purchase_unit", "purchase_price")
 NOW, LATE = "release now", "already late"
 
 
@@ -47,7 +51,29 @@ def orders_frame(scenario: Scenario, plan: Plan) -> "pd.DataFrame":
         frame["supplier_value"] = (frame["supplier_price"] * frame["quantity"]).round(6)
     if any(notes := [reason.note for reason in order_reasons(scenario, orders)]):
         frame["note"] = notes
+    units = [units_of(scenario, order, price) for order, price in zip(orders, prices, strict=True)]
+    for key in units[0] if units else ():
+        if any(line[key] is not None for line in units):
+            frame[key] = [line[key] for line in units]
     return frame
+
+
+def units_of(scenario: Scenario, order: Order, price: float) -> dict[str, Any]:
+    """The line's stock unit, and the line as its supplier counts it, where that differs.
+
+    `price` is a stock unit's in the scenario's currency. `purchase_price` is a purchase unit's in
+    the supplier's.
+    """
+    units = dict.fromkeys(UNIT_COLUMNS)
+    units["stock_unit"] = scenario.items[order.item].stock_unit
+    offer = scenario.suppliers[order.supplier].offer(order.item) if order.supplier else None
+    if offer and (size := offer.units_per_purchase_unit):
+        units["purchase_quantity"] = offer.in_purchase_units(order.quantity)
+        units["purchase_unit"] = offer.purchase_unit or f"pack of {size:g}"
+        if price:
+            rate = scenario.quoted_in(order.supplier)[1]
+            units["purchase_price"] = float(f"{price * size / rate:.10g}")
+    return units
 
 
 def status_of(order: Order, today: int | None) -> str:

@@ -1,6 +1,7 @@
 """A plan from a plan file, a result file or a table of orders."""
 
 import datetime as dt
+import math
 from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
@@ -25,7 +26,7 @@ from simlot.model.scenario import Scenario
 
 PlanLike = Plan | Mapping[str, Any] | Location
 
-_COLUMNS = (*Order.model_fields, "planned_lead_time", "status", *SHOWN)
+_COLUMNS = (*Order.model_fields, "planned_lead_time", "status", "purchase_quantity", *SHOWN)
 _TIMES = ("due", "release", "due_date", "release_date")
 # No order is dated further than this from the horizon.
 _REACH = dt.timedelta(days=3 * 365)
@@ -130,6 +131,7 @@ def _order(row: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
         if key in row:
             row[key] = as_period(row[key], key, scenario.calendar, scenario.first_period)
     row = {key: value for key, value in row.items() if key not in SHOWN}
+    _check_purchase_quantity(row.pop("purchase_quantity", None), row, scenario)
     if LATE in row.pop("status", ""):
         row["late"] = True
     planned = row.pop("planned_lead_time", None)
@@ -141,3 +143,15 @@ def _order(row: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
                 "clear the one that you did not change"
             )
     return row
+
+
+def _check_purchase_quantity(given: float | None, row: dict[str, Any], scenario: Scenario) -> None:
+    """A buyer who edits the boxes must not get a plan with the old number of pieces."""
+    supplier = scenario.suppliers.get(row.get("supplier", ""))
+    offer = supplier.offer(row["item"]) if supplier else None
+    meant = offer.in_purchase_units(row["quantity"]) if offer else None
+    if given is not None and meant is not None and not math.isclose(given, meant, abs_tol=1e-6):
+        raise InputError(
+            f"purchase_quantity is {given:g}, but a quantity of {row['quantity']:g} makes "
+            f"{meant:g}; set quantity, and clear purchase_quantity or make it agree"
+        )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from simlot.files.disk.inputs import guarded
 from simlot.files.disk.source import as_path, is_folder, naming
+from simlot.files.results.folder import finish_run_folder
 from simlot.files.results.plans import read_plan_document
 from simlot.files.tables.by_time.flows import Flows
 from simlot.model.calendar import DAYS, Calendar
@@ -54,7 +55,9 @@ def load_previous(source: Any, scenario: Scenario) -> Previous:
         raise InputError("previous: is for live plans of one stock point; set earliest_release")
     if not isinstance(source, str | os.PathLike):
         return _previous(source.to_dict() if hasattr(source, "to_dict") else source, scenario)
-    path = path / "plan.json" if is_folder(path := as_path(source)) else path
+    if is_folder(path := as_path(source)):
+        finish_run_folder(path)
+        path /= "plan.json"
     # The new plan may well take its place.
     with guarded(apart=True), naming(path):
         return _previous(read_plan_document(path, scenario), scenario)

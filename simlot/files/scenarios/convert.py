@@ -17,10 +17,10 @@ from simlot.files.guard.write import (
     write_json,
     write_text,
 )
-from simlot.files.scenarios.importing.record import record_path
 from simlot.files.scenarios.load import folder_of, read_scenario
 from simlot.files.scenarios.references import moved
 from simlot.files.scenarios.write import Tables, tables_from, write_folder
+from simlot.files.stored import record_path
 from simlot.files.tables.cells.spelling import Dialect
 from simlot.model.calendar import read_date
 from simlot.model.errors import InputError

@@ -9,6 +9,7 @@ from simlot.files.disk.inputs import note_sources
 from simlot.files.disk.source import Location, as_path, is_folder, is_frame, naming
 from simlot.files.scenarios.importing.record import ImportRecord, read_record
 from simlot.files.scenarios.references import Background, fitted_scenario, remember_background
+from simlot.files.stored import StoredScenario
 from simlot.files.tables.cells.spelling import Dialect
 from simlot.files.tables.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from simlot.model.errors import InputError
@@ -53,6 +54,7 @@ def _background(scenario: Scenario, record: ImportRecord) -> Background:
 
 def read_scenario(path: Path, dialect: Dialect) -> tuple[dict[str, Any], Scenario]:
     """The document as it is written, and the scenario that it describes."""
+    StoredScenario(path).finish_writing()
     with naming(path):
         document = _read(path, dialect)
         if not isinstance(document, dict):

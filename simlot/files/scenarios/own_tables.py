@@ -178,19 +178,20 @@ def is_own_file(file: Path) -> bool:
     return True
 
 
-def set_own_files_aside(folder: Path, written: Collection[str]) -> None:
-    """Before a folder's tables are `written`: put a # before the own files that are in the way.
+def own_files_in_the_way(folder: Path, written: Collection[str]) -> dict[str, str]:
+    """The own files that need a # once these tables are `written`, each with its new name.
 
     One is in the way if its name is needed, or if it could be read as that table once the scenario
-    is recent. The stored scenario keeps its meaning, so a later failure need not undo this step.
+    is recent.
     """
     stems = {file.name: file.stem for file in table_files(folder)}
     with guarded(apart=True):
         own = Survey(stems, lambda name: open_sheets(folder / name), Dialect()).own_tables()
-    for name in own:
-        if table_named(stems[name]) in written or not is_own_file(folder / name):
-            marked = folder / _marked(name, lambda other: (folder / other).exists())
-            (folder / name).rename(marked)
+    return {
+        name: _marked(name, lambda other: (folder / other).exists())
+        for name in own
+        if table_named(stems[name]) in written or not is_own_file(folder / name)
+    }
 
 
 def with_own_sheets_aside(

@@ -1,17 +1,20 @@
 """A scenario's document as tables, and tables as a folder of CSV files."""
 
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from simlot.files.disk.documents import Document, inline
 from simlot.files.disk.inputs import guarded, note_output, real_path
+from simlot.files.disk.source import is_folder
+from simlot.files.disk.together import Contents
 from simlot.files.guard.write import csv_bytes, draft_beside, writing
 from simlot.files.scenarios.layout import SETTINGS, parts_of
 from simlot.files.scenarios.own_tables import is_own_file
 from simlot.files.scenarios.terms.rows import holiday_rows
+from simlot.files.stored import StoredScenario
 from simlot.files.tables.cells.names import escaped, heading_key, name_of
 from simlot.files.tables.kinds import COLUMNS, OWNERS, PARTS, table_named
 from simlot.files.tables.opening import TABLE_SUFFIXES, open_sheets, table_files
@@ -101,40 +104,60 @@ def _laid_out(rows: list[dict[Any, Any]], columns: Any, keep_blank: bool) -> lis
     return [used, *([row.get(key) for key in used] for row in rows)]
 
 
-def write_folder(
-    folder: Path, tables: Tables, more: Mapping[str, bytes] = {}, has_own_columns: bool = False
-) -> None:
-    """Replace all of the folder's tables, or none. A new folder gets `more` files too.
+def write_folder(folder: Path, tables: Tables) -> None:
+    """Replace all of the folder's tables, or none."""
+    contents = folder_contents(folder, tables)
+    if not is_folder(real_path(folder)):
+        write_new_folder(folder, contents)
+        return
+    stored = StoredScenario(real_path(folder))
+    with stored.held(makes_lock=False):
+        stored.replace(contents)
 
-    The user's own columns are refused, unless the tables have them already.
+
+def folder_contents(
+    folder: Path, tables: Tables, has_own_columns: bool = False, renamed: Mapping[str, str] = {}
+) -> dict[str, bytes | None]:
+    """By name, the files that make the folder hold these tables. None is for one to delete.
+
+    The user's own columns are refused, unless the tables have them already. `renamed` has the new
+    names of the user's own files that are to make way.
     """
     with writing(folder):
         exists = real_path(folder).is_dir()
-        stale = _replaced_tables(folder, tables, has_own_columns) if exists else []
-        draft = draft_beside(folder / "tables" if exists else folder)
+        present = _replaced_tables(folder, tables, has_own_columns, renamed) if exists else []
+    contents: dict[str, bytes | None] = dict.fromkeys(file.name for file in present)
+    for old, new in renamed.items():
+        contents |= {new: (folder / old).read_bytes(), old: None}
+    for table, rows in tables.items():
+        # On some disks Items.csv and items.csv are one file, which must not be deleted.
+        target = folder / f"{table}.csv"
+        is_taken = target.name not in contents and target.exists()
+        same = (file.name for file in present if is_taken and file.samefile(target))
+        contents[next(same, target.name)] = csv_bytes(rows)
+    return contents
+
+
+def write_new_folder(folder: Path, contents: Contents) -> None:
+    with writing(folder):
+        draft = draft_beside(folder)
         try:
             draft.mkdir()
-            files = [draft / f"{name}.csv" for name in tables]
-            for file, rows in zip(files, tables.values(), strict=True):
-                file.write_bytes(csv_bytes(rows))
-            if not exists:
-                for name, data in more.items():
-                    (draft / name).write_bytes(data)
-                draft.rename(folder)
-                return
-            _rename_all(
-                [(file, draft / f"{file.name}.old") for file in stale]
-                + [(file, folder / file.name) for file in files]
-            )
+            for name, data in contents.items():
+                (draft / name).write_bytes(data or b"")
+            draft.rename(folder)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
 
 
-def _replaced_tables(folder: Path, tables: Tables, has_own_columns: bool) -> list[Path]:
+def _replaced_tables(
+    folder: Path, tables: Tables, has_own_columns: bool, renamed: Container[str]
+) -> list[Path]:
     """A table with no successor can neither be deleted nor stay as part of the new scenario."""
     for name in tables:
         note_output(folder / f"{name}.csv")
     present = [file for file in table_files(real_path(folder)) if table_named(file.stem)]
+    present = [file for file in present if file.name not in renamed]
     for file in list(filter(is_own_file, present)):
         if table_named(file.stem) in tables:
             raise InputError(
@@ -169,15 +192,3 @@ def _own_columns(file: Path) -> list[str]:
         headings = find_table(open_sheets(file, "latin-1"), wanted).headings
         return [name_of(heading) for heading in headings if is_own(heading)]
     return []
-
-
-def _rename_all(moves: list[tuple[Path, Path]]) -> None:
-    done = []
-    try:
-        for source, target in moves:
-            source.replace(target)
-            done.append((source, target))
-    except BaseException:
-        for source, target in reversed(done):
-            target.replace(source)
-        raise

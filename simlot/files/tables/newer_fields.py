@@ -14,9 +14,9 @@ from difflib import get_close_matches
 from typing import Any, NamedTuple, get_args
 
 from simlot.files.tables.by_time.periods import periods_in
+from simlot.files.tables.cells.currency import is_currency
 from simlot.files.tables.cells.error_values import cause_of, is_error
 from simlot.files.tables.cells.names import Names, heading_key, name_of
-from simlot.files.tables.cells.numbers import currency_in
 from simlot.files.tables.cells.spelling import FileWideError
 from simlot.files.tables.headings import usual_headings
 from simlot.files.tables.records import Reader, Records, checked_readers, keyword
@@ -206,7 +206,7 @@ def without_dates(read: Reader) -> Reader:
 def _currency(cell: Any) -> str:
     text = name_of(cell)
     is_code = len(text) == 3 and text.isascii() and text.isalpha()
-    is_sign = len(text) <= 4 and currency_in(text) is not None
+    is_sign = len(text) <= 4 and not is_code and is_currency(text)
     if not (is_code or is_sign):
         raise InputError(f"{shown(text)} is not a currency's code")
     return text

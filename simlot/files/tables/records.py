@@ -399,6 +399,10 @@ def is_own(heading: Any) -> bool:
     return name_of(heading).startswith("#") and not is_error(heading)
 
 
+def is_money(field: str) -> bool:
+    return field in ("price", "min_order_value") or field.endswith("_cost")
+
+
 def is_flag(cell: Any) -> bool:
     return name_of(cell).lower() in _FLAGS
 
@@ -479,7 +483,8 @@ def checked_readers(table: Records, model: type[Record]) -> dict[str, Reader]:
     readers: dict[str, Reader] = {}
     for field in (table.columns.keys() & model.model_fields.keys()) - {*NAME_FIELDS}:
         special = (by_type[kind] for kind in by_type if kind in types_of(model, field))
-        readers[field] = partial(_checked, next(special, table.spelling.number), model, field)
+        amount = table.spelling.money if is_money(field) else table.spelling.number
+        readers[field] = partial(_checked, next(special, amount), model, field)
     return readers
 
 

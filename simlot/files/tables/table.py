@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from simlot.files.tables.cells.error_values import is_error
 from simlot.files.tables.cells.names import heading_key, is_blank, name_of
-from simlot.files.tables.workbook_reader.marks import Range
+from simlot.files.tables.workbook_reader.marks import VISIBLE, Range
 from simlot.model.errors import InputError, log, shown
 
 # Titles and export details above the headings take no more rows than this.
@@ -19,14 +19,15 @@ class Sheet(NamedTuple):
     """Rows that are not empty, each with the number that a spreadsheet shows. Blank cells are "".
 
     A text file gives one sheet for each separator that it might have. Only a workbook's sheets
-    have names, merged ranges, and the first row in which a column's format shows each currency.
+    have names, merged ranges, and the rows in which a column's format shows each currency.
     """
 
     name: str
     rows: Callable[[], Iterator[Row]]
     separator: str = ""
     merged: Sequence[Range] = ()
-    currencies: Mapping[tuple[int, str], int] = {}
+    currencies: Mapping[tuple[int, str], Sequence[int]] = {}
+    visibility: str = VISIBLE
 
 
 class Table(NamedTuple):

@@ -30,6 +30,8 @@ ORDERS = (
     Column("status", "Status", "tags", "always", has_filter=True),
     Column("number", "Number", "text"),
     Column("quantity", "Quantity", "quantity", "always"),
+    Column("purchase_quantity", "To order", "quantity", "item"),
+    Column("purchase_unit", "Purchase unit", "text", "item"),
     Column("price", "Price", "price"),
     Column("value", "Value", "money"),
     Column("supplier_currency", "Supplier's currency", "text", "item"),

@@ -6,7 +6,7 @@ from typing import Any
 from simlot.buying.findings import Findings
 from simlot.report.views.markup import MOST_ROWS, Number, heading, note, table, view, warnings
 from simlot.report.views.result import orders_table
-from simlot.report.week import Section, cell_text, first_screen, remarks
+from simlot.report.week import Section, cell_text, first_screen, remarks, with_units_in_cells
 from simlot.report.words import summarise
 
 
@@ -30,7 +30,8 @@ def run_view(findings: Findings, cautions: Sequence[str]) -> str:
 def _section(section: Section) -> str:
     if not section.rows:
         return note(f"{section.title} {section.note}".strip())
-    rows = [{key: _cell(key, e) for key, e in row.items()} for row in section.rows[:MOST_ROWS]]
+    first_rows = map(with_units_in_cells, section.rows[:MOST_ROWS])
+    rows = [{key: _cell(key, e) for key, e in row.items()} for row in first_rows]
     shown = table(rows, "the workbook from write()", len(section.rows))
     return heading(section.title) + shown + note(section.note)
 

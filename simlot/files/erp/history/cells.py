@@ -1,11 +1,10 @@
-"""A history's columns of cells, read as dates, names, numbers and statuses."""
+"""A history's columns of cells, read as dates, names and numbers."""
 
 import re
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from enum import IntEnum
 from itertools import count, islice
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -15,7 +14,7 @@ import numpy as np
 from simlot.estimation.lead_times.days import NO_DATE, day_of
 from simlot.files.tables.cells.dates import without_time
 from simlot.files.tables.cells.error_values import is_error
-from simlot.files.tables.cells.names import folded, heading_key, is_blank, name_of
+from simlot.files.tables.cells.names import folded, is_blank, name_of
 from simlot.files.tables.cells.numbers import number_readings
 from simlot.files.tables.cells.spelling import Spelling
 from simlot.files.tables.table import Table
@@ -28,24 +27,6 @@ UNREADABLE = NO_DATE + 1
 _NOT_YET = {"", "-", "--", "0", "na", "n/a", "nan", "nat", "none", "null", "open", "pending"}
 _NOT_YET |= {"00.00.0000", "00/00/0000", "0000-00-00", "00000000", "00:00:00"}
 _UNIT = re.compile(r"(?<=[\d)])\s*[^\W\d_]{1,8}\.?$")
-
-
-class Status(IntEnum):
-    OTHER, DELIVERED, CANCELLED, RETURNED, DRAFT = range(5)
-
-
-# Whole statuses, so that Not Received and Partly Delivered are neither.
-_STATUSES = {
-    Status.DELIVERED: r"(fully|goods|all)?(received|delivered|billed|invoiced)(infull)?|closed|"
-    r"(delivery)?completed?|done|finished|fulfilled|geliefert|erledigt|abgeschlossen|livrée?|"
-    r"reçue?|recibid[oa]|entregad[oa]|geleverd|ontvangen|consegnato",
-    Status.CANCELLED: r"(is|order|line|po)?cancell?ed.*|cancel|cxl|void(ed)?|deleted|rejected|"
-    r"deletion(indicator|flag)|storniert|storno|gelöscht|annulée?|cancelad[oa]|anulad[oa]|"
-    r"annullato|geannuleerd",
-    Status.RETURNED: r"return(ed|s)?(to(vendor|supplier)|item)?|rtv|retoure?|devuelto|reso",
-    Status.DRAFT: r"draft|rfq(sent)?|quot(e|ation)|toapprove|(pending|awaiting)approval|planned",
-}
-_TICKS = {"x", "l", "y", "yes", "true", "1", "ja", "oui"}
 
 
 class Column(NamedTuple):
@@ -61,12 +42,18 @@ class Column(NamedTuple):
         return name_of(self.cells[self.codes[row]])
 
 
-def read_columns(
-    table: Table, positions: dict[str, int]
-) -> tuple[np.ndarray, np.ndarray, dict[str, Column]]:
-    """Rows' numbers, which rows run past the headings, and the columns wanted."""
+class Cells(NamedTuple):
+    """By row: its number, whether it runs past the headings, and a hash of all its cells."""
+
+    numbers: np.ndarray
+    is_ragged: np.ndarray
+    hashes: np.ndarray
+    columns: dict[str, Column]
+
+
+def read_columns(table: Table, positions: dict[str, int], with_hashes: bool) -> Cells:
     width, body = len(table.headings), table.body()
-    numbers, ragged = array("q"), []
+    numbers, hashes, ragged = array("q"), array("q"), []
     indexes: dict[str, dict[Any, int]] = {role: defaultdict(count().__next__) for role in positions}
     codes = {role: array("q") for role in positions}
     while batch := list(islice(body, 1 + 2000 // width)):
@@ -75,6 +62,8 @@ def read_columns(
             ragged += [n for n, cells in batch if not all(map(is_blank, cells[width:]))]
             rows = [[*cells, *[""] * (width - len(cells))] for cells in rows]
         numbers.extend(map(itemgetter(0), batch))
+        if with_hashes:
+            hashes.extend(map(hash, map(tuple, rows)))
         for role, position in positions.items():
             cells: Iterable[Any] = map(itemgetter(position), rows)
             if role in DATED:
@@ -83,7 +72,7 @@ def read_columns(
     if not numbers:
         raise InputError("there is no row under the headings; export the orders again")
     columns = {role: Column(list(indexes[role]), np.array(codes[role])) for role in positions}
-    return np.array(numbers), np.isin(numbers, ragged), columns
+    return Cells(np.array(numbers), np.isin(numbers, ragged), np.array(hashes), columns)
 
 
 def days_in(column: Column, spelling: Spelling) -> np.ndarray:
@@ -94,6 +83,12 @@ def days_in(column: Column, spelling: Spelling) -> np.ndarray:
         return day_of(date) if 1950 < date.year < 2200 else NO_DATE
 
     return column.mapped(day)
+
+
+def unit_in(cell: Any) -> str:
+    """The EA of `5 EA`."""
+    found = _UNIT.search(cell.strip()) if isinstance(cell, str) else None
+    return found[0].strip() if found else ""
 
 
 def numbers_in(column: Column, spelling: Spelling) -> np.ndarray:
@@ -111,17 +106,6 @@ def numbers_in(column: Column, spelling: Spelling) -> np.ndarray:
         return np.copysign(np.inf, readings["."]) if len(readings) > 1 else np.nan
 
     return column.mapped(number, float)
-
-
-def statuses_in(column: Column, heading: str) -> np.ndarray:
-    """A column such as Cancelled holds ticks, which then mean its heading."""
-
-    def status(cell: Any) -> int:
-        key = heading_key(name_of(cell))
-        key = heading_key(heading) if key in _TICKS else key
-        return next((kind for kind, form in _STATUSES.items() if re.fullmatch(form, key)), 0)
-
-    return column.mapped(status)
 
 
 def names_in(column: Column) -> tuple[np.ndarray, list[str], list[str]]:

@@ -8,8 +8,9 @@ from pydantic import PlainValidator, create_model
 
 from simlot.estimation.lead_times.parameters import HalfLife
 from simlot.files.erp.history.options import ABOUT, DEFAULTS, Kind, Options
+from simlot.files.erp.named_columns import NamedColumns
 from simlot.model.calendar import Date, PeriodLength
-from simlot.model.errors import shown
+from simlot.model.errors import InputError, shown
 from simlot.model.fields import Checked, Flag, Name, number
 
 
@@ -29,6 +30,13 @@ def _half_life(value: Any) -> HalfLife:
         ) from None
 
 
+def _named_columns(value: Any) -> NamedColumns | None:
+    try:
+        return None if value is None else NamedColumns.read(value)
+    except InputError as error:
+        raise ValueError(str(error)) from None
+
+
 @cache
 def _model() -> type[Checked]:
     types = {
@@ -38,6 +46,7 @@ def _model() -> type[Checked]:
         Kind.PERIOD: PeriodLength,
         Kind.DATE: Date | None,
         Kind.HALF_LIFE: Annotated[HalfLife, PlainValidator(_half_life)],
+        Kind.NAMED_COLUMNS: Annotated[Any, PlainValidator(_named_columns)],
     }
     fields: dict[str, Any] = {
         name: (types[about.kind], DEFAULTS[name]) for name, about in ABOUT.items()

@@ -14,7 +14,8 @@ from simlot.estimation.lead_times.suppliers import Lines, SupplierHistory, estim
 from simlot.files.disk.source import Location, as_path, is_frame, naming
 from simlot.files.erp.history.fitted import Fitted
 from simlot.files.erp.history.options import Options
-from simlot.files.erp.history.purchases import BACKWARDS, STILL_OPEN, Purchases, read_purchases
+from simlot.files.erp.history.purchases import BACKWARDS, STILL_OPEN, Purchases
+from simlot.files.erp.history.rows import read_purchases
 from simlot.files.tables.opening import open_sheets
 from simlot.model.errors import InputError, shown
 
@@ -32,10 +33,10 @@ def read_history(
     if is_frame(source):
         from simlot.files.tables.frames import frame_sheet
 
-        return _with_receipts(read_purchases([frame_sheet(source)], options, also, with_open))
+        return with_receipts(read_purchases([frame_sheet(source)], options, also, with_open))
     with naming(path := as_path(source, "give a path or a data frame")):
         sheets = open_sheets(path, options.encoding)
-        return _with_receipts(read_purchases(sheets, options, also, with_open))
+        return with_receipts(read_purchases(sheets, options, also, with_open))
 
 
 def fit_history(source: "Location | pd.DataFrame", options: Options) -> Fitted:
@@ -70,7 +71,7 @@ def fit_purchases(purchases: Purchases, options: Options, for_import: bool = Fal
     )
 
 
-def _with_receipts(purchases: Purchases) -> Purchases:
+def with_receipts(purchases: Purchases) -> Purchases:
     if purchases.orders(np.arange(len(purchases.arrays["row"]))).open.all():
         reasons = [
             f"{count:,} {reason} ({purchases.examples[reason]})"

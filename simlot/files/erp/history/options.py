@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from simlot.estimation.lead_times.parameters import FitSettings, HalfLife
 
 if TYPE_CHECKING:
+    from simlot.files.erp.named_columns import NamedColumns, NamedInExport
     from simlot.files.tables.cells.spelling import Dialect
     from simlot.model.calendar import PeriodLength
 
@@ -28,6 +29,7 @@ class Kind(Enum):
     PERIOD = auto()
     DATE = auto()
     HALF_LIFE = auto()
+    NAMED_COLUMNS = auto()
 
 
 class Entry(NamedTuple):
@@ -148,6 +150,18 @@ class Options:
     date_order: str | None = _option(
         None, About(Kind.NAME, "How to read 01/02/2027: dmy, mdy or ymd.", _DOUBTS, "ORDER")
     )
+    columns: "NamedColumns | None" = _option(
+        None,
+        About(
+            Kind.NAMED_COLUMNS,
+            "Name any export's column, as stock.on_hand=Balance; may be repeated.",
+            Entry(
+                "list of str or dict, optional",
+                'Any other column, as `["history.status=State"]` or `{"history.status": "State"}`.',
+            ),
+            "TABLE.FIELD=HEADING",
+        ),
+    )
 
     @property
     def dialect(self) -> "Dialect":
@@ -161,7 +175,20 @@ class Options:
 
     @property
     def fits_items(self) -> bool:
-        return self.by_item or self.item is not None
+        return self.by_item or "item" in self.history_columns.headings
+
+    @property
+    def named_columns(self) -> "NamedColumns":
+        from simlot.files.erp.named_columns import NamedColumns
+
+        return self.columns or NamedColumns()
+
+    @property
+    def history_columns(self) -> "NamedInExport":
+        """Whether by `columns` or by an option of their own."""
+        named = self.named_columns.of("history")
+        by_option = {role: getattr(self, role) for role in ROLES if getattr(self, role) is not None}
+        return named._replace(headings=by_option | named.headings)
 
 
 ABOUT: dict[str, About] = {option.name: option.metadata["about"] for option in fields(Options)}

@@ -1,7 +1,7 @@
 """An import in words: what it assumed, what the exports lack, and what changed."""
 
 import datetime as dt
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,7 +9,7 @@ from simlot.costing.cautions import listed
 from simlot.files.disk.documents import Document
 from simlot.files.erp.facts import Facts
 from simlot.files.erp.parameters import IMPORT
-from simlot.files.scenarios.importing.importer import Imported
+from simlot.files.scenarios.importing.imported import Imported
 from simlot.files.scenarios.importing.merge import Change
 from simlot.files.scenarios.importing.record import ImportRecord
 from simlot.model.law import read_law
@@ -35,6 +35,10 @@ _LACKING = {
     "horizon": (
         "has customer orders after the horizon's end; they are remembered, and planned once an "
         "update's horizon reaches them"
+    ),
+    "currency": (
+        "has a price with no currency in the history, which is taken to be in your own, not in the "
+        "supplier's; check that line"
     ),
     "offer": "is on order from a supplier whose offer you removed; that order is not counted",
     "history": "has far fewer orders in this history than before, so its laws stay as they were",
@@ -62,7 +66,9 @@ def assumptions(scenario: Scenario, done: Imported, record: ImportRecord) -> Ite
     packs: dict[int, list[str]] = defaultdict(list)
     for place, _, after, kept in done.changes:
         if place[-1] == "multiple" and not kept and (after or 0) > 1:
-            packs[after].append(place[-2])
+            _, supplier, _, item, _ = place
+            if after != scenario.suppliers[supplier].offers[item].units_per_purchase_unit:
+                packs[after].append(item)
     if packs:
         usual = sorted(packs.items(), key=lambda pair: -len(pair[1]))
         sizes = [f"{size:,} for {listed(list(dict.fromkeys(items)))}" for size, items in usual[:3]]
@@ -83,8 +89,18 @@ def assumptions(scenario: Scenario, done: Imported, record: ImportRecord) -> Ite
             f"sales of {listed(booked)} that are dated from today on are customer orders; if they "
             "are past, check --today"
         )
+    if reserved := [item for item in scenario.items if _is_reserved_today(item, record, scenario)]:
+        yield (
+            f"that the reserved stock of {listed(reserved)} is for customer orders that are due "
+            "now; if it is not, name its column with --column stock.unused=HEADING"
+        )
     if not any(item.error_field for item in scenario.items.values()):
         yield "the forecast is exact, which keeps too little stock; give --sales or --demand-cv"
+
+
+def _is_reserved_today(item: str, record: ImportRecord, scenario: Scenario) -> bool:
+    today = scenario.date_of(scenario.today)
+    return any(order.first == today for order in record.reserved.get(item, ()))
 
 
 def notes_in_words(done: Imported) -> Iterator[str]:
@@ -115,13 +131,10 @@ def cautions(
         if names := list(dict.fromkeys(done.lacking[what])):
             yield f"{listed(names)}: {'each ' * (len(names) > 1)}{words}"
     yield from done.learnt.warnings
+    yield from done.warnings
+    yield from facts.units.warnings(scenario.items)
     if purchasing:
         yield from purchasing.fitted.warnings
-        if len(currencies := purchasing.currencies) > 1 and scenario.currency is None:
-            yield (
-                f"prices are in {listed(currencies)}, but are taken as one currency; give the "
-                "scenario its currency and exchange_rates, and run update with this history"
-            )
         if (today - purchasing.last_date).days > IMPORT.stale_days:
             yield f"the history ends on {purchasing.last_date}, long before {today}; check --today"
     if moved_from is None:
@@ -141,7 +154,7 @@ def cautions(
 
 
 def changes_in_words(done: Imported, unit: str) -> Iterator[str]:
-    closed, added, changed = done.orders[1:]
+    closed, added, changed = done.orders.closed, done.orders.added, done.orders.changed
     for verb, orders in (("closed", closed), ("added", added)):
         for name, lines in _by_order(orders).items():
             goods = ", ".join(f"{e['quantity']:,.10g} {e['item']}" for e in lines[:_MOST_SHOWN])
@@ -152,14 +165,19 @@ def changes_in_words(done: Imported, unit: str) -> Iterator[str]:
             if str(before.get(key)) != str(after.get(key)):
                 was, now = _shown(before.get(key)), _shown(after.get(key))
                 yield f"{name}, {after['item']}: {key} {was} to {now}"
-    made = [change for change in done.changes if not change.kept]
-    for key, count in Counter(change.place[-1] for change in made).items():
-        own = [change for change in made if change.place[-1] == key]
-        if key in ("opening_stock", *_LISTS, "description", "delay", "dispersion", "level_cv"):
-            yield f"new {key} for {listed([change.place[1] for change in own])}"
-        else:
-            more = f"; and {count - _MOST_SHOWN:,} more" * (count > _MOST_SHOWN)
-            yield f"{key}: {'; '.join(_change(e, unit) for e in own[:_MOST_SHOWN])}{more}"
+    by_key: dict[str, list[Change]] = defaultdict(list)
+    for change in (change for change in done.changes if not change.kept):
+        is_rate = change.place[0] == "exchange_rates"
+        by_key[change.place[0 if is_rate else -1]].append(change)
+    for key, changes in by_key.items():
+        if key in (*_LISTS, "description", "delay", "dispersion", "level_cv"):
+            yield f"new {key} for {listed([change.place[1] for change in changes])}"
+            continue
+        if key == "opening_stock":
+            key = "stock"
+            changes.sort(key=lambda change: -abs(change.after - (change.before or 0)))
+        more = f"; and {len(changes) - _MOST_SHOWN:,} more" * (len(changes) > _MOST_SHOWN)
+        yield f"{key}: {'; '.join(_change(e, unit) for e in changes[:_MOST_SHOWN])}{more}"
 
 
 def kept_in_words(done: Imported, unit: str) -> Iterator[str]:

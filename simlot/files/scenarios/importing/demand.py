@@ -144,7 +144,7 @@ def _lead_times(
 def _with_other_exports(history: Sales, facts: Facts, successors: dict[str, str]) -> Sales:
     without_stock: frozenset[str] = frozenset()
     if facts.stock is not None:
-        in_stock = (item for item, row in facts.stock.items() if row["opening_stock"] > 0)
+        in_stock = (item for item, stock in facts.stock.items() if stock.usable > 0)
         # An old item's stock serves its successor's customers.
         served = {successors.get(item, item) for item in in_stock}
         without_stock = frozenset({*history.items, *successors.values()} - served)

@@ -1,33 +1,34 @@
 """Bring a scenario's document up to today from any of the exports. `init` starts from none."""
 
-from collections import defaultdict
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from simlot.files.disk.documents import Document
 from simlot.files.erp.facts import Facts
 from simlot.files.erp.parameters import IMPORT
-from simlot.files.erp.purchasing import Purchasing, written_law
 from simlot.files.scenarios.importing.demand import put_demand
-from simlot.files.scenarios.importing.merge import Change, Merge
+from simlot.files.scenarios.importing.imported import Imported, Terms
+from simlot.files.scenarios.importing.merge import Merge
 from simlot.files.scenarios.importing.moving import move_to
-from simlot.files.scenarios.importing.open_orders import Reconciled, reconcile
 from simlot.files.scenarios.importing.record import ImportRecord
 from simlot.files.scenarios.importing.sales.customer_orders import (
     ordered_between,
     orders_by_item,
     put_customer_orders,
+    reserved_orders,
 )
-from simlot.files.scenarios.importing.sales.forecasting import Learnt
 from simlot.files.scenarios.importing.sales.successors import (
     inherit_offers,
     put_successors,
     successors_of,
 )
-from simlot.files.tables.cells.names import Names
-from simlot.files.tables.cells.numbers import fits_currency
+from simlot.files.scenarios.importing.supply.money import Money, put_currencies
+from simlot.files.scenarios.importing.supply.sourcing import Sourcing
+from simlot.files.scenarios.importing.supply.stock import (
+    expiring_unsold,
+    unexplained_moves,
+    worked_out_stock,
+)
 from simlot.model.calendar import PERIODS_A_YEAR, Calendar
-from simlot.model.errors import InputError
 from simlot.model.fields import plain
 from simlot.model.parties import ERROR_FIELDS
 from simlot.model.scenario import Scenario
@@ -35,27 +36,6 @@ from simlot.model.scenario import Scenario
 # Why an item cannot be planned. Each reads on from its name.
 _NO_DEMAND = "has no forecast and no sales, so it is not planned"
 _NO_SUPPLIER = "is not in the purchase history, so no supplier is known and it cannot be ordered"
-
-
-class Terms(NamedTuple):
-    """What the user says that no export does."""
-
-    carrying_rate: float | None
-    fill_rate: float | None
-    demand_cv: float | None
-    order_cost: float | None
-    lost_sales: bool | None = None
-
-
-@dataclass
-class Imported:
-    """What was done. `lacking` lists items, or suppliers, by what they have none of."""
-
-    changes: list[Change]
-    orders: Reconciled = field(default_factory=lambda: Reconciled([], [], [], []))
-    lacking: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
-    defaults: list[str] = field(default_factory=list)
-    learnt: Learnt = field(default_factory=lambda: Learnt({}, {}, []))
 
 
 class Importer:
@@ -67,9 +47,9 @@ class Importer:
         self.passed = move_to(document, calendar)
         # The record's dates show which orders of the period under way have passed too.
         under_way = earlier.date_after(earlier.periods_until(calendar.start))
-        for item in self.passed.keys() & record.customer_orders.keys():
-            orders = record.customer_orders[item]
-            self.passed[item] += ordered_between(orders, under_way, calendar.start)
+        for item, orders in record.all_customer_orders().items():
+            if item in self.passed:
+                self.passed[item] += ordered_between(orders, under_way, calendar.start)
         record.written.setdefault("calendar", dict(calendar))
         move_to(record.written, calendar)
         self.merge = Merge(document, record.written)
@@ -87,12 +67,14 @@ class Importer:
         self._put_customer_orders(facts, demand.periods)
         put_successors(self.merge, facts, successors)
         self._put_terms(terms, self.items.keys() - earlier_items)
-        if facts.purchasing:
-            self._put_purchasing(facts.purchasing, facts.stock or {})
+        if purchasing := facts.purchasing:
+            Sourcing(self.merge, self.record, self.done, purchasing).put(facts.stock or {})
+            for item in (item for item in self.items if item in purchasing.lines):
+                self._put_holding_cost(item)
         self._offer_successors(successors)
-        self._put_stock(facts.stock)
-        for name in self.suppliers if terms.order_cost is not None else ():
-            self.merge.put(("suppliers", name, "order_cost"), terms.order_cost, always=True)
+        self._put_stock(facts, before)
+        if terms.order_cost is not None:
+            self._put_order_cost(terms.order_cost)
         self._note_gaps(facts)
         self._note_left_out(facts)
         return self.done
@@ -110,6 +92,7 @@ class Importer:
                 self.done.defaults.append(key)
         if terms.lost_sales is not None:
             self.merge.put(("lost_sales",), terms.lost_sales, always=True)
+        put_currencies(self.merge, terms.currency, terms.rates)
 
     def _put_errors(self, by_hand: float | None) -> None:
         """A figure given by hand is the whole error, also for later items and with later sales."""
@@ -129,10 +112,15 @@ class Importer:
                     self.merge.put(("items", name, key), value)
 
     def _put_customer_orders(self, facts: Facts, periods: int) -> None:
+        record = self.record
         if facts.sales:
-            self.record.customer_orders = orders_by_item(facts.sales.later)
+            record.customer_orders = orders_by_item(facts.sales.later)
+        if facts.stock is not None:
+            record.reserved = reserved_orders(
+                facts.stock, record.customer_orders, self.calendar.start
+            )
         self.done.lacking["horizon"] = put_customer_orders(
-            self.merge, self.record.customer_orders, self.calendar, periods
+            self.merge, record.all_customer_orders(), self.calendar, periods
         )
 
     def _offer_successors(self, successors: dict[str, str]) -> None:
@@ -141,120 +129,27 @@ class Importer:
                 self.done.lacking["purchases"].append(new)
                 self._put_holding_cost(new)
 
-    def _put_stock(self, stock: dict[str, Document] | None) -> None:
+    def _put_stock(self, facts: Facts, before: Scenario | None) -> None:
         """Stock is a fact of the day, so the export's replaces even a typed one."""
-        levels = {item: (stock or {}).get(item, {}).get("opening_stock", 0) for item in self.items}
-        if stock is None:
-            for name, item in self.items.items():
-                levels[name] = item.get("opening_stock", 0) - self.passed.get(name, 0)
-            for order in self.done.orders.closed:
-                levels[order["item"]] += order["quantity"]
-            for name in filter(self._loses_sales, self.items):
-                # What the stock could not meet was lost, so no more is owed than before.
-                levels[name] = max(levels[name], min(self.items[name].get("opening_stock", 0), 0))
-        self._put_each("opening_stock", {e: round(level, 6) for e, level in levels.items()}, True)
+        orders = self.done.orders
+        if (stock := facts.stock) is None:
+            levels = worked_out_stock(self.document, self.passed, orders.closed)
+        else:
+            levels = {item: stock[item].usable if item in stock else 0 for item in self.items}
+            self.done.warnings += expiring_unsold(self.items, stock, self.calendar)
+            if before:
+                self.done.warnings += unexplained_moves(before, facts, self.passed, orders)
+        rounded = {item: plain(round(level, 6)) for item, level in levels.items()}
+        self._put_each("opening_stock", rounded, always=True)
+        units = {item: facts.units.stock_unit(item) for item in self.items}
+        self._put_each("stock_unit", {item: unit for item, unit in units.items() if unit})
 
-    def _loses_sales(self, name: str) -> bool:
-        item = self.items[name]
-        if "lost_sale_cost" in item or "backlog_cost" in item:
-            return "lost_sale_cost" in item
-        return bool(item.get("lost_sales", self.document.get("lost_sales")))
-
-    def _put_purchasing(self, purchasing: Purchasing, stock: dict[str, Document]) -> None:
-        names = Names(self.suppliers)
-        source = {
-            written: names.find(written) or written for written in purchasing.fitted.suppliers
-        }
-        fresh = []
-        for item in (item for item in self.items if item in purchasing.lines):
-            offers = purchasing.offers(item)
-            for written, offer in offers.items():
-                offer["currency"] = self._code(offer["currency"], source[written])
-                offer["price"] = offer["price"] and offer["price"] * self._rate(offer["currency"])
-            # An offer with no price would win every order.
-            usual = max(e["price"] or 0 for e in offers.values()) or stock.get(item, {}).get("cost")
-            old_bargain = purchasing.old_bargain(item, offers)
-            for written, offer in offers.items():
-                route = {"item": item, "supplier": source[written]}
-                orders = [route | each for each in purchasing.open_orders(item, written)]
-                if self._put_offer(source[written], item, offer, usual):
-                    fresh += orders
-                    if written == old_bargain:
-                        self.done.lacking["recent price"].append(item)
-                elif orders:
-                    self.done.lacking["offer"].append(item)
-            self._put_holding_cost(item)
-        for written in (written for written, name in source.items() if name in self.suppliers):
-            self._put_laws(source[written], written, purchasing)
-        self._put_orders(fresh, purchasing, {name: written for written, name in source.items()})
-
-    def _put_offer(self, supplier: str, item: str, offer: Document, usual: float | None) -> bool:
-        """Whether the scenario has the offer now."""
-        place, typed = ("suppliers", supplier, "offers", item), self.suppliers.get(supplier)
-        if self.merge.was_removed(*place[:2]) or self.merge.was_removed(*place):
-            return False
-        # A supplier that is typed with no offers sells everything, and must go on doing so.
-        if typed is None or typed.get("offers"):
-            known = self.suppliers.setdefault(supplier, {"offers": {}})["offers"].setdefault(
-                item, {}
-            )
-            is_new = (
-                "currency" not in self.suppliers[supplier] and self._rate(offer["currency"]) != 1
-            )
-            if is_new and not self._has_money(supplier):
-                self.merge.put((*place[:2], "currency"), offer["currency"])
-            price = offer["price"] or (None if known.get("price") else usual)
-            # What was last paid may be a break's price, which says nothing of the full one.
-            if price and not known.get("price_breaks"):
-                rate = self._rate(self.suppliers[supplier].get("currency"))
-                self.merge.put(
-                    (*place, "price"),
-                    price
-                    if rate == 1 == self._rate(offer["currency"])
-                    else plain(float(f"{price / rate:.10g}")),
-                )
-            # Orders that are all at a break show the discount, and no pack.
-            if offer["multiple"] in map(float, known.get("price_breaks", ())):
-                offer["multiple"] = 1
-            # A pack size stands once it is seen, since a short history cannot show it.
-            if offer["multiple"] != 1 or "multiple" not in known:
-                self.merge.put((*place, "multiple"), offer["multiple"])
-        return True
-
-    def _has_money(self, supplier: str) -> bool:
-        """Whether a figure that the user typed would change its meaning with a new currency."""
-        own = self.suppliers[supplier]
-        places = [
-            ("suppliers", supplier, "offers", item, key)
-            for item in own.get("offers", ())
-            for key in ("price", "order_cost", "price_breaks")
-        ]
-        fixed = own.get("order_cost") or own.get("min_order_value")
-        return bool(fixed) or any(map(self.merge.was_typed, places))
-
-    def _code(self, shown: str | None, supplier: str) -> str | None:
-        """A price with no code is in its supplier's currency, and a sign in the first it fits."""
-        known = self.suppliers.get(supplier, {}).get("currency"), self.document.get("currency")
-        codes = [code.strip().upper() for code in known if code]
-        if not shown:
-            return next(iter(codes), None)
-        rated = (code.strip().upper() for code in self.document.get("exchange_rates", {}))
-        others = [code for code in rated if fits_currency(shown, code)]
-        fitting = [code for code in codes if fits_currency(shown, code)]
-        return fitting[0] if fitting else others[0] if len(others) == 1 else shown
-
-    def _rate(self, code: str | None) -> float:
-        """What one unit costs in the scenario's currency; 1 if the scenario names none."""
-        own, written = self.document.get("currency"), self.document.get("exchange_rates", {})
-        rates = {name.strip().upper(): rate for name, rate in written.items()}
-        if not (own and code) or code.upper() == own.upper():
-            return 1
-        if (rate := rates.get(code.upper())) is None:
-            raise InputError(
-                f"exchange_rates: the history has prices in {code}, for which there is no rate; "
-                f"add what one {code} costs in {own}"
-            )
-        return float(rate)
+    def _put_order_cost(self, cost: float) -> None:
+        """It is given in the scenario's currency, and kept in each supplier's."""
+        money = Money(self.document)
+        for name, supplier in self.suppliers.items():
+            quoted = plain(float(f"{cost / money.rate(supplier.get('currency')):.10g}"))
+            self.merge.put(("suppliers", name, "order_cost"), quoted, always=True)
 
     def _offers(self, item: str) -> list[Document]:
         offers = (each.get("offers") or {item: {}} for each in self.suppliers.values())
@@ -270,33 +165,9 @@ class Importer:
         if cost is not None and self.items[item].get("holding_cost") == cost:
             self.done.lacking["price"].append(item)
 
-    def _put_laws(self, name: str, written: str, purchasing: Purchasing) -> None:
-        estimate, earlier = purchasing.fitted.suppliers[written], self.record.scorecards.get(name)
-        assert estimate.scorecard is not None
-        if earlier and estimate.scorecard.orders < IMPORT.least_history_share * earlier.orders:
-            self.done.lacking["history"].append(name)
-            return
-        delay = estimate.promises.confirmed_delay
-        self.merge.put(("suppliers", name, "lead_time"), written_law(estimate.law))
-        self.merge.put(("suppliers", name, "delay"), (delay and written_law(delay)) or None)
-        self.record.scorecards[name] = estimate.scorecard
-
-    def _put_orders(
-        self, fresh: list[Document], purchasing: Purchasing, as_written: dict[str, str]
-    ) -> None:
-        def history_of(order: Document) -> list[Document]:
-            return purchasing.orders(order["item"], as_written.get(order["supplier"], ""))
-
-        fresh.sort(key=lambda order: (order["release"], order.get("number", "")))
-        present, written = (e.get("open_orders", []) for e in (self.document, self.record.written))
-        self.done.orders = reconcile(present, written, fresh, history_of, purchasing.first_date)
-        self.document["open_orders"] = self.done.orders.orders
-        older = [order for order in written if order["release"] < purchasing.first_date]
-        self.record.written["open_orders"] = older + fresh
-
     def _note_gaps(self, facts: Facts) -> None:
         lacking, from_sales = self.done.lacking, self.record.from_sales
-        stocked = (item for item, own in (facts.stock or {}).items() if own["opening_stock"])
+        stocked = (item for item, stock in (facts.stock or {}).items() if stock.usable)
         bought = facts.purchasing.recent_items() if facts.purchasing else ()
         lacking["demand" if facts.sales else "forecast"] = [
             item

@@ -12,7 +12,7 @@ from simlot.model.calendar import Calendar, read_date
 from simlot.model.fields import plain
 from simlot.model.terms.days import read_spells
 
-_NOT_BY_PERIOD = ("closed", "order_days")
+NOT_BY_PERIOD = ("closed", "order_days")
 _QUANTITIES = ("demand", "customer_orders")
 
 
@@ -60,7 +60,7 @@ def move_to(document: Document, calendar: Calendar) -> dict[str, float]:
         items[name]["demand"] = items[name]["demand"][shift:] if aligned else written_demand(demand)
     for _, _, part in parts_of(document):
         for key, values in part.items():
-            if isinstance(values, list) and key not in (*_QUANTITIES, *_NOT_BY_PERIOD):
+            if isinstance(values, list) and key not in (*_QUANTITIES, *NOT_BY_PERIOD):
                 part[key] = values[max(shift, 0) :] or values[-1:]
     document |= {"calendar": dict(calendar), "earliest_release": calendar.start}
     return passed
@@ -81,6 +81,6 @@ def fit_lists(document: Document, periods: int) -> None:
     """Give every list that length. Demand ends, and any other value by period goes on."""
     for _, _, part in parts_of(document):
         for key, values in part.items():
-            if isinstance(values, list) and key not in _NOT_BY_PERIOD:
+            if isinstance(values, list) and key not in NOT_BY_PERIOD:
                 filling = [0] if key in _QUANTITIES else values[-1:]
                 part[key] = (values + filling * periods)[:periods]

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 
 from simlot.files.disk.documents import Document
 from simlot.files.scenarios.layout import Directory
+from simlot.files.tables.cells.currency import currency_in, fits_currency, split_money
 from simlot.files.tables.cells.error_values import is_error
 from simlot.files.tables.cells.names import heading_key, name_of
-from simlot.files.tables.cells.numbers import currency_in, fits_currency, number_readings
-from simlot.files.tables.headings import usual_headings
+from simlot.files.tables.headings import currency_code_in, usual_headings
 from simlot.files.tables.kinds import PRICED_TABLES
-from simlot.files.tables.records import Records
+from simlot.files.tables.records import Records, is_money
 from simlot.model.errors import log
 
 _HEADINGS = usual_headings(["currency"])
@@ -35,6 +35,14 @@ def check_currencies(tables: Mapping[str, Records], directory: Directory) -> Non
         log.warning(f"all prices and costs are taken to be in {named.pop()!r}; if not, {_ASK}")
 
 
+def _may_be(shown: str, code: str) -> bool:
+    """A spreadsheet shows $ for any money by default, so only a well-known sign rules it out."""
+    symbol = currency_in(shown)
+    if symbol == "$" and code.isalpha():
+        return not any(fits_currency(known, code) for known in "€£¥₹")
+    return fits_currency(shown, code) or (symbol is not None and fits_currency(symbol, code))
+
+
 def _check_single(tables: list[Records]) -> None:
     """Report the first cell in each currency but the first."""
     places: dict[str, str] = {}
@@ -43,7 +51,7 @@ def _check_single(tables: list[Records]) -> None:
             if shown in places:
                 continue
             for other, place in places.items():
-                if not (fits_currency(shown, other) or fits_currency(other, shown)):
+                if not (_may_be(shown, other) or _may_be(other, shown)):
                     problem = f"this is in {shown}, but {place} is in {other}; {_ASK}"
                     table.report(number, problem, position)
                     break
@@ -67,7 +75,7 @@ def _check_named(table: Records, directory: Directory) -> None:
         rows = suppliers if number == table.heading_row else {number: suppliers.get(number, {})}
         for row, supplier in (rows or {number: {}}).items():
             code = str(supplier.get("currency", document["currency"])).upper()
-            if not fits_currency(shown, code) and (names.get(row), shown) not in reported:
+            if not _may_be(shown, code) and (names.get(row), shown) not in reported:
                 reported.add((names.get(row), shown))
                 whose = f"the currency of {names[row]!r}" if row in names else "your currency"
                 fix = "give the supplier's code in a currency column of suppliers"
@@ -87,15 +95,15 @@ def _in_columns(table: Records) -> Iterator[_Shown]:
 
 def _in_money(table: Records) -> Iterator[_Shown]:
     """Signs in the headings and cells of money, typed or shown by a format."""
-    fields = ("price", "value", "min_order_value")
-    money = [p for f, p in table.columns.items() if f in fields or f.endswith("_cost")]
+    money = [p for field, p in table.columns.items() if is_money(field) or field == "value"]
     money += table.series_columns() if "value" in table.fields else []
     for position in money:
-        if sign := currency_in(str(table.headings[position])):
+        heading = str(table.headings[position])
+        if sign := currency_in(heading) or currency_code_in(heading):
             yield table.heading_row, position, sign
         for number, cell in table.column(position):
-            if isinstance(cell, str) and (sign := currency_in(cell)) and number_readings(cell):
+            if isinstance(cell, str) and (sign := split_money(cell)[1]):
                 yield number, position, sign
-    for (position, sign), number in table.sheet.currencies.items():
-        if position in money and number > table.heading_row:
-            yield number, position, sign
+    for (position, sign), rows in table.sheet.currencies.items():
+        if position in money and rows[0] > table.heading_row:
+            yield rows[0], position, sign

@@ -78,17 +78,18 @@ class Names:
         self.known = dict.fromkeys(names)
 
     def find(self, name: str) -> str | None:
-        return name if name in self.known else self._loosely.get(_loose(name))
+        return name if name in self.known else self._loosely.get(loose_name(name))
 
     @cached_property
     def _loosely(self) -> dict[str, str | None]:
         found: dict[str, str | None] = {}
         for name in self.known:
-            key = _loose(name)
+            key = loose_name(name)
             found[key] = None if key in found else name
         return found
 
 
-def _loose(name: str) -> str:
+def loose_name(name: str) -> str:
+    """What is left of a name whatever a spreadsheet does to its case, spacing and zeros."""
     key = folded(name)
     return key.lstrip("0") if key.isdigit() else key

@@ -1,30 +1,11 @@
-"""Numbers as people write them (1,234.5, 1.234,5, 1 234,5, 95%, $12), and currency signs."""
+"""Numbers as people write them (1,234.5, 1.234,5, 1 234,5, 95%, $12)."""
 
 import re
 import unicodedata
 from functools import lru_cache
 
-SIGNS = "$€£¥₹"
-_SIGN = re.compile(f"[{SIGNS}]")
-# The codes of the currencies that are written with each sign, but for dollars and pesos.
-_CODES = {"€": "EUR", "£": "GBP EGP GIP", "¥": "JPY CNY CNH RMB", "₹": "INR"}
-
-
-def currency_in(text: str) -> str | None:
-    found = _SIGN.search(unicodedata.normalize("NFKC", text))
-    return found[0] if found else None
-
-
-def currency_named(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).strip().upper()
-
-
-def fits_currency(shown: str, code: str) -> bool:
-    """Whether a sign or a code can stand for this code."""
-    shown = currency_in(shown) or shown
-    if shown == "$" and code.isalpha():
-        return not any(code in codes.split() for codes in _CODES.values())
-    return shown == code or code in _CODES.get(shown, "").split()
+# Unicode's currency symbols. One may stand before or after any number.
+CURRENCY_SYMBOLS = "$£¥֏؋৳฿៛" + "".join(map(chr, range(0x20A0, 0x20C1)))
 
 
 def _form(mark: str, grouping: str) -> re.Pattern[str]:
@@ -38,7 +19,7 @@ def _form(mark: str, grouping: str) -> re.Pattern[str]:
 
 
 _FORMS = {".": _form(".", ","), ",": _form(",", ".")}
-_SIGNS = str.maketrans({"\u2212": "-", "\u2019": "'"} | dict.fromkeys(SIGNS))
+_SIGNS = str.maketrans({"\u2212": "-", "\u2019": "'"} | dict.fromkeys(CURRENCY_SYMBOLS))
 
 
 @lru_cache(maxsize=65536)

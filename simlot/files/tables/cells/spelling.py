@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from simlot.files.tables.cells.currency import split_money
 from simlot.files.tables.cells.dates import DATE_ORDERS, date_readings, year_comes_first
 from simlot.files.tables.cells.numbers import number_readings
 from simlot.model.errors import InputError, shown, suggest
@@ -60,6 +61,10 @@ class Spelling:
             text = cell if isinstance(cell, str) else str(cell)
             raise InputError(f"{shown(text)} is not a number; write one without words or units")
         return int(value) if value == int(value) and abs(value) < 1e15 else value
+
+    def money(self, cell: Any) -> float:
+        """As `number`, with any currency's sign or code beside it."""
+        return self.number(split_money(cell)[0] if isinstance(cell, str) else cell)
 
     def _written_number(self, text: str) -> float | None:
         readings = number_readings(text)

@@ -13,10 +13,10 @@ from functools import lru_cache
 from itertools import chain, islice, repeat
 from typing import Any
 
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from simlot.files.tables.workbook_reader import ods, xlsb, xlsx
-from simlot.files.tables.workbook_reader.marks import Marks, Range
+from simlot.files.tables.workbook_reader.marks import HIDDEN, VERY_HIDDEN, VISIBLE, Marks, Range
 from simlot.files.tables.workbook_reader.package import Package
 
 MAX_MEMORY = 1_600_000_000
@@ -26,7 +26,7 @@ MAX_CELLS = 40_000_000
 _PLAIN = frozenset((str, float, int, bool))
 _as_text = lru_cache(maxsize=65536)(str)
 
-Contents = tuple[list[bytes], list[Range], dict[tuple[int, str], int]]
+Contents = tuple[list[bytes], list[Range], dict[tuple[int, str], list[int]], str]
 
 
 def limit_memory() -> None:
@@ -53,7 +53,7 @@ def opened(data: bytes) -> tuple[CalamineWorkbook, list[Marks]]:
     return CalamineWorkbook.from_filelike(io.BytesIO(data)), marks
 
 
-def read_sheets(data: bytes) -> dict[str, Contents]:
+def read_sheets(data: bytes, with_dates: bool) -> dict[str, Contents]:
     book, marked = opened(data)
     sheets, area = {}, 0
     for about, marks in zip(book.sheets_metadata, chain(marked, repeat(Marks())), strict=False):
@@ -68,8 +68,15 @@ def read_sheets(data: bytes) -> dict[str, Contents]:
             for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
         ]
         rows = numbered_rows(sheet, width, marks.errors)
-        sheets[about.name] = list(batches(rows, width)), sorted(merged), marks.currencies
+        packed = list(batches(rows, width, with_dates))
+        sheets[about.name] = packed, sorted(merged), marks.currencies, visibility(about.visible)
     return sheets
+
+
+def visibility(state: SheetVisibleEnum) -> str:
+    if state == SheetVisibleEnum.Visible:
+        return VISIBLE
+    return HIDDEN if state == SheetVisibleEnum.Hidden else VERY_HIDDEN
 
 
 def numbered_rows(
@@ -89,26 +96,34 @@ def numbered_rows(
         yield number, cells
 
 
-def batches(rows: Iterable[tuple[int, list[Any]]], width: int) -> Iterator[bytes]:
+def batches(rows: Iterable[tuple[int, list[Any]]], width: int, with_dates: bool) -> Iterator[bytes]:
     """Rows' numbers and their columns. They stay marshalled until read, which saves memory."""
     filled = (row for row in rows if row[1].count("") < len(row[1]))
     while batch := list(islice(filled, 8 + 2000 // width)):
         numbers, cells = zip(*batch, strict=True)
-        yield marshal.dumps((numbers, list(map(plain, zip(*cells, strict=True)))), 2)
+        columns = [plain(column, with_dates) for column in zip(*cells, strict=True)]
+        yield marshal.dumps((numbers, columns), 2)
 
 
-def plain(column: Sequence[Any]) -> Sequence[Any]:
+def plain(column: Sequence[Any], with_dates: bool) -> Sequence[Any]:
     if _PLAIN.issuperset(map(type, column)):
         return column
-    return [cell if type(cell) in _PLAIN else _as_text(cell) for cell in column]
+    passed_on = typed_time if with_dates else _as_text
+    return [cell if type(cell) in _PLAIN else passed_on(cell) for cell in column]
 
 
-def main() -> None:
+def typed_time(cell: Any) -> tuple[str, str | float]:
+    """The name of its type in `datetime`, with its ISO text or its seconds."""
+    is_duration = hasattr(cell, "total_seconds")
+    return type(cell).__name__, cell.total_seconds() if is_duration else cell.isoformat()
+
+
+def main(with_dates: bool) -> None:
     limit_memory()
     gc.disable()
     answer: dict[str, Contents] | str
     try:
-        answer = read_sheets(sys.stdin.buffer.read())
+        answer = read_sheets(sys.stdin.buffer.read(), with_dates)
     except MemoryError:
         raise
     except BaseException as error:  # Rust's panics are not Exceptions.

@@ -2,10 +2,13 @@
 
 import re
 
-from simlot.files.tables.cells.numbers import currency_in, currency_named
+from simlot.files.tables.cells.currency import currency_in, currency_named, is_currency
 
 # A merged range's top row, left column, bottom row and right column.
 Range = tuple[int, int, int, int]
+
+# Only a macro can show a sheet that is very hidden.
+VISIBLE, HIDDEN, VERY_HIDDEN = "visible", "hidden", "very hidden"
 
 _ERROR_CODES = {
     0x00: "#NULL!",
@@ -20,19 +23,19 @@ _ERROR_CODES = {
 
 
 class Marks:
-    """`errors` is by row and then column. `currencies` has each one's first row in each column."""
+    """`errors` is by row and then column. `currencies` has rows, by column and currency."""
 
     def __init__(self) -> None:
         self.errors: dict[int, dict[int, str]] = {}
         self.merged: list[Range] = []
-        self.currencies: dict[tuple[int, str], int] = {}
+        self.currencies: dict[tuple[int, str], list[int]] = {}
 
     def add_error(self, row: int, column: int, text: str) -> None:
         self.errors.setdefault(row, {})[column] = text
 
     def add_currency(self, row: int, column: int, currency: str | None) -> None:
         if currency:
-            self.currencies.setdefault((column, currency), row)
+            self.currencies.setdefault((column, currency), []).append(row)
 
 
 def error_with_code(code: int) -> str:
@@ -47,4 +50,9 @@ def currency_of_format(number_format: str) -> str | None:
     if code := re.search(r'"\s*([A-Z]{3})\s*"', number_format):
         return currency_named(code[1])
     # After _ or *, a sign only sets the width of some padding.
-    return currency_in(re.sub(r"\[[^\]]*\]|[_*].", "", number_format))
+    shown = re.sub(r"\[[^\]]*\]|[_*].", "", number_format)
+    # A local format has its sign in quotes, as in 0.00 "kr". So has a unit, as in 0 "pcs".
+    quoted = re.search(r'"\s*([^\s"-]{1,5})\s*"', shown)
+    if quoted and "0" in shown and is_currency(quoted[1]):
+        return currency_named(quoted[1])
+    return currency_in(shown)

@@ -4,8 +4,8 @@ import io
 from itertools import product
 from xml.etree.ElementTree import Element, iterparse
 
+from simlot.files.tables.cells.currency import currency_named
 from simlot.files.tables.cells.error_values import UNCALCULATED, is_error
-from simlot.files.tables.cells.numbers import currency_named
 from simlot.files.tables.workbook_reader.marks import Marks
 from simlot.files.tables.workbook_reader.package import Package
 
@@ -46,8 +46,8 @@ def _mark(marks: Marks, cell: Element, rows: range, columns: range) -> None:
     if height * width > 1:
         marks.merged += [(r, c, r + height - 1, c + width - 1) for r, c in product(rows, columns)]
     if code := cell.get(f"{_OFFICE}currency"):
-        for column in columns:
-            marks.add_currency(rows.start, column, currency_named(code))
+        for row, column in product(rows, columns):
+            marks.add_currency(row, column, currency_named(code))
 
 
 def _error(cell: Element) -> str | None:

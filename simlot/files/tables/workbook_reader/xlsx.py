@@ -1,6 +1,7 @@
 """Excel's XML workbooks. Sheets are searched as bytes, since parsing a million rows is slow."""
 
 import re
+from functools import cache
 
 from simlot.files.tables.cells.error_values import UNCALCULATED
 from simlot.files.tables.workbook_reader.marks import Marks, currency_of_format
@@ -66,11 +67,14 @@ def _currency_styles(package: Package) -> dict[bytes, str]:
 
 
 def _currencies(xml: bytes, prefix: bytes, styles: dict[bytes, str]) -> Marks:
-    marks, seen = Marks(), set()
+    marks = Marks()
     pattern = rb"""<%sc\b[^<>]*\ss=["'](%s)["'][^<>]*+(?<!/)>""" % (prefix, b"|".join(styles))
     for cell in re.finditer(pattern, xml) if styles else ():
-        if (address := _ADDRESS.search(cell[0])) and (key := (address[1], cell[1])) not in seen:
-            seen.add(key)
-            column = sum(26**n * (letter - 64) for n, letter in enumerate(reversed(address[1])))
-            marks.add_currency(int(address[2]), column - 1, styles[cell[1]])
+        if address := _ADDRESS.search(cell[0]):
+            marks.add_currency(int(address[2]), _column_of(address[1]), styles[cell[1]])
     return marks
+
+
+@cache
+def _column_of(letters: bytes) -> int:
+    return sum(26**n * (letter - 64) for n, letter in enumerate(reversed(letters))) - 1

@@ -4,9 +4,11 @@ The record keeps them by date, so that one beyond the horizon comes in when the 
 """
 
 import datetime as dt
+from collections.abc import Mapping
 
 import numpy as np
 
+from simlot.files.erp.stock.usable import ItemStock
 from simlot.files.scenarios.importing.merge import Merge
 from simlot.files.scenarios.importing.moving import written_demand
 from simlot.files.scenarios.importing.record import CustomerOrder
@@ -24,6 +26,18 @@ def orders_by_item(later: Flows) -> dict[str, list[CustomerOrder]]:
         for item, quantities in later.quantities.items()
     }
     return {item: lines for item, lines in orders.items() if lines}
+
+
+def reserved_orders(
+    stock: Mapping[str, ItemStock], booked: Mapping[str, list[CustomerOrder]], today: dt.date
+) -> dict[str, list[CustomerOrder]]:
+    """Reserved stock, as orders that are due today. Stock may be reserved for those `booked`."""
+    orders = {}
+    for item, counted in stock.items():
+        ahead = ordered_between(booked.get(item, []), today, dt.date.max)
+        if counted.reserved > ahead:
+            orders[item] = [CustomerOrder(today, today + dt.timedelta(1), counted.reserved - ahead)]
+    return orders
 
 
 def ordered_between(orders: list[CustomerOrder], first: dt.date, end: dt.date) -> float:

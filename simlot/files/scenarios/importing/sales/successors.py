@@ -27,7 +27,7 @@ def successors_of(merge: Merge, facts: Facts) -> dict[str, str]:
 
     def bears_on_plan(old: str, new: str) -> bool:
         """A list of items may hold thousands of old ones that are long gone."""
-        has_stock = bool((facts.stock or {}).get(old, {}).get("opening_stock"))
+        has_stock = bool(facts.stock and old in facts.stock and facts.stock[old].usable)
         has_only_source = old in bought and new not in bought
         return old in planned or (new in planned and (has_stock or has_only_source))
 

@@ -8,37 +8,20 @@ import numpy as np
 
 from simlot.costing.cautions import listed
 from simlot.estimation.demand.sales import Sales
+from simlot.files.erp.demand.quantities import Quantities, Source, read_quantities
+from simlot.files.erp.export_table import Context
+from simlot.files.erp.outline import Outline
 from simlot.files.erp.parameters import IMPORT
-from simlot.files.erp.quantities import Quantities, Source, read_quantities
 from simlot.files.tables.by_time.flows import Flows
 from simlot.files.tables.by_time.periods import When
 from simlot.files.tables.by_time.spans import Span, spans_of
-from simlot.files.tables.cells.names import Names, heading_key
-from simlot.files.tables.cells.spelling import Dialect
+from simlot.files.tables.cells.names import Names
+from simlot.files.tables.vocabulary import kind_of
 from simlot.model.calendar import Calendar
 from simlot.model.errors import log
 from simlot.model.limits import MAX_PERIODS
 
 _DAY = dt.timedelta(1)
-# What people write where an item has no successor, without spaces and signs.
-_NO_SUCCESSOR = frozenset(
-    (
-        "",
-        "0",
-        "n",
-        "na",
-        "no",
-        "none",
-        "null",
-        "nan",
-        "false",
-        "tbd",
-        "tba",
-        "eol",
-        "obsolete",
-        "discontinued",
-    )
-)
 
 
 class SalesExport(NamedTuple):
@@ -54,13 +37,13 @@ class SalesExport(NamedTuple):
     history: Sales
     later: Flows
     descriptions: dict[str, str]
+    outline: Outline
 
 
 def read_sales(
     source: Source,
     calendar: Calendar,
-    known: Names,
-    dialect: Dialect,
+    context: Context,
     in_stock: "Source | None" = None,
     *,
     to_end: bool = False,
@@ -73,20 +56,18 @@ def read_sales(
     Args:
         source: A file or a data frame.
         calendar: Its start is today. Numbered periods are its own, and end just before today.
-        known: The items of other exports, which help to find the column of items.
-        dialect: What the user says of the file's spelling.
+        context: What the user and the other exports say.
         in_stock: Laid out as sales, with false or 0 where an item was not available.
         to_end: Take today to be the day after the export's last whole period.
     """
-    sales = read_quantities(source, "sales", known, calendar, dialect)
-    return sales_export(sales, calendar, known, dialect, in_stock, to_end=to_end)
+    sales = read_quantities(source, "sales", calendar, context)
+    return sales_export(sales, calendar, context, in_stock, to_end=to_end)
 
 
 def sales_export(
     sales: Quantities,
     calendar: Calendar,
-    known: Names,
-    dialect: Dialect,
+    context: Context,
     in_stock: "Source | None",
     to_end: bool,
 ) -> SalesExport:
@@ -110,24 +91,26 @@ def sales_export(
     items = list(sold.quantities)
     available = None
     if in_stock is not None:
-        outages = read_quantities(in_stock, "in_stock", Names(items), calendar, dialect)
+        outages = read_quantities(
+            in_stock, "in_stock", calendar, context._replace(known=Names(items))
+        )
         available = _availability(outages, items, past, steps, quantities.shape[1])
     descriptions, categories = (_filled(sales.labels[key]) for key in ("description", "category"))
     successors = _filled(
-        successors_named(sales.labels["replaced_by"], Names([*items, *known.known]))
+        successors_named(sales.labels["replaced_by"], Names([*items, *context.known.known]))
     )
     history = Sales(items, quantities, steps, available, categories, successors)
 
     booked = sales.flows(later) if later else Flows([], {})
     by_item = {item: ordered for item, ordered in booked.quantities.items() if ordered.any()}
-    return SalesExport(history, Flows(booked.spans, by_item), descriptions)
+    return SalesExport(history, Flows(booked.spans, by_item), descriptions, sales.outline)
 
 
 def successors_named(cells: dict[str, str], known: Names) -> dict[str, str]:
     """By item, the successor that its cell names, or "" if that is blank or stands for none."""
     successors = {}
     for item, cell in cells.items():
-        successor = known.find(cell) or ("" if heading_key(cell) in _NO_SUCCESSOR else cell)
+        successor = known.find(cell) or ("" if kind_of("successor", cell) == "none" else cell)
         successors[item] = "" if successor in (item, known.find(item)) else successor
     return successors
 

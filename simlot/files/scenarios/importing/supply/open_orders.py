@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from simlot.files.disk.documents import Document
 from simlot.files.scenarios.importing.merge import is_same
+from simlot.files.tables.cells.names import loose_name
 
 # An order that the user typed with no number may be dated this much apart from the ERP's.
 _NEAR = dt.timedelta(7)
@@ -13,12 +14,16 @@ _FIELDS = ("quantity", "expected")
 
 
 class Reconciled(NamedTuple):
-    """The orders now open; those closed and added; and those changed, with what they were."""
+    """The orders now open; those closed and added; and those changed, with what they were.
+
+    `vanished` are the closed ones that the history does not have at all.
+    """
 
     orders: list[Document]
     closed: list[Document]
     added: list[Document]
     changed: list[tuple[Document, Document]]
+    vanished: list[Document]
 
 
 def reconcile(
@@ -32,7 +37,7 @@ def reconcile(
 
     `history_of` gives all the lines, open or not, of an order's item and supplier.
     """
-    found = Reconciled([], [], [], [])
+    found = Reconciled([], [], [], [], [])
     pairs = _paired(written, fresh)
     unseen = list(fresh)
     for order, last in zip(present, _paired(present, written), strict=True):
@@ -45,10 +50,11 @@ def reconcile(
             found.orders.append(merged)
             if not all(is_same(order.get(key), merged.get(key)) for key in _FIELDS):
                 found.changed.append((order, merged))
-        elif (last and last["release"] >= since) or any(
-            _is_one(order, e) for e in history_of(order)
-        ):
+        elif any(_is_one(last or order, line) for line in history_of(order)):
             found.closed.append(order)
+        elif last and last["release"] >= since:
+            found.closed.append(order)
+            found.vanished.append(last)
         else:
             found.orders.append(order)
     # One that was written before and is not there now, the user has removed.
@@ -91,7 +97,7 @@ def _take(order: Document, others: list[Document], exactly: bool = False) -> Doc
 def _is_one(order: Document, other: Document) -> bool:
     """For two lines of one item and supplier."""
     if order.get("number") and other.get("number"):
-        return str(order["number"]).casefold() == str(other["number"]).casefold()
+        return loose_name(str(order["number"])) == loose_name(str(other["number"]))
     if "release" not in order or "release" not in other:
         return is_same(order.get("expected"), other.get("expected"))
     apart = abs(order["release"] - other["release"])

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simlot.files.erp.demand.quantities import Quantities
 from simlot.files.erp.parameters import IMPORT
-from simlot.files.erp.quantities import Quantities
 from simlot.files.tables.by_time.spans import Span, spans_of
 from simlot.model.calendar import Calendar, PeriodLength
 

@@ -1,0 +1,52 @@
+"""One name for each item, however the exports spell it."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from typing import TypeVar
+
+from simlot.files.tables.cells.names import Names
+
+T = TypeVar("T")
+
+_CODE_AND_NAME = re.compile(r"\[([^\[\]]*[^\[\]\s])\s*\]\s*(\S.*)", re.DOTALL)
+
+
+def code_and_description(name: str, known: Names) -> tuple[str, str | None]:
+    """Odoo writes `[BOLT] Steel bolt`. An item that is known by all of that keeps its name."""
+    found = _CODE_AND_NAME.fullmatch(name)
+    if not found or known.find(name):
+        return name, None
+    return found[1].strip(), found[2]
+
+
+class ItemNames:
+    """A spreadsheet may have changed a name's case, or dropped its leading zeros, in any export.
+
+    The scenario's spelling stands. A new item has that with the most zeros.
+    """
+
+    def __init__(self, items: Iterable[str]) -> None:
+        self._typed = set(items := list(items))
+        self._first = {name: name for name in items}
+        self._best = dict(self._first)
+
+    @property
+    def known(self) -> Names:
+        return Names(self._best)
+
+    def add(self, names: Collection[str]) -> None:
+        known = self.known
+        for name in (name for name in names if name not in self._first):
+            # Where one export has both 7 and 007, they are two items.
+            first = found if (found := known.find(name)) and found not in names else name
+            self._first[name] = first
+            best = self._best.setdefault(first, name)
+            if first not in self._typed and name.isdigit() and len(name) > len(best):
+                self._best[first] = name
+
+    def best(self, name: str) -> str:
+        """The spelling that the scenario gets. A name that no export lists stays as it is."""
+        return self._best.get(self._first.get(name, name), name)
+
+    def renamed(self, by_item: Mapping[str, T]) -> dict[str, T]:
+        return {self._best[self._first[e]]: own for e, own in by_item.items() if e in self._first}

@@ -1,0 +1,185 @@
+"""A history read for an import, where every line may be an order that is still to come."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from simlot.estimation.lead_times.days import NO_DATE, date_of, day_of
+from simlot.files.disk.source import naming
+from simlot.files.erp.history.arrays import AMOUNTS
+from simlot.files.erp.history.cells import Column, unit_in
+from simlot.files.erp.history.columns import choose_table, columns_for_import
+from simlot.files.erp.history.fit import with_receipts
+from simlot.files.erp.history.options import Options
+from simlot.files.erp.history.purchases import Purchases
+from simlot.files.erp.history.rows import (
+    NO_ORDER_DATE,
+    NO_SUPPLIER,
+    RAGGED,
+    UNREADABLE_RECEIPT,
+    HistoryRows,
+)
+from simlot.files.erp.history.statuses import Status, unknown_status_warnings
+from simlot.files.erp.item_names import code_and_description
+from simlot.files.erp.outline import Outline, stray_date, stray_date_objection
+from simlot.files.erp.purchasing.repeats import repeated_rows
+from simlot.files.tables.cells.names import Names, name_of
+from simlot.files.tables.opening import open_sheets
+from simlot.model.errors import InputError, shown
+
+
+class OrderLines(NamedTuple):
+    """`withdrawn` has the lines that are over without a receipt, such as cancelled ones.
+
+    `longest_pause` is the most days in the last year with neither an order nor a receipt.
+    """
+
+    purchases: Purchases
+    withdrawn: Purchases
+    outline: Outline
+    longest_pause: int
+
+
+def read_order_lines(path: Path, options: Options, known: Names) -> OrderLines:
+    """`known` has the scenario's items. The options' `as_of` is today."""
+    assert options.as_of is not None
+    today = day_of(options.as_of)
+    with naming(path):
+        table = choose_table(open_sheets(path, options.encoding), options)
+        rows = HistoryRows(*columns_for_import(table, options), options, with_hashes=True)
+        _split_item_codes(rows.cells.columns, known)
+        _split_units(rows)
+        rows.read_arrays()
+        _reopen_unreceived(rows.arrays)
+        rows.skip_non_purchases()
+        withdrawn = _withdrawn(rows)
+        _check_amounts(rows)
+        _skip_repeats(rows)
+        # These come before the rows that are dated after today are skipped.
+        objections = [f"{path.name}: {objection}" for objection in _stray_dates(rows, today)]
+        days = _eventful_days(rows.arrays, today)
+        purchases = with_receipts(rows.purchases_kept())
+    is_open = rows.kept & (rows.arrays["received"] == NO_DATE)
+    is_open &= rows.arrays.get("status", Status.OPEN) == Status.OPEN
+    columns = rows.cells.columns
+    purchases.warnings += unknown_status_warnings(
+        rows.statuses, columns, purchases.columns, is_open
+    )
+    purchases.warnings += _unreadable_amount_warnings(rows)
+    purchases.warnings += _unreadable_line_warnings(rows, is_open)
+    outline = Outline(tuple(purchases.columns), date_of(days[-1]), objections)
+    pauses = np.diff(days)[days[1:] > days[-1] - 365]
+    return OrderLines(purchases, withdrawn, outline, int(pauses.max(initial=0)))
+
+
+def _split_item_codes(columns: dict[str, Column], known: Names) -> None:
+    items = columns["item"]
+    parts = [code_and_description(name_of(cell), known) for cell in items.cells]
+    if any(description for _, description in parts):
+        columns["item"] = items._replace(cells=[code for code, _ in parts])
+        descriptions = [description or "" for _, description in parts]
+        columns.setdefault("description", items._replace(cells=descriptions))
+
+
+def _split_units(rows: HistoryRows) -> None:
+    """Some reports write the unit into the quantity's cell, as `5 BOX`."""
+    columns, headings = rows.cells.columns, rows.purchases.columns
+    units = list(map(unit_in, columns["quantity"].cells))
+    if any(units) and "unit" not in columns:
+        columns["unit"] = columns["quantity"]._replace(cells=units)
+        headings["unit"], rows.positions["unit"] = headings["quantity"], rows.positions["quantity"]
+
+
+def _reopen_unreceived(arrays: dict[str, np.ndarray]) -> None:
+    """Odoo dates a whole order's arrival by its first receipt, also on lines that had none."""
+    if "received_quantity" in arrays and (arrays["received_quantity"] > 0).any():
+        is_unreceived = (arrays["received_quantity"] == 0) & (arrays["received"] < NO_DATE)
+        arrays["received"][is_unreceived] = NO_DATE
+
+
+def _withdrawn(rows: HistoryRows) -> Purchases:
+    is_withdrawn = ~rows.kept & ~rows.cells.is_ragged & (rows.arrays["ordered"] < NO_DATE)
+    arrays = {role: values[is_withdrawn] for role, values in rows.arrays.items()}
+    return Purchases(rows.purchases.columns, int(is_withdrawn.sum()), arrays, rows.purchases.names)
+
+
+def _check_amounts(rows: HistoryRows) -> None:
+    for role in (role for role in (*AMOUNTS, "discount") if role in rows.arrays):
+        if (doubtful := np.isinf(rows.arrays[role]) & rows.kept).any():
+            place = rows.table.place(rows.cells.numbers[doubtful.argmax()], rows.positions[role])
+            raise InputError(
+                f"{place}: nothing shows whether its mark is for decimals or thousands; export "
+                "numbers with no thousands separator"
+            )
+
+
+def _unreadable_amount_warnings(rows: HistoryRows) -> Iterator[str]:
+    """Such a cell counts as blank, which for a factor or a discount is a guess."""
+    for role in (role for role in (*AMOUNTS, "discount") if role in rows.arrays):
+        column = rows.cells.columns[role]
+        has_digits = column.mapped(lambda cell: any(map(str.isdigit, str(cell))), bool)
+        if (lines := np.flatnonzero(rows.kept & has_digits & np.isnan(rows.arrays[role]))).size:
+            place = rows.table.place(rows.cells.numbers[lines[0]], rows.positions[role])
+            more = f", as do {lines.size - 1:,} more in the column" if lines.size > 1 else ""
+            cell = shown(column.text(lines[0]))
+            yield f"{place}: {cell} is not a number, and counts as blank{more}"
+
+
+def _skip_repeats(rows: HistoryRows) -> None:
+    """Only an order's number shows that two equal rows are not two equal orders."""
+    arrays = rows.arrays
+    is_repeat = repeated_rows(arrays, rows.cells.hashes, rows.kept) & (arrays["item"] >= 0)
+    is_numbered = np.broadcast_to(arrays.get("order_number", -1), is_repeat.shape) >= 0
+    rows.skip("repeats an earlier row", is_repeat & is_numbered, "item")
+    is_open_repeat = is_repeat & (arrays["received"] == NO_DATE)
+    for numbered, verdict in (
+        (True, "count once; if they are separate lines, export what tells them apart"),
+        (False, "count each time, since they have no order number; remove any that are copies"),
+    ):
+        if (lines := np.flatnonzero(is_open_repeat & (is_numbered == numbered))).size:
+            rows.purchases.warnings.append(
+                f"open lines that repeat an earlier row ({lines.size:,}, such as row "
+                f"{arrays['row'][lines[0]]}) {verdict}"
+            )
+
+
+def _stray_dates(rows: HistoryRows, today: int) -> Iterator[str]:
+    is_undated = rows.arrays["received"] == NO_DATE
+    dated = {"ordered": rows.kept, "received": rows.kept, "promised": rows.kept & is_undated}
+    for role in (role for role in dated if role in rows.arrays):
+        days = np.where(dated[role], rows.arrays[role], NO_DATE)
+        ahead = np.unique(days[(days > today) & (days < NO_DATE)])
+        if stray := stray_date(map(date_of, ahead), date_of(today)):
+            number = rows.cells.numbers[np.argmax(days == day_of(stray[0]))]
+            yield stray_date_objection(rows.table.place(number, rows.positions[role]), *stray)
+
+
+def _eventful_days(arrays: dict[str, np.ndarray], today: int) -> np.ndarray:
+    """A cancelled line counts too, so that cancelling an order does not shorten the history."""
+    days = np.unique(np.concatenate([arrays["ordered"], arrays["received"]]))
+    return days[days <= today]
+
+
+def _unreadable_line_warnings(rows: HistoryRows, is_open: np.ndarray) -> Iterator[str]:
+    """A row that is skipped only thins a fit, but here it may be an order that is on its way."""
+    purchases, arrays = rows.purchases, rows.arrays
+    is_undated_line = ~rows.kept & (arrays["item"] >= 0) & (arrays["received"] >= NO_DATE)
+    is_undated_line &= (arrays["quantity"] > 0) & (arrays.get("status", 0) == Status.OPEN)
+    for reason, is_faulty in (
+        (RAGGED, rows.cells.is_ragged),
+        (NO_ORDER_DATE, arrays["ordered"] >= NO_DATE),
+        (NO_SUPPLIER, arrays["supplier"] < 0),
+        (UNREADABLE_RECEIPT, arrays["received"] > NO_DATE),
+    ):
+        if (
+            reason in purchases.skipped
+            and (lines := arrays["row"][is_undated_line & is_faulty]).size
+        ):
+            yield (
+                f"lines that may be open ({lines.size:,}, such as row {lines[0]}) do not count as "
+                f"on order: {reason}; correct them if they are still to come"
+            )
+    if (lines := arrays["row"][is_open & (arrays["item"] < 0)]).size:
+        yield f"open lines with no item ({lines.size:,}, such as row {lines[0]}) are left out"

@@ -1,0 +1,1 @@
+"""An export of stock on hand. Start at `read.py`."""

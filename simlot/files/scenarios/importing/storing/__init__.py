@@ -1,0 +1,1 @@
+"""An import written to disk, and taken back. Start at `saving.py`."""

@@ -1,0 +1,52 @@
+"""The one vocabulary of headings, statuses and units, as data by language and by ERP.
+
+To teach simlot a word, add it to `headings.toml`, `words.toml` or `units.toml`.
+"""
+
+import tomllib
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Any
+
+from simlot.files.tables.cells.names import heading_key, name_of
+
+_GOES_ON = "..."
+
+
+@cache
+def vocabulary(name: str) -> dict[str, Any]:
+    return tomllib.loads(files(__name__).joinpath(f"{name}.toml").read_text("utf-8"))
+
+
+def entries(by_source: Mapping[str, Any]) -> list[str]:
+    """The words of all languages and ERPs together."""
+    lists = (words for words in by_source.values() if isinstance(words, list))
+    return [word for words in lists for word in words]
+
+
+@cache
+def words_of(topic: str, kind: str) -> tuple[str, ...]:
+    """As they are written in `words.toml`."""
+    return tuple(entries(vocabulary("words")[topic].get(kind, {})))
+
+
+@lru_cache(maxsize=4096, typed=True)
+def kind_of(topic: str, cell: Any) -> str | None:
+    """The kind that a cell's word has in a topic, such as `cancelled` in `purchase`."""
+    whole_words, beginnings = _kinds(topic)
+    key = heading_key(name_of(cell))
+    if key in whole_words:
+        return whole_words[key]
+    return next((kind for start, kind in beginnings.items() if key.startswith(start)), None)
+
+
+@cache
+def _kinds(topic: str) -> tuple[dict[str, str], dict[str, str]]:
+    whole_words: dict[str, str] = {}
+    beginnings: dict[str, str] = {}
+    for kind in vocabulary("words")[topic]:
+        for word in words_of(topic, kind):
+            home = beginnings if word.endswith(_GOES_ON) else whole_words
+            home[heading_key(word)] = kind
+    return whole_words, beginnings
