@@ -4,7 +4,6 @@ A column counts if the user names it or if its heading says so, and never becaus
 Where that does not settle it, the error says which `--column` to add.
 """
 
-import re
 import shlex
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
@@ -12,12 +11,12 @@ from itertools import islice
 from typing import Any
 
 from simlot.files.erp.named_columns import FIELDS, UNUSED, NamedInExport
+from simlot.files.erp.telling import is_telling, says_nothing
 from simlot.files.tables.cells.names import heading_key, is_blank, name_of
 from simlot.files.tables.cells.numbers import number_readings
 from simlot.files.tables.headings import candidates, has_meaning, is_of_line
 from simlot.files.tables.records import is_own
 from simlot.files.tables.table import Table
-from simlot.files.tables.vocabulary import kind_of
 from simlot.model.errors import InputError, shown, suggest
 
 # The rows that are looked at to tell what a column holds.
@@ -25,8 +24,6 @@ _SAMPLE = 200
 _MOST_LISTED = 60
 # SAP starts an order's lines at 10, Business Central at 10,000, and others at 1.
 _FIRST_LINE_NUMBERS = (1, 10, 10_000)
-_WORD = re.compile(r"[^\W\d_]+")
-_CAPITAL_IN_WORD = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
 def cell_at(cells: Sequence[Any], position: int | None) -> Any:
@@ -132,7 +129,7 @@ class Columns:
         for position in self.headed("item_or_line_number"):
             others = [self.headings[p] for p in self.free() if p != position]
             rivals = [others[p] for p in candidates(others, "item")]
-            numbers = [name_of(cell) for cell in self.cells(position)]
+            numbers = [name_of(cell).removesuffix(".0") for cell in self.cells(position)]
             if (
                 any(not has_meaning(rival, "description") for rival in rivals)
                 and all(map(str.isdecimal, numbers))
@@ -168,13 +165,15 @@ class Columns:
         return InputError(f"{doubt}; {fix}, from {listing}")
 
     def unused_warnings(self, topics: Collection[str], used: Collection[int] = ()) -> Iterator[str]:
-        """For the columns that were not used, and whose headings speak of one of the topics."""
+        """For the columns that were not used, and that speak of one of the topics."""
         telling = {}
         for position in self.free():
             heading = self.headings[position]
-            if position not in used and _is_telling(heading, topics):
+            if position not in used and is_telling(
+                self.export, heading, self.cells(position), topics
+            ):
                 telling[position] = heading
-        for position in self._with_content(telling, _says_nothing):
+        for position in self._with_content(telling, says_nothing):
             heading = telling[position]
             yield (
                 f"the column {shown(heading)} is not used, but could change what the figures "
@@ -208,16 +207,3 @@ class Columns:
         if len(found) > 1:
             raise InputError(f"{flag}: {len(found)} columns are headed {shown(given)}; rename one")
         return found[0]
-
-
-def _is_telling(heading: str, topics: Collection[str]) -> bool:
-    words = _WORD.findall(_CAPITAL_IN_WORD.sub(" ", heading[:200]))
-    kinds = {kind_of("telling", word) for word in words}
-    # Unit Cost and Stock Value are about money, whatever their other word is.
-    if "price" in kinds and "discount" not in kinds:
-        return "price" in topics
-    return any(kind in topics for kind in kinds) and not has_meaning(heading, "harmless")
-
-
-def _says_nothing(cell: Any) -> bool:
-    return kind_of("ticks", cell) == "no" or number_readings(str(cell)).get(".") == 0

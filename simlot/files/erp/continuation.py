@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from simlot.files.erp.columns import Columns, cell_at
-from simlot.files.tables.cells.names import is_blank, mentions_total
+from simlot.files.tables.cells.names import is_blank, is_total
 from simlot.files.tables.table import Row, Table
 
 
@@ -43,8 +43,7 @@ def with_order_cells(columns: Columns, anchors: Collection[str], shared: Collect
                 continue
             if first_line and cell_at(cells, number_at) not in ("", cell_at(first_line, number_at)):
                 first_line = None
-            item = cell_at(cells, item_at)
-            is_line = not is_blank(item) and not any(map(mentions_total, cells))
+            is_line = not is_blank(cell_at(cells, item_at)) and not any(map(is_total, cells))
             yield row, first_line if is_line else None
 
     @cache

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
+from simlot.costing.cautions import listed
 from simlot.files.erp.columns import Columns, cell_at
 from simlot.files.erp.item_names import code_and_description
 from simlot.files.erp.named_columns import NamedColumns
@@ -13,7 +14,8 @@ from simlot.files.tables.cells.spelling import Dialect
 from simlot.files.tables.headings import candidates, usual_headings
 from simlot.files.tables.records import Records
 from simlot.files.tables.table import Row, Sheet, find_table
-from simlot.model.errors import Faults
+from simlot.files.tables.workbook_reader.marks import Range
+from simlot.model.errors import Faults, log
 
 _TELL_HEADINGS = ("item", "description", "opening_stock", "cost", "period", "demand")
 # The columns of words that any export may have beside its items.
@@ -53,8 +55,43 @@ class Export(Columns):
         filled = [sheet for sheet in sheets if any(sheet.rows())]
         super().__init__(export, find_table(filled or sheets, wanted), named)
         self.name, self.context, self.known = name, context, context.known
+        self._warn_of_other_sheets([sheet for sheet in filled if sheet.name], wanted)
         # From cells such as `[BOLT] Steel bolt`.
         self._descriptions: dict[str, str] = {}
+
+    def _warn_of_other_sheets(self, sheets: list[Sheet], wanted: set[str]) -> None:
+        own = self.table.sheet.name
+        others = (sheet for sheet in sheets if sheet.name != own)
+        if alike := [
+            e.name for e in others if find_table([e], wanted).known >= self.table.known > 1
+        ]:
+            log.warning(
+                f"{self.name}: only the sheet {own!r} is read, and not {listed(alike)}; if those "
+                "count too, put all the rows on one sheet"
+            )
+
+    def count_merged_cells_once(
+        self, quantities: Collection[int | None], keys: Collection[str]
+    ) -> list[Range]:
+        """A merged value stands in each of its rows, but a quantity is for those rows together.
+
+        That holds where they agree in the `keys`. Give the ranges where they do not.
+        """
+        table, sheet = self.table, self.table.sheet
+        in_body = [span for span in sheet.merged if span[0] > table.heading_row]
+        shared = [span for span in in_body if span[1] in quantities and span[2] > span[0]]
+        if not shared:
+            return []
+        places = [self.positions[field] for field in keys]
+        names = {number: tuple(cell_at(cells, p) for p in places) for number, cells in table.body()}
+
+        def agrees(span: Range) -> bool:
+            rows = (names[number] for number in range(span[0], span[2] + 1) if number in names)
+            return len({row for row in rows if any(row)}) < 2
+
+        kept = sorted(set(sheet.merged) - {span for span in shared if agrees(span)})
+        self.table = table._replace(sheet=sheet._replace(merged=kept))
+        return [span for span in shared if not agrees(span)]
 
     def find_only(self, field: str, fits: Callable[[Any], object]) -> bool:
         """As the only free column whose cells all fit, where no heading says."""
@@ -90,8 +127,14 @@ class Export(Columns):
         return len(set(filter(None, map(self.known.find, codes))))
 
     def looks_like_history(self) -> bool:
-        meanings = ("supplier", "ordered", "received")
-        return all(candidates(self.headings, meaning) for meaning in meanings)
+        def has(*meanings: str) -> bool:
+            return any(candidates(self.headings, meaning) for meaning in meanings)
+
+        if not has("supplier"):
+            return False
+        # A lot of stock, a customer's line or a ledger's entry may name its purchase order too.
+        is_other_kind = has("lot", "location", "customer", "line_type")
+        return (has("ordered") and has("received")) or (has("order_number") and not is_other_kind)
 
     def records(
         self, faults: Faults, fields: dict[str, str], kept: Collection[int] = ()

@@ -1,10 +1,12 @@
 """One name for each item, however the exports spell it."""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from typing import TypeVar
 
-from simlot.files.tables.cells.names import Names
+from simlot.files.tables.cells.names import Names, folded
+from simlot.model.errors import log
 
 T = TypeVar("T")
 
@@ -17,6 +19,25 @@ def code_and_description(name: str, known: Names) -> tuple[str, str | None]:
     if not found or known.find(name):
         return name, None
     return found[1].strip(), found[2]
+
+
+def usual_spellings(counts: Counter[str], known: Names, file_name: str) -> dict[str, str]:
+    """For the names in one export that differ from a commoner one only in case or spacing.
+
+    Typed lines do, which would split an item in two. Names of different known items stay apart.
+    """
+    spellings = defaultdict(list)
+    for item, _ in counts.most_common():
+        spellings[folded(item)].append(item)
+    usual: dict[str, str] = {}
+    for commonest, *others in spellings.values():
+        if sum(item in known.known for item in (commonest, *others)) < 2:
+            usual |= dict.fromkeys(others, commonest)
+    if usual:
+        rare, common = next(iter(usual.items()))
+        more = f", and {len(usual) - 1:,} more names likewise" if len(usual) > 1 else ""
+        log.warning(f"{file_name}: {rare!r} is taken to be {common!r}{more}")
+    return usual
 
 
 class ItemNames:

@@ -46,6 +46,12 @@ class ImportParameters(NamedTuple):
     stray_date_days: int = 400
     # In a ledger with no types, more than this share coming in cannot all be customers' returns.
     most_returned_share: float = 0.3
+    # A forecast with this many past dates for each later one may be sales with some orders ahead.
+    past_dates_for_each_ahead: int = 4
+    # A lead time of over this many days, and so many times the ninth decile, may be a wrong year.
+    mistyped_lead_time: tuple[int, int] = 300, 3
+    # With fewer items than this, an export can be the same as an earlier one by chance.
+    fewest_items_to_tell: int = 3
     # So many earlier files of each export are remembered, to know one that is given again.
     remembered_exports: int = 26
     # A file beside the last one, and saved this many seconds before it, is an older export.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from simlot.costing.cautions import listed
 from simlot.files.erp.columns import Columns, is_number
 from simlot.files.tables.cells.names import folded, heading_key, loose_name
-from simlot.files.tables.vocabulary import entries, vocabulary
+from simlot.files.tables.vocabulary import unit_names, vocabulary
 
 _PIECES = "pieces"
 _PAIR = 2
@@ -32,11 +32,11 @@ class Unit(NamedTuple):
 
 @cache
 def _known_units() -> dict[str, Unit]:
-    units: dict[str, Unit] = {}
-    for name, about in vocabulary("units").items():
-        unit = Unit(about["measures"], about["size"]) if "size" in about else Unit(name, 1, True)
-        units |= dict.fromkeys(map(heading_key, entries(about)), unit)
-    return units
+    units = {
+        name: Unit(about["measures"], about["size"]) if "size" in about else Unit(name, 1, True)
+        for name, about in vocabulary("units").items()
+    }
+    return {spelling: units[name] for spelling, name in unit_names().items()}
 
 
 @lru_cache(maxsize=4096)
@@ -132,8 +132,15 @@ def find_unit_columns(columns: Columns) -> None:
     has_stock_unit = columns.find("stock_unit")
     has_unit = columns.find("unit", "order_unit", lambda cell: not is_number(cell))
     columns.find("factor", fits=is_number)
-    if not columns.find("base_quantity") and (has_unit or has_stock_unit):
-        columns.find("base_quantity", "base_quantity_beside_unit")
+    if not columns.find("base_quantity") and "factor" not in columns.positions:
+        of_line = [p for p in columns.headed("total_quantity") if columns.is_of_line(p)]
+        beside_unit = columns.headed("stock_quantity") if has_stock_unit else []
+        columns.choose("base_quantity", of_line or beside_unit)
+    if columns.has_line_marks:
+        # ERPNext adds up an order's lines under this heading.
+        columns.set_aside.update(columns.headed("total_quantity"))
+    if "pack_contents" in columns.named and not has_unit:
+        columns.positions.setdefault("factor", columns.positions.pop("pack_contents"))
     if has_unit and not columns.positions.keys() & {"factor", "base_quantity"}:
         columns.find("pack_contents", fits=is_number)
 

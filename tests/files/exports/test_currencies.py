@@ -5,6 +5,7 @@ import pytest
 
 import simlot
 from simlot import InputError
+from simlot.files.tables.workbook_reader.marks import currency_of_format
 from tests.files.exports.conftest import day, history, offer
 from tests.files.helpers import folder, workbook
 
@@ -24,6 +25,7 @@ def two_suppliers(headings, home, abroad, price="300"):
     [
         two_suppliers(",Currency Code", ",", ",JPY"),
         two_suppliers(",Currency", ",eur", ",¥"),
+        two_suppliers(",Valuta", ",Euro", ",Japanese Yen"),
         two_suppliers("", "", "", "¥300").replace(",30,", ",€30.00,"),
         two_suppliers("", "", "", "JPY 300").replace(",30,", ",30 €,"),
     ],
@@ -39,6 +41,16 @@ def test_two_currencies_need_their_codes_and_a_rate(firm, text):
     assert (offer(scenario).price, scenario.lowest_price("BOLT")) == (30, pytest.approx(1.8))
     assert firm.update(rates={"JPY": 0.01}).lowest_price("BOLT") == 3
     assert "exchange_rates: JPY 0.006 to 0.01" in firm.done.changes
+
+
+def test_a_price_that_changes_its_currency_needs_a_rate(firm):
+    with pytest.raises(InputError, match="--currency CODE"):
+        firm.init(history=two_suppliers(",Currency", ",EUR", ",JPY").replace("Osaka", "Acme"))
+
+
+def test_a_format_s_locale_tells_one_krone_from_another():
+    formats = ("0.00 [$kr-41D]", "[$kr-414] 0.00", "[$$-409]0.00")
+    assert list(map(currency_of_format, formats)) == ["SEK", "NOK", "$"]
 
 
 def test_a_dollar_is_not_a_krona(firm):

@@ -25,6 +25,12 @@ LATER_ORDER = f"P100,Acme,BOLT,5,30,{day(2)},"
         ({"forecast": f"{SALES}\n{day(14)},BOLT,1\n2072-01-25,BOLT,5"}, "row 33, column 'Date'"),
         ({"forecast": "Item,Jan-27,Feb-27,Mar-32\nBOLT,1,1,1"}, "row 1, column 'Mar-32'"),
         ({"history": OPEN + "\nP7,Acme,BOLT,5,30,2072-01-02,"}, "row 11, column 'Order Date'"),
+        (
+            {"forecast": f"{SALES}\n{day(30)},BOLT,5"},
+            "is given as --forecast, but looks like sales",
+        ),
+        ({"stock": SALES.replace("Date", "Document Date")}, "looks like sales or a forecast"),
+        ({"stock": "PO Number,Vendor,Item,Qty\nP1,Acme,BOLT,9"}, "looks like a purchase history"),
         ({"history": OPEN, "days": 70}, "lies far beyond the exports"),
         ({"stock": "Item,On Hand\nRIVET,4"}, "lacks 1 of the 1 items that were in stock"),
     ],
@@ -46,10 +52,31 @@ def test_init_refuses_a_file_of_the_wrong_kind(firm):
 
 
 def test_a_file_that_was_imported_before_the_last_is_older(firm):
+    firm.init(stock=(first := f"{USUAL['stock']}\nNUT,1\nPIN,2"))
+    firm.update(stock=first.replace("300", "230"))
+    with pytest.raises(InputError, match="is an older export"):
+        firm.update(14, stock=first)
+
+
+def test_one_item_s_stock_may_return_to_an_earlier_level(firm):
     firm.init()
     firm.update(stock="Item,On Hand\nBOLT,230")
-    with pytest.raises(InputError, match="is an older export"):
-        firm.update(14, stock=USUAL["stock"])
+    assert firm.update(14, stock=USUAL["stock"]).items["BOLT"].opening_stock == 300
+
+
+def test_an_order_s_other_line_does_not_stand_in_for_a_lost_one(firm):
+    received = open_line(",1", received=day(-2))
+    firm.init(history=history(",Line", ",1", received, open_line(",2")))
+    with pytest.raises(InputError, match="lost open orders"):
+        firm.update(history=history(",Line", ",1", received))
+
+
+def test_a_deleted_draft_and_a_renamed_supplier_are_no_faults(firm):
+    lines = [open_line(",Open"), f"P100,Acme,BOLT,5,30,{day(-1)},,Draft"]
+    firm.init(history=history(",Status", ",", *lines))
+    scenario = firm.update(history=history(",Status", ",", lines[0]).replace("Acme", "Acme AG"))
+    assert [order.supplier for order in scenario.open_orders] == ["Acme AG"]
+    assert any("'Acme': has another name" in text for text in firm.done.warnings)
 
 
 def test_a_file_that_was_saved_before_the_last_is_older(firm):

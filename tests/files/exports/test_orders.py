@@ -32,6 +32,11 @@ def receipt(days, cells, quantity=1000):
         (",Received Qty", ",12", [receipt(-5, ",600"), receipt(-3, ",900")], 100),
         (",Received Qty", ",12", [receipt(-5, ",600"), open_line(",0", 400)], 400),
         (",Received Qty", ",12", [receipt(-5, ",0")], 1000),
+        (",Received Qty", ",12", [receipt(-5, ",500"), receipt(-5, ",500")], 0),
+        (",Received Qty", ",12", [receipt(-5, ",600"), receipt(-3, ",420")], 0),
+        (",Status,Open Qty", ",Invoiced,0", [open_line(",Invoiced,8")], 8),
+        (",Status", ",Invoiced", [open_line(",Invoiced")], 0),
+        (",Status,Receipt Status", ",done,full", [open_line(",done,pending")], 8),
     ],
 )
 def test_each_open_quantity_counts_once(firm, headings, past, lines, expected):
@@ -43,6 +48,9 @@ def test_each_open_quantity_counts_once(firm, headings, past, lines, expected):
     [
         (history(",Status", ",Open", open_line(",On Hold")), "what 'On Hold' means under 'Status'"),
         (history(",Deletion Indicator", ",", open_line(",Q")), "what 'Q' means"),
+        (history(",Status", ",", receipt(-2, ",Partially Received")), "only partly received"),
+        (history("", "", f"P9,Acme,BOLT,5,30,{day(359)},"), "ordered after today"),
+        (history("", "", f"P9,Acme,BOLT,5,30,{day(-380)},{day(-1)}"), "took 379 days"),
         (history("", "", open_line(), open_line()), "repeat an earlier row"),
         (history("", "", open_line().replace("Acme", "")), "do not count as on order: no supplier"),
     ],
@@ -68,12 +76,12 @@ def test_later_lines_go_on_with_their_order(firm, headings):
         f"P2,Acme,{day(-5)},,Cancelled,[NUT] Hex nut,30",
         ",,,,,[BOLT] Steel bolt,40",
         f"P3,Acme,{day(-3)},,,[NUT] Hex nut,500",
-        ",,,,,[BOLT] Steel bolt,700",
+        ",,,,,[BOLT] Bolt Total,700",
         ",,,,,Total,1300",
     ]
     scenario = firm.init(history="\n".join([headings, *lines]))
     assert [(e.number, e.quantity) for e in scenario.open_orders] == [("P3", 700)]
-    assert scenario.items["BOLT"].description == "Steel bolt"
+    assert scenario.items["BOLT"].description == "Bolt Total"
 
 
 def test_a_receipt_on_a_later_line_is_its_own(firm):
@@ -91,6 +99,14 @@ def test_an_item_that_is_known_by_its_whole_name_keeps_it(firm):
 def test_an_item_beside_a_material_numbers_the_lines(firm):
     text = history(",Material", ",BOLT", open_line(",BOLT")).replace("Acme,BOLT", "Acme,10")
     assert on_order(firm.init(history=text)) == 8
+
+
+@pytest.mark.parametrize(("status", "left"), [("Partially Received", 800), ("Released", 0)])
+def test_an_old_remainder_is_given_up_with_a_warning_unless_it_is_awaited(firm, status, left):
+    text = history(",Received Qty,Status", ",12,", receipt(-2, f",200,{status}"))
+    assert on_order(firm.init(history=text)) == 800
+    assert on_order(firm.update(21, history=text)) == left
+    assert any("'P99': was received in part" in e for e in firm.done.warnings) == (not left)
 
 
 def test_a_cancelled_order_closes_without_an_objection(firm):

@@ -27,6 +27,8 @@ def rate_of(firm, sales, **options):
             ["-90,Sale,", "10,Sale,Sales Return Receipt", "900,Purchase,"],
         ),
         ("Movement Type", ["100-,601", "20,651", "500,101"]),
+        ("Entry Type,Correction", ["-80,Sale,No", "-50,Sale,No", "50,Sale,Yes"]),
+        ("Direction", ["80,Out", "90,In"]),
         ("Sales", ["80,1234.50"]),
         ("Customer", ["-80,Kim"]),
     ],
@@ -39,6 +41,21 @@ def test_only_sales_and_returns_count(firm, headings, lines):
 def test_an_unknown_type_counts_with_a_warning(firm):
     assert rate_of(firm, weekly("Item,Qty,Type", "BOLT,80,ZX")) == pytest.approx(80)
     assert "what 'ZX' means under 'Type'" in firm.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("headings", "lines", "words"),
+    [
+        ("Qty,Type", ["9,Sales Order", "9,Invoice"], "export only one of them"),
+        ("Qty", ["-100", "110"], "take 91% off the sales"),
+        ("Qty,Cancelled", ["50,10"], "the column 'Cancelled' is not used"),
+        ("Qty,Voucher", ["50,Invoice", "5,Credit Note"], "the column 'Voucher' is not used"),
+        ("Sales", ["1999.50"], "has fractions, as money does"),
+    ],
+)
+def test_sales_in_doubt_are_a_warning(firm, headings, lines, words):
+    assert rate_of(firm, weekly(f"Item,{headings}", *(f"BOLT,{line}" for line in lines))) > 0
+    assert words in firm.warnings[0]
 
 
 def test_a_ledger_with_receipts_needs_its_types(firm):
@@ -61,7 +78,11 @@ def test_a_shop_s_orders_share_their_status_with_their_lines(firm):
 def test_later_lines_have_their_order_s_date(firm):
     lines = ["Order Reference,Order Date,Status,Order Lines/Product,Order Lines/Quantity"]
     for week in range(1, 30):
-        lines += [f"S{week},{day(-7 * week)},Sales Order,[NUT] Nut,1", ",,,[BOLT] Bolt,80"]
+        lines += [
+            f"S{week},{day(-7 * week)},Sales Order,[NUT] Nut,1",
+            ",,,[BOLT] Total,80",
+            ",,,,0",
+        ]
         lines += [f"Q{week},{day(-7 * week)},Quotation,[NUT] Nut,1", ",,,[BOLT] Bolt,500"]
     assert rate_of(firm, "\n".join(lines)) == pytest.approx(80)
 

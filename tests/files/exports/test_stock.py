@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from simlot import InputError
 from tests.files.exports.conftest import day, weekly
+from tests.files.helpers import workbook
 
 
 def stock_of(firm, text, **options):
@@ -27,6 +28,8 @@ def stock_of(firm, text, **options):
         "Item,Lot,Best Before,On Hand\nBOLT,1,2026-12,500\nBOLT,2,2028-01,120",
         "Product,Location,Quantity\n[BOLT] M8,WH/Stock,120\n[BOLT] M8,Partners/Vendors,-900",
         "SKU,Location,On hand\nBOLT,Shop,120\nBOLT,Depot,not stocked",
+        "Item,Warehouse Name,Qty\nBOLT,Main,120\nBOLT,Main Quarantine,5\nBOLT,QC,6",
+        "Item,Type,Quantity In Stock,Quantity On Order\nBOLT,Inventory,120,50",
         "Item,Qty,Unit\nBOLT,5,dozen\nBOLT,60,pcs",
         "Item,On Hand,Qty on Hand\nBOLT,120,120",
     ],
@@ -46,6 +49,10 @@ def test_the_usable_stock_is_read_with_no_doubt(firm, text):
         f"Item,Date,On Hand\nBOLT,{day(0)},120\nBOLT,{day(-7)},400",
         "Title,SKU,On hand\nBolt,BOLT,120\nGift card,,7",
         "Item,Status,Qty\nBOLT,Z9,120",
+        "Item,Bin,On Hand\nBOLT,A,70\nBOLT,B,30\nbolt,C,20",
+        "Item,Warehouse,Bin,On Hand\nBOLT,Main,,100\nBOLT,Main,A,70\nBOLT,Main,B,30\nBOLT,Shop,,20",
+        f"Item,As Of,Lot,Qty\nBOLT,{day(-7)},L1,400\nBOLT,{day(0)},L2,120",
+        "Item,On Hand,On Hold\nBOLT,121,1",
         "Item,On Hand,Consignment Qty\nBOLT,120,40",
         "Item,On Hand,Available\nBOLT,120,40",
         f"Item,Expiry,On Hand\nBOLT,{day(2)},120",
@@ -53,6 +60,17 @@ def test_the_usable_stock_is_read_with_no_doubt(firm, text):
 )
 def test_a_guess_at_the_stock_is_a_warning(firm, text):
     assert stock_of(firm, text) == 120 and firm.warnings
+
+
+def test_a_tick_may_be_named_as_the_status(firm):
+    text = "Item,Lot,On Hand,On Hold\nBOLT,A,400,1\nBOLT,B,120,0"
+    assert stock_of(firm, text, columns=["stock.status=On Hold"]) == 120 and not firm.warnings
+
+
+def test_a_second_sheet_of_stock_is_a_warning(firm):
+    rows = [["Item", "On Hand"], ["BOLT", 120]]
+    assert stock_of(firm, workbook(firm.folder / "stock.xlsx", north=rows, south=rows)) == 120
+    assert "only the sheet 'north' is read" in firm.warnings[0]
 
 
 def test_what_is_left_out_is_named(firm):

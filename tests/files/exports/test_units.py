@@ -38,6 +38,16 @@ def test_a_line_is_put_in_stock_units(firm, headings, cells, size):
     assert offer(scenario).units_per_purchase_unit == (None if size == 1 else size)
 
 
+def test_an_order_s_total_quantity_is_no_base_quantity(firm):
+    text = bought(",Total Quantity,UOM (Items),UOM Conversion Factor (Items)", ",8,Box,100")
+    assert on_order(firm.init(history=text, stock=IN_PIECES)) == 800 and not firm.warnings
+
+
+def test_a_named_pack_size_needs_no_column_of_units(firm):
+    scenario = firm.init(history=bought(",Per", ",12"), columns=["history.pack_contents=Per"])
+    assert on_order(scenario) == 96
+
+
 def test_a_unit_may_stand_in_the_quantity_s_cell(firm):
     scenario = firm.init(history=history("", "", open_line(quantity="8 doz")), stock=IN_PIECES)
     assert (on_order(scenario), offer(scenario).price) == (96, 2.5)
@@ -117,8 +127,9 @@ def test_a_price_is_net_and_for_one_stock_unit(firm, headings, cells, price):
 
 
 def test_a_net_price_is_not_discounted_again(firm):
-    text = history(",Discount %", ",40").replace("Unit Price", "Rate")
+    text = history(",Discount %,Price List Rate", ",40,50").replace("Unit Price", "Rate")
     assert offer(firm.init(history=text)).price == 30
+    assert offer(firm.update(history=text.replace("Price List Rate", "Note"))).price == 18
 
 
 def test_a_discount_that_may_be_an_amount_is_a_warning(firm):
@@ -130,7 +141,10 @@ def test_a_discount_that_may_be_an_amount_is_a_warning(firm):
     ("headings", "lines"),
     [
         ("Item,Qty,UOM", ["BOLT,2,Box", "BOLT,1,dozen", "BOLT,8,pc"]),
-        ("Item,Qty,UOM,Stock Qty", ["BOLT,1,Crate,220"]),
+        ("Item,Qty,UOM,Stock Qty,Stock UOM", ["BOLT,1,Crate,220,Nos"]),
+        ("Item,Qty,UOM,Stock Qty", ["BOLT,220,pcs,7"]),
+        ("Item,Qty,UOM,Base Quantity", ["BOLT,1,Crate,200", "BOLT,20,pcs,"]),
+        ("Item,Qty,Base Unit", ["BOLT,110,pair"]),
         ("Item,Qty,UOM,Conversion Factor", ["BOLT,2,Crate,110"]),
         ("Item,Quantity,Unit of Measure Code,Qty. per Unit of Measure", ["BOLT,-220,BOX,100"]),
     ],

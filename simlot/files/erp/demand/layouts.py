@@ -57,13 +57,21 @@ def _find_values(export: Export) -> None:
     if export.export == "in_stock":
         if not (export.find("in_stock") or export.find("in_stock", "opening_stock")):
             raise export.lacks("in_stock")
-    elif "base_quantity" in positions and "quantity" not in export.named:
-        export.set_aside.update(export.headed("demand"))
+    elif not export.find("quantity", "demand"):
+        if "base_quantity" not in positions:
+            raise export.lacks("quantity")
         positions["quantity"] = positions["base_quantity"]
-    elif export.find("quantity", "demand"):
-        positions.pop("base_quantity", None)
-    else:
-        raise export.lacks("quantity")
+    elif export.means("quantity", "sales_or_money") and "quantity" not in export.named:
+        figures = (number_readings(str(cell)) for cell in export.cells(positions["quantity"]))
+        if any(
+            min(figure.values()) % 1 and max(figure.values()) % 1 for figure in figures if figure
+        ):
+            log.warning(
+                f"{export.name}: {export.heading('quantity')!r} is taken as the quantity, but has "
+                f"fractions, as money does; name the quantity with {export.flag('quantity')}"
+            )
+    # A figure that is merged over several bins is for them together.
+    export.count_merged_cells_once([positions.get("quantity")], ["item", "date"])
 
 
 def _has_item_columns(export: Export) -> bool:

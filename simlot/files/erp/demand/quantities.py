@@ -10,15 +10,18 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from simlot.files.disk.source import Location, as_path, is_frame, naming
+from simlot.files.erp.demand.kinds import find_kind_columns
 from simlot.files.erp.demand.layouts import find_layout, name_item_columns
-from simlot.files.erp.demand.lines import DemandLines, find_kind_columns, signed_number
+from simlot.files.erp.demand.lines import DemandLines, signed_number
 from simlot.files.erp.export_table import Context, Export, Labels
+from simlot.files.erp.item_names import usual_spellings
 from simlot.files.erp.outline import Outline, stray_date, stray_date_objection
+from simlot.files.erp.parameters import IMPORT
 from simlot.files.tables.by_time.flows import Flows
 from simlot.files.tables.by_time.periods import Periods, When
 from simlot.files.tables.by_time.runs import Known, Run, check_year_end, read_runs
 from simlot.files.tables.by_time.spans import Span, spans_of
-from simlot.files.tables.cells.names import Names, folded
+from simlot.files.tables.cells.names import Names
 from simlot.files.tables.cells.numbers import number_readings
 from simlot.files.tables.headings import has_meaning
 from simlot.files.tables.opening import open_sheets
@@ -108,10 +111,9 @@ def read_quantities(
     if content != "in_stock":
         for warning in export.unused_warnings({"unit", "factor", "status", "quantity"}, series):
             log.warning(f"{name}: {warning}")
-    if content != "forecast":
-        runs = _with_one_spelling(runs, export.known, name)
+    runs = _with_one_spelling(runs, export.known, name)
     times = _times_in(runs)
-    objections = [f"{name}: {text}" for text in _objections(export, records, times, calendar)]
+    objections = [f"{name}: {text}" for text in _objections(export, records, runs, calendar)]
     past = [time for time in times if isinstance(time, dt.date) and time < calendar.start]
     last_day = max(past, default=None) if content == "sales" else None
     return Quantities(name, runs, labels, Outline(tuple(export.positions), last_day, objections))
@@ -124,25 +126,11 @@ def _times_in(runs: list[Run]) -> set[When]:
 
 
 def _with_one_spelling(runs: list[Run], known: Names, file_name: str) -> list[Run]:
-    """Typed lines may differ in an item's case or spacing, which would split its history.
-
-    The spelling of most values stands. Those that are known as different items stay apart.
-    """
     counts = Counter[str]()
     for run in runs:
         counts[run.names["item"]] += len(run.values)
-    spellings = defaultdict(list)
-    for item, _ in counts.most_common():
-        spellings[folded(item)].append(item)
-    usual: dict[str, str] = {}
-    for commonest, *others in spellings.values():
-        if sum(item in known.known for item in (commonest, *others)) < 2:
-            usual |= dict.fromkeys(others, commonest)
-    if not usual:
+    if not (usual := usual_spellings(counts, known, file_name)):
         return runs
-    rare, common = next(iter(usual.items()))
-    more = f", and {len(usual) - 1:,} more names likewise" if len(usual) > 1 else ""
-    log.warning(f"{file_name}: {rare!r} is taken to be {common!r}{more}")
     return [
         run._replace(names={"item": usual.get(run.names["item"], run.names["item"])})
         for run in runs
@@ -170,23 +158,41 @@ def _value_reader(records: Records, content: Content) -> Callable[[Any], float] 
 
 
 def _objections(
-    export: Export, records: Records, times: set[When], calendar: Calendar
+    export: Export, records: Records, runs: list[Run], calendar: Calendar
 ) -> Iterator[str]:
     """Why the export looks like another kind, or has a mistyped date."""
     given, today = f"is given as --{export.export.replace('_', '-')}", calendar.start
-    dates = [time for time in times if isinstance(time, dt.date)]
+    dates = [time for time in _times_in(runs) if isinstance(time, dt.date)]
+    fields = export.positions.keys() & {"date", "quantity"} - export.named
+    has_forecast_headings = any(has_meaning(export.heading(field), "forecast") for field in fields)
     if export.looks_like_history():
         yield f"{given}, but looks like a purchase history"
     elif export.export == "sales":
         is_ahead = sum(date >= today for date in dates) > len(dates) / 2
         is_wide = "date" not in export.positions or "item" not in export.positions
-        fields = export.positions.keys() & {"date", "quantity"} - export.named
-        if any(has_meaning(export.heading(field), "forecast") for field in fields):
+        if has_forecast_headings:
             yield f"{given}, but its headings are a forecast's"
         elif is_ahead and is_wide:
             yield f"{given}, but looks like a forecast: most of its periods lie after {today}"
+    elif export.export == "forecast" and not has_forecast_headings and _is_mostly_past(runs, today):
+        yield f"{given}, but looks like sales: it has much before {today}, and little after"
     if stray := stray_date(dates, today):
         yield stray_date_objection(_place_of(stray[0], records, calendar), *stray)
+
+
+def _is_mostly_past(runs: list[Run], today: dt.date) -> bool:
+    """A year's forecast is mostly past by autumn, but goes on at its rate. Sales do not."""
+    by_date: dict[dt.date, float] = defaultdict(float)
+    for run in runs:
+        for time, value in zip(run.times, run.values, strict=True):
+            if isinstance(time, dt.date):
+                by_date[time] += value or 0
+    past, ahead = [date for date in by_date if date < today], [d for d in by_date if d >= today]
+    if not ahead or len(past) <= IMPORT.past_dates_for_each_ahead * len(ahead):
+        return False
+    past_rate = sum(by_date[date] for date in past) / (today - min(past)).days
+    rate_ahead = sum(by_date[date] for date in ahead) / ((max(ahead) - today).days + 1)
+    return rate_ahead < past_rate / 2
 
 
 def _place_of(time: When, records: Records, calendar: Calendar) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from simlot.estimation.lead_times.days import NO_DATE
 from simlot.files.erp.history.cells import Cells, Column, days_in, names_in, numbers_in, texts_in
 from simlot.files.erp.history.options import Options
 from simlot.files.erp.history.prices import discounts_in, line_currencies, without_signs
@@ -30,7 +31,8 @@ def arrays_of(
     """By role. The names, and any notes and warnings, go to `purchases`."""
     purchases.warnings += _error_cells(table, cells.numbers, positions, cells.columns)
     arrays = _dates(cells.columns, options, purchases) | _names(cells.columns, purchases)
-    return arrays | _amounts(table, cells, positions, options, purchases)
+    is_line = arrays["ordered"] < NO_DATE
+    return arrays | _amounts(table, cells, positions, is_line, options, purchases)
 
 
 def _error_cells(
@@ -85,7 +87,12 @@ def _names(columns: dict[str, Column], purchases: Purchases) -> dict[str, np.nda
 
 
 def _amounts(
-    table: Table, cells: Cells, positions: dict[str, int], options: Options, purchases: Purchases
+    table: Table,
+    cells: Cells,
+    positions: dict[str, int],
+    is_line: np.ndarray,
+    options: Options,
+    purchases: Purchases,
 ) -> dict[str, np.ndarray]:
     columns, arrays = cells.columns, {}
     amounts = {role: columns[role] for role in AMOUNTS if role in columns}
@@ -100,7 +107,7 @@ def _amounts(
     if "discount" in columns:
         heading, is_workbook = purchases.columns["discount"], bool(table.sheet.name)
         arrays["discount"], guesses = discounts_in(
-            columns["discount"], heading, spelling, is_workbook
+            columns["discount"], is_line, heading, spelling, is_workbook
         )
         purchases.warnings += guesses
     return arrays

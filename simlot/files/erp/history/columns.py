@@ -7,6 +7,7 @@ from simlot.files.erp.columns import Columns, is_number
 from simlot.files.erp.history.options import ROLES, Options
 from simlot.files.erp.units import find_unit_columns
 from simlot.files.tables.cells.names import Names, heading_key
+from simlot.files.tables.headings import has_meaning
 from simlot.files.tables.kinds import history_headings
 from simlot.files.tables.table import Sheet, Table, find_table
 from simlot.model.errors import InputError, gathering, suggest
@@ -73,7 +74,7 @@ def columns_for_import(table: Table, options: Options) -> tuple[Columns, list[st
     if "factor" in columns.positions:
         columns.find("divisor")
     topics = {"unit", "factor", "status", "quantity"}
-    topics |= _find_price_columns(columns) if columns.find("price") else {"price"}
+    topics |= _find_price_columns(columns) if _find_price(columns) else {"price"}
     return columns, list(columns.unused_warnings(topics))
 
 
@@ -101,6 +102,15 @@ def _find_by_plainer_heading(columns: Columns, role: str) -> bool:
     return False
 
 
+def _find_price(columns: Columns) -> bool:
+    if "price" not in columns.positions:
+        rivals = columns.headed("price")
+        if rivals and has_meaning(columns.headings[rivals[0]], "cost"):
+            rivals = sorted({*rivals, *columns.headed("purchase_cost")})
+        columns.choose("price", rivals)
+    return "price" in columns.positions
+
+
 def _find_price_columns(columns: Columns) -> set[str]:
     """Give the topics on which an unused column could still change a price."""
 
@@ -112,7 +122,8 @@ def _find_price_columns(columns: Columns) -> set[str]:
     # Some ERPs head the unit's name as others head its number.
     if not columns.find("price_unit", "price_uom", is_word):
         columns.find("price_unit", "price_per", is_word)
-    if columns.means("price", "net_price"):
+    is_erpnext_rate = columns.headed("list_price") and not columns.means("price", "list_price")
+    if columns.means("price", "net_price") or is_erpnext_rate:
         return {"currency"}
     has_discount = (
         "discount_amount" in columns.positions

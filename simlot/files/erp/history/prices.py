@@ -52,12 +52,15 @@ def line_currencies(
 
 
 def discounts_in(
-    column: Column, heading: str, spelling: Spelling, is_workbook: bool
+    column: Column, is_line: np.ndarray, heading: str, spelling: Spelling, is_workbook: bool
 ) -> tuple[np.ndarray, list[str]]:
-    """Each line's discount as a share of its price, and a warning for any guess."""
+    """Each line's discount as a share of its price, and a warning for any guess.
+
+    A row that is no line, such as a total, says nothing of how the column is written.
+    """
     figures = np.abs(numbers_in(column, spelling))
     has_sign = column.mapped(lambda cell: "%" in str(cell), bool)
-    bare = figures[~has_sign & (figures > 0)]
+    bare = figures[is_line & ~has_sign & (figures > 0)]
     if not bare.size:
         return figures, []
     fix = "if not, name the right column with --column history.discount=HEADING"
@@ -68,9 +71,9 @@ def discounts_in(
         )
     says_percent = "%" in heading or "percent" in heading.casefold()
     # A spreadsheet keeps 40% as 0.4.
-    is_share = bare.max() < 1 and (is_workbook or not says_percent)
+    is_share = bare.max() <= 1 and (is_workbook or not says_percent)
     shares = figures if is_share else np.where(has_sign, figures, figures / 100)
-    if says_percent and bare.max() >= 1:
+    if says_percent and bare.max() >= 1 and not is_share:
         return shares, []
     percent = bare.max() * (100 if is_share else 1)
     return shares, [

@@ -13,13 +13,14 @@ from simlot.files.erp.history.cells import UNREADABLE, read_columns
 from simlot.files.erp.history.columns import choose_table, columns_for_fit
 from simlot.files.erp.history.options import Options
 from simlot.files.erp.history.purchases import BACKWARDS, STILL_OPEN, TOGETHER, Purchases
-from simlot.files.erp.history.statuses import STATUS_ROLES, Status, statuses_by_role
+from simlot.files.erp.history.statuses import STATUS_ROLES, Status, combined, statuses_by_role
 from simlot.files.tables.table import Sheet
 from simlot.model.errors import shown
 from simlot.model.limits import MAX_LEAD_TIME
 
 RAGGED, NO_ORDER_DATE, NO_SUPPLIER = "more cells than headings", "no order date", "no supplier"
 UNREADABLE_RECEIPT, ORDERED_LATER = "unreadable receipt date", "ordered after the as-of date"
+_UNDATED_DELIVERY = "delivered, but with no date"
 _MOST_MISTYPED = 3
 # What an ERP may write once for a whole order, beside its supplier, date and number.
 _OF_THE_ORDER = ("received", "promised", "currency", *STATUS_ROLES)
@@ -61,7 +62,7 @@ class HistoryRows:
             self.table, self.cells, self.positions, self.options, self.purchases
         )
         if self.statuses:
-            self.arrays["status"] = np.maximum(np.max([*self.statuses.values()], 0), Status.OPEN)
+            self.arrays["status"] = combined(self.statuses, self.arrays)
 
     def count(self, reason: str, rows: np.ndarray, role: str) -> None:
         if (found := np.flatnonzero(rows & self.kept)).size:
@@ -78,12 +79,14 @@ class HistoryRows:
     def skip_non_purchases(self) -> None:
         self.skip(RAGGED, self.cells.is_ragged, "supplier")
         undated = self.arrays["received"] == NO_DATE
+        is_delivered = self.arrays.get("status", Status.OPEN) == Status.DELIVERED
         for reason, status, rows in (
             ("cancelled", Status.CANCELLED, True),
             ("not an item", Status.OTHER, True),
             ("a return", Status.RETURNED, True),
             ("not yet ordered", Status.DRAFT, undated),
-            ("delivered, but with no date", Status.DELIVERED, undated),
+            (_UNDATED_DELIVERY, Status.DELIVERED, undated),
+            (_UNDATED_DELIVERY, Status.SETTLED, undated & is_delivered),
         ):
             for role, statuses in self.statuses.items():
                 self.skip(reason, (statuses == status) & rows, role)

@@ -17,7 +17,7 @@ from simlot.files.tables.vocabulary import kind_of
 class Status(IntEnum):
     """Where columns disagree, the highest stands."""
 
-    OPEN, DELIVERED, DRAFT, RETURNED, OTHER, CANCELLED = range(6)
+    OPEN, SETTLED, AWAITED, DELIVERED, DRAFT, RETURNED, OTHER, CANCELLED = range(8)
 
 
 # What a tick means in a column of each kind.
@@ -44,6 +44,15 @@ def statuses_by_role(
         for role in STATUS_ROLES
         if role in columns
     }
+
+
+def combined(statuses: Mapping[str, np.ndarray], arrays: Mapping[str, np.ndarray]) -> np.ndarray:
+    """Each line's one status. An order may be billed in advance, so its quantities say more."""
+    status = np.maximum(np.max([*statuses.values()], axis=0), Status.OPEN)
+    has_more = (arrays.get("open_quantity", 0) > 0) | (arrays.get("received_quantity", 1) == 0)
+    return np.where(
+        status == Status.SETTLED, np.where(has_more, Status.OPEN, Status.DELIVERED), status
+    )
 
 
 def _ticked_status(role: str, heading: str) -> Status | None:

@@ -15,19 +15,16 @@ from simlot.files.erp.history.fit import with_receipts
 from simlot.files.erp.history.options import Options
 from simlot.files.erp.history.purchases import Purchases
 from simlot.files.erp.history.rows import (
-    NO_ORDER_DATE,
-    NO_SUPPLIER,
-    RAGGED,
-    UNREADABLE_RECEIPT,
     HistoryRows,
 )
-from simlot.files.erp.history.statuses import Status, unknown_status_warnings
+from simlot.files.erp.history.statuses import Status
 from simlot.files.erp.item_names import code_and_description
 from simlot.files.erp.outline import Outline, stray_date, stray_date_objection
+from simlot.files.erp.purchasing.doubts import later_date_warnings, line_warnings
 from simlot.files.erp.purchasing.repeats import repeated_rows
 from simlot.files.tables.cells.names import Names, name_of
 from simlot.files.tables.opening import open_sheets
-from simlot.model.errors import InputError, shown
+from simlot.model.errors import InputError
 
 
 class OrderLines(NamedTuple):
@@ -59,16 +56,10 @@ def read_order_lines(path: Path, options: Options, known: Names) -> OrderLines:
         _skip_repeats(rows)
         # These come before the rows that are dated after today are skipped.
         objections = [f"{path.name}: {objection}" for objection in _stray_dates(rows, today)]
+        rows.purchases.warnings += later_date_warnings(rows, today)
         days = _eventful_days(rows.arrays, today)
         purchases = with_receipts(rows.purchases_kept())
-    is_open = rows.kept & (rows.arrays["received"] == NO_DATE)
-    is_open &= rows.arrays.get("status", Status.OPEN) == Status.OPEN
-    columns = rows.cells.columns
-    purchases.warnings += unknown_status_warnings(
-        rows.statuses, columns, purchases.columns, is_open
-    )
-    purchases.warnings += _unreadable_amount_warnings(rows)
-    purchases.warnings += _unreadable_line_warnings(rows, is_open)
+    purchases.warnings += line_warnings(rows)
     outline = Outline(tuple(purchases.columns), date_of(days[-1]), objections)
     pauses = np.diff(days)[days[1:] > days[-1] - 365]
     return OrderLines(purchases, withdrawn, outline, int(pauses.max(initial=0)))
@@ -115,23 +106,14 @@ def _check_amounts(rows: HistoryRows) -> None:
             )
 
 
-def _unreadable_amount_warnings(rows: HistoryRows) -> Iterator[str]:
-    """Such a cell counts as blank, which for a factor or a discount is a guess."""
-    for role in (role for role in (*AMOUNTS, "discount") if role in rows.arrays):
-        column = rows.cells.columns[role]
-        has_digits = column.mapped(lambda cell: any(map(str.isdigit, str(cell))), bool)
-        if (lines := np.flatnonzero(rows.kept & has_digits & np.isnan(rows.arrays[role]))).size:
-            place = rows.table.place(rows.cells.numbers[lines[0]], rows.positions[role])
-            more = f", as do {lines.size - 1:,} more in the column" if lines.size > 1 else ""
-            cell = shown(column.text(lines[0]))
-            yield f"{place}: {cell} is not a number, and counts as blank{more}"
-
-
 def _skip_repeats(rows: HistoryRows) -> None:
     """Only an order's number shows that two equal rows are not two equal orders."""
     arrays = rows.arrays
     is_repeat = repeated_rows(arrays, rows.cells.hashes, rows.kept) & (arrays["item"] >= 0)
     is_numbered = np.broadcast_to(arrays.get("order_number", -1), is_repeat.shape) >= 0
+    if "received_quantity" in arrays:
+        # Two equal receipts of one day are two halves of their line.
+        is_repeat &= arrays["received"] == NO_DATE
     rows.skip("repeats an earlier row", is_repeat & is_numbered, "item")
     is_open_repeat = is_repeat & (arrays["received"] == NO_DATE)
     for numbered, verdict in (
@@ -158,28 +140,6 @@ def _stray_dates(rows: HistoryRows, today: int) -> Iterator[str]:
 
 def _eventful_days(arrays: dict[str, np.ndarray], today: int) -> np.ndarray:
     """A cancelled line counts too, so that cancelling an order does not shorten the history."""
-    days = np.unique(np.concatenate([arrays["ordered"], arrays["received"]]))
+    is_placed = arrays.get("status", np.zeros(len(arrays["row"]))) != Status.DRAFT
+    days = np.unique(np.concatenate([arrays["ordered"][is_placed], arrays["received"]]))
     return days[days <= today]
-
-
-def _unreadable_line_warnings(rows: HistoryRows, is_open: np.ndarray) -> Iterator[str]:
-    """A row that is skipped only thins a fit, but here it may be an order that is on its way."""
-    purchases, arrays = rows.purchases, rows.arrays
-    is_undated_line = ~rows.kept & (arrays["item"] >= 0) & (arrays["received"] >= NO_DATE)
-    is_undated_line &= (arrays["quantity"] > 0) & (arrays.get("status", 0) == Status.OPEN)
-    for reason, is_faulty in (
-        (RAGGED, rows.cells.is_ragged),
-        (NO_ORDER_DATE, arrays["ordered"] >= NO_DATE),
-        (NO_SUPPLIER, arrays["supplier"] < 0),
-        (UNREADABLE_RECEIPT, arrays["received"] > NO_DATE),
-    ):
-        if (
-            reason in purchases.skipped
-            and (lines := arrays["row"][is_undated_line & is_faulty]).size
-        ):
-            yield (
-                f"lines that may be open ({lines.size:,}, such as row {lines[0]}) do not count as "
-                f"on order: {reason}; correct them if they are still to come"
-            )
-    if (lines := arrays["row"][is_open & (arrays["item"] < 0)]).size:
-        yield f"open lines with no item ({lines.size:,}, such as row {lines[0]}) are left out"

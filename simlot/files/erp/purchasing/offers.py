@@ -15,7 +15,7 @@ from simlot.files.erp.history.options import Options
 from simlot.files.erp.history.purchases import TOGETHER, Purchases, account
 from simlot.files.erp.parameters import IMPORT
 from simlot.files.erp.purchasing.lines import OrderLines
-from simlot.files.erp.purchasing.outstanding import outstanding
+from simlot.files.erp.purchasing.outstanding import outstanding, written_off
 from simlot.files.erp.purchasing.stock_units import in_stock_units
 from simlot.files.erp.units import ItemUnits, no_factor
 from simlot.model.errors import InputError
@@ -177,6 +177,21 @@ class Purchasing:
 
     def _outstanding(self, rows: np.ndarray) -> np.ndarray:
         return outstanding({role: values[rows] for role, values in self.arrays.items()}, self.today)
+
+    def written_off(self, item: str, supplier: str) -> list[Document]:
+        """The offer's lines that were received in part, so long ago that the rest is given up."""
+        rows = self.lines.get(item, {}).get(supplier, np.zeros(0, int))
+        arrays = {role: values[rows] for role, values in self.arrays.items()}
+        given_up = rows[written_off(arrays, self.today)]
+        return list(_as_orders(self.purchases, self.arrays["quantity"], given_up))
+
+    def currencies(self, item: str, supplier: str) -> set[str]:
+        """Those that the offer's lines of the last years show."""
+        rows = self.lines[item][supplier]
+        rows = rows[self.arrays["ordered"][rows] >= self.today - IMPORT.stale_offer_days]
+        if "price" not in self.arrays:
+            return set()
+        return set(self.arrays["currency"][rows[self.arrays["price"][rows] > 0]]) - {None}
 
     def received_since(self, item: str, day: int) -> float:
         """At most this much came in from that day on."""

@@ -20,7 +20,7 @@ def outstanding(arrays: Mapping[str, np.ndarray], today: int) -> np.ndarray:
     if "open_quantity" in arrays:
         stated = _stated_once(arrays)
     elif "received_quantity" in arrays:
-        stated = _remainders(arrays, today)
+        stated = np.where(_is_too_old(arrays, today), np.nan, _remainders(arrays))
     left = np.where(np.isfinite(stated), np.maximum(stated, 0), left)
     return np.where(arrays.get("status", Status.OPEN) == Status.DELIVERED, 0, left)
 
@@ -48,21 +48,36 @@ def _stated_once(arrays: Mapping[str, np.ndarray]) -> np.ndarray:
     return stated
 
 
-def _remainders(arrays: Mapping[str, np.ndarray], today: int) -> np.ndarray:
-    """The quantity less what was received. An old remainder is taken to be written off."""
-    ordered, received = arrays["ordered"], arrays["received"]
-    is_undated = received == NO_DATE
+def _remainders(arrays: Mapping[str, np.ndarray]) -> np.ndarray:
+    """The quantity less what was received."""
+    is_undated = arrays["received"] == NO_DATE
     rest = arrays["quantity"] - arrays["received_quantity"]
     for rows in _split_lines(arrays):
         receipts = rows[~is_undated[rows]]
         for quantity in np.unique(arrays["quantity"][receipts]):
             alike = receipts[arrays["quantity"][receipts] == quantity]
             parts = arrays["received_quantity"][alike]
-            # Parts that pass the quantity together are running totals.
-            total = parts.sum() if parts.sum() <= quantity else parts.max()
+            # Parts that never fall, and pass the quantity together, are running totals.
+            is_running = parts.sum() > quantity and (np.diff(parts) >= 0).all()
+            total = parts[-1] if is_running else parts.sum()
             rest[alike] = 0
             # Where the rest has a row of its own, it counts there.
             rest[alike[-1]] = 0 if is_undated[rows].any() else quantity - total
-    longest_wait = (received - ordered)[~is_undated].max(initial=0)
-    is_recent = today - ordered <= IMPORT.remainder_lead_times * longest_wait
-    return np.where(is_undated | is_recent, rest, np.nan)
+    return rest
+
+
+def _is_too_old(arrays: Mapping[str, np.ndarray], today: int) -> np.ndarray:
+    """An old remainder is taken to be written off, unless its status says that it is awaited."""
+    ordered, received = arrays["ordered"], arrays["received"]
+    is_dated = received < NO_DATE
+    longest_wait = (received - ordered)[is_dated].max(initial=0)
+    is_old = today - ordered > IMPORT.remainder_lead_times * longest_wait
+    return is_dated & is_old & (arrays.get("status", Status.OPEN) != Status.AWAITED)
+
+
+def written_off(arrays: Mapping[str, np.ndarray], today: int) -> np.ndarray:
+    """Whether each row has a remainder that only its age keeps from being on order."""
+    if "open_quantity" in arrays or "received_quantity" not in arrays:
+        return np.zeros(len(arrays["row"]), bool)
+    is_unsettled = arrays.get("status", Status.OPEN) != Status.DELIVERED
+    return _is_too_old(arrays, today) & is_unsettled & (_remainders(arrays) > 0)

@@ -1,5 +1,6 @@
 """Rows of a stock export that only repeat others: a group's sum, or an earlier day's count."""
 
+import datetime as dt
 import math
 import re
 from bisect import bisect_left
@@ -16,7 +17,7 @@ _GROUP_TITLE = re.compile(r".*\S \(\d+\)")
 
 
 def group_sums(rows: Sequence[StockRow], known: Names) -> set[int]:
-    """The numbers of the rows that add up others. A sum has no location or lot of its own."""
+    """The numbers of the rows that add up others. A sum has fewer details than its parts."""
     untitled = [row for row in rows if _may_head_group(row, known)]
     numbers = {row.number for row in untitled}
     sums = _sums_within_items([row for row in rows if row.number not in numbers])
@@ -39,8 +40,24 @@ def _sums_within_items(rows: Sequence[StockRow]) -> set[int]:
         parts = [row for row in item_rows if not _says_total(row)]
         if parts:
             sums |= {row.number for row in item_rows if _says_total(row)}
-        detailed = [row for row in parts if row.has_details]
-        sums |= _sums_of_neighbours([row for row in parts if not row.has_details], detailed)
+        sums |= _sums_of_finer_rows(parts)
+    return sums
+
+
+def _sums_of_finer_rows(rows: Sequence[StockRow]) -> set[int]:
+    """The rows that equal all those with the same details and more, as a warehouse's bins."""
+    finest_first = sorted(((row.details, row) for row in rows), key=lambda pair: -len(pair[0]))
+    most = len(finest_first[0][0]) if finest_first else 0
+    parts: list[tuple[set[tuple[int, object]], StockRow]] = []
+    sums = set()
+    for details, row in finest_first:
+        finer = (part for theirs, part in parts if theirs > details) if len(details) < most else ()
+        if row.on_hand and math.isclose(
+            row.on_hand, sum(e.on_hand or 0 for e in finer), abs_tol=0.01
+        ):
+            sums.add(row.number)
+        else:
+            parts.append((details, row))
     return sums
 
 
@@ -67,6 +84,17 @@ def _sums_of_neighbours(suspects: Sequence[StockRow], parts: Sequence[StockRow])
         if suspect.on_hand
         if is_bound(start + suspect.on_hand) or is_bound(start - suspect.on_hand)
     }
+
+
+def earlier_snapshots(rows: Sequence[StockRow]) -> set[int]:
+    """The numbers of the rows whose item and place have a later count, of whichever lots."""
+    latest: dict[tuple[object, ...], dt.date] = {}
+    for row in rows:
+        if row.date:
+            latest[row.item, row.places] = max(
+                row.date, latest.get((row.item, row.places), row.date)
+            )
+    return {row.number for row in rows if row.date and row.date < latest[row.item, row.places]}
 
 
 def earlier_counts(rows: Sequence[StockRow]) -> set[int]:

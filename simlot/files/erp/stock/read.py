@@ -1,15 +1,16 @@
 """Each item's usable stock, from an export with any number of rows for it."""
 
 import datetime as dt
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
 from simlot.costing.cautions import listed
 from simlot.files.disk.source import naming
 from simlot.files.erp.export_table import Context, Export, Labels
+from simlot.files.erp.item_names import usual_spellings
 from simlot.files.erp.outline import Outline
-from simlot.files.erp.stock.groups import earlier_counts, group_sums
+from simlot.files.erp.stock.groups import earlier_counts, earlier_snapshots, group_sums
 from simlot.files.erp.stock.rows import StockColumns, StockRow
 from simlot.files.erp.stock.usable import ItemStock, StockTally
 from simlot.files.erp.units import ItemUnits, unit_named
@@ -46,7 +47,7 @@ def read_stock(path: Path, today: dt.date, context: Context) -> StockExport:
                 records.report(row.number, _two_units(row, stock_unit), export.positions["unit"])
             tally.add(row, size or 1)
     warn_of_thousands(records)
-    _tell(export, rows, tally)
+    _tell(columns, rows, tally)
     last_day = max((row.date for row in rows if row.date and row.date <= today), default=None)
     if not export.means("date", "stock_date"):
         last_day = None
@@ -68,16 +69,19 @@ def _rows_of_items(export: Export, records: Records, rows: list[StockRow]) -> li
             f"{export.name}: rows with a description but no item ({len(uncoded):,}, such as row "
             f"{uncoded[0]}) are left out"
         )
-    return [row for row in rows if row.item]
+    rows = [row for row in rows if row.item]
+    usual = usual_spellings(Counter(row.item for row in rows), export.known, export.name)
+    return [row._replace(item=usual[row.item]) if row.item in usual else row for row in rows]
 
 
 def _latest_counts(export: Export, rows: list[StockRow]) -> tuple[list[StockRow], list[str]]:
     """The rows to add up, and any reason to think that they are not stock at all."""
     if export.looks_like_history():
         return rows, [f"{export.name}: is given as --stock, but looks like a purchase history"]
-    if not (earlier := earlier_counts(rows)):
+    is_snapshot = export.means("date", "stock_date")
+    if not (earlier := earlier_snapshots(rows) if is_snapshot else earlier_counts(rows)):
         return rows, []
-    if export.means("on_hand", "demand"):
+    if export.means("on_hand", "demand") and not is_snapshot:
         item = next(row.item for row in rows if row.number in earlier)
         return rows, [
             f"{export.name}: is given as --stock, but looks like sales or a forecast: {item!r} has "
@@ -110,7 +114,8 @@ def _two_units(row: StockRow, stock_unit: str | None) -> str:
     )
 
 
-def _tell(export: Export, rows: list[StockRow], tally: StockTally) -> None:
+def _tell(columns: StockColumns, rows: list[StockRow], tally: StockTally) -> None:
+    export = columns.export
     notes = [f"took the stock from {export.heading('on_hand')!r}"]
     counted = {row.item for row in rows if row.on_hand is not None}
     if blank := [item for item in tally.items if item not in counted]:
@@ -121,6 +126,7 @@ def _tell(export: Export, rows: list[StockRow], tally: StockTally) -> None:
         log.info(f"{export.name}: {note}")
     warnings = [
         *tally.warnings(),
+        *columns.tick_warnings(),
         *export.unused_warnings({"unit", "factor", "status", "quantity"}),
     ]
     if export.means("on_hand", "starting_stock") and "on_hand" not in export.named:

@@ -42,8 +42,10 @@ class StockRow(NamedTuple):
     is_described: bool
 
     @property
-    def has_details(self) -> bool:
-        return any(self.places) or bool(self.lot or self.status or self.expiry)
+    def details(self) -> set[tuple[int, object]]:
+        """What tells it from the item's other rows, each with the number of its kind."""
+        values = (self.lot, self.status, self.expiry, *self.places)
+        return {(kind, value) for kind, value in enumerate(values) if value}
 
 
 class StockColumns:
@@ -62,8 +64,10 @@ class StockColumns:
         export.find_label("lot")
         export.find("status", "stock_status")
         export.find("expiry")
-        if not export.find("date", "stock_date"):
-            export.find("date", "period")
+        has_date = export.find("date", "stock_date") or export.find("date", "period")
+        # A bare quantity by a document's date is a movement, which must not pass for stock.
+        if not has_date and export.means("on_hand", "demand"):
+            export.find_label("date", "ordered")
         if not export.find("unit", "stock_unit"):
             export.find("unit", "order_unit", lambda cell: not is_number(cell))
 
@@ -84,22 +88,33 @@ class StockColumns:
             self.unusable = []
 
     def count_merged_cells_once(self) -> None:
-        """A merged cell's value stands in each of its rows, but a quantity is for them together."""
-        export, sheet = self.export, self.export.table.sheet
+        export = self.export
         quantities = {*self.unusable, *(export.positions.get(field) for field in _QUANTITIES)}
-        in_body = [span for span in sheet.merged if span[0] > export.table.heading_row]
-        shared = [span for span in in_body if span[1] in quantities and span[2] > span[0]]
-        if not shared:
-            return
-        items = {n: cell_at(cells, export.positions["item"]) for n, cells in export.table.body()}
-        for top, left, bottom, _ in shared:
-            if len({items.get(number, "") for number in range(top, bottom + 1)} - {""}) > 1:
-                raise InputError(
-                    f"{export.table.place(top, left)}: is merged over several items; give each "
-                    "item its own quantity"
+        for top, left, _, _ in export.count_merged_cells_once(quantities, ["item"]):
+            raise InputError(
+                f"{export.table.place(top, left)}: is merged over several items; give each item "
+                "its own quantity"
+            )
+
+    def tick_warnings(self) -> Iterator[str]:
+        for position in self.unusable:
+            if {name_of(cell) for cell in self.export.cells(position)} - {"0"} == {"1"}:
+                heading = self.export.headings[position]
+                yield (
+                    f"1 under {heading!r} is taken as one unit; if it marks the whole row, give "
+                    f"{self.export.flag('status', heading)}"
                 )
-        kept = sorted(set(sheet.merged) - set(shared))
-        export.table = export.table._replace(sheet=sheet._replace(merged=kept))
+
+    def _status_in(self, cells: Sequence[Any]) -> str:
+        """In a column such as On Hold, a tick stands for the heading."""
+        if "status" not in self.export.positions:
+            return ""
+        cell, heading = (
+            cell_at(cells, self.export.positions["status"]),
+            self.export.heading("status"),
+        )
+        tick = kind_of("ticks", cell) if kind_of("stock", heading) else None
+        return {"yes": heading, "no": ""}.get(tick or "", name_of(cell))
 
     def fields(self) -> dict[str, str]:
         """Those whose cells show how the export spells numbers and dates."""
@@ -138,7 +153,7 @@ class StockColumns:
                 available,
                 tuple(name_of(cell_at(cells, position)) for position in self.places),
                 name_of(cell_at(cells, positions.get("lot"))),
-                name_of(cell_at(cells, positions.get("status"))),
+                self._status_in(cells),
                 read(number, cells, positions.get("expiry"), date),
                 _date_if_any(cell_at(cells, positions.get("date")), spelling),
                 name_of(cell_at(cells, positions.get("unit"))),

@@ -64,8 +64,9 @@ class StockTally:
         if kind_of("stock", row.status) == "unusable":
             return f"has the status {row.status!r}"
         for place in row.places:
-            parts = _PARTS_OF_A_PLACE.split(place)
-            if any(kind_of("location", part) == "unusable" for part in parts):
+            parts = (*_PARTS_OF_A_PLACE.split(place), *place.split())
+            is_marked = any(kind_of("location", part) == "unusable" for part in parts)
+            if is_marked or kind_of("stock", place) == "unusable":
                 return f"is in {place!r}"
         return None
 

@@ -40,6 +40,14 @@ _LACKING = {
         "has a price with no currency in the history, which is taken to be in your own, not in the "
         "supplier's; check that line"
     ),
+    "remainder": (
+        "was received in part, so long ago that the rest no longer counts as on order; if it is "
+        "still to come, export the open quantity or the status too"
+    ),
+    "name": (
+        "has another name in this history, and is now in the scenario twice; move what you typed "
+        "to the new name, and remove the old"
+    ),
     "offer": "is on order from a supplier whose offer you removed; that order is not counted",
     "history": "has far fewer orders in this history than before, so its laws stay as they were",
 }

@@ -25,7 +25,7 @@ _UNIT_FIELDS = {"unit", "factor", "base_quantity", "pack_contents"}
 # Without these, lines count that did not, or count for more.
 _QUALIFYING_FIELDS = {
     *("status", "cancelled", "completed", "type", "document_type", "expiry", "reserved"),
-    *("open_quantity", "price", "price_per", "discount", "currency"),
+    *("open_quantity", "received_quantity", "price", "price_per", "discount", "currency"),
 }
 
 
@@ -75,7 +75,7 @@ class Comparison:
         ]
         objections += self._other_kinds()
         for kind, name, last, new in self._pairs():
-            if reason := _why_older(kind, last, new):
+            if reason := _why_older(kind, last, new, self._can_repeat(kind)):
                 objections.append(f"{name}: {reason}")
             if (
                 kind != "stock"
@@ -87,6 +87,10 @@ class Comparison:
                     "as pieces"
                 )
         return objections
+
+    def _can_repeat(self, kind: str) -> bool:
+        """Whether an honest export could be the same as that of an earlier week."""
+        return kind == "stock" and len(self.facts.stock or ()) < IMPORT.fewest_items_to_tell
 
     def _other_kinds(self) -> Iterator[str]:
         for kind, mark in self.marks.items():
@@ -155,7 +159,7 @@ class Comparison:
                 yield f"{name}: has no column for {FIELDS[kind][field]}, as the last {kind} had"
 
 
-def _why_older(kind: str, last: ExportMark, new: ExportMark) -> str | None:
+def _why_older(kind: str, last: ExportMark, new: ExportMark, can_repeat: bool) -> str | None:
     if last.last_day and new.last_day and new.last_day < last.last_day:
         return (
             f"ends on {new.last_day}, earlier than the last {kind}, which ended on "
@@ -163,7 +167,7 @@ def _why_older(kind: str, last: ExportMark, new: ExportMark) -> str | None:
         )
     if new.saved is None or last.digests[-1:] == new.digests[-1:]:
         return None
-    if new.digests[-1] in last.digests:
+    if new.digests[-1] in last.digests and not can_repeat:
         return f"is an older export: it was imported before the last {kind} was"
     # Copying a file may or may not keep its date, so only files side by side can be compared.
     if last.folder == new.folder and _is_saved_earlier(last, new):

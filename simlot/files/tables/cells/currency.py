@@ -5,6 +5,7 @@ are those of Babel's tables, wherever that currency is in use.
 """
 
 import datetime as dt
+import locale
 import re
 import unicodedata
 from functools import cache, lru_cache
@@ -58,6 +59,13 @@ def fits_currency(shown: str, code: str) -> bool:
     return _key(shown) in _signs_of(currency_named(code))
 
 
+def code_in_locale(sign: str, locale_id: int) -> str | None:
+    """The currency that a sign such as kr is in a Windows locale, as a cell's format gives it."""
+    territory = locale.windows_locale.get(locale_id, "").rpartition("_")[2]
+    codes = (code for code, places in _territories_by_code().items() if territory in places)
+    return next((code for code in codes if fits_currency(sign, code)), None)
+
+
 def _key(sign: str) -> str:
     return currency_named(sign).replace(".", "").replace(" ", "")
 
@@ -78,7 +86,7 @@ def _territories_by_code() -> dict[str, list[str]]:
 def _signs_of(code: str) -> frozenset[str]:
     from babel import localedata
     from babel.languages import get_official_languages
-    from babel.numbers import get_currency_symbol
+    from babel.numbers import get_currency_name, get_currency_symbol
 
     from simlot.files.tables.vocabulary import words_of
 
@@ -88,5 +96,7 @@ def _signs_of(code: str) -> frozenset[str]:
         for language in get_official_languages(territory, de_facto=True):
             known = filter(localedata.exists, (f"{language}_{territory}", language))
             locales.add(next(known, "en"))
-    signs = {get_currency_symbol(code, locale) for locale in locales}
-    return frozenset(map(_key, {*signs, *words_of("currency", code)}))
+    signs = {get_currency_symbol(code, name) for name in locales}
+    return frozenset(
+        map(_key, {*signs, get_currency_name(code, locale="en"), *words_of("currency", code)})
+    )

@@ -7,6 +7,7 @@ import tomllib
 from collections.abc import Mapping
 from functools import cache, lru_cache
 from importlib.resources import files
+from itertools import chain
 from typing import Any
 
 from simlot.files.tables.cells.names import heading_key, name_of
@@ -34,19 +35,33 @@ def words_of(topic: str, kind: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096, typed=True)
 def kind_of(topic: str, cell: Any) -> str | None:
     """The kind that a cell's word has in a topic, such as `cancelled` in `purchase`."""
-    whole_words, beginnings = _kinds(topic)
+    whole_words, beginnings, endings = _kinds(topic)
     key = heading_key(name_of(cell))
     if key in whole_words:
         return whole_words[key]
-    return next((kind for start, kind in beginnings.items() if key.startswith(start)), None)
+    by_start = (kind for start, kind in beginnings.items() if key.startswith(start))
+    by_end = (kind for end, kind in endings.items() if key.endswith(end))
+    return next(chain(by_start, by_end), None)
 
 
 @cache
-def _kinds(topic: str) -> tuple[dict[str, str], dict[str, str]]:
+def _kinds(topic: str) -> tuple[dict[str, str], dict[str, str], dict[str, str]]:
     whole_words: dict[str, str] = {}
     beginnings: dict[str, str] = {}
+    endings: dict[str, str] = {}
     for kind in vocabulary("words")[topic]:
         for word in words_of(topic, kind):
-            home = beginnings if word.endswith(_GOES_ON) else whole_words
-            home[heading_key(word)] = kind
-    return whole_words, beginnings
+            if word.endswith(_GOES_ON):
+                beginnings[heading_key(word)] = kind
+            elif word.startswith(_GOES_ON):
+                endings[heading_key(word)] = kind
+            else:
+                whole_words[heading_key(word)] = kind
+    return whole_words, beginnings, endings
+
+
+@cache
+def unit_names() -> dict[str, str]:
+    """By each spelling, as `heading_key` gives it, the unit's name in `units.toml`."""
+    units = vocabulary("units").items()
+    return {heading_key(word): name for name, about in units for word in entries(about)}

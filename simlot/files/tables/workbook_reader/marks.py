@@ -2,7 +2,12 @@
 
 import re
 
-from simlot.files.tables.cells.currency import currency_in, currency_named, is_currency
+from simlot.files.tables.cells.currency import (
+    code_in_locale,
+    currency_in,
+    currency_named,
+    is_currency,
+)
 
 # A merged range's top row, left column, bottom row and right column.
 Range = tuple[int, int, int, int]
@@ -45,10 +50,13 @@ def error_with_code(code: int) -> str:
 
 def currency_of_format(number_format: str) -> str | None:
     """In [$€-407] the sign comes before the locale, and [$-407] is a locale alone."""
-    if stated := re.search(r"\[\$([^-\]]+)", number_format):
-        return currency_named(stated[1])
-    if code := re.search(r'"\s*([A-Z]{3})\s*"', number_format):
-        return currency_named(code[1])
+    if stated := re.search(r"\[\$([^-\]]+)(?:-([0-9A-Fa-f]+)\])?", number_format):
+        # Several countries write kr. A $ is left as it is, since it is many programs' default.
+        is_local = stated[2] and not currency_in(stated[1])
+        code = code_in_locale(stated[1], int(stated[2], 16)) if is_local else None
+        return code or currency_named(stated[1])
+    if in_quotes := re.search(r'"\s*([A-Z]{3})\s*"', number_format):
+        return currency_named(in_quotes[1])
     # After _ or *, a sign only sets the width of some padding.
     shown = re.sub(r"\[[^\]]*\]|[_*].", "", number_format)
     # A local format has its sign in quotes, as in 0.00 "kr". So has a unit, as in 0 "pcs".

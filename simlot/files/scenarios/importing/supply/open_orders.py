@@ -16,7 +16,7 @@ _FIELDS = ("quantity", "expected")
 class Reconciled(NamedTuple):
     """The orders now open; those closed and added; and those changed, with what they were.
 
-    `vanished` are the closed ones that the history does not have at all.
+    `vanished` are the closed ones of which the history has lost a row.
     """
 
     orders: list[Document]
@@ -35,7 +35,8 @@ def reconcile(
 ) -> Reconciled:
     """`written` are those of the last import, and `fresh` the history's, which starts at `since`.
 
-    `history_of` gives all the lines, open or not, of an order's item and supplier.
+    `history_of` gives all the lines, open or not, of an order's item and supplier. A written order
+    may have `rows`: how many of those lines were its own then.
     """
     found = Reconciled([], [], [], [], [])
     pairs = _paired(written, fresh)
@@ -50,8 +51,11 @@ def reconcile(
             found.orders.append(merged)
             if not all(is_same(order.get(key), merged.get(key)) for key in _FIELDS):
                 found.changed.append((order, merged))
-        elif any(_is_one(last or order, line) for line in history_of(order)):
+        elif rows := count_rows(last or order, history_of(order)):
             found.closed.append(order)
+            # An order's other lines must not stand in for one that was cut off.
+            if last and rows < last.get("rows", 0):
+                found.vanished.append(last)
         elif last and last["release"] >= since:
             found.closed.append(order)
             found.vanished.append(last)
@@ -61,6 +65,11 @@ def reconcile(
     found.added.extend(order for order in unseen if not any(order is e for e in pairs))
     found.orders.extend(found.added)
     return found
+
+
+def count_rows(order: Document, lines: list[Document]) -> int:
+    """How many of an offer's lines are this order's."""
+    return sum(_is_one(order, line) for line in lines)
 
 
 def _merged(order: Document, last: Document | None, now: Document) -> Document:

@@ -12,7 +12,7 @@ from simlot.files.scenarios.importing.imported import Imported
 from simlot.files.scenarios.importing.merge import Merge
 from simlot.files.scenarios.importing.record import ImportRecord
 from simlot.files.scenarios.importing.supply.money import Money
-from simlot.files.scenarios.importing.supply.open_orders import reconcile
+from simlot.files.scenarios.importing.supply.open_orders import count_rows, reconcile
 from simlot.files.tables.cells.names import Names
 from simlot.model.fields import plain
 
@@ -65,7 +65,13 @@ class Sourcing:
             if offer.price and not self._was_removed(supplier, item)
         ]
         priced.sort(key=lambda pair: pair[1].priced_on)
-        self.money.check((supplier, offer.currency) for supplier, offer in priced)
+        shown = [(supplier, offer.currency) for supplier, offer in priced]
+        # With no currency of its own, a scenario cannot follow a price from one into another.
+        for item, by_supplier in offers.items() if self.money.own is None else ():
+            for supplier in by_supplier:
+                signs = self.purchasing.currencies(item, self.as_written[supplier])
+                shown += [(supplier, sign) for sign in sorted(signs)]
+        self.money.check(dict.fromkeys(shown))
         for supplier, offer in priced:
             quoted = self.suppliers.get(supplier, {}).get("currency")
             if offer.currency == OWN_CURRENCY and self.money.rate(quoted) != 1:
@@ -178,4 +184,21 @@ class Sourcing:
         self.done.orders = reconcile(present, written, fresh, history_of, since)
         document["open_orders"] = self.done.orders.orders
         older = [order for order in written if order["release"] < since]
-        self.record.written["open_orders"] = older + fresh
+        counted = [order | {"rows": count_rows(order, history_of(order))} for order in fresh]
+        self.record.written["open_orders"] = older + counted
+        self._explain_closed_orders(fresh)
+
+    def _explain_closed_orders(self, fresh: list[Document]) -> None:
+        orders, lacking = self.done.orders, self.done.lacking
+        for order in orders.closed:
+            given_up = self.purchasing.written_off(
+                order["item"], self.as_written.get(order["supplier"], "")
+            )
+            if count_rows(order, given_up):
+                lacking["remainder"].append(order.get("number") or order["item"])
+        # The same numbered order under another name shows that the supplier was renamed.
+        numbered = {(order["item"], order["number"]) for order in fresh if "number" in order}
+        for order in [e for e in orders.vanished if (e["item"], e.get("number")) in numbered]:
+            if order["supplier"] not in self.as_written:
+                orders.vanished.remove(order)
+                lacking["name"].append(order["supplier"])
