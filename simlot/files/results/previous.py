@@ -152,4 +152,4 @@ def _items(basis: Mapping[str, Any], scenario: Scenario) -> dict[str, ItemThen]:
 
 
 def _errors(kept: Mapping[str, Any]) -> dict[str, float]:
-    return {field: float(kept[field] or 0) for field in ERROR_FIELDS}
+    return {field: float(kept.get(field) or 0) for field in ERROR_FIELDS}
