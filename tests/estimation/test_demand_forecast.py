@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from simlot.estimation.demand.forecast import forecast_demand
+from simlot.estimation.demand.history import demand_history
+from simlot.estimation.demand.parameters import PARAMETERS
 from simlot.estimation.demand.sales import Sales
 from simlot.model.calendar import Calendar
 from simlot.model.errors import InputError
@@ -188,6 +190,22 @@ def test_a_new_item_is_forecast_from_its_first_periods_with_a_wide_range():
     assert new.pattern == "new" and new.mean == pytest.approx(81, rel=0.02)
     assert new.level_cv > 3 * old.level_cv
     assert [(note.kind, note.first) for note in new.notes] == [("new", weeks_ago(4))]
+
+
+def taken_as_new(rows):
+    sales = sales_of(rows, "month")
+    return np.isnan(demand_history(sales, sales.items, PARAMETERS.cleaning).demand[:, 0])
+
+
+def test_a_late_start_is_a_launch_only_in_a_catalogue_that_has_many():
+    late, old = [0] * 18 + [1, 0, 0] * 4, [1, 0, 0] * 10
+    assert not taken_as_new([late]).any()
+    assert not taken_as_new([late] + [old] * 40).any()
+    assert taken_as_new([late] * 11 + [old] * 30).tolist() == [True] * 11 + [False] * 30
+
+
+def test_slow_items_that_start_late_by_chance_keep_their_first_zeros():
+    assert taken_as_new(poisson(0.15, (300, 30))).mean() < 0.01
 
 
 def test_the_last_successor_inherits_the_whole_chain():

@@ -95,7 +95,7 @@ def demand_history(sales: Sales, items: list[str], parameters: CleaningParameter
     sold_well = demand > usual[:, None]
     text = "was out of stock {when}, which is not counted as low demand."
     history.set_aside(unavailable & launched & ~sold_well, "out_of_stock", text)
-    demand[_before_launch(demand, parameters.new_item_chance)] = np.nan
+    demand[_before_launch(demand, parameters)] = np.nan
 
     if sales.in_stock is None:
         _infer_stock_outs(history, sales, year, parameters)
@@ -150,7 +150,7 @@ def _set_aside_returns(history: History) -> None:
     )
 
 
-def _before_launch(demand: np.ndarray, least_chance: float) -> np.ndarray:
+def _before_launch(demand: np.ndarray, parameters: CleaningParameters) -> np.ndarray:
     """The periods before a new item's first sale.
 
     A slow item's first zeros are evidence like any others, so they go only where it is too
@@ -161,8 +161,23 @@ def _before_launch(demand: np.ndarray, least_chance: float) -> np.ndarray:
     launched = np.logical_or.accumulate(sold, axis=1)
     late_share = ratio((known & launched).sum(axis=1), known.sum(axis=1), 1.0)
     selling_periods = sold.sum(axis=1)
-    is_new = (late_share**selling_periods < least_chance) & (selling_periods > 1)
+    chances = late_share**selling_periods
+    can_tell = selling_periods > 1
+    is_new = can_tell & (chances <= _new_item_chance(chances[can_tell], parameters))
     return is_new[:, None] & ~launched
+
+
+def _new_item_chance(chances: np.ndarray, parameters: CleaningParameters) -> float:
+    """The largest of the items' chances of so late a start that still marks a new item.
+
+    Where far more items start late than chance would give, the catalogue has many launches, and
+    each item needs less evidence of its own. This is Benjamini and Hochberg's rule.
+    """
+    ordered = np.sort(chances)
+    expected_by_chance = ordered * (len(ordered) + parameters.old_items_assumed)
+    found = np.arange(1, len(ordered) + 1)
+    accepted = ordered[expected_by_chance <= parameters.false_launch_share * found]
+    return float(accepted.max(initial=parameters.new_item_chance))
 
 
 def _infer_stock_outs(

@@ -33,6 +33,10 @@ class CleaningParameters(NamedTuple):
     largest_quantity: float = 1e15
     # An item is new if chance would put all its sales so late less often than this.
     new_item_chance: float = 1e-3
+    # A larger chance will do, as long as no more than this share of the new items are mistakes.
+    # The catalogue counts as having so many more old items, so that a small one proves little.
+    false_launch_share: float = 0.2
+    old_items_assumed: int = 10
     # A run of zeros is a stock-out if chance would give it less often than this. The evidence
     # must be far stronger where nothing says that the item had no stock.
     stock_out_chance: float = 0.02
