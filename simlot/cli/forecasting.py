@@ -50,13 +50,15 @@ def forecast(
 
 def _print_forecast(forecast: "Forecast") -> None:
     from simlot.report.forecast import words
+    from simlot.report.words import counted
 
     _print_wrapped(words.headline(forecast))
     _print_wrapped(words.patterns_in_words(forecast))
     names = list(islice(forecast.items, _MOST_ITEMS))
     _print_rows([words.item_row(forecast, name) | {"item": _shortened(name)} for name in names])
     if more := len(forecast.items) - len(names):
-        print(f"... and {more:,} smaller items; --only ITEM shows one, and --out gives them all")
+        smaller = counted(more, "smaller item")
+        print(f"... and {smaller}; --only ITEM shows one, and --out gives them all")
     print()
     _print_wrapped(words.explanation(forecast))
     _print_notes(words.notes_in_words(forecast))
@@ -73,13 +75,15 @@ def _shortened(name: str) -> str:
 
 
 def _print_notes(notes: list[str]) -> None:
+    from simlot.report.words import counted
+
     if notes:
         print()
     for note in notes[:_MOST_NOTES]:
         _print_wrapped(note, indent="  ")
     if len(notes) > _MOST_NOTES:
-        more = len(notes) - _MOST_NOTES
-        print(f"... and {more:,} more notes; --out FILE.xlsx or --json gives them all")
+        more = counted(len(notes) - _MOST_NOTES, "more note")
+        print(f"... and {more}; --out FILE.xlsx or --json gives them all")
 
 
 def _print_rows(rows: list[dict[str, Any]], most: int = _MOST_ITEMS) -> None:

@@ -185,6 +185,13 @@ def test_a_level_fades_when_sales_stop():
     assert forecasts[-1].pattern == "stopped" and forecasts[-1].notes[0].first == weeks_ago(64)
 
 
+def test_a_steady_seller_that_stops_is_named_before_its_forecast_has_faded():
+    selling = poisson(100, 35).tolist()
+    forecast = forecast_of(selling + [0] * 3)
+    assert forecast.pattern == "stopped" and forecast.notes[0].first == weeks_ago(3)
+    assert forecast_of([*selling, 0]).notes == ()
+
+
 def test_a_new_item_is_forecast_from_its_first_periods_with_a_wide_range():
     new, old = forecast_of([0] * 36 + [80, 84, 77, 82]), forecast_of([80, 84, 77, 82] * 10)
     assert new.pattern == "new" and new.mean == pytest.approx(81, rel=0.02)
@@ -339,7 +346,9 @@ def test_later_sales_and_the_horizon_change_no_forecast():
     ("series", "mean", "warning"),
     [
         ([], 0, "no whole week"),
+        ([np.nan], 0, "no whole week"),
         ([7], 7, "only 1 week,"),
+        ([7, 9] + [np.nan] * 10, 8, "only 2 weeks"),
         ([7, 9], 8, "only 2 weeks"),
         ([0] * 30, 0, "No demand is forecast for A"),
         ([-5] * 30, 0, "check their sign"),

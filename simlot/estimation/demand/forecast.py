@@ -62,7 +62,7 @@ def forecast_demand(
     spread = forecast_spread(
         history.demand, history.whole_units, season, levels, origins, covered, pace, parameters
     )
-    item_patterns = patterns(history, season, levels, pace, parameters.pattern)
+    item_patterns = patterns(history, season, levels, pace, parameters)
     overall_error = None
     item_errors: list[HeldOutError | None] = [None] * len(items)
     if hold_out:
@@ -181,17 +181,18 @@ def _warnings(
     sales: Sales, forecasts: dict[str, ItemForecast], parameters: ForecastParameters
 ) -> list[str]:
     unit = sales.calendar.period
+    known_periods = int((~np.isnan(sales.quantities)).any(axis=0).sum())
     warnings = []
-    if sales.periods == 0:
+    if known_periods == 0:
         warnings.append(f"The sales cover no whole {unit}, so no demand is forecast from them.")
-    elif sales.periods <= parameters.pattern.new_periods / BY_PERIOD[unit].pace:
-        length = f"{sales.periods} {unit}s" if sales.periods > 1 else f"1 {unit}"
+    elif known_periods <= parameters.pattern.new_periods / BY_PERIOD[unit].pace:
+        length = f"{known_periods} {unit}s" if known_periods > 1 else f"1 {unit}"
         warnings.append(
             f"The sales cover only {length}, which is too short to learn much from. "
             "The forecasts are near the average so far, with a wide range."
         )
     unsold = [item for item, forecast in forecasts.items() if forecast.pattern == "unsold"]
-    if unsold and sales.periods:
+    if unsold and known_periods:
         names = ", ".join(unsold[:5])
         if len(unsold) > 5:
             names += f" and {len(unsold) - 5:,} more"

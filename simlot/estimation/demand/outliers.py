@@ -40,6 +40,13 @@ def stock_outs(
     return flags[0], flags[1]
 
 
+def stopped_suddenly(demand: np.ndarray, year: int, parameters: CleaningParameters) -> np.ndarray:
+    """By item: whether its last zeros would count as a stock-out if its sales came back."""
+    every_item = np.ones(len(demand), dtype=bool)
+    beyond_doubt = parameters._replace(stock_out_chance=parameters.gap_chance)
+    return stock_outs(demand, every_item, year, beyond_doubt)[0].any(axis=1)
+
+
 def _chance_of_zero(
     demand: np.ndarray, rows: np.ndarray, starts: np.ndarray, parameters: CleaningParameters
 ) -> np.ndarray:

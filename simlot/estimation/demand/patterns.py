@@ -5,7 +5,8 @@ import numpy as np
 from simlot.estimation.demand.arrays import ratio
 from simlot.estimation.demand.history import History
 from simlot.estimation.demand.level import Levels
-from simlot.estimation.demand.parameters import PatternParameters
+from simlot.estimation.demand.outliers import stopped_suddenly
+from simlot.estimation.demand.parameters import ForecastParameters, PatternParameters
 from simlot.estimation.demand.results import Pattern
 from simlot.estimation.demand.season import Season
 from simlot.estimation.demand.slow_items import selling_share
@@ -44,10 +45,10 @@ def _direction(adjusted: np.ndarray, parameters: PatternParameters) -> np.ndarra
 
 
 def patterns(
-    history: History, season: Season, levels: Levels, pace: float, parameters: PatternParameters
+    history: History, season: Season, levels: Levels, pace: float, parameters: ForecastParameters
 ) -> list[Pattern]:
     """Each item's pattern. New and stopped items get a note too."""
-    demand = history.demand
+    settings, demand = parameters.pattern, history.demand
     periods = demand.shape[1]
     year = PERIODS_A_YEAR[history.calendar.period]
     known = ~np.isnan(demand)
@@ -56,17 +57,20 @@ def patterns(
     sale_size = ratio((sold**2).sum(axis=1), sold.sum(axis=1))
     yearly = season.yearly[:, :periods][:, -year:]
     season_strength = np.sqrt(((yearly - 1) ** 2).sum(axis=1) / year)
-    intermittent = selling_share(demand, index)[:, -1] < parameters.intermittent_share
-    intermittent &= season_strength < parameters.ruling_season_deviation
-    direction = _direction((demand / index)[:, -year:], parameters)
+    intermittent = selling_share(demand, index)[:, -1] < settings.intermittent_share
+    intermittent &= season_strength < settings.ruling_season_deviation
+    direction = _direction((demand / index)[:, -year:], settings)
     age = np.logical_or.accumulate(known, axis=1).sum(axis=1)
+    # A steady seller's forecast drops after a few zeros, which a buyer must be told at once.
+    stopped = stopped_suddenly(demand, year, parameters.cleaning)
+    stopped |= has_stopped(demand, season, settings)
     conditions: dict[Pattern, np.ndarray] = {
         "unsold": ~(sold > 0).any(axis=1),
-        "stopped": has_stopped(demand, season, parameters),
-        "new": age <= parameters.new_periods / pace,
-        "lumpy": intermittent & (sale_size >= parameters.lumpy_dispersion),
+        "stopped": stopped,
+        "new": age <= settings.new_periods / pace,
+        "lumpy": intermittent & (sale_size >= settings.lumpy_dispersion),
         "slow": intermittent,
-        "seasonal": season_strength >= parameters.seasonal_deviation,
+        "seasonal": season_strength >= settings.seasonal_deviation,
         "rising": (direction > 0) & (levels.trend[:, -1] > 0),
         "falling": (direction < 0) & (levels.trend[:, -1] < 0),
         "steady": np.ones(len(demand), dtype=bool),
