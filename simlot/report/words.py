@@ -8,6 +8,7 @@ from simlot.buying.findings import Findings
 from simlot.costing.cautions import rate_reached, unpriced_shortage
 from simlot.model.plan import Order, Result
 from simlot.model.scenario import Scenario
+from simlot.problem.demand_errors import PERIOD_ERRORS
 from simlot.report.cost_words import shortage_name
 from simlot.studies.sensitivity import Row
 
@@ -266,7 +267,7 @@ def demand_in_words(scenario: Scenario) -> str:
     """What the plan assumes of demand."""
     items, unit = scenario.items.values(), period_name(scenario)
     sentences = []
-    scatter = [key for key in ("demand_cv", "dispersion") if any(getattr(i, key) for i in items)]
+    scatter = [field for field in PERIOD_ERRORS if any(getattr(item, field) for item in items)]
     if scatter:
         sentences.append(
             f"Each {unit}'s demand scatters around its forecast by the item's "

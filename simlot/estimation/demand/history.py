@@ -175,8 +175,8 @@ def _new_item_chance(chances: np.ndarray, parameters: CleaningParameters) -> flo
     """
     ordered = np.sort(chances)
     expected_by_chance = ordered * (len(ordered) + parameters.old_items_assumed)
-    found = np.arange(1, len(ordered) + 1)
-    accepted = ordered[expected_by_chance <= parameters.false_launch_share * found]
+    late_starters = np.arange(1, len(ordered) + 1)
+    accepted = ordered[expected_by_chance <= parameters.false_launch_share * late_starters]
     return float(accepted.max(initial=parameters.new_item_chance))
 
 

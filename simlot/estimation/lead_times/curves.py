@@ -65,9 +65,9 @@ def gamma_like(curve: Curve, receipts: float, typical: float, period_length: int
     """By period, a gamma law with the curve's mean and a spread drawn to the `typical` one."""
     from scipy.special import gammainc, gammaincinv
 
-    own = (squared_variation(curve, receipts) or 0.0) * (receipts - 1)
+    observed = (squared_variation(curve, receipts) or 0.0) * (receipts - 1)
     # The last factor adds the uncertainty of a mean taken from so few orders.
-    variation = (own + FIT.pooled * typical) / (receipts - 1 + FIT.pooled) * (1 + 1 / receipts)
+    variation = (observed + FIT.pooled * typical) / (receipts - 1 + FIT.pooled) * (1 + 1 / receipts)
     if variation < 1e-9 or not curve.mean:
         return curve.by_period(period_length)
     shape, scale = 1 / variation, curve.mean * variation
@@ -76,9 +76,9 @@ def gamma_like(curve: Curve, receipts: float, typical: float, period_length: int
     return np.diff(np.where(cdf < FIT.tail, 0, cdf), prepend=0.0, append=1.0)
 
 
-def blended(own: np.ndarray, receipts: float, prior: np.ndarray) -> np.ndarray:
+def blended(observed: np.ndarray, receipts: float, prior: np.ndarray) -> np.ndarray:
     weight = receipts / (receipts + FIT.prior)
-    masses = np.zeros(max(len(own), len(prior)))
-    masses[: len(own)] = weight * own
+    masses = np.zeros(max(len(observed), len(prior)))
+    masses[: len(observed)] = weight * observed
     masses[: len(prior)] += (1 - weight) * prior
     return masses

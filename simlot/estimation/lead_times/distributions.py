@@ -59,8 +59,11 @@ def supplier_laws(
         name: chosen_half_life(settings.half_life, orders, today)
         for name, orders in suppliers.items()
     }
-    curves = {e: curve_of(own, today, lives[e], settings.period) for e, own in suppliers.items()}
-    worth = {name: own.worth(lives[name]) for name, own in suppliers.items()}
+    curves = {
+        name: curve_of(orders, today, lives[name], settings.period)
+        for name, orders in suppliers.items()
+    }
+    worth = {name: orders.worth(lives[name]) for name, orders in suppliers.items()}
     spreads = [squared_variation(curves[name], worth[name]) for name in suppliers]
     known = [spread for spread in spreads if spread is not None]
     typical, length = float(np.median(known)) if known else None, PERIOD_LENGTHS[settings.period]

@@ -29,8 +29,8 @@ def _best_half_life(orders: Orders, today: int) -> float | None:
     for start, end in zip(starts, [*starts[1:], today + 1], strict=True):
         later = orders.where((orders.ordered >= start) & (orders.ordered < end))
         scores.append(_scores(_cdfs(orders, start - 1, step), later, today, step))
-    found = FIT.half_lives[_clearly_best(np.array(scores))]
-    return None if found == np.inf else float(found)
+    half_life = FIT.half_lives[_clearly_best(np.array(scores))]
+    return None if half_life == np.inf else float(half_life)
 
 
 def _clearly_best(scores: np.ndarray) -> int:
@@ -60,8 +60,8 @@ def _cdfs(orders: Orders, today: int, step: int) -> np.ndarray:
     weights = known.share * known.recency(np.array(FIT.half_lives)[:, None])
     cells = (steps + (_STEPS + 2) * np.arange(len(weights))[:, None]).ravel()
     leaving, arriving = (
-        np.bincount(cells, own.ravel(), (_STEPS + 2) * len(weights)).reshape(len(weights), -1)
-        for own in (weights, weights * ~known.open)
+        np.bincount(cells, counted.ravel(), (_STEPS + 2) * len(weights)).reshape(len(weights), -1)
+        for counted in (weights, weights * ~known.open)
     )
     at_risk = np.cumsum(leaving[:, ::-1], axis=1)[:, ::-1]
     hazard = np.divide(arriving, at_risk, out=np.ones(at_risk.shape), where=at_risk > 0)

@@ -92,7 +92,7 @@ def _check_size(scenario: Sourcing) -> None:
                     f"items.{name}: its demand and stock add up past the limit of {MAX_NUMBER:g}; "
                     "use a larger unit"
                 )
-    offers = sum(len(each.offers or scenario.items) for each in scenario.suppliers.values())
+    offers = sum(len(supplier.offers or scenario.items) for supplier in scenario.suppliers.values())
     rows = max(offers, len(scenario.items))
     if rows * scenario.periods > MAX_CELLS:
         raise InputError(
@@ -192,7 +192,9 @@ def _check_terms(scenario: Sourcing) -> None:
 
 def _check_supply(scenario: Sourcing) -> None:
     """At one stock point an item may run out for good. A warehouse must fill every order."""
-    if not (scenario.retailers and all(each.offers for each in scenario.suppliers.values())):
+    if not (
+        scenario.retailers and all(supplier.offers for supplier in scenario.suppliers.values())
+    ):
         return
     sold = {item for supplier in scenario.suppliers.values() for item in supplier.offers}
     demand: Counter[str] = Counter()

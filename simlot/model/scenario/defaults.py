@@ -46,8 +46,10 @@ def with_placeholders(data: Mapping[str, Any]) -> Mapping[str, Any]:
         }
     if isinstance(orders := data.get("open_orders"), list):
         changed["open_orders"] = [
-            e | {"release": e["expected"]} if _lacking(e, "release") and "expected" in e else e
-            for e in orders
+            order | {"release": order["expected"]}
+            if _lacking(order, "release") and "expected" in order
+            else order
+            for order in orders
         ]
     return changed
 

@@ -24,15 +24,15 @@ class LeadTimes(Sourcing):
 
     def has_calendar(self, supplier: str) -> bool:
         """Whether there may be periods in which the supplier takes no orders."""
-        own = self.suppliers[supplier]
-        return bool(self.holidays.spells or own.closed.spells or own.order_days)
+        terms = self.suppliers[supplier]
+        return bool(self.holidays.spells or terms.closed.spells or terms.order_days)
 
     def working_time(self, supplier: str) -> WorkingTime:
         if not self.has_calendar(supplier):
             return ALWAYS_OPEN
-        own = self.suppliers[supplier]
+        terms = self.suppliers[supplier]
         return self._repeating.get(supplier) or working_time(
-            self.calendar, self.first_period, self.holidays, own.closed, own.order_days
+            self.calendar, self.first_period, self.holidays, terms.closed, terms.order_days
         )
 
     def with_repeating_time(self) -> Self:
@@ -155,7 +155,7 @@ class LeadTimes(Sourcing):
             return lead_time
         releases = np.arange(min(self.today, self.first_period) - lead_time, self.last_period + 2)
         times = set(map(self.working_time, timed))
-        return max(int((e.arrival(releases, lead_time) - releases).max()) for e in times)
+        return max(int((time.arrival(releases, lead_time) - releases).max()) for time in times)
 
     def laws(self) -> Iterator[Law]:
         """Every law that an order can meet."""
@@ -172,6 +172,8 @@ class LeadTimes(Sourcing):
     @property
     def has_random_lead_times(self) -> bool:
         delays = (
-            self.suppliers[e.supplier].delay for e in self.open_orders if e.expected is not None
+            self.suppliers[order.supplier].delay
+            for order in self.open_orders
+            if order.expected is not None
         )
         return not all(law.is_certain for laws in (self.laws(), delays) for law in laws)

@@ -42,8 +42,8 @@ class Sourcing(Horizon):
 
     def offers(self, item: str) -> dict[str, Offer]:
         """The item's offers, by supplier."""
-        found = ((name, self.suppliers[name].offer(item)) for name in self._sellers([item]))
-        return {name: offer for name, offer in found if offer is not None}
+        offers = ((name, self.suppliers[name].offer(item)) for name in self._sellers([item]))
+        return {name: offer for name, offer in offers if offer is not None}
 
     def _sellers(self, items: Iterable[str]) -> Iterable[str]:
         """In order, the suppliers that may sell any of the items; not one by one, if many."""
@@ -56,7 +56,8 @@ class Sourcing(Horizon):
                     places[item].append(place)
             self._index = _SellerIndex(self.suppliers, dict(places))
         index = self._index.places
-        return [name for _, name in sorted({e for k in (None, *items) for e in index.get(k, ())})]
+        sellers = {place for item in (None, *items) for place in index.get(item, ())}
+        return [name for _, name in sorted(sellers)]
 
     def is_sold(self, item: str) -> bool:
         return bool(self.offers(item))
@@ -75,8 +76,12 @@ class Sourcing(Horizon):
 
     @property
     def has_order_costs(self) -> bool:
-        costs = [own.order_cost for own in self.suppliers.values()]
-        costs += [e.order_cost for own in self.suppliers.values() for e in own.offers.values()]
+        costs = [supplier.order_cost for supplier in self.suppliers.values()]
+        costs += [
+            offer.order_cost
+            for supplier in self.suppliers.values()
+            for offer in supplier.offers.values()
+        ]
         return any(map(np.any, costs))
 
     def only(self, items: Iterable[str]) -> Self:
@@ -105,9 +110,9 @@ class Sourcing(Horizon):
     def in_one_currency(self) -> Self:
         """With every supplier's money converted."""
         foreign = {
-            name: own.currency
-            for name, own in self.suppliers.items()
-            if own.currency and own.currency != self.currency
+            name: supplier.currency
+            for name, supplier in self.suppliers.items()
+            if supplier.currency and supplier.currency != self.currency
         }
         if not foreign:
             return self
@@ -161,10 +166,10 @@ class Sourcing(Horizon):
     def terms(self) -> Iterator[str]:
         """The places of the terms that not every method can plan with, as a file names them."""
         yield from ["holidays"] * bool(self.holidays)
-        for name, own in self.suppliers.items():
+        for name, supplier in self.suppliers.items():
             keys = ("min_order_value", "order_days", "closed")
-            yield from (f"suppliers.{name}.{key}" for key in keys if getattr(own, key))
-            for item in (item for item, offer in own.offers.items() if offer.price_breaks):
+            yield from (f"suppliers.{name}.{key}" for key in keys if getattr(supplier, key))
+            for item in (item for item, offer in supplier.offers.items() if offer.price_breaks):
                 yield f"suppliers.{name}.offers.{item}.price_breaks"
         for name, terms in self.items.items():
             bounds = ("min_stock", "max_stock") if terms.is_bounded else ()
@@ -185,9 +190,12 @@ class Sourcing(Horizon):
     def without_terms(self) -> Self:
         loose = {"min_order_value": 0.0}
         suppliers = {}
-        for name, own in self.suppliers.items():
-            offers = {k: e.model_copy(update={"price_breaks": {}}) for k, e in own.offers.items()}
-            suppliers[name] = own.model_copy(update=loose | {"offers": offers})
+        for name, supplier in self.suppliers.items():
+            offers = {
+                item: offer.model_copy(update={"price_breaks": {}})
+                for item, offer in supplier.offers.items()
+            }
+            suppliers[name] = supplier.model_copy(update=loose | {"offers": offers})
         unbounded = {"min_stock": None, "max_stock": None}
         items = {name: item.model_copy(update=unbounded) for name, item in self.items.items()}
         loosened = self.model_copy(update={"items": items, "suppliers": suppliers})

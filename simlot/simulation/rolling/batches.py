@@ -17,12 +17,14 @@ def batch_mean(runs: list[np.ndarray], memory: int, season: int) -> Mean:
     Periods within `memory` of each other are taken to be dependent, so a batch is no shorter
     unless that would leave fewer than two. Whole seasons keep the forecast's own swings out.
     """
-    series, each = np.concatenate(runs), len(runs[0])
+    series, run_length = np.concatenate(runs), len(runs[0])
     length = min(max(memory, len(series) // REPLAY.batches), len(series) // 2)
     if length > season:
         length -= length % season
-    if len(series) >= 2 * each and (len(runs) >= REPLAY.enough_runs or each < 2 * length):
-        length = each
+    if len(series) >= 2 * run_length and (
+        len(runs) >= REPLAY.enough_runs or run_length < 2 * length
+    ):
+        length = run_length
     count = len(series) // length
     batches = Mean.of(series[: count * length].reshape(count, length).mean(axis=1))
     scale = math.sqrt(count * length / len(series))
@@ -84,8 +86,8 @@ class Sample(NamedTuple):
         """
         batches = batch_mean(runs, self.memory, self.scenario.periods)
         length = min(map(len, runs))
-        course = np.mean([run[:length] for run in runs], axis=0)
-        ends = float(np.ptp(np.cumsum(course - course.mean()))) / length
+        mean_by_period = np.mean([run[:length] for run in runs], axis=0)
+        ends = float(np.ptp(np.cumsum(mean_by_period - mean_by_period.mean()))) / length
         still_unmet = math.exp(-self.spells / REPLAY.spells_between_shortages)
         rare_shortage = still_unmet * REPLAY.unseen_shortages * self.stockout_cost / self.spells
         half_width = math.hypot(batches.half_width, ends, rare_shortage, self.unseen_season * cost)

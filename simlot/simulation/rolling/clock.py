@@ -28,11 +28,11 @@ NEVER_CLOSED = Clock(_EMPTY, _EMPTY, _EMPTY, np.zeros(0, np.int64))
 
 def clock_of(times: Sequence[WorkingTime], start: int, periods: int, lead_time: int) -> Clock:
     """For releases in that many periods from the start, with up to that lead time."""
-    release = np.array([e.next_release(start + np.arange(periods)) - start for e in times])
-    running = [~e.flags(start + np.arange(release.max() + 1)).stopped for e in times]
+    release = np.array([time.next_release(start + np.arange(periods)) - start for time in times])
+    running = [~time.flags(start + np.arange(release.max() + 1)).stopped for time in times]
     ran = np.take_along_axis(np.cumsum(running, axis=1), release, axis=1) - 1
-    receipt = [e.arrival(start, np.arange(ran.max() + lead_time + 1)) - start for e in times]
-    previous = [e.latest_release(start - 1, 0) - start for e in times]
+    receipt = [time.arrival(start, np.arange(ran.max() + lead_time + 1)) - start for time in times]
+    previous = [time.latest_release(start - 1, 0) - start for time in times]
     return Clock(release, ran, np.array(receipt), np.array(previous))
 
 

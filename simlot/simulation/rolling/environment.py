@@ -105,9 +105,9 @@ class Stratified(Drawn):
     def _scores(self, streams: list[int], periods: range) -> np.ndarray:
         scores, lap = super()._scores(streams, periods), self.lap
         if (strata := len(periods) // lap) > 1:
-            own = scores[:, -strata * lap :].reshape(len(streams), strata, lap)
+            by_stratum = scores[:, -strata * lap :].reshape(len(streams), strata, lap)
             # A draw's late digits are as good as a fresh one, for its place within its stratum.
-            within = np.clip(ndtr(own) * 2**20 % 1, 1e-9, 1 - 1e-9)
-            levels = (own.argsort(axis=1) + within) / strata
+            within = np.clip(ndtr(by_stratum) * 2**20 % 1, 1e-9, 1 - 1e-9)
+            levels = (by_stratum.argsort(axis=1) + within) / strata
             scores[:, -strata * lap :] = ndtri(levels).reshape(len(streams), -1)
         return scores
