@@ -44,7 +44,8 @@ def stopped_suddenly(demand: np.ndarray, year: int, parameters: CleaningParamete
     """By item: whether its last zeros would count as a stock-out if its sales came back."""
     every_item = np.ones(len(demand), dtype=bool)
     beyond_doubt = parameters._replace(stock_out_chance=parameters.gap_chance)
-    return stock_outs(demand, every_item, year, beyond_doubt)[0].any(axis=1)
+    until_today, _ = stock_outs(demand, every_item, year, beyond_doubt)
+    return np.asarray(until_today.any(axis=1))
 
 
 def _chance_of_zero(
