@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from simlot.estimation.demand.forecast import forecast_demand
+from simlot.estimation.demand.history import demand_history
+from simlot.estimation.demand.parameters import PARAMETERS
 from simlot.estimation.demand.sales import Sales
 from simlot.model.calendar import Calendar
 from simlot.model.errors import InputError
@@ -183,11 +185,34 @@ def test_a_level_fades_when_sales_stop():
     assert forecasts[-1].pattern == "stopped" and forecasts[-1].notes[0].first == weeks_ago(64)
 
 
+def test_a_steady_seller_that_stops_is_named_before_its_forecast_has_faded():
+    selling = poisson(100, 35).tolist()
+    forecast = forecast_of(selling + [0] * 3)
+    assert forecast.pattern == "stopped" and forecast.notes[0].first == weeks_ago(3)
+    assert forecast_of([*selling, 0]).notes == ()
+
+
 def test_a_new_item_is_forecast_from_its_first_periods_with_a_wide_range():
     new, old = forecast_of([0] * 36 + [80, 84, 77, 82]), forecast_of([80, 84, 77, 82] * 10)
     assert new.pattern == "new" and new.mean == pytest.approx(81, rel=0.02)
     assert new.level_cv > 3 * old.level_cv
     assert [(note.kind, note.first) for note in new.notes] == [("new", weeks_ago(4))]
+
+
+def taken_as_new(rows):
+    sales = sales_of(rows, "month")
+    return np.isnan(demand_history(sales, sales.items, PARAMETERS.cleaning).demand[:, 0])
+
+
+def test_a_late_start_is_a_launch_only_in_a_catalogue_that_has_many():
+    late, old = [0] * 18 + [1, 0, 0] * 4, [1, 0, 0] * 10
+    assert not taken_as_new([late]).any()
+    assert not taken_as_new([late] + [old] * 40).any()
+    assert taken_as_new([late] * 11 + [old] * 30).tolist() == [True] * 11 + [False] * 30
+
+
+def test_slow_items_that_start_late_by_chance_keep_their_first_zeros():
+    assert taken_as_new(poisson(0.15, (300, 30))).mean() < 0.01
 
 
 def test_the_last_successor_inherits_the_whole_chain():
@@ -321,7 +346,9 @@ def test_later_sales_and_the_horizon_change_no_forecast():
     ("series", "mean", "warning"),
     [
         ([], 0, "no whole week"),
+        ([np.nan], 0, "no whole week"),
         ([7], 7, "only 1 week,"),
+        ([7, 9] + [np.nan] * 10, 8, "only 2 weeks"),
         ([7, 9], 8, "only 2 weeks"),
         ([0] * 30, 0, "No demand is forecast for A"),
         ([-5] * 30, 0, "check their sign"),
