@@ -19,6 +19,7 @@ from simlot.costing.outcome import StockCost
 from simlot.model.errors import SimlotError, log
 from simlot.model.groups import independent_groups
 from simlot.model.plan import Order, Plan, Result
+from simlot.model.plan_checks import capacity_cautions
 from simlot.model.scenario import Scenario
 from simlot.planning.evolve import summed
 from simlot.planning.methods import METHODS, method_for, uses_live_planner
@@ -279,6 +280,7 @@ def _assemble(
     if len(warnings) > (most := PLANNING.most_warnings):
         warnings[most:] = [f"... and {len(warnings) - most:,} more like these"]
     warnings += late_cautions(scenario, plan) if is_live else []
+    warnings += capacity_cautions(scenario, plan) if scenario.plans_from_today else []
     warnings += bound_cautions(scenario, plan) + closure_cautions(scenario, plan)
     warnings += target_cautions(scenario, result.missed_targets) + surplus_cautions(scenario, plan)
     warnings += cost_cautions(scenario, result.fill_rate) + horizon_cautions(scenario)

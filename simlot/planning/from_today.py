@@ -9,7 +9,7 @@ from simlot.lotsizing.solve import size_lots
 from simlot.model.errors import InfeasibleError, MethodError
 from simlot.model.lines import lines_of
 from simlot.model.plan import Order, Plan, Result
-from simlot.model.plan_checks import broken_terms, is_allowed
+from simlot.model.plan_checks import broken_terms, capacity_cautions, is_allowed
 from simlot.model.scenario import Scenario
 from simlot.model.terms.idle import without_distant_breaks, without_idle_terms
 from simlot.model.terms.stock_bounds import units_outside
@@ -43,7 +43,7 @@ def _planned(
 ) -> GroupPlans:
     method, seed = request.method, request.seed
     # Lot sizing is at its best where nothing is random, or where capacity decides the plan.
-    is_limited = any(each.capacity is not None for each in scenario.suppliers.values())
+    is_limited = any(supplier.capacity is not None for supplier in scenario.suppliers.values())
     is_certain = not (scenario.has_random_lead_times or scenario.needs_simulation)
     # Part of a split group would order from other parts' suppliers, and pay their fees again.
     is_whole = request.supplier is None
@@ -85,13 +85,13 @@ def _planned(
     if _splits_shipments(scenario):
         share = budget.share(PLANNING.live_time)
         rivals.append(plan_from_lots(scenario, given, replace(request, compare=False), share).plan)
-    found = GroupPlans(
+    plans = GroupPlans(
         cheapest_plan(scenario, [live.plan, *rivals], seed), method, logbook=live.logbook
     )
     if live.bound is not None:
-        cost = price(scenario, found.plan, method=method).cost
+        cost = price(scenario, plans.plan, method=method).cost
         if live.bound <= cost + PLANNING.tolerance * abs(cost):
-            found.bound, found.optimal = (
+            plans.bound, plans.optimal = (
                 live.bound,
                 live.bound >= cost - PLANNING.tolerance * abs(cost),
             )
@@ -99,15 +99,15 @@ def _planned(
         lots = lots or _lots(
             scenario, seed, budget, min(1.0, request.seconds / PLANNING.compared_lots_seconds)
         )
-        found.others = _compared(scenario, found.plan, lots or found.plan, request, budget)
-    best = _without_late_orders(scenario, found.plan, seed)
-    if is_whole and not (found.optimal or is_late):
+        plans.others = _compared(scenario, plans.plan, lots or plans.plan, request, budget)
+    best = _without_late_orders(scenario, plans.plan, seed)
+    if is_whole and not (plans.optimal or is_late):
         best = _or_mean_rule(scenario, best, lots, request, budget)
-    found.others = {
-        name: best if plan is found.plan else plan for name, plan in found.others.items()
+    plans.others = {
+        name: best if plan is plans.plan else plan for name, plan in plans.others.items()
     }
-    found.plan = best
-    return found
+    plans.plan = best
+    return plans
 
 
 def _late_plan(
@@ -175,7 +175,8 @@ def _or_mean_rule(
     by_rule = plan_from_lots(
         scenario, lots, Request("mean", request.seed, request.seconds), budget
     ).plan
-    if _splits_units(scenario, by_rule):
+    # The rule may release several periods' lots together, which then pass the capacity on arrival.
+    if _splits_units(scenario, by_rule) or capacity_cautions(scenario, by_rule):
         return plan
     if units_outside(scenario, by_rule) > units_outside(scenario, plan):
         return plan

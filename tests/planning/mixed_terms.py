@@ -85,11 +85,16 @@ def less_service_for_a_higher_target(results):
 
 
 def by_mean_rule(document):
-    """None where no lots arrive in time, which the rule needs."""
+    """None where no lots arrive in time, which the rule needs, or its arrivals pass a capacity."""
     try:
-        return simlot.optimize(document, "mean")
+        result = simlot.optimize(document, "mean")
     except simlot.InfeasibleError:
         return None
+    return None if passes_a_capacity(result) else result
+
+
+def passes_a_capacity(result):
+    return any("arrive together" in warning for warning in result.warnings)
 
 
 def missed_where_the_rule_meets(result, by_rule):

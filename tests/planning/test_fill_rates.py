@@ -71,6 +71,41 @@ def test_a_target_is_met_from_the_dearer_supplier_if_only_that_is_in_time(search
     assert result.fill_rate >= 0.85 - 1e-9 and "near" in {order.supplier for order in result.orders}
 
 
+def test_later_orders_add_to_the_service_once_todays_has_been_raised(search_alone):
+    supplier = {"lead_time": {3: 0.48, 5: 0.52}, "closed": [[4, 6]]}
+    reached, missed = (
+        simlot.optimize(case([3] * 12, {"fill_rate": target, "opening_stock": 9}, supplier))
+        for target in (0.8, 0.9)
+    )
+    assert missed.missed_targets and missed.fill_rate >= reached.fill_rate >= 0.8
+
+
+def test_a_shipment_that_a_target_needs_is_kept_beside_a_price_break(search_alone):
+    supplier = {"lead_time": {3: 0.84, 6: 0.16}, "order_cost": 15}
+    offer = {"price": 11.32, "min_quantity": 6, "price_breaks": {24: 10.53}}
+    item = {"holding_cost": 0.11, "opening_stock": 10, "dispersion": 2}
+    results = {
+        target: simlot.optimize(case([3] * 8, item | {"fill_rate": target}, supplier, offer))
+        for target in (0.9, 0.95)
+    }
+    assert not mixed_terms.less_service_for_a_higher_target(results)
+
+
+@pytest.mark.parametrize("target", [0.9, 0.95])
+def test_raising_one_items_order_today_leaves_anothers_service(search_alone, target):
+    a = {"demand": [40] * 8, "holding_cost": 0.61, "opening_stock": 8, "demand_cv": 0.3}
+    b = {"demand": [0, 70, 57, 57, 52, 0, 78, 40], "holding_cost": 0.37, "opening_stock": 74}
+    supplier = {"lead_time": {3: 0.77, 6: 0.23}, "order_cost": 40}
+    supplier["offers"] = {"a": {"price": 11.53}, "b": {"price": 10.72}}
+    items = {"a": a | {"fill_rate": target}, "b": b | {"fill_rate": target}}
+    result = simlot.optimize({"earliest_release": 1, "items": items, "suppliers": {"s": supplier}})
+    # With ample orders, b lacks 53 units in period 3, and is then short only while all are late.
+    best = 1 - (53 + 57 * 0.23 + 52 * 0.23**2) / 354
+    assert result.missed_targets["b"] >= best - 0.012
+    # One line can serve no more than the horizon's demand with its error.
+    assert max(order.quantity for order in result.orders) < 400
+
+
 @pytest.mark.parametrize("service", [{"fill_rate": 0.9}, {"backlog_cost": 2}])
 def test_a_price_break_keeps_the_safety_stock(service):
     def planned(breaks):
@@ -116,6 +151,16 @@ def test_a_capacity_that_the_horizon_outruns_gives_a_late_plan():
     assert releases(result) == [(1, 8), (5, 8), (8, 8)]
     # One lot waits from period 3 until 6, and the next from 4 until 9.
     assert result.cost == 24 * 10 + 2 * 8 * (3 + 5)
+
+
+def test_a_target_is_not_met_by_a_rules_plan_that_arrives_past_the_capacity():
+    supplier = {"lead_time": 3, "capacity": 12, "order_days": ["Mon", "Thu"], "closed": [[6, 8]]}
+    item = {"fill_rate": 0.8, "holding_cost": 0.45, "opening_stock": 4}
+    document = case([3] * 12, item, supplier, {"min_quantity": 6}, **WEEKDAYS)
+    assert mixed_terms.passes_a_capacity(simlot.optimize(document, "mean"))
+    result = simlot.optimize(document)
+    assert releases(result)[0] == (1, 12) and not mixed_terms.passes_a_capacity(result)
+    assert result.missed_targets
 
 
 @pytest.mark.parametrize("shortage", [{"backlog_cost": 9}, {}])

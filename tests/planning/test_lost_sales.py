@@ -126,6 +126,11 @@ def test_with_nothing_random_the_plan_is_the_best_there_is(lost_sale_cost, order
     assert simlot.optimize(document).cost == pytest.approx(best)
 
 
+def test_with_nothing_random_later_lots_are_whole_periods_demand():
+    document = shop([30] * 16, 3, price=7, order_cost=20, holding_cost=0.1, lost_sale_cost=3)
+    assert all(order.quantity % 30 == 0 for order in simlot.optimize(document).orders)
+
+
 def test_a_fill_rate_is_met_when_replanned_by_simlot_and_by_tuned_mrp():
     document = shop([5] * 12, 1, fill_rate=0.95, dispersion=1) | {"lost_sales": True}
     result = simlot.backtest(document, periods=250, runs=1, policies=["simlot", "tuned"], jobs=1)

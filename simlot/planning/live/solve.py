@@ -119,8 +119,7 @@ def _as_it_stands(
         for item, supply in zip(problem.items, replanning.supplies, strict=True)
     ]
     solver = QuantitySolver(problem, supplies, effort.meter)
-    for number, (item, plan) in enumerate(zip(problem.items, schedule.items, strict=True)):
-        solver.pinned[number] = np.where(problem.is_today(item), plan.quantity, np.nan)
+    solver.pin_today(schedule)
     if problem.scenario.has_uncertain_demand:
         if not is_dependent(problem):
             schedule = solver.resolve(schedule, PARAMETERS.search)

@@ -37,6 +37,8 @@ def meeting_targets(solver: QuantitySolver, schedule: Schedule, effort: Effort) 
     }
     goals = {number: service.goal(schedule.items[number]) for number, service in services.items()}
     by_later_orders = _nearest(solver, schedule, goals, effort)
+    # A search for one item's shipments sets every item's quantities anew, so each keeps a goal.
+    reached = _as_reached(solver, by_later_orders, goals)
     wanted = {
         number: goal
         for number, service in services.items()
@@ -53,16 +55,45 @@ def meeting_targets(solver: QuantitySolver, schedule: Schedule, effort: Effort) 
             if not solver.problem.is_limited:
                 start[number] = schedule.items[number]
         opened = schedule.opened | by_later_orders.opened
-        by_any_orders = _nearest(solver, solver.schedule(opened, start), wanted, effort)
-        enough = {number: max(goal, allowed[number]) for number, goal in wanted.items()}
+        by_any_orders = _nearest(solver, solver.schedule(opened, start), reached | wanted, effort)
+        enough = {
+            number: services[number].enough_with_today(by_later_orders.items[number], goal)
+            for number, goal in wanted.items()
+        }
         failed = _short_of(solver, by_any_orders, enough)
         if not failed and set(_short_of(solver, by_any_orders, allowed)) <= set(missed):
-            return by_any_orders
+            return _with_later_orders_raised(solver, by_any_orders, services)
         solver.pinned.update(pinned)
         wanted = {
             number: goal for number, goal in wanted.items() if failed and number not in failed
         }
     return by_later_orders
+
+
+def _with_later_orders_raised(
+    solver: QuantitySolver, schedule: Schedule, services: Mapping[int, "_Service"]
+) -> Schedule:
+    """Today's orders stop short of the best service, so later ones may still add to it.
+
+    Less than a point is left to gain, which is not worth a search for other shipments.
+    """
+    allowed = {number: service.allowed for number, service in services.items()}
+    missed, pinned = _short_of(solver, schedule, allowed), solver.pinned
+    if not missed:
+        return schedule
+    solver.pin_today(schedule)
+    goals = {number: services[number].goal(schedule.items[number]) for number in missed}
+    raised = _raised(solver, schedule, goals, PARAMETERS.price_factors)
+    solver.pinned = pinned
+    return raised
+
+
+def _as_reached(solver: QuantitySolver, schedule: Schedule, goals: _Goals) -> dict[int, float]:
+    """The goals, with what the schedule reaches in place of any that it falls short of."""
+    return {
+        number: max(goal, _unmet(solver, number, schedule.items[number].quantity))
+        for number, goal in goals.items()
+    }
 
 
 class _Service:
@@ -92,6 +123,14 @@ class _Service:
         # A lower target might be met with today's help, and this one must not fall far below it.
         goal = least + PARAMETERS.near_best_today * self.demand
         return goal if unmet > goal else None
+
+    def enough_with_today(self, plan: ItemPlan, goal: float) -> float:
+        """The most demand that may stay unmet, for raising this plan's orders today to be worth it.
+
+        Capacity or a bound can keep the goal out of reach, and a clear gain is then enough.
+        """
+        unmet, _ = self._unmet_and_safe(plan)
+        return max(goal, self.allowed, unmet - PARAMETERS.near_best_today * self.demand)
 
     def _within_reach(self, safe: float, least: float) -> float:
         near_least = least + min(PARAMETERS.near_best, 1 - self.target) * (self.demand - least)
@@ -152,7 +191,14 @@ def _with_other_shipments(
         starts = [solver.resolve(start, PARAMETERS.search) for start in starts]
         wider = search.improved(min(starts, key=lambda start: start.cost), effort)
     # At the usual price, trading units would drop the new lines again.
-    return with_quantities(solver, wider, descends=False)
+    whole = with_quantities(solver, wider, descends=False)
+    # So may a price break, but they must stay allowed for the quantities to be raised on them.
+    items = list(whole.items)
+    for number in short:
+        is_open = whole.opened[solver.problem.items[number].slot]
+        allowed = items[number].allowed | (wider.items[number].allowed & is_open)
+        items[number] = items[number]._replace(allowed=allowed)
+    return solver.schedule(whole.opened, items)
 
 
 def _is_nearer(solver: QuantitySolver, rival: Schedule, best: Schedule, goals: _Goals) -> bool:
@@ -212,7 +258,18 @@ def _least_enough(
         smooth = plan._replace(quantity=quantity)
         return whole_quantities(solver, number, smooth, opened, room, descends=False)
 
-    raised = enough = plan.quantity
+    def nearest_enough(too_little: np.ndarray, ample: np.ndarray) -> np.ndarray:
+        """The quantities between these two that are nearest the first, and still meet the goal."""
+        low, high = 0.0, 1.0
+        for _ in range(PARAMETERS.bisections):
+            share = (low + high) / 2
+            if _unmet(solver, number, whole(too_little + share * (ample - too_little))) <= goal:
+                high = share
+            else:
+                low = share
+        return ample if high == 1 else too_little + high * (ample - too_little)
+
+    raised, raised_by = plan.quantity, 1.0
     least = first_unmet = _unmet(solver, number, plan.quantity)
     for factor in factors:
         if least <= goal:
@@ -220,21 +277,20 @@ def _least_enough(
         with _priced(solver, [number], factor):
             smooth = solver.solve(number, plan.quantity, plan.allowed, PARAMETERS.finish, room)
         for quantity in (smooth.quantity, _padded(solver, number, smooth.quantity)):
-            if least > goal and (unmet := _unmet(solver, number, lots := whole(quantity))) < least:
-                raised, enough, least = quantity, lots, unmet
+            if least > goal and (unmet := _unmet(solver, number, whole(quantity))) < least:
+                raised, raised_by, least = quantity, factor, unmet
     if least > goal:
         goal = least + PARAMETERS.near_best / 2 * solver.problem.items[number].demand.sum()
-    if first_unmet <= goal:
+    if first_unmet <= goal or raised is plan.quantity:
         return plan.quantity
-    low, high = 0.0, 1.0
-    for _ in range(PARAMETERS.bisections):
-        share = (low + high) / 2
-        between = whole(plan.quantity + share * (raised - plan.quantity))
-        if _unmet(solver, number, between) <= goal:
-            enough, high = between, share
-        else:
-            low = share
-    return enough
+    enough = nearest_enough(plan.quantity, raised)
+    if raised_by > max(PARAMETERS.price_factors):
+        # At such a price the shortage that no order can prevent is nearly all of the cost, and a
+        # line's spare units are within the solver's tolerance. The largest raise is cut back.
+        line, without_raise = np.argmax(enough - plan.quantity), enough.copy()
+        without_raise[line] = plan.quantity[line]
+        enough = nearest_enough(without_raise, enough)
+    return whole(enough)
 
 
 def _padded(solver: QuantitySolver, number: int, quantity: np.ndarray) -> np.ndarray:

@@ -158,7 +158,7 @@ def _rounding_matters(solver: QuantitySolver, number: int, quantity: np.ndarray)
     item, used = solver.problem.items[number], np.flatnonzero(quantity)
     if not len(used) or solver.supplies[number].arrivals.size:
         return False
-    if has_exact_order(item) and number in solver.pinned:
+    if has_exact_order(item) and number in solver.pinned and not _has_kinks(solver, number):
         # Today's order is settled, and the later ones will follow the units that sell.
         return False
     law = item.laws[used[np.argmax(quantity[used])]]

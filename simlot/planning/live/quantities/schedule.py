@@ -78,6 +78,15 @@ class QuantitySolver:
         own = sum(item.cost * weight for item, weight in zip(items, self.weights, strict=True))
         return Schedule(opened, items, ordering + own)
 
+    def pin_today(self, schedule: Schedule) -> None:
+        """Hold today's lines at the schedule's quantities, and leave all later ones free."""
+        self.pinned = {
+            number: np.where(self.problem.is_today(item), plan.quantity, np.nan)
+            for number, (item, plan) in enumerate(
+                zip(self.problem.items, schedule.items, strict=True)
+            )
+        }
+
     def special(self, number: int) -> ItemTerms | None:
         """The item's terms, if it has price breaks or stock bounds."""
         terms = self.terms[number] if self.terms else None
