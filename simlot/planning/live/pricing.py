@@ -49,16 +49,20 @@ class ItemPricer:
     def result(self, own: Scenario, orders: Sequence[Order]) -> Result:
         """For a scenario of one item. A shipment that goes anyway costs it nothing."""
         plan, (item,) = Plan(orders=tuple(orders)), own.items
-        found = price(own, plan, method="", seed=self.seed, most_runs=PARAMETERS.item_runs)
+        priced = price(own, plan, method="", seed=self.seed, most_runs=PARAMETERS.item_runs)
         shipments = {line.shipment for line in lines_of(own, plan)} if own.has_order_costs else ()
-        shared = (e for e in shipments if not self._aboard[shipment_key(own, e)] <= {item})
-        cost = found.cost - sum(shipment_cost(own, e) for e in shared)
+        shared = (
+            shipment
+            for shipment in shipments
+            if not self._aboard[shipment_key(own, shipment)] <= {item}
+        )
+        cost = priced.cost - sum(shipment_cost(own, shipment) for shipment in shared)
         if self.scenario.most_left_short(item):
             # With a price in place of its target, the units left short would go unpaid for.
             lines = lines_of(own, plan)
             targeted = own.model_copy(update={"items": {item: self.scenario.items[item]}})
             cost += unbought_cost(targeted, lines) - unbought_cost(own, lines)
-        return found.model_copy(update={"cost": cost})
+        return priced.model_copy(update={"cost": cost})
 
     def beside_others(self, own: Scenario) -> Scenario:
         """For planning the item again: less the fees, value and capacity of others' orders."""

@@ -20,36 +20,36 @@ _PARTS = {
 }
 
 
-def plot_backtest(found: Outcome) -> Figure:
-    figure = _over_time(found) if found.real else _on_draws(found)
-    if found.scenario.name:
-        figure.suptitle(short(found.scenario.name, 60), fontsize=11)
+def plot_backtest(outcome: Outcome) -> Figure:
+    figure = _over_time(outcome) if outcome.real else _on_draws(outcome)
+    if outcome.scenario.name:
+        figure.suptitle(short(outcome.scenario.name, 60), fontsize=11)
     return figure
 
 
-def _over_time(found: Outcome) -> Figure:
-    assert found.real is not None
-    period, dates = found.real.period, np.array(found.real.dates)
-    heights = (5, 3, 3) if found.sales else (5, 3)
+def _over_time(outcome: Outcome) -> Figure:
+    assert outcome.real is not None
+    period, dates = outcome.real.period, np.array(outcome.real.dates)
+    heights = (5, 3, 3) if outcome.sales else (5, 3)
     figure = Figure(figsize=(7, 0.75 * sum(heights)), layout="constrained")
     cost, service, *others = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     window = max(1, min(PERIODS_A_YEAR[period] // 2, len(dates) // 4))
-    for (name, runs), colour in zip(found.series.items(), SERIES, strict=False):
+    for (name, runs), colour in zip(outcome.series.items(), SERIES, strict=False):
         real = Figures.of(np.mean(runs, axis=0))
         look = {"color": colour, "linewidth": 2.2 if name == "simlot" else 1.4}
-        label = f"{name}: {found.policies[name]['fill_rate']:.1%} on time"
+        label = f"{name}: {outcome.policies[name]['fill_rate']:.1%} on time"
         cost.plot(dates, real.cost.cumsum(), label=label, **look)
-        if found.history:
-            foreseen = Figures.of(np.mean(found.history.predicted[name], axis=0))
+        if outcome.history:
+            foreseen = Figures.of(np.mean(outcome.history.predicted[name], axis=0))
             cost.plot(dates, foreseen.cost.cumsum(), ":", color=colour)
         unmet = np.convolve(real.unmet, np.ones(window), "valid")
         demand = np.convolve(real.demand, np.ones(window), "valid")
         service.plot(dates[window - 1 :], 1 - unmet / np.maximum(demand, 1e-300), **look)
     happened = []
-    if found.sales:
+    if outcome.sales:
         happened.append("sales")
-        _sales_and_forecast(others[0], found)
-    if found.history:
+        _sales_and_forecast(others[0], outcome)
+    if outcome.history:
         happened.append("deliveries")
         cost.plot([], [], ":", color=GREY, label="as the laws predicted")
     cost.legend(loc="upper left")
@@ -63,10 +63,10 @@ def _over_time(found: Outcome) -> Figure:
     return figure
 
 
-def _sales_and_forecast(axes: Axes, found: Outcome) -> None:
-    assert found.sales is not None
-    period, dates, items, forecast = found.sales
-    axes.plot(np.array(dates), found.demand, color="black", linewidth=1.4, label="sold")
+def _sales_and_forecast(axes: Axes, outcome: Outcome) -> None:
+    assert outcome.sales is not None
+    period, dates, items, forecast = outcome.sales
+    axes.plot(np.array(dates), outcome.demand, color="black", linewidth=1.4, label="sold")
     label = f"forecast as the {period} began"
     axes.plot(np.array(dates), forecast, "--", color=BLUE, linewidth=1.4, label=label)
     axes.set(title=f"Units a {period}, over {counted(items, 'item')}", ylim=(0, None))
@@ -74,14 +74,14 @@ def _sales_and_forecast(axes: Axes, found: Outcome) -> None:
     axes.legend(loc="best", ncols=2)
 
 
-def _on_draws(found: Outcome) -> Figure:
-    count = len(found.series)
+def _on_draws(outcome: Outcome) -> Figure:
+    count = len(outcome.series)
     heights = [0.7 + 0.4 * rows for rows in (count, count - 1) if rows]
     figure = Figure(figsize=(6, 0.8 + sum(heights)), layout="constrained")
     panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
-    _costs(panels[0], found)
+    _costs(panels[0], outcome)
     if count > 1:
-        _differences(panels[1], found)
+        _differences(panels[1], outcome)
     for axes in panels:
         axes.grid(axis="y", visible=False)
         axes.xaxis.set_major_locator(MaxNLocator(5))
@@ -91,8 +91,8 @@ def _on_draws(found: Outcome) -> Figure:
     return figure
 
 
-def _costs(axes: Axes, found: Outcome) -> None:
-    policies = found.policies
+def _costs(axes: Axes, outcome: Outcome) -> None:
+    policies = outcome.policies
     rows, left = np.arange(len(policies)), np.zeros(len(policies))
     for part, (label, colour) in _PARTS.items():
         widths = np.array([each["costs"][part] for each in policies.values()])
@@ -104,11 +104,11 @@ def _costs(axes: Axes, found: Outcome) -> None:
     labels = [f"{name}\n{each['fill_rate']:.1%} on time" for name, each in policies.items()]
     axes.set_yticks(rows, labels, fontsize=9)
     axes.set(ylim=(len(rows) - 0.5, -0.5), xlim=(0, None))
-    axes.set_title(f"Cost a {unit_of(found)}, with 95% intervals")
+    axes.set_title(f"Cost a {unit_of(outcome)}, with 95% intervals")
 
 
-def _differences(axes: Axes, found: Outcome) -> None:
-    differences = found.differences
+def _differences(axes: Axes, outcome: Outcome) -> None:
+    differences = outcome.differences
     rows, means = range(len(differences)), [each["mean"] for each in differences]
     errors = [each["interval"][1] - each["mean"] for each in differences]
     axes.errorbar(means, rows, xerr=errors, fmt="o", color="black", capsize=3, markersize=4)
