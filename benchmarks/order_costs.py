@@ -30,6 +30,7 @@ SCENARIOS = {
 }
 # A group is followed stretch by stretch, until it has had these periods or these replans.
 STRETCH, MOST_PERIODS, MOST_REPLANS = 1_300, 260_000, 1_000
+RANDOM_SEEDS, RANDOM_PERIODS = range(100, 130), 26_000
 
 
 class RememberedReplans:
@@ -53,20 +54,25 @@ class RememberedReplans:
         ]
 
 
-def replanned_costs(group: Scenario) -> np.ndarray:
+def replanned_costs(group: Scenario, periods: int) -> np.ndarray:
     """simlot's cost in each period of a backtest's first run."""
     policy, draws = RememberedReplans(group), Drawn(0, "replay", 0)
     state, costs = follow(group, policy, draws, State.opening(group), warm_up(group)).state, []
-    while len(costs) < MOST_PERIODS and len(policy.plans) < MOST_REPLANS:
+    while len(costs) < periods and len(policy.plans) < MOST_REPLANS:
         figures, _, state = follow(group, policy, draws, state, STRETCH)
         costs.extend(Figures.of(figures).cost)
     return np.array(costs)
 
 
-def against_tuned(what: str, group: Scenario) -> Figure:
-    replanned = replanned_costs(group)
+def both_costs(group: Scenario, periods: int) -> tuple[np.ndarray, np.ndarray]:
+    """simlot's and `tuned`'s, by period, on the same draws."""
+    replanned = replanned_costs(group, periods)
     settings = tune_settings(group, ["tuned"], 0, Budget(), Workers(1))["tuned"]
-    tuned = mrp_costs(group, len(replanned))(settings)
+    return replanned, mrp_costs(group, len(replanned))(settings)
+
+
+def against_tuned(what: str, group: Scenario) -> Figure:
+    replanned, tuned = both_costs(group, MOST_PERIODS)
     extra = batch_mean([replanned - tuned], 4 * group.periods, group.periods)
     measured = (
         f"{replanned.mean() / tuned.mean():.3f} ± {extra.half_width / tuned.mean():.3f} "
@@ -75,7 +81,42 @@ def against_tuned(what: str, group: Scenario) -> Figure:
     return Figure(f"{what}: cost over `tuned`'s", measured, "below 1", extra.interval[1] < 0)
 
 
+def random_case(seed: int) -> Scenario:
+    """One item with a short forecast, a cheap supplier that is often late, and a quick one."""
+    rng = np.random.default_rng(seed)
+    periods = int(rng.choice([12, 13, 16, 20]))
+    cycle, shortest = rng.uniform(2.5, periods / 3.5), int(rng.integers(1, 4))
+    item = {"demand": (10 * rng.integers(6, 15, periods)).tolist(), "holding_cost": 0.2}
+    item["backlog_cost"] = 0.2 * int(rng.choice([9, 19]))
+    cheap = {
+        # The order cost at which `cycle` is the economic one, for a demand of 100.
+        "order_cost": round(10 * cycle**2),
+        "lead_time": {shortest: 0.55, shortest + 1: 0.3, shortest + 3: 0.15},
+        "offers": {"a": {"price": 10, "multiple": 10}},
+    }
+    quick = {
+        "order_cost": 40,
+        "lead_time": {1: 0.9, 2: 0.1},
+        "offers": {"a": {"price": 11.5, "multiple": 10}},
+    }
+    suppliers = {"cheap": cheap, "quick": quick}
+    return long_run(simlot.load({"items": {"a": item}, "suppliers": suppliers}))
+
+
+def on_random_cases() -> Figure:
+    costs = (both_costs(random_case(seed), RANDOM_PERIODS) for seed in RANDOM_SEEDS)
+    ratios = np.array([replanned.mean() / tuned.mean() for replanned, tuned in costs])
+    half_width = 1.96 * ratios.std(ddof=1) / np.sqrt(len(ratios))
+    measured = (
+        f"{ratios.mean():.3f} ± {half_width:.3f} ({ratios.min():.3f} to {ratios.max():.3f}; "
+        f"cheaper in {np.count_nonzero(ratios < 1)})"
+    )
+    what = f"{len(ratios)} random cases: cost over `tuned`'s"
+    return Figure(what, measured, "below 1", ratios.mean() + half_width < 1)
+
+
 def measure() -> Iterator[Figure]:
     for name, path in SCENARIOS.items():
         for group in groups_of(long_run(simlot.load(path))):
             yield against_tuned(f"{name}, {' and '.join(group.items)}", group)
+    yield on_random_cases()

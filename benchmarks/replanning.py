@@ -17,6 +17,8 @@ from simlot.studies.backtest.study import mrp_costs
 from tests.planning.reorder_points import excess_over_best_policy
 
 PERIODS = {"real-monthly": 96_000, "real-weekly": 10_400}
+# Weekly lead times reach 64 periods, so their luck takes far longer to average out.
+FILL_RATE_PERIODS = {"real-monthly": 3_000, "real-weekly": 26_000}
 LIMITS = {"real-monthly": 0.97, "real-weekly": 0.85}
 OTHER_LAWS = {
     "certain": {3: 1},
@@ -97,7 +99,7 @@ def long_run_fill_rate(scenario, periods):
 
 def fill_rate(name, cv):
     scenario = live_case(name, fill_rate=0.95, demand_cv=cv)
-    rate, error, (stock, tuned_stock) = long_run_fill_rate(scenario, 3_000)
+    rate, error, (stock, tuned_stock) = long_run_fill_rate(scenario, FILL_RATE_PERIODS[name])
     return Figure(
         f"Fill rate for a target of 0.95, {name}, `demand_cv` {cv}",
         f"{rate:.3f} ± {error:.3f} with a stock of {stock:.0f} (`tuned`: {tuned_stock:.0f})",
