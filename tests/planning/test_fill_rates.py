@@ -200,3 +200,27 @@ def test_scant_capacity_still_gives_a_plan(seed, target):
     document = mixed_terms.with_scant_capacity(mixed_case(seed, target))
     result = simlot.optimize(document)
     assert simlot.evaluate(document, result).cost == pytest.approx(result.cost, rel=0.02)
+
+
+def thirteen_weeks(weekly, target, offer, **fields):
+    item = {"demand": [weekly] * 13, "holding_cost": 0.024, "fill_rate": target, "dispersion": 1}
+    supplier = {"lead_time": {2: 0.5, 3: 0.3, 5: 0.2}, "offers": {"a": {"price": 5} | offer}}
+    return {"earliest_release": 1, "items": {"a": item | fields}, "suppliers": {"s": supplier}}
+
+
+def test_a_target_does_not_buy_many_times_the_demand_against_an_error_in_the_level():
+    result = simlot.optimize(thirteen_weeks(60, 0.95, {}, level_cv=0.8, opening_stock=150))
+    assert sum(order.quantity for order in result.orders) < 2 * 780 and result.fill_rate > 0.8
+
+
+@pytest.mark.parametrize("target", [0.9, 0.95, 0.98])
+def test_a_pack_that_lasts_for_years_is_bought_sooner_and_not_twice(target):
+    result = simlot.optimize(thirteen_weeks(0.3, target, {"multiple": 40}, opening_stock=1))
+    assert [(order.release, order.quantity) for order in result.orders] == [(1, 40)]
+
+
+@pytest.mark.parametrize("seed", [66, 83])
+def test_a_higher_target_gives_no_less_service_where_sales_are_lost(seed):
+    documents = {target: mixed_case(seed, target) | {"lost_sales": True} for target in TARGETS}
+    results = {target: simlot.optimize(document) for target, document in documents.items()}
+    assert not mixed_terms.less_service_for_a_higher_target(results)

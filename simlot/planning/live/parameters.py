@@ -108,6 +108,10 @@ class LiveParameters(NamedTuple):
     # Today's orders are then left alone, unless that would keep it further than this from the best.
     # Half as much raises them by a third for every item that is out of stock, over 26 periods.
     near_best_today: float = 0.01
+    # Where sales are lost, a unit is added for a target only if it has this chance of saving one.
+    least_chance_of_use: float = 0.02
+    # Raising orders for a target may leave this many horizons' demand over, and no more.
+    most_left_for_a_target: float = 1.0
     # Runs on which quantities are set where lead times depend on each other, and the shipments
     # sampled for a queue's steady state.
     runs: int = 600

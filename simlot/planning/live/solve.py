@@ -17,6 +17,7 @@ from simlot.model.plan import Plan
 from simlot.model.plan_checks import is_allowed
 from simlot.model.scenario import Scenario
 from simlot.planning.live.lost_sales.later import without_surplus
+from simlot.planning.live.lost_sales.target import raised_to_target
 from simlot.planning.live.orders import plan_of
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import LiveProblem
@@ -70,6 +71,7 @@ def plan_live(
     if not all(map(covers, problem.items, quantities)):
         return None
     quantities, bound = prove(solver, quantities, effort.seconds, effort.budget)
+    quantities = list(map(partial(raised_to_target, problem), problem.items, quantities))
     quantities = list(map(partial(without_surplus, problem), problem.items, quantities))
     plan = plan_of(problem, quantities)
     if sent is not None:

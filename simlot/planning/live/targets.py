@@ -17,6 +17,13 @@ from contextlib import contextmanager
 import numpy as np
 
 from simlot.planning.live.parameters import PARAMETERS
+from simlot.planning.live.quantities.raises import (
+    brought_forward,
+    cut_back,
+    most_to_buy,
+    padded,
+    without_last_lines,
+)
 from simlot.planning.live.quantities.rounding import whole_quantities, with_quantities
 from simlot.planning.live.quantities.schedule import ItemPlan, QuantitySolver, Schedule
 from simlot.planning.live.shipments.search import ShipmentSearch
@@ -173,7 +180,12 @@ def _nearest(solver: QuantitySolver, schedule: Schedule, goals: _Goals, effort: 
             start = _with_other_shipments(solver, schedule, short, factor, effort)
         factors = (*PARAMETERS.price_factors, factor)
         rival = _raised(solver, start, goals, factors)
-        if _is_nearer(solver, rival, best, goals):
+        is_modest = all(
+            rival.items[number].quantity.sum()
+            <= most_to_buy(solver, number, schedule.items[number].quantity)
+            for number in short
+        )
+        if is_modest and _is_nearer(solver, rival, best, goals):
             best, short = rival, _short_of(solver, rival, goals)
     return best
 
@@ -197,7 +209,9 @@ def _with_other_shipments(
     for number in short:
         is_open = whole.opened[solver.problem.items[number].slot]
         allowed = items[number].allowed | (wider.items[number].allowed & is_open)
-        items[number] = items[number]._replace(allowed=allowed)
+        most = most_to_buy(solver, number, schedule.items[number].quantity)
+        quantity = without_last_lines(solver, number, items[number].quantity, most)
+        items[number] = items[number]._replace(allowed=allowed, quantity=quantity)
     return solver.schedule(whole.opened, items)
 
 
@@ -253,6 +267,7 @@ def _least_enough(
 
     If no price meets it, what the best one reaches takes its place.
     """
+    most = most_to_buy(solver, number, plan.quantity)
 
     def whole(quantity: np.ndarray) -> np.ndarray:
         smooth = plan._replace(quantity=quantity)
@@ -276,8 +291,13 @@ def _least_enough(
             break
         with _priced(solver, [number], factor):
             smooth = solver.solve(number, plan.quantity, plan.allowed, PARAMETERS.finish, room)
-        for quantity in (smooth.quantity, _padded(solver, number, smooth.quantity)):
-            if least > goal and (unmet := _unmet(solver, number, whole(quantity))) < least:
+        bounded = cut_back(plan.quantity, smooth.quantity, most)
+        # A pack that lasts the horizon gives more service by coming sooner, not by growing.
+        sooner = brought_forward(solver, number, whole(bounded), plan.allowed)
+        for quantity in (bounded, padded(solver, number, bounded), sooner):
+            if least <= goal or (rounded := whole(quantity)).sum() > most:
+                continue
+            if (unmet := _unmet(solver, number, rounded)) < least:
                 raised, raised_by, least = quantity, factor, unmet
     if least > goal:
         goal = least + PARAMETERS.near_best / 2 * solver.problem.items[number].demand.sum()
@@ -291,15 +311,6 @@ def _least_enough(
         without_raise[line] = plan.quantity[line]
         enough = nearest_enough(without_raise, enough)
     return whole(enough)
-
-
-def _padded(solver: QuantitySolver, number: int, quantity: np.ndarray) -> np.ndarray:
-    """With half a step more on the first free line, so that running totals are rounded up."""
-    is_free = np.isnan(solver.pinned.get(number, quantity * np.nan))
-    first = np.flatnonzero(is_free & (quantity > 0))[:1]
-    padded = quantity.copy()
-    padded[first] += 0.49 * solver.problem.items[number].step[first]
-    return padded
 
 
 @contextmanager
