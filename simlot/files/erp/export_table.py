@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from simlot.costing.cautions import listed
 from simlot.files.erp.columns import Columns, cell_at
-from simlot.files.erp.item_names import code_and_description
+from simlot.files.erp.item_names import codes_and_descriptions
 from simlot.files.erp.named_columns import NamedColumns
 from simlot.files.erp.units import ItemUnits
 from simlot.files.tables.cells.error_values import is_error
@@ -121,9 +121,9 @@ class Export(Columns):
         return self.find("item")
 
     def _known_items_in(self, position: int) -> int:
-        codes = (
-            code_and_description(name_of(cell), self.known)[0] for cell in self.cells(position)
-        )
+        names = set(map(name_of, self.cells(position)))
+        coded = codes_and_descriptions(names, self.known)
+        codes = (coded[name][0] if name in coded else name for name in names)
         return len(set(filter(None, map(self.known.find, codes))))
 
     def looks_like_history(self) -> bool:
@@ -165,11 +165,13 @@ class Export(Columns):
         return records
 
     def _split_item_codes(self, records: Records) -> None:
-        position, codes = self.positions["item"], {}
-        for cell in {cell_at(cells, position) for _, cells in records.rows}:
-            code, description = code_and_description(name_of(cell), self.known)
-            if description:
-                codes[cell], self._descriptions[code] = code, description
+        position = self.positions["item"]
+        names = {
+            cell: name_of(cell) for cell in {cell_at(row[1], position) for row in records.rows}
+        }
+        coded = codes_and_descriptions(names.values(), self.known)
+        self._descriptions = dict(coded.values())
+        codes = {cell: coded[name][0] for cell, name in names.items() if name in coded}
         for index, (number, cells) in enumerate(records.rows if codes else ()):
             if (cell := cell_at(cells, position)) in codes:
                 records.rows[index] = (

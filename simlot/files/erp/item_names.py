@@ -11,14 +11,27 @@ from simlot.model.errors import log
 T = TypeVar("T")
 
 _CODE_AND_NAME = re.compile(r"\[([^\[\]]*[^\[\]\s])\s*\]\s*(\S.*)", re.DOTALL)
+# A group's title ends in the number of its rows.
+_ROW_COUNT = re.compile(r" \(\d+\)$")
 
 
-def code_and_description(name: str, known: Names) -> tuple[str, str | None]:
-    """Odoo writes `[BOLT] Steel bolt`. An item that is known by all of that keeps its name."""
-    found = _CODE_AND_NAME.fullmatch(name)
-    if not found or known.find(name):
-        return name, None
-    return found[1].strip(), found[2]
+def codes_and_descriptions(names: Iterable[str], known: Names) -> dict[str, tuple[str, str]]:
+    """For the names that are written as Odoo writes `[BOLT] Steel bolt`.
+
+    An item that is known by all of that keeps its name. So do `[NEW] Bolt` and `[NEW] Nut`: what
+    goes with several descriptions is a tag, unless it is known to be an item's code.
+    """
+    parts: dict[str, tuple[str, str]] = {}
+    descriptions = defaultdict(set)
+    for name in names:
+        if (found := _CODE_AND_NAME.fullmatch(name)) and not known.find(name):
+            code, description = parts[name] = found[1].strip(), _ROW_COUNT.sub("", found[2])
+            descriptions[code].add(folded(description))
+    return {
+        name: (code, description)
+        for name, (code, description) in parts.items()
+        if len(descriptions[code]) == 1 or known.find(code)
+    }
 
 
 def usual_spellings(counts: Counter[str], known: Names, file_name: str) -> dict[str, str]:

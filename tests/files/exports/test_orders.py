@@ -72,9 +72,9 @@ def test_a_line_in_doubt_is_a_warning(firm, text, words):
 def test_later_lines_go_on_with_their_order(firm, headings):
     lines = [
         f"P1,Acme,{day(-40)},{day(-26)},,[NUT] Hex nut,10",
-        ",,,,,[BOLT] Steel bolt,20",
+        ",,,,,[BOLT] Bolt Total,20",
         f"P2,Acme,{day(-5)},,Cancelled,[NUT] Hex nut,30",
-        ",,,,,[BOLT] Steel bolt,40",
+        ",,,,,[BOLT] Bolt Total,40",
         f"P3,Acme,{day(-3)},,,[NUT] Hex nut,500",
         ",,,,,[BOLT] Bolt Total,700",
         ",,,,,Total,1300",
@@ -94,6 +94,11 @@ def test_an_item_that_is_known_by_its_whole_name_keeps_it(firm):
     firm.path.write_text(firm.path.read_text().replace(".BOLT]", '."[BOLT] M8"]'))
     scenario = firm.update(stock="Item,On Hand\n[BOLT] M8,250")
     assert scenario.items["[BOLT] M8"].opening_stock == 250
+
+
+def test_a_tag_in_brackets_is_no_code(firm):
+    scenario = firm.init(forecast="Item,Jan-27,Feb-27\nBOLT,1,1\n[NEW] Nut,1,1\n[NEW] Pin,1,1")
+    assert list(scenario.items) == ["BOLT", "[NEW] Nut", "[NEW] Pin"]
 
 
 def test_an_item_beside_a_material_numbers_the_lines(firm):

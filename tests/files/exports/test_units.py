@@ -182,7 +182,7 @@ def test_a_purchase_order_shows_both_units(firm):
     run = simlot.run(firm.path, out=out, jobs=1)
     orders = pd.read_csv(out / "orders.csv")
     assert (orders["quantity"] == 100 * orders["purchase_quantity"].round()).all()
-    line = pd.read_excel(out / "orders.xlsx", "today").iloc[0]
+    line = pd.read_excel(out / "orders.xlsx", "today", engine="calamine").iloc[0]
     assert (line["purchase_unit"], line["purchase_price"], line["stock_unit"]) == ("Box", 30, "pcs")
     assert line["value"] == 30 * line["purchase_quantity"] > 0
     assert run.html().count(f'Box<br><span class="soft">= {line["quantity"]:.0f} pcs') == 2

@@ -18,7 +18,7 @@ from simlot.files.erp.history.rows import (
     HistoryRows,
 )
 from simlot.files.erp.history.statuses import Status
-from simlot.files.erp.item_names import code_and_description
+from simlot.files.erp.item_names import codes_and_descriptions
 from simlot.files.erp.outline import Outline, stray_date, stray_date_objection
 from simlot.files.erp.purchasing.doubts import later_date_warnings, line_warnings
 from simlot.files.erp.purchasing.repeats import repeated_rows
@@ -67,11 +67,11 @@ def read_order_lines(path: Path, options: Options, known: Names) -> OrderLines:
 
 def _split_item_codes(columns: dict[str, Column], known: Names) -> None:
     items = columns["item"]
-    parts = [code_and_description(name_of(cell), known) for cell in items.cells]
-    if any(description for _, description in parts):
-        columns["item"] = items._replace(cells=[code for code, _ in parts])
-        descriptions = [description or "" for _, description in parts]
-        columns.setdefault("description", items._replace(cells=descriptions))
+    names = list(map(name_of, items.cells))
+    if coded := codes_and_descriptions(names, known):
+        codes, descriptions = zip(*(coded.get(name, (name, "")) for name in names), strict=True)
+        columns["item"] = items._replace(cells=list(codes))
+        columns.setdefault("description", items._replace(cells=list(descriptions)))
 
 
 def _split_units(rows: HistoryRows) -> None:
