@@ -11,8 +11,8 @@ from simlot.model.errors import log
 T = TypeVar("T")
 
 _CODE_AND_NAME = re.compile(r"\[([^\[\]]*[^\[\]\s])\s*\]\s*(\S.*)", re.DOTALL)
-# A group's title ends in the number of its rows.
-_ROW_COUNT = re.compile(r" \(\d+\)$")
+# Odoo ends a group's title with the number of its rows, as in `WH/Stock (12)`.
+ROW_COUNT = re.compile(r" \(\d+\)$")
 
 
 def codes_and_descriptions(names: Iterable[str], known: Names) -> dict[str, tuple[str, str]]:
@@ -25,7 +25,7 @@ def codes_and_descriptions(names: Iterable[str], known: Names) -> dict[str, tupl
     descriptions = defaultdict(set)
     for name in names:
         if (found := _CODE_AND_NAME.fullmatch(name)) and not known.find(name):
-            code, description = parts[name] = found[1].strip(), _ROW_COUNT.sub("", found[2])
+            code, description = parts[name] = found[1].strip(), ROW_COUNT.sub("", found[2])
             descriptions[code].add(folded(description))
     return {
         name: (code, description)

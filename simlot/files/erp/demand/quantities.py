@@ -112,9 +112,9 @@ def read_quantities(
         for warning in export.unused_warnings({"unit", "factor", "status", "quantity"}, series):
             log.warning(f"{name}: {warning}")
     runs = _with_one_spelling(runs, export.known, name)
-    times = _times_in(runs)
-    objections = [f"{name}: {text}" for text in _objections(export, records, runs, calendar)]
-    past = [time for time in times if isinstance(time, dt.date) and time < calendar.start]
+    dates = [time for time in _times_in(runs) if isinstance(time, dt.date)]
+    objections = [f"{name}: {text}" for text in _objections(export, records, runs, dates, calendar)]
+    past = [date for date in dates if date < calendar.start]
     last_day = max(past, default=None) if content == "sales" else None
     return Quantities(name, runs, labels, Outline(tuple(export.positions), last_day, objections))
 
@@ -158,11 +158,10 @@ def _value_reader(records: Records, content: Content) -> Callable[[Any], float] 
 
 
 def _objections(
-    export: Export, records: Records, runs: list[Run], calendar: Calendar
+    export: Export, records: Records, runs: list[Run], dates: list[dt.date], calendar: Calendar
 ) -> Iterator[str]:
     """Why the export looks like another kind, or has a mistyped date."""
     given, today = f"is given as --{export.export.replace('_', '-')}", calendar.start
-    dates = [time for time in _times_in(runs) if isinstance(time, dt.date)]
     fields = export.positions.keys() & {"date", "quantity"} - export.named
     has_forecast_headings = any(has_meaning(export.heading(field), "forecast") for field in fields)
     if export.looks_like_history():

@@ -122,8 +122,8 @@ def _find_price_columns(columns: Columns) -> set[str]:
     # Some ERPs head the unit's name as others head its number.
     if not columns.find("price_unit", "price_uom", is_word):
         columns.find("price_unit", "price_per", is_word)
-    is_erpnext_rate = columns.headed("list_price") and not columns.means("price", "list_price")
-    if columns.means("price", "net_price") or is_erpnext_rate:
+    # Beside a list price, ERPNext's Rate is net too.
+    if columns.means("price", "net_price") or columns.headed("list_price"):
         return {"currency"}
     has_discount = (
         "discount_amount" in columns.positions

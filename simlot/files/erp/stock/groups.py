@@ -2,18 +2,15 @@
 
 import datetime as dt
 import math
-import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import accumulate
 
+from simlot.files.erp.item_names import ROW_COUNT
 from simlot.files.erp.stock.rows import StockRow
 from simlot.files.tables.cells.names import Names, is_total
 from simlot.files.tables.vocabulary import kind_of
-
-# Odoo heads a group with its name and the number of its rows, as in `WH/Stock (12)`.
-_GROUP_TITLE = re.compile(r".*\S \(\d+\)")
 
 
 def group_sums(rows: Sequence[StockRow], known: Names) -> set[int]:
@@ -28,7 +25,7 @@ def group_sums(rows: Sequence[StockRow], known: Names) -> set[int]:
 def _may_head_group(row: StockRow, known: Names) -> bool:
     if not row.item.strip("*"):
         return not row.is_described
-    return bool(_GROUP_TITLE.fullmatch(row.item)) and not known.find(row.item)
+    return bool(ROW_COUNT.search(row.item)) and not known.find(row.item)
 
 
 def _sums_within_items(rows: Sequence[StockRow]) -> set[int]:

@@ -10,12 +10,10 @@ import numpy as np
 
 from simlot.planning.live.item import LiveItem
 from simlot.planning.live.lost_sales.futures import Rule, outcome_of
-from simlot.planning.live.lost_sales.need import futures_of
+from simlot.planning.live.lost_sales.trials import futures_of_plan, strides_of
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import LiveProblem
 
-# The changes that are tried in turn, as shares of a period's demand; the last is one unit or pack.
-_STRIDES = (0.4, 0.1, 0.0)
 _MOST_PASSES = 5
 
 
@@ -26,7 +24,7 @@ def without_surplus(problem: LiveProblem, item: LiveItem, quantity: np.ndarray) 
     lines = np.flatnonzero(quantity + item.placed)
     cost = _plan_cost(problem, item, lines, quantity[lines])
     best, later = quantity[lines], np.flatnonzero(~problem.is_today(item)[lines])[::-1]
-    least, step, minimum = cost(best), item.step[lines], item.minimum[lines]
+    least, minimum = cost(best), item.minimum[lines]
 
     def tried(place: int, ordered: float) -> bool:
         """Keep the change if it pays. In a tie, less is ordered."""
@@ -39,8 +37,7 @@ def without_surplus(problem: LiveProblem, item: LiveItem, quantity: np.ndarray) 
         best, least = changed, changed_cost
         return True
 
-    for share in _STRIDES:
-        stride = step * np.maximum(np.rint(share * item.usual_demand / step), 1)
+    for stride in strides_of(item, lines):
         for _ in range(_MOST_PASSES):
             before = least
             for place in later.tolist():
@@ -57,8 +54,7 @@ def _plan_cost(
     problem: LiveProblem, item: LiveItem, lines: np.ndarray, start: np.ndarray
 ) -> Callable[[np.ndarray], float]:
     """Infinite for quantities that leave an opening backlog, or fall further short of a target."""
-    first, runs = problem.scenario.first_period - problem.origin, PARAMETERS.lost_sales_rough_runs
-    futures = futures_of(item, item.supply, lines, first, len(problem.periods), runs)
+    futures = futures_of_plan(problem, item, lines)
     owed, most_lost = -futures.stock - item.placed.sum(), np.inf
     if (target := item.problem.shortage.fill_rate) is not None:
         allowed = (1 - target) * item.demand.sum() / (1 + 2 * PARAMETERS.simulated_margin)

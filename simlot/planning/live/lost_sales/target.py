@@ -9,12 +9,9 @@ import numpy as np
 
 from simlot.planning.live.item import LiveItem
 from simlot.planning.live.lost_sales.futures import Futures, Rule, outcome_of
-from simlot.planning.live.lost_sales.need import futures_of
+from simlot.planning.live.lost_sales.trials import futures_of_plan, strides_of
 from simlot.planning.live.parameters import PARAMETERS
 from simlot.planning.live.problem import LiveProblem
-
-# What is added at a time, as shares of a period's demand; the last is one unit or pack.
-_STRIDES = (0.4, 0.1, 0.0)
 
 
 def raised_to_target(problem: LiveProblem, item: LiveItem, quantity: np.ndarray) -> np.ndarray:
@@ -24,8 +21,7 @@ def raised_to_target(problem: LiveProblem, item: LiveItem, quantity: np.ndarray)
     if not shortage.is_lost or shortage.fill_rate is None or is_bounded or not quantity.any():
         return quantity
     lines, demand = np.flatnonzero(quantity + item.placed), float(item.demand.sum())
-    first, runs = scenario.first_period - problem.origin, PARAMETERS.lost_sales_rough_runs
-    futures = futures_of(item, item.supply, lines, first, len(problem.periods), runs)
+    futures = futures_of_plan(problem, item, lines)
     allowed = (1 - shortage.fill_rate) * demand
     if _lost(futures, quantity[lines]) <= allowed:
         return quantity
@@ -54,16 +50,15 @@ def _raised(
     goal: float,
 ) -> np.ndarray:
     """Until the goal is met, or until a further unit is unlikely to be sold in time."""
-    ordered, lost, step = start.copy(), _lost(futures, start), item.step[lines]
+    ordered, lost, strides = start.copy(), _lost(futures, start), strides_of(item, lines)
     # Of lines that save as much, the latest holds the least stock.
     places = np.flatnonzero(may_rise)[::-1].tolist()
-    for share in _STRIDES:
-        stride = step * np.maximum(np.rint(share * item.usual_demand / step), 1)
+    for stride in strides:
         while places and lost > goal:
             more = [ordered + stride * (np.arange(len(lines)) == place) for place in places]
             saved = np.array([lost - _lost(futures, trial) for trial in more])
             best = int((saved / stride[places]).round(9).argmax())
-            is_overshoot = share > 0 and lost - saved[best] < goal
+            is_overshoot = stride is not strides[-1] and lost - saved[best] < goal
             if saved[best] < PARAMETERS.least_chance_of_use * stride[places[best]] or is_overshoot:
                 break
             ordered, lost = more[best], lost - saved[best]

@@ -43,7 +43,7 @@ def brought_forward(
     solver: QuantitySolver, number: int, quantity: np.ndarray, allowed: np.ndarray
 ) -> np.ndarray:
     """With the first free order on the earliest line allowed."""
-    is_free = np.isnan(solver.pinned.get(number, quantity * np.nan))
+    is_free = _is_free(solver, number, quantity)
     used = np.flatnonzero(is_free & (quantity > 0))[:1]
     earliest = np.flatnonzero(is_free & allowed)[:1]
     sooner = quantity.copy()
@@ -54,8 +54,13 @@ def brought_forward(
 
 def padded(solver: QuantitySolver, number: int, quantity: np.ndarray) -> np.ndarray:
     """With half a step more on the first free line, so that running totals are rounded up."""
-    is_free = np.isnan(solver.pinned.get(number, quantity * np.nan))
+    is_free = _is_free(solver, number, quantity)
     first = np.flatnonzero(is_free & (quantity > 0))[:1]
     padded = quantity.copy()
     padded[first] += 0.49 * solver.problem.items[number].step[first]
     return padded
+
+
+def _is_free(solver: QuantitySolver, number: int, quantity: np.ndarray) -> np.ndarray:
+    """By line, whether its quantity is not pinned."""
+    return np.isnan(solver.pinned.get(number, quantity * np.nan))
